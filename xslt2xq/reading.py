@@ -131,9 +131,11 @@ def _rebind(
     if rebound is None or remaining:
         return None, [f for f in faults if f.message in {r.message for r in remaining}] or remaining
     line = 1
+    old: Any
+    new: Any
     for old, new in zip(root.iter(), rebound.iter(), strict=True):
         line = max(line, old.sourceline or 1)  # an entity's nodes count lines from its own start
-        new.sourceline = min(line, 65535)  # type: ignore[assignment]
+        new.sourceline = min(line, 65535)
     return rebound, []
 
 
