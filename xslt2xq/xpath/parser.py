@@ -1,0 +1,108 @@
+"""Parse XPath expressions and sequence types."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+import re
+import threading
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, UnexpectedToken
+
+from xslt2xq import resources
+from xslt2xq.xpath.builder import Builder, NameContext
+from xslt2xq.xpath.nodes import Expr, SequenceType
+from xslt2xq.xpath.tokens import XPathError, tokens
+
+MAX_NESTING = 250
+"""How deeply brackets may nest in one expression."""
+MAX_TOKENS = 100_000
+
+_PREFIX = re.compile(r"([^\x00-\x2c/:-@\[-^`{-\x7f]+):(?!:)")
+_DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
+_BUILDER = Builder()
+_LOCK = threading.Lock()
+
+
+def parse_expression(text: str, context: NameContext) -> Expr:
+    expr: Expr = _parse(text, "expr", *_relevant(text, context))
+    return expr
+
+
+def parse_sequence_type(text: str, context: NameContext) -> SequenceType:
+    found: SequenceType = _parse(text, "sequence_type", *_relevant(text, context))
+    return found
+
+
+def _relevant(text: str, context: NameContext) -> tuple[tuple[tuple[str, str], ...], str, bool]:
+    """As much of the context as can change the result, so that equal expressions are parsed once."""
+    words = _PREFIX.findall(text) if ":" in text else ()
+    bindings = tuple(item for item in context.namespaces.items() if any(w.endswith(item[0]) for w in words))
+    return bindings, context.element_namespace, context.xpath1
+
+
+@functools.lru_cache(maxsize=50_000)
+def _parse(text: str, start: str, bindings: tuple[tuple[str, str], ...], default: str, xpath1: bool) -> Any:
+    with _LOCK:
+        parser, terminals = _parser()
+        _BUILDER.context = NameContext(dict(bindings), default, xpath1)
+        session = parser.parse_interactive("", start)
+        depth = 0
+        try:
+            for count, (kind, value, at) in enumerate(tokens(text, terminals, session.choices)):
+                depth += _DEPTH.get(value, 0)
+                if depth > MAX_NESTING or count > MAX_TOKENS:
+                    limit = f"{MAX_NESTING} levels of brackets or {MAX_TOKENS} tokens"
+                    raise XPathError(None, f"this expression is past the limit of {limit}", at)
+                session.feed_token(Token(kind, value, at))
+            return session.feed_token(Token("$END", "", len(text)))
+        except UnexpectedToken as error:
+            raise _syntax_error(text, error, terminals) from None
+
+
+def _syntax_error(text: str, error: UnexpectedToken, terminals: dict[str, str]) -> XPathError:
+    found = f"found {error.token.value!r:.40}" if error.token.value else "the expression ends"
+    spelling = {name: text for text, name in terminals.items()}
+    choices = sorted(spelling.get(name, name) for name in error.expected)
+    if "STRING" in choices and "$" in choices:
+        wanted = "an expression"
+    elif "or" in choices:
+        wanted = "an operator or a closing bracket" if not error.token.value else "an operator"
+    else:
+        words = [c.lower().replace("$end", "the end") if c.isupper() else repr(c) for c in choices]
+        wanted = "a node test or type" if len(words) > 8 else " or ".join(words)
+    hint = {
+        "{": "braces are for attribute value templates; write $name alone in an expression",
+        "&": "write 'and' for a conjunction",
+        "=": "equality is a single =" if "==" in text else None,
+    }.get(error.token.value)
+    return XPathError("XPST0003", f"expected {wanted}, but {found}", error.token.start_pos or 0, hint)
+
+
+@functools.cache
+def _parser() -> tuple[Lark, dict[str, str]]:
+    """The parser, and the terminal for each keyword and symbol."""
+    grammar = (resources.folder("grammars") / "xpath.lark").read_text(encoding="utf-8")
+    parser = Lark(
+        grammar,
+        parser="lalr",
+        lexer="basic",
+        start=["expr", "sequence_type"],
+        transformer=_BUILDER,
+        cache=_cache_file(grammar),
+    )
+    return parser, {terminal.pattern.value: terminal.name for terminal in parser.terminals}
+
+
+def _cache_file(grammar: str) -> str | bool:
+    """Lark's tables are a pickle, so they go in the user's own folder and never in a shared one."""
+    try:
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "xslt2xq")
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        return False
+    name = f"xpath-{hashlib.sha256(grammar.encode()).hexdigest()[:16]}.tables"
+    return str(folder / name) if os.access(folder, os.W_OK) else False
