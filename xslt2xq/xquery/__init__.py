@@ -1,0 +1,1 @@
+"""The XQuery tree: its rewrites, the linker and the printer."""

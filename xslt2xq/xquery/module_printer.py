@@ -1,0 +1,128 @@
+"""Print a whole module: the prolog, the declarations, the linked helpers and the body."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from xslt2xq.diagnostics import Location
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import OUTPUT, QName
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xquery import runtime, spelling
+from xslt2xq.xquery.printer import FIRST_MARK, MARK, STEP, Printer
+
+_MARKS = re.compile(f"{MARK}(.)")
+_NO_ORIGIN = Location("")
+
+
+class Printed(NamedTuple):
+    text: str
+    origins: tuple[tuple[int, Location | None], ...]
+    """From each of these lines of the query on, the place in the stylesheet that it came from."""
+
+
+def print_module(module: q.Module) -> Printed:
+    printer = _ModulePrinter(module)
+    variables = [printer.declare_variable(variable) for variable in module.variables]
+    functions = [printer.declare_function(function) for function in module.functions]
+    body = [printer.main_body(module.body)] if module.body else []
+    settings = printer.settings()
+    helpers = printer.linked_helpers()
+    header = [spelling.comment(module.comment, "")] if module.comment else []
+    blocks = [
+        "\n".join(['xquery version "3.1";', *header]),
+        "\n".join(printer.namespaces() + settings),
+        "\n".join(f"\n{text}\n" if "\n" in text else text for text in variables)
+        .replace("\n\n\n", "\n\n")
+        .strip("\n"),
+        *functions,
+        *helpers,
+        *body,
+    ]
+    return _extract_origins("\n\n".join(filter(None, blocks)) + "\n", list(printer.locations))
+
+
+class _ModulePrinter(Printer):
+    def __init__(self, module: q.Module) -> None:
+        super().__init__()
+        self._module = module
+        self._private = "%private " if module.library else ""
+
+    def _enter(self, node: x.Node, parameters: tuple[x.Parameter, ...] = ()) -> None:
+        self.visible = {}
+        self.taken = {name.local for name, _ in parameters if not name.uri}
+        for inner in x.walk(node):
+            if isinstance(inner, x.VarRef | x.For | x.Let):
+                if not inner.name.uri:
+                    self.taken.add(inner.name.local)
+            elif isinstance(inner, x.InlineFunction):
+                self.taken.update(name.local for name, _ in inner.parameters if not name.uri)
+
+    def _lead(self, node: q.Function | q.Variable) -> str:
+        comment = spelling.comment(node.comment, "") + "\n" if node.comment else ""
+        return comment + self.mark(node.origin or _NO_ORIGIN)
+
+    def declare_variable(self, node: q.Variable) -> str:
+        self._enter(node)
+        head = f"declare {self._private}variable {self.variable(node.name)}{self.typed(node.type)}"
+        head += " external" * node.external
+        return self._lead(node) + (self.after(head + " :=", node.value, "") if node.value else head) + ";"
+
+    def declare_function(self, node: q.Function) -> str:
+        self._enter(node, node.parameters)
+        name = self.function_name(node.name, len(node.parameters))
+        head = f"declare {'' if node.public else self._private}function {name}"
+        head += self.signature(node.parameters, "") + self.typed(node.type)
+        body = f",\n{STEP}".join(self.items(node.body, ""))
+        return f"{self._lead(node)}{head} {{\n{STEP}{body}\n}};"
+
+    def main_body(self, body: x.Expr) -> str:
+        self._enter(body)
+        return self.mark(_NO_ORIGIN) + self.print(body, "")
+
+    def linked_helpers(self) -> list[str]:
+        texts = runtime.link(self.helpers)
+        for prefix, uri in spelling.OWN_PREFIXES.items():
+            if any(re.search(rf"(?<![\w-]){prefix}:\w", text) for text in texts):
+                self.prefixes.claim(prefix, uri)
+        declare = f"declare {self._private}function"
+        return [self.mark(_NO_ORIGIN) + text.replace("declare function", declare, 1) for text in texts]
+
+    def settings(self) -> list[str]:
+        module, lines = self._module, []
+        if module.base_uri:
+            lines.append(f"declare base-uri {spelling.string(module.base_uri)};")
+        for name, symbols in module.decimal_formats.items():
+            head = f"decimal-format {self.prefixes.name(name)}" if name else "default decimal-format"
+            pairs = "".join(f" {symbol} = {spelling.string(value)}" for symbol, value in symbols.items())
+            lines.append(f"declare {head}{pairs};")
+        for option, value in module.options.items():
+            lines.append(
+                f"declare option {self.prefixes.name(QName(OUTPUT, option))} {spelling.string(value)};"
+            )
+        if module.context_type:
+            lines.append(f"declare context item{self.typed(module.context_type)} external;")
+        return lines
+
+    def namespaces(self) -> list[str]:
+        bindings, lines = dict(self.prefixes.prolog), []
+        if library := self._module.library:
+            # A library may declare names only in its own namespace.
+            lines.append(f"module namespace local = {spelling.string(library)};")
+            bindings |= {"rt": library} if "rt" in bindings else {}
+        return lines + [
+            f"declare namespace {p} = {spelling.string(uri)};" for p, uri in sorted(bindings.items())
+        ]
+
+
+def _extract_origins(text: str, locations: list[Location]) -> Printed:
+    origins: list[tuple[int, Location | None]] = []
+    line, at = 1, 0
+    for mark in _MARKS.finditer(text):
+        line, at = line + text.count("\n", at, mark.start()), mark.start()
+        location = locations[ord(mark[1]) - FIRST_MARK]
+        if origins and origins[-1][0] == line:
+            origins.pop()
+        origins.append((line, location if location.file else None))
+    return Printed(_MARKS.sub("", text), tuple(origins))

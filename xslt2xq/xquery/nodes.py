@@ -1,0 +1,159 @@
+"""What XQuery adds to the nodes of XPath."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from xslt2xq.diagnostics import Location
+from xslt2xq.xpath.names import QName
+from xslt2xq.xpath.nodes import Call, Clause, Expr, Let, Node, NodeTest, Parameter, SequenceType
+
+_GENERATED = "#"
+
+
+def generated(hint: str, identity: object = "") -> QName:
+    """A variable of the compiler's own. The printer names it after the hint, avoiding the user's names."""
+    return QName(f"{_GENERATED}{identity}", hint)
+
+
+def is_generated(name: QName) -> bool:
+    return name.uri.startswith(_GENERATED)
+
+
+@dataclass(frozen=True, slots=True)
+class Where(Clause):
+    test: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Count(Clause):
+    name: QName
+
+
+@dataclass(frozen=True, slots=True)
+class OrderSpec(Node):
+    key: Expr
+    descending: bool = False
+    collation: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class OrderBy(Clause):
+    specs: tuple[OrderSpec, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Case(Node):
+    """Of a typeswitch, with types, or of a switch, with values."""
+
+    result: Expr
+    types: tuple[SequenceType, ...] = ()
+    values: tuple[Expr, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Switch(Expr):
+    operand: Expr
+    cases: tuple[Case, ...]
+    default: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Catch(Node):
+    errors: tuple[NodeTest, ...]
+    result: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Try(Expr):
+    body: Expr
+    catches: tuple[Catch, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Characters(Expr):
+    """Text written out inside a direct constructor."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class DirectAttribute(Node):
+    name: QName
+    parts: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class DirectElement(Expr):
+    name: QName
+    namespaces: tuple[tuple[str, str], ...] = ()
+    attributes: tuple[DirectAttribute, ...] = ()
+    content: tuple[Expr, ...] = ()
+    """Each that is not itself direct gets its own braces."""
+
+
+@dataclass(frozen=True, slots=True)
+class Constructor(Expr):
+    """A computed constructor; `kind` is its keyword."""
+
+    kind: str
+    content: Expr
+    name: QName | None = None
+    computed_name: Expr | None = None
+    origin: Location | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Commented(Expr):
+    comment: str
+    expr: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Invoke(Expr):
+    """A call that gives new values to some implicit variables; see `thread_variables`."""
+
+    call: Expr
+    context: tuple[Let, ...]
+
+    @property
+    def callee(self) -> Call:
+        assert isinstance(self.call, Call)
+        return self.call
+
+
+@dataclass(frozen=True, slots=True)
+class Function(Node):
+    name: QName
+    parameters: tuple[Parameter, ...]
+    body: Expr
+    type: SequenceType | None = None
+    comment: str | None = None
+    origin: Location | None = None
+    implicit_types: Mapping[QName, SequenceType] = field(default_factory=dict)
+    public: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Variable(Node):
+    name: QName
+    value: Expr | None
+    type: SequenceType | None = None
+    external: bool = False
+    comment: str | None = None
+    origin: Location | None = None
+
+
+@dataclass(frozen=True)
+class Module:
+    variables: tuple[Variable, ...]
+    functions: tuple[Function, ...]
+    body: Expr | None = None
+    library: str | None = None
+    comment: str | None = None
+    base_uri: str | None = None
+    context_type: SequenceType | None = None
+    options: Mapping[str, str] = field(default_factory=dict)
+    """Serialization parameters."""
+    decimal_formats: Mapping[QName | None, Mapping[str, str]] = field(default_factory=dict)

@@ -1,0 +1,136 @@
+"""How names, literals and comments are written, so that users' text can never become code."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from xslt2xq.xpath import names
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+
+PREDECLARED = {"xml": names.XML, "xs": names.XS, "fn": names.FN, "local": names.LOCAL}
+OWN_PREFIXES = {
+    "rt": names.RUNTIME,
+    "map": names.MAP,
+    "array": names.ARRAY,
+    "math": names.MATH,
+    "err": names.ERR,
+    "output": names.OUTPUT,
+}
+# Besides the syntax, whatever an engine normalises (line ends) or a reader cannot see.
+_UNSEEN = r"\x00-\x1f\x7f-\xa0\xad\u2000-\u200f\u2028-\u202f\u2060-\u206f\ud800-\uf8ff\ufdd0-\ufdef\ufeff"
+_IN_STRING = re.compile(rf"[&{_UNSEEN}]")
+_IN_CONTENT = re.compile(rf"[&<{{}}{_UNSEEN}]|(?<=\]\])>")
+_IN_ATTRIBUTE = re.compile(rf'[&<"{{}}{_UNSEEN}]')
+_IN_URI = re.compile(rf"[&{{}}{_UNSEEN}]")
+_IN_COMMENT = re.compile(rf"[{_UNSEEN}]")
+_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "{": "{{", "}": "}}"}
+
+
+def _escape(match: re.Match[str]) -> str:
+    return _ESCAPES.get(match[0]) or _reference(match)
+
+
+def _reference(match: re.Match[str]) -> str:
+    return f"&#{ord(match[0])};" if match[0] < " " else f"&#x{ord(match[0]):X};"
+
+
+def string(value: str, *, xpath: bool = False) -> str:
+    quote = "'" if '"' in value and "'" not in value else '"'
+    escaped = value if xpath else _IN_STRING.sub(_escape, value)
+    return quote + escaped.replace(quote, quote * 2) + quote
+
+
+def content(value: str) -> str:
+    # Whitespace alone would be dropped as boundary space.
+    return _IN_CONTENT.sub(_escape, value) if value.strip(" ") else "&#32;" * len(value)
+
+
+def attribute(value: str) -> str:
+    return _IN_ATTRIBUTE.sub(_escape, value)
+
+
+def comment(text: str, indent: str) -> str:
+    safe = text.replace("(:", "( :").replace(":)", ": )")
+    lines = [_IN_COMMENT.sub(" ", line).strip() for line in safe.strip().split("\n")]
+    return "(: " + "".join(f"\n{indent}   {line}".rstrip(" ") for line in lines).lstrip() + " :)"
+
+
+class Prefixes:
+    """The namespaces in scope: the prolog's, which grow on demand, under those of direct constructors."""
+
+    def __init__(self) -> None:
+        self.prolog: dict[str, str] = {}
+        self.local: Mapping[str, str] = {}
+        self._fixed = PREDECLARED | OWN_PREFIXES
+
+    @contextmanager
+    def declaring(self, bindings: Mapping[str, str]) -> Iterator[None]:
+        outer, self.local = self.local, {**self.local, **bindings}
+        yield
+        self.local = outer
+
+    def claim(self, prefix: str, uri: str) -> bool:
+        """Whether the prefix means this namespace here, binding it in the prolog if it is free."""
+        if prefix in self.local or not prefix:
+            return self.local.get(prefix, "") == uri
+        if (
+            not uri
+            or prefix == "xmlns"
+            or uri != " ".join(uri.split())
+            or self._fixed.get(prefix, uri) != uri
+        ):
+            return False
+        return prefix in PREDECLARED or self.prolog.setdefault(prefix, uri) == uri
+
+    def qualifier(self, uri: str, preferred: str, default: str = "") -> str:
+        """What to write before a local name, where names without a prefix are in `default`."""
+        if uri == default:
+            return ""
+        if uri and preferred and self.claim(preferred, uri):
+            return preferred + ":"
+        if uri:
+            known = (prefix for prefix, bound in (self._fixed | self.prolog).items() if bound == uri)
+            for prefix in (*known, "ns", "ns2", "ns3", "ns4"):
+                if self.claim(prefix, uri):
+                    return prefix + ":"
+        return f"Q{{{_IN_URI.sub(_reference, uri)}}}"
+
+    def name(self, name: QName, default: str = "") -> str:
+        return self.qualifier(name.uri, name.prefix, default) + name.local
+
+    def name_test(self, test: x.NodeTest, default: str = "") -> str:
+        if test.uri is None:
+            return f"*:{test.local}" if test.local else "*"
+        if test.local is None and test.uri == default:
+            return f"Q{{{_IN_URI.sub(_reference, test.uri)}}}*"
+        return self.qualifier(test.uri, test.prefix, default) + (test.local or "*")
+
+    def node_test(self, test: x.NodeTest, axis: str | None = None) -> str:
+        default = self.local.get("", "") if test.kind == "element" else ""
+        if axis and test.kind == x.principal_kind(axis) and not test.annotation:
+            return self.name_test(test, default)
+        if test.annotation:
+            return f"{test.kind}({self.name_test(test, default)}, {self.name(test.annotation, '#')})"
+        if test.content:
+            return f"{test.kind}({self.node_test(test.content)})"
+        return f"{test.kind}({self.name_test(test, default) if test.local else ''})"
+
+    def sequence_type(self, type: x.SequenceType) -> str:
+        match type.item:
+            case None:
+                return "empty-sequence()"
+            case QName():
+                item = self.name(type.item, "#")
+            case x.NodeTest():
+                item = self.node_test(type.item)
+            case x.FunctionTest(kind, None):
+                item = "item()" if kind == "item" else f"{kind}(*)"
+            case x.FunctionTest("function", [*parameters, result]):
+                item = f"function({', '.join(map(self.sequence_type, parameters))}) as {self.sequence_type(result)}"
+                item = f"({item})" if type.occurrence else item
+            case x.FunctionTest(kind, signature):
+                item = f"{kind}({', '.join(map(self.sequence_type, signature or ()))})"
+        return item + type.occurrence
