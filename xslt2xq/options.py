@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -37,3 +38,15 @@ class Options:
             raise ValueError("library must be a namespace URI")
         if any(rounds < 1 for rounds in self.repeat.values()):
             raise ValueError("a repeated stage needs at least one round")
+
+    @property
+    def folder(self) -> Path | None:
+        return None if self.confine is None else Path(self.confine)
+
+    @property
+    def base_url(self) -> str | None:
+        """`base_uri` as an absolute URI; a plain path is taken as a file or folder."""
+        if self.base_uri is None or re.match(r"[A-Za-z][\w+.-]+:", self.base_uri):
+            return self.base_uri
+        path = Path(self.base_uri).absolute()
+        return path.as_uri().rstrip("/") + "/" * (path.is_dir() or self.base_uri.endswith("/"))

@@ -1,0 +1,1 @@
+"""Stylesheets: loading modules, the XSLT AST and its static errors."""

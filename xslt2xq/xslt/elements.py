@@ -1,0 +1,221 @@
+"""A stylesheet's elements after preprocessing, and the typed reading of their attributes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from xslt2xq.diagnostics import did_you_mean
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import RESERVED, XML, XSL, QName, is_ncname, split_name
+from xslt2xq.xpath.parser import parse_expression, parse_sequence_type
+from xslt2xq.xpath.tokens import XPathError, split_template
+from xslt2xq.xslt import ast, vocabulary
+from xslt2xq.xslt.pattern_syntax import pattern_fault
+from xslt2xq.xslt.site import Scope, Site
+
+BOOLEANS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
+SPACE = " \t\r\n"
+
+
+class Remark(NamedTuple):
+    """An XML comment."""
+
+    text: str
+
+
+@dataclass(eq=False, slots=True)
+class Element:
+    name: QName
+    site: Site
+    attributes: dict[str, str]
+    """By Clark name."""
+    children: list[Element | str | Remark] = field(default_factory=list)
+
+    @property
+    def scope(self) -> Scope:
+        return self.site.scope
+
+    @property
+    def xsl(self) -> str | None:
+        """The local name, if this is an XSLT element."""
+        return self.name.local if self.name.uri == XSL else None
+
+    def named(self, *locals: str) -> list[Element]:
+        return [child for child in self.children if isinstance(child, Element) and child.xsl in locals]
+
+    def at(self, attribute: str) -> Site:
+        value = self.attributes.get(attribute, "")
+        return Site(self.scope, self.site.line, self.site.tag, attribute.rpartition("}")[2], value)
+
+    def token(self, attribute: str) -> str | None:
+        value = self.attributes.get(attribute)
+        return None if value is None else value.strip(SPACE)
+
+    def choice(self, attribute: str, allowed: Collection[str], default: str = "") -> str:
+        value = self.token(attribute)
+        if value is not None and value not in allowed:
+            if self.scope.forwards:
+                return default
+            raise invalid_value(self.at(attribute), allowed)
+        return default if value is None else value
+
+    def flag(self, attribute: str, default: bool = False) -> bool:
+        return BOOLEANS.get(self.choice(attribute, BOOLEANS), default)
+
+    def decimal(self, attribute: str, code: str) -> Decimal | None:
+        value = self.token(attribute)
+        if value is not None and not DECIMAL.fullmatch(value):
+            raise self.at(attribute).error(code, f"{self.at(attribute).attribute} must be a decimal number")
+        return None if value is None else Decimal(value)
+
+    def qname(self, attribute: str) -> QName:
+        return resolve_name(self.at(attribute), self.attributes[attribute])
+
+    def qnames(self, attribute: str, default: str = "", code: str = "XTSE0020") -> tuple[QName, ...]:
+        words = self.attributes.get(attribute, "").split()
+        return tuple(resolve_name(self.at(attribute), word, default, code) for word in words)
+
+    def declared_name(self) -> QName:
+        """The `name` attribute, which may not lie in a reserved namespace."""
+        return unreserved(self.at("name"), self.qname("name"))
+
+    def optional_name(self) -> QName | None:
+        return self.declared_name() if "name" in self.attributes else None
+
+    def name_tests(self, attribute: str, default: str) -> Iterator[x.NodeTest]:
+        for word in self.attributes.get(attribute, "*").split():
+            if word == "*" or (word.startswith("*:") and is_ncname(word[2:])):
+                yield x.NodeTest("element", None, word[2:] or None)
+            else:
+                wild = word.endswith((":*", "}*"))
+                name = resolve_name(self.at(attribute), word[:-1] + "x" if wild else word, default)
+                yield x.NodeTest("element", name.uri, None if wild else name.local, name.prefix)
+
+    def expression(self, attribute: str) -> ast.XPath:
+        return parse_xpath(self.at(attribute), self.attributes[attribute])
+
+    def optional_expression(self, attribute: str) -> ast.XPath | None:
+        return self.expression(attribute) if attribute in self.attributes else None
+
+    def pattern(self, attribute: str) -> ast.XPath:
+        pattern = parse_xpath(self.at(attribute), self.attributes[attribute], "XTSE0340")
+        if fault := pattern_fault(pattern.tree):
+            raise pattern.site.error("XTSE0340", f"this is not a pattern: {fault}")
+        return pattern
+
+    def optional_pattern(self, attribute: str) -> ast.XPath | None:
+        return self.pattern(attribute) if attribute in self.attributes else None
+
+    def template(self, attribute: str) -> ast.ValueTemplate:
+        return parse_template(self.at(attribute), self.attributes[attribute])
+
+    def optional_template(self, attribute: str) -> ast.ValueTemplate | None:
+        return self.template(attribute) if attribute in self.attributes else None
+
+    def templates(self, attributes: Collection[str]) -> dict[str, ast.ValueTemplate]:
+        return {name: self.template(name) for name in self.attributes if name in attributes}
+
+    def sequence_type(self) -> x.SequenceType | None:
+        if "as" not in self.attributes:
+            return None
+        try:
+            return parse_sequence_type(self.attributes["as"], self.scope.names)
+        except XPathError as error:
+            raise self.at("as").error(error.code, error.message, error.hint, error.offset) from None
+
+    def validate(self) -> None:
+        """Hold the attributes and children to the vocabulary."""
+        spec = vocabulary.ELEMENTS[self.name]
+        tag = self.site.tag
+        for name in spec.required:
+            if name not in self.attributes:
+                raise self.site.error("XTSE0010", f"{tag} needs a {name} attribute", self._typo(name))
+        for name in self.attributes:
+            known = name in spec.attributes or name in vocabulary.STANDARD_ATTRIBUTES
+            foreign = name.startswith("{") and not (self.xsl and name.startswith(f"{{{XSL}}}"))
+            if not (known or foreign or self.scope.forwards):
+                message = f"{tag} has no attribute {self.at(name).attribute}"
+                raise self.at(name).error("XTSE0090", message, did_you_mean(name, spec.attributes))
+        if self.children or spec.content not in ("", "BODY"):
+            self._validate_children(spec.content)
+        if "validation" in spec.attributes:
+            self.refuse_validation("")
+
+    def refuse_validation(self, prefix: str) -> None:
+        validation = self.choice(prefix + "validation", ("strict", "lax", "preserve", "strip"))
+        typed = prefix + "type" in self.attributes
+        if validation and typed:
+            raise self.site.error("XTSE1505", "type and validation exclude each other")
+        if typed or validation == "strict":
+            raise self.site.error("XTSE1660", "schema awareness (type or validation) is not supported")
+
+    def _typo(self, wanted: str) -> str | None:
+        near = next((name for name in self.attributes if did_you_mean(name, [wanted])), None)
+        return f"is {near} meant to be {wanted}?" if near else None
+
+    def _validate_children(self, content: str) -> None:
+        children = [child for child in self.children if not isinstance(child, Remark)]
+        words = [
+            "TEXT " if isinstance(child, str) else f"{child.xsl} " if child.name in _XSLT else "OTHER "
+            for child in children
+        ]
+        if vocabulary.content_pattern(content).fullmatch("".join(words)):
+            return
+        tag = self.site.tag
+        if not content:
+            raise self.site.error("XTSE0260", f"{tag} must be empty")
+        allowed = content.replace("BODY", "instructions").replace("/", " | ").replace("TEXT*", "text")
+        hint = f"{tag} holds: {allowed}"
+        for child, word in zip(children, words, strict=True):
+            general = "BODY" in content and vocabulary.content_pattern("BODY").fullmatch(word)
+            if isinstance(child, Element) and not general and (child.xsl or "?!") not in content:
+                raise child.site.error("XTSE0010", f"{child.site.tag} cannot stand in {tag}", hint)
+        raise self.site.error("XTSE0010", f"the content of {tag} is incomplete or out of order", hint)
+
+
+_XSLT = frozenset(name for name in vocabulary.ELEMENTS if name.startswith(f"{{{XSL}}}"))
+XML_SPACE, XML_BASE = f"{{{XML}}}space", f"{{{XML}}}base"
+
+
+def invalid_value(site: Site, allowed: Collection[str]) -> Exception:
+    words = ("yes", "no") if allowed is BOOLEANS else allowed
+    return site.error("XTSE0020", f"{site.attribute} must be one of {', '.join(words)}, not {site.value!r}")
+
+
+def resolve_name(site: Site, text: str, default: str = "", code: str = "XTSE0020") -> QName:
+    if (name := site.scope.resolve(text, default)) is not None:
+        return name
+    if parts := split_name(text.strip(SPACE)):
+        raise site.error("XTSE0280" if code == "XTSE0020" else code, f"the prefix {parts[1]} is not declared")
+    hint = "leave out the $" if text.startswith("$") else None
+    raise site.error(code, f"{text!r} is not a valid name", hint)
+
+
+def unreserved(site: Site, name: QName) -> QName:
+    if name.uri in RESERVED and name != QName(XSL, "initial-template"):
+        raise site.error("XTSE0080", f"the name {name.lexical} lies in a reserved namespace")
+    return name
+
+
+def parse_xpath(site: Site, text: str, syntax_code: str = "XPST0003") -> ast.XPath:
+    try:
+        return ast.XPath(site, parse_expression(text, site.scope.names))
+    except XPathError as error:
+        code = syntax_code if error.code == "XPST0003" else error.code
+        raise site.error(code, error.message, error.hint, error.offset) from None
+
+
+def parse_template(site: Site, text: str) -> ast.ValueTemplate:
+    try:
+        parts = [
+            part if isinstance(part, str) else parse_xpath(site._replace(offset=part.start), text[part])
+            for part in split_template(text)
+        ]
+    except XPathError as error:
+        raise site.error(error.code, error.message, error.hint, error.offset) from None
+    return ast.ValueTemplate(site, tuple(parts))

@@ -1,0 +1,446 @@
+"""Parse sequence constructors into instructions."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+
+from xslt2xq.diagnostics import XsltError, did_you_mean
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import EXSL, FUNC, XSL, QName, is_ncname
+from xslt2xq.xslt import ast, vocabulary
+from xslt2xq.xslt.elements import (
+    BOOLEANS,
+    SPACE,
+    Element,
+    Remark,
+    invalid_value,
+    parse_template,
+    resolve_name,
+    unreserved,
+)
+from xslt2xq.xslt.outputs import output_value
+from xslt2xq.xslt.preprocess import XSL_PREFIX
+from xslt2xq.xslt.site import CURRENT_MODE, UNNAMED_MODE, Reporter, Site
+
+Aliases = Mapping[str, tuple[str, str]]
+"""From a namespace in the stylesheet to the prefix and namespace in the result."""
+
+# The error for having both a select attribute and content.
+_BOTH = {
+    **dict.fromkeys(("variable", "param", "with-param"), "XTSE0620"),
+    **dict.fromkeys(("sequence", "on-empty", "on-non-empty"), "XTSE3185"),
+    **dict.fromkeys(("break", "on-completion"), "XTSE3125"),
+    "attribute": "XTSE0840",
+    "value-of": "XTSE0870",
+    "processing-instruction": "XTSE0880",
+    "namespace": "XTSE0910",
+    "comment": "XTSE0940",
+    "sort": "XTSE1015",
+    "perform-sort": "XTSE1040",
+    "key": "XTSE1205",
+    "try": "XTSE3140",
+    "catch": "XTSE3150",
+    "merge-key": "XTSE3200",
+    "map-entry": "XTSE3280",
+    "accumulator-rule": "XTSE0010",
+}
+_CHOICES: dict[str, Collection[str]] = {
+    "order": ("ascending", "descending"),
+    "case-order": ("upper-first", "lower-first"),
+    "letter-value": ("alphabetic", "traditional"),
+    "stable": BOOLEANS,
+    "terminate": BOOLEANS,
+}
+_LITERAL_ATTRIBUTES = vocabulary.STANDARD_ATTRIBUTES | {
+    "use-attribute-sets",
+    "inherit-namespaces",
+    "type",
+    "validation",
+}
+
+
+def mode_name(site: Site, word: str, code: str = "XTSE0020") -> QName:
+    special = {"#default": site.scope.default_mode, "#unnamed": UNNAMED_MODE}
+    return special.get(word) or unreserved(site, resolve_name(site, word, code=code))
+
+
+class InstructionParser:
+    def __init__(self, aliases: Aliases, reporter: Reporter) -> None:
+        self._aliases, self._reporter = aliases, reporter
+
+    def body(self, parent: Element) -> ast.Body:
+        """The instructions among the children; xsl:sort and its like are for the parent to read."""
+        found: list[ast.Instruction] = []
+        for child in parent.children:
+            try:
+                if isinstance(child, Remark):
+                    found.append(ast.Note(parent.site, child.text))
+                elif isinstance(child, str):
+                    found.append(ast.Text(parent.site, _text(parent, child)))
+                elif instruction := self._instruction(child):
+                    found.append(instruction)
+            except XsltError as error:
+                self._reporter.fail(error)
+        code = [item for item in found if not isinstance(item, ast.Note)]
+        for item in code[:-1]:
+            if isinstance(item, ast.Conditional) and item.kind == "on-empty":
+                raise item.site.error("XTSE0010", "xsl:on-empty must come last")
+        return tuple(found) if code else ()
+
+    def content(self, element: Element, attribute: str = "select") -> ast.Content:
+        select, body = element.optional_expression(attribute), self.body(element)
+        if select and body and (code := _BOTH.get(element.xsl or "with-param")):
+            raise element.site.error(code, f"{element.site.tag} cannot have both {attribute} and content")
+        return ast.Content(element.site, select, body, element.optional_template("separator"))
+
+    def variable(self, element: Element, comment: str | None = None) -> ast.Variable:
+        content, required = self.content(element), element.flag("required")
+        if required and (content.select or content.body):
+            raise element.site.error("XTSE0010", "a required parameter has no default value")
+        if not content.select and not content.body and element.named("fallback"):
+            content = ast.Content(element.site, None, (ast.Sequence(element.site, content),))
+        name = element.qname("name") if element.xsl == "with-param" else element.declared_name()
+        is_param, tunnel = element.xsl == "param", element.flag("tunnel")
+        return ast.Variable(
+            element.site, name, content, element.sequence_type(), is_param, required, tunnel, comment
+        )
+
+    def params(self, parent: Element, kind: str) -> tuple[ast.Variable, ...]:
+        found: dict[QName, ast.Variable] = {}
+        for element in _validated(parent.named(kind)):
+            variable = self._variable(element)
+            if variable.name in found:
+                code = "XTSE0580" if kind == "param" else "XTSE0670"
+                raise element.site.error(code, f"the parameter {variable.name.lexical} appears twice")
+            if variable.tunnel and parent.xsl in ("function", "iterate", "next-iteration"):
+                raise element.site.error("XTSE0020", f"{parent.site.tag} has no tunnel parameters")
+            found[variable.name] = variable
+        return tuple(found.values())
+
+    def _instruction(self, element: Element) -> ast.Instruction | None:
+        extension = element.name.uri in element.scope.extensions
+        if not element.xsl and not extension:
+            return self._literal_element(element)
+        spec = vocabulary.ELEMENTS.get(element.name)
+        if spec is None or (element.xsl == "evaluate" and element.named("fallback")):
+            return self._unknown(element)
+        if not spec.instruction or element.xsl == "fallback":
+            return None
+        element.validate()
+        if element.xsl in vocabulary.UNSUPPORTED:
+            raise element.site.error(None, vocabulary.UNSUPPORTED[element.xsl or ""])
+        method = {EXSL: "result-document", FUNC: "function-result"}.get(element.name.uri, element.name.local)
+        instruction: ast.Instruction = getattr(self, "_" + method.replace("-", "_"))(element)
+        return instruction
+
+    def _unknown(self, element: Element) -> ast.Instruction:
+        tag, fallbacks = element.site.tag, element.named("fallback")
+        known = (name.removeprefix(XSL_PREFIX) for name in vocabulary.ELEMENTS)
+        unknown = element.xsl and element.name not in vocabulary.ELEMENTS
+        if unknown and not (element.scope.forwards and (fallbacks or element.scope.xpath1)):
+            raise element.site.error(
+                "XTSE0010", f"XSLT has no element {tag}", did_you_mean(element.name.local, known)
+            )
+        if fallbacks:
+            blocks = (
+                ast.Sequence(one.site, ast.Content(one.site, None, self.body(one))) for one in fallbacks
+            )
+            return ast.Sequence(element.site, ast.Content(element.site, None, tuple(blocks)))
+        return ast.Failure(element.site, "XTDE1450", f"the extension instruction {tag} is not supported")
+
+    def _literal_element(self, element: Element) -> ast.Instruction:
+        attributes = {}
+        for key in element.attributes:
+            name = key if isinstance(key, QName) else QName.from_clark(key)
+            if name.uri != XSL:
+                aliased = self._aliased(name) if name.uri else name
+                if aliased in attributes:
+                    raise element.at(key).error(
+                        "XTSE0813", f"aliasing gives two attributes named {aliased.lexical}"
+                    )
+                attributes[aliased] = element.template(key)
+            elif name.local not in _LITERAL_ATTRIBUTES and not element.scope.forwards:
+                raise element.at(key).error("XTSE0805", f"{name.lexical} is not an attribute of XSLT")
+        element.refuse_validation(XSL_PREFIX)
+        for child in element.children:
+            spec = vocabulary.ELEMENTS.get(child.name) if isinstance(child, Element) and child.xsl else None
+            if isinstance(child, Element) and spec and not spec.instruction:
+                raise child.site.error(
+                    "XTSE0010", f"{child.site.tag} cannot stand in a literal result element"
+                )
+        return ast.LiteralElement(
+            element.site,
+            self._aliased(element.name),
+            self._result_namespaces(element),
+            tuple(attributes.items()),
+            self.body(element),
+            element.qnames(XSL_PREFIX + "use-attribute-sets", code="XTSE0710"),
+            element.flag(XSL_PREFIX + "inherit-namespaces", True),
+        )
+
+    def _aliased(self, name: QName) -> QName:
+        prefix, uri = self._aliases.get(name.uri, (name.prefix, name.uri))
+        return QName(uri, name.local, prefix)
+
+    def _result_namespaces(self, element: Element) -> dict[str, str]:
+        """Section 11.1.3: an alias's target is always copied, and its source never."""
+        targets = {uri for _, uri in self._aliases.values()}
+        return {
+            prefix: uri
+            for prefix, uri in element.scope.namespaces.items()
+            if uri in targets or not (uri == XSL or uri in element.scope.excluded or uri in self._aliases)
+        }
+
+    def _variable(self, element: Element) -> ast.Variable:
+        if element.flag("static") or "visibility" in element.attributes:
+            raise element.site.error("XTSE0020", "only a global variable can be static or have a visibility")
+        return self.variable(element)
+
+    def _function_result(self, element: Element) -> ast.Instruction:
+        return ast.FunctionResult(
+            element.site, ast.Variable(element.site, element.name, self.content(element))
+        )
+
+    def _text(self, element: Element) -> ast.Instruction:
+        text = "".join(child for child in element.children if isinstance(child, str))
+        return ast.Text(element.site, _text(element, text), element.flag("disable-output-escaping"))
+
+    def _value_of(self, element: Element) -> ast.Instruction:
+        content = self.content(element)
+        if element.scope.xpath1 and not content.select and not content.body:
+            raise element.site.error("XTSE0870", f"{element.site.tag} needs a select attribute")
+        return ast.ValueOf(element.site, content, element.flag("disable-output-escaping"))
+
+    def _element(self, element: Element) -> ast.Instruction:
+        name, namespace = element.template("name"), element.optional_template("namespace")
+        sets, inherit = _attribute_sets(element), element.flag("inherit-namespaces", True)
+        return ast.Element(element.site, name, namespace, self.body(element), sets, inherit)
+
+    def _attribute(self, element: Element) -> ast.Instruction:
+        name, namespace = element.template("name"), element.optional_template("namespace")
+        return ast.Attribute(element.site, name, namespace, self.content(element))
+
+    def _comment(self, element: Element) -> ast.Instruction:
+        return ast.Leaf(
+            element.site, element.name.local, element.optional_template("name"), self.content(element)
+        )
+
+    _processing_instruction = _namespace = _comment
+
+    def _document(self, element: Element) -> ast.Instruction:
+        return ast.Document(element.site, self.body(element))
+
+    def _copy(self, element: Element) -> ast.Instruction:
+        flags = element.flag("copy-namespaces", True), element.flag("inherit-namespaces", True)
+        select = element.optional_expression("select")
+        return ast.Copy(element.site, select, self.body(element), _attribute_sets(element), *flags)
+
+    def _copy_of(self, element: Element) -> ast.Instruction:
+        if element.flag("copy-accumulators"):
+            raise element.at("copy-accumulators").error(None, "copy-accumulators is not supported")
+        return ast.CopyOf(element.site, element.expression("select"), element.flag("copy-namespaces", True))
+
+    def _sequence(self, element: Element) -> ast.Instruction:
+        return ast.Sequence(element.site, self.content(element))
+
+    _fork = _sequence
+
+    def _if(self, element: Element) -> ast.Instruction:
+        return ast.Choose(element.site, ((element.expression("test"), self.body(element)),))
+
+    def _choose(self, element: Element) -> ast.Instruction:
+        branches = tuple(
+            (when.expression("test"), self.body(when)) for when in _validated(element.named("when"))
+        )
+        return ast.Choose(element.site, branches, self._part(element, "otherwise"))
+
+    def _part(self, parent: Element, name: str) -> ast.Body:
+        return next((self.body(child) for child in _validated(parent.named(name))), ())
+
+    def _sorts(self, parent: Element, name: str = "sort") -> tuple[ast.Sort, ...]:
+        found: list[ast.Sort] = []
+        for element in _validated(parent.named(name)):
+            if found and "stable" in element.attributes:
+                raise element.at("stable").error("XTSE1017", "only the first xsl:sort can have stable")
+            key = self.content(element)
+            if not key.select and not key.body:
+                key = ast.Content(element.site, ast.XPath(element.site, x.CONTEXT_ITEM))
+            found.append(ast.Sort(element.site, key, _options(element, vocabulary.SORT_OPTIONS)))
+        return tuple(found)
+
+    def _for_each(self, element: Element) -> ast.Instruction:
+        return ast.ForEach(
+            element.site, element.expression("select"), self._sorts(element), self.body(element)
+        )
+
+    def _for_each_group(self, element: Element) -> ast.Instruction:
+        methods = [name for name in vocabulary.GROUPINGS if name in element.attributes]
+        if len(methods) != 1:
+            raise element.site.error("XTSE1080", f"give exactly one of {', '.join(vocabulary.GROUPINGS)}")
+        by_pattern = methods[0].endswith("-with")
+        if by_pattern and not {"collation", "composite"}.isdisjoint(element.attributes):
+            raise element.site.error("XTSE1090", f"{methods[0]} takes neither collation nor composite")
+        return ast.ForEachGroup(
+            element.site,
+            element.expression("select"),
+            methods[0],
+            element.pattern(methods[0]) if by_pattern else element.expression(methods[0]),
+            element.optional_template("collation"),
+            element.flag("composite"),
+            self._sorts(element),
+            self.body(element),
+        )
+
+    def _perform_sort(self, element: Element) -> ast.Instruction:
+        return ast.PerformSort(element.site, self.content(element), self._sorts(element))
+
+    def _analyze_string(self, element: Element) -> ast.Instruction:
+        parts = ("matching-substring", "non-matching-substring")
+        if not element.named(*parts):
+            raise element.site.error("XTSE1130", "add xsl:matching-substring or xsl:non-matching-substring")
+        regex, flags = element.template("regex"), element.optional_template("flags")
+        bodies = (self._part(element, name) for name in parts)
+        return ast.AnalyzeString(element.site, element.expression("select"), regex, flags, *bodies)
+
+    def _iterate(self, element: Element) -> ast.Instruction:
+        params = self.params(element, "param")
+        for param in params:
+            unset = not param.content.select and not param.content.body
+            if param.required or (unset and param.type and param.type.occurrence in ("", "+")):
+                raise param.site.error("XTSE3520", "a parameter of xsl:iterate needs a first value")
+        completion = next((self.content(child) for child in _validated(element.named("on-completion"))), None)
+        return ast.Iterate(element.site, element.expression("select"), params, completion, self.body(element))
+
+    def _next_iteration(self, element: Element) -> ast.Instruction:
+        return ast.NextIteration(element.site, self.params(element, "with-param"))
+
+    def _break(self, element: Element) -> ast.Instruction:
+        return ast.Break(element.site, self.content(element))
+
+    def _merge(self, element: Element) -> ast.Instruction:
+        sources = tuple(self._merge_source(child) for child in _validated(element.named("merge-source")))
+        names = [source.name for source in sources if source.name]
+        if len(set(names)) < len(names):
+            raise element.site.error("XTSE3190", "two merge sources have the same name")
+        if len({len(source.keys) for source in sources}) > 1:
+            raise element.site.error("XTSE2200", "every merge source needs the same number of keys")
+        return ast.Merge(element.site, sources, self._part(element, "merge-action"))
+
+    def _merge_source(self, element: Element) -> ast.MergeSource:
+        items, sources = (element.optional_expression(name) for name in ("for-each-item", "for-each-source"))
+        streamed = element.flag("streamable") or "use-accumulators" in element.attributes
+        if (items and sources) or (streamed and not sources):
+            raise element.site.error(
+                "XTSE3195", "only for-each-source, on its own, goes with these attributes"
+            )
+        name = element.token("name")
+        if name is not None and not is_ncname(name):
+            raise element.at("name").error("XTSE0020", f"{name!r} is not a valid name")
+        select, keys = element.expression("select"), self._sorts(element, "merge-key")
+        return ast.MergeSource(
+            element.site, name, items, sources, select, element.flag("sort-before-merge"), keys
+        )
+
+    def _apply_templates(self, element: Element) -> ast.Instruction:
+        select = element.optional_expression("select") or ast.XPath(element.site, x.Step("child", x.ANY_NODE))
+        word = element.attributes.get("mode", "#default").strip(SPACE)
+        mode = CURRENT_MODE if word == "#current" else mode_name(element.at("mode"), word)
+        return ast.ApplyTemplates(
+            element.site, select, mode, self._sorts(element), self.params(element, "with-param")
+        )
+
+    def _call_template(self, element: Element) -> ast.Instruction:
+        return ast.CallTemplate(element.at("name"), element.qname("name"), self.params(element, "with-param"))
+
+    def _next_match(self, element: Element) -> ast.Instruction:
+        return ast.NextMatch(element.site, element.xsl == "apply-imports", self.params(element, "with-param"))
+
+    _apply_imports = _next_match
+
+    def _number(self, element: Element) -> ast.Instruction:
+        value = element.optional_expression("value")
+        if (
+            value
+            and not element.scope.xpath1
+            and {"select", "level", "count", "from"} & element.attributes.keys()
+        ):
+            raise element.site.error("XTSE0975", "value excludes select, level, count and from")
+        return ast.Number(
+            element.site,
+            value,
+            element.optional_expression("select"),
+            element.choice("level", ("single", "multiple", "any"), "single"),
+            element.optional_pattern("count"),
+            element.optional_pattern("from"),
+            _options(element, vocabulary.NUMBER_OPTIONS),
+        )
+
+    def _message(self, element: Element) -> ast.Instruction:
+        terminate = _options(element, ("terminate",)).get("terminate")
+        return ast.Message(
+            element.site, self.content(element), terminate, element.optional_template("error-code")
+        )
+
+    def _assert(self, element: Element) -> ast.Instruction:
+        always, code = ast.ValueTemplate(element.site, ("yes",)), element.optional_template("error-code")
+        failure = ast.Message(element.site, self.content(element), always, code, "XTMM9001")
+        return ast.Choose(element.site, ((element.expression("test"), ()),), (failure,))
+
+    def _result_document(self, element: Element) -> ast.Instruction:
+        options = element.templates(vocabulary.OUTPUT_PARAMETERS - {"use-character-maps"})
+        if version := element.optional_template("output-version" if element.xsl else "version"):
+            options["version"] = version
+        for name, option in options.items():
+            if option.constant is not None:
+                output_value(option.site, name, option.constant)
+        href, output = element.optional_template("href"), element.optional_template("format")
+        maps = element.qnames("use-character-maps")
+        return ast.ResultDocument(element.site, href, output, options, maps, self.body(element))
+
+    def _source_document(self, element: Element) -> ast.Instruction:
+        element.flag("streamable")
+        return ast.SourceDocument(element.site, element.template("href"), self.body(element))
+
+    def _try(self, element: Element) -> ast.Instruction:
+        element.flag("rollback-output")
+        catches = _validated(element.named("catch"))
+        handlers = tuple((tuple(catch.name_tests("errors", "")), self.content(catch)) for catch in catches)
+        return ast.Try(element.site, self.content(element), handlers)
+
+    def _where_populated(self, element: Element) -> ast.Instruction:
+        return ast.Conditional(element.site, element.name.local, self.content(element))
+
+    _on_empty = _on_non_empty = _where_populated
+
+    def _map(self, element: Element) -> ast.Instruction:
+        return ast.Map(element.site, self.body(element))
+
+    def _map_entry(self, element: Element) -> ast.Instruction:
+        return ast.MapEntry(element.site, element.expression("key"), self.content(element))
+
+
+def _validated(elements: Iterable[Element]) -> Iterable[Element]:
+    for element in elements:
+        element.validate()
+        yield element
+
+
+def _text(parent: Element, text: str) -> ast.ValueTemplate:
+    if parent.scope.expand_text:
+        return parse_template(parent.site, text)
+    return ast.ValueTemplate(parent.site, (text,))
+
+
+def _attribute_sets(element: Element) -> tuple[QName, ...]:
+    return element.qnames("use-attribute-sets", code="XTSE0710")
+
+
+def _options(element: Element, names: Collection[str]) -> dict[str, ast.ValueTemplate]:
+    options = element.templates(names)
+    for name, option in list(options.items()):
+        allowed = _CHOICES.get(name)
+        if allowed and option.constant is not None and option.constant.strip(SPACE) not in allowed:
+            if not element.scope.forwards:
+                raise invalid_value(option.site, allowed)
+            del options[name]
+    return options

@@ -1,0 +1,248 @@
+"""Follow xsl:include and xsl:import, and list the declarations with their import precedence."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import urldefrag, urljoin
+
+from lxml import etree
+
+from xslt2xq import reading
+from xslt2xq.catalog import local_path, look_up
+from xslt2xq.diagnostics import XsltError, did_you_mean
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import FN, XML, XSL, QName
+from xslt2xq.xslt import ast, vocabulary
+from xslt2xq.xslt.elements import SPACE, Element
+from xslt2xq.xslt.preprocess import XSL_PREFIX, fill, open_element
+from xslt2xq.xslt.site import Module, Reporter, Scope, Site
+from xslt2xq.xslt.static_values import StaticValues
+
+MAX_INCLUDE_DEPTH = 100
+MAX_MODULES = 5000
+"""A module counts each time it is included or imported."""
+
+_DRAFT_NAMESPACES = ("http://www.w3.org/TR/WD-xsl", "http://www.w3.org/XSL/Transform/1.0")
+
+
+class Declaration(NamedTuple):
+    element: Element
+    precedence: ast.Precedence
+    comment: str | None
+
+
+class Modules(NamedTuple):
+    root: Site
+    declarations: list[Declaration]
+    """By rising import precedence, then in the order of declaration."""
+    supplied: Mapping[QName, str | int | bool]
+
+
+def load_modules(
+    parsed: reading.Parsed,
+    name: str,
+    uri: str,
+    static_params: Mapping[str, str | int | bool],
+    confine: Path | None,
+    reporter: Reporter,
+) -> Modules:
+    supplied = {QName.from_clark(key): value for key, value in static_params.items()}
+    loader = _Loader(StaticValues(supplied), confine, reporter)
+    root = loader.load_level(parsed, name, uri, None)
+    for key in supplied.keys() - loader.statics.values.keys():
+        reporter.warn(root.warning(f"the stylesheet declares no static parameter named {key}"))
+    return Modules(root, loader.declarations, supplied)
+
+
+_Level = list[tuple[Element, str | None]]
+
+
+class _Loader:
+    def __init__(self, statics: StaticValues, confine: Path | None, reporter: Reporter) -> None:
+        self.statics, self._confine, self._reporter = statics, confine, reporter
+        self.declarations: list[Declaration] = []
+        self._levels = 0
+        self._loaded = 0
+        self._open: list[tuple[str, str]] = []
+        self._static_depth: dict[QName, tuple[int, bool]] = {}
+        self._import_depth = 0
+
+    def load_level(self, parsed: reading.Parsed, name: str, uri: str, reference: Element | None) -> Site:
+        lowest, level = self._levels, _Level()
+        self._import_depth += 1
+        root = self._load(parsed, name, uri, reference, level)
+        self._import_depth -= 1
+        precedence = ast.Precedence(self._levels, lowest)
+        self._levels += 1
+        self.declarations += (Declaration(element, precedence, comment) for element, comment in level)
+        return root
+
+    def _load(
+        self, parsed: reading.Parsed, name: str, uri: str, reference: Element | None, level: _Level
+    ) -> Site:
+        for warning in parsed.warnings:
+            self._reporter.warn(warning)
+        uri, fragment = urldefrag(uri)
+        document = parsed.tree
+        module = Module(name, uri, functools.cache(parsed.lines), lambda: _markup(document))
+        scope = Scope(module, uri, {})
+        node = _embedded(document, fragment, reference) if fragment and reference else document.getroot()
+        root = open_element(node, scope, self.statics)
+        if root is None:
+            return Site(scope, node.sourceline or 1, "xsl:stylesheet")
+        if root.xsl in vocabulary.UNSUPPORTED:
+            raise root.site.error(None, vocabulary.UNSUPPORTED[root.xsl or ""])
+        if root.xsl not in ("stylesheet", "transform"):
+            level.append((_simplified(fill(root, node, self.statics), reference), None))
+            return root.site
+        if "version" not in root.attributes:
+            raise root.site.error(
+                "XTSE0010", f"{root.site.tag} needs a version attribute", 'add version="1.0"'
+            )
+        root.validate()
+        root.choice("input-type-annotations", ("preserve", "strip", "unspecified"))
+        self._open.append((os.path.realpath(local_path(uri) or uri) + fragment, name))
+        self._load_children(root, node, level)
+        self._open.pop()
+        return root.site
+
+    def _load_children(self, root: Element, node: Any, level: _Level) -> None:
+        if any(text.strip(SPACE) for text in node.xpath("text()")):
+            self._reporter.fail(
+                root.site.error("XTSE0120", "text cannot stand at the top level of a stylesheet")
+            )
+        comments: list[str] = []
+        for child in node:
+            if child.tag is etree.Comment:
+                comments.append(child.text or "")
+            elif isinstance(child.tag, str):
+                try:
+                    self._declare(child, root.scope, "\n".join(comments) or None, level)
+                except XsltError as error:
+                    self._reporter.fail(error)
+                comments = []
+
+    def _declare(self, node: Any, scope: Scope, comment: str | None, level: _Level) -> None:
+        if (
+            node.tag.startswith("{")
+            and not node.tag.startswith(XSL_PREFIX)
+            and node.tag not in vocabulary.ELEMENTS
+        ):
+            return
+        element = open_element(node, scope, self.statics)
+        if element is None:
+            return
+        if not element.name.uri:
+            raise element.site.error(
+                "XTSE0130", f"the top-level element {element.site.tag} needs a namespace"
+            )
+        spec = vocabulary.ELEMENTS.get(element.name)
+        if not spec or not spec.declaration:
+            if element.scope.forwards or not element.xsl:
+                return
+            known = (
+                name.removeprefix(XSL_PREFIX) for name, s in vocabulary.ELEMENTS.items() if s.declaration
+            )
+            hint = "put it inside an xsl:template" if spec else did_you_mean(element.name.local, known)
+            raise element.site.error("XTSE0010", f"{element.site.tag} is not a declaration", hint)
+        fill(element, node, self.statics).validate()
+        if element.xsl in ("include", "import"):
+            self._follow(element, level)
+            return
+        if element.xsl in ("variable", "param") and element.flag("static"):
+            self._declare_static(element)
+        level.append((element, comment))
+
+    def _declare_static(self, element: Element) -> None:
+        name, is_param = element.declared_name(), element.xsl == "param"
+        select, declared = element.optional_expression("select"), element.sequence_type()
+        if any(isinstance(child, Element | str) for child in element.children):
+            raise element.site.error("XTSE0010", "a static variable takes its value from select alone")
+        if is_param and name in self.statics.supplied:
+            value: Any = self.statics.supplied[name]
+        elif select:
+            value = self.statics.evaluate(select.site, select.tree)
+        elif is_param and (element.flag("required") or (declared and declared.occurrence in ("", "+"))):
+            message = f"the static parameter ${name.lexical} needs a value"
+            raise element.site.error("XTDE0050", message, "give it with --static-param")
+        else:
+            value = [] if declared else ""
+        depth, was_param = self._static_depth.get(name, (0, is_param))
+        if depth > self._import_depth and (self.statics.values[name] != value or was_param != is_param):
+            raise element.site.error(
+                "XTSE3450", f"${name.lexical} conflicts with an imported static variable"
+            )
+        if not 0 < depth < self._import_depth:
+            self._static_depth[name] = self._import_depth, is_param
+            self.statics.values[name] = value
+
+    def _follow(self, element: Element, level: _Level) -> None:
+        site, href = element.at("href"), element.attributes["href"].strip(SPACE)
+        uri, fragment = urldefrag(urljoin(element.scope.base_uri, href))
+        path = local_path(uri) or local_path(look_up(uri) or uri)
+        if path is None:
+            hint = "compiling never uses the network: use a local copy, or map the URI in an XML catalog"
+            raise site.error("XTSE0165", f"{href} is not a local file", hint)
+        opened = [identity for identity, _ in self._open]
+        if (identity := os.path.realpath(path) + fragment) in opened:
+            cycle = " -> ".join([name for _, name in self._open[opened.index(identity) :]] + [href])
+            code = "XTSE0180" if element.xsl == "include" else "XTSE0210"
+            raise site.error(code, f"this {element.xsl} makes a cycle: {cycle}")
+        self._loaded += 1
+        if len(opened) >= MAX_INCLUDE_DEPTH or self._loaded > MAX_MODULES:
+            raise site.error(None, f"past the limit of {MAX_MODULES} modules, {MAX_INCLUDE_DEPTH} deep")
+        if not os.path.isabs(element.scope.module.file):
+            path = Path(min(os.path.relpath(path), str(path), key=len))
+        try:
+            parsed = reading.read_xml(path, confine=self._confine)
+        except XsltError as error:
+            if error.line:
+                raise XsltError(replace(error.diagnostic, code="XTSE0165")) from None
+            raise site.error("XTSE0165", error.diagnostic.message, error.diagnostic.hint) from None
+        uri = reading.file_uri(path) + (f"#{fragment}" if fragment else "")
+        if element.xsl == "import":
+            self.load_level(parsed, str(path), uri, element)
+        else:
+            self._load(parsed, str(path), uri, element, level)
+
+
+def _markup(document: Any) -> str:
+    root = document.getroot()
+    nodes = [*reversed(list(root.itersiblings(preceding=True))), root, *root.itersiblings()]
+    return "".join(etree.tostring(node, encoding="unicode", with_tail=False) for node in nodes)
+
+
+def _embedded(document: Any, fragment: str, reference: Element) -> Any:
+    for node in document.iter("*"):
+        if fragment in (node.get("id"), node.get(f"{{{XML}}}id")):
+            return node
+    raise reference.at("href").error("XTSE0165", f"no element there has the ID {fragment}")
+
+
+def _simplified(root: Element, reference: Element | None) -> Element:
+    """The one template rule that a literal result element stands for (section 3.8)."""
+    if root.name.uri in _DRAFT_NAMESPACES:
+        hint = f'XSLT proper uses xmlns:xsl="{XSL}"; the draft differs in more than its namespace'
+        raise root.site.error("XTSE0150", f"{root.name.uri} is the namespace of a 1998 draft of XSL", hint)
+    if root.xsl:
+        raise root.site.error("XTSE0010", f"{root.site.tag} cannot be the root of a stylesheet")
+    if XSL_PREFIX + "version" not in root.attributes:
+        near = root.name.local in ("stylesheet", "transform")
+        hint = f"its namespace must be exactly {XSL}" if near else "is this a source document?"
+        message = f"this is not a stylesheet: its root element is {root.site.tag}"
+        raise root.site.error("XTSE0165" if reference and near else "XTSE0150", message, hint)
+    return Element(QName(XSL, "template"), root.site, {"match": "/"}, [root])
+
+
+def literal(value: str | int | bool) -> x.Expr:
+    """The expression for a supplied static parameter."""
+    if isinstance(value, bool):
+        return x.Call(QName(FN, str(value).lower()))
+    if isinstance(value, int):
+        return x.Unary("-", literal(-value)) if value < 0 else x.Literal(str(value), "integer")
+    return x.Literal(value)

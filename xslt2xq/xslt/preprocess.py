@@ -1,0 +1,151 @@
+"""From XML to elements with their static context: standard attributes, use-when, whitespace (3.13, 4.3)."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urljoin
+
+from lxml import etree
+
+from xslt2xq.xpath.names import RESERVED, XSL, QName
+from xslt2xq.xslt import properties, vocabulary
+from xslt2xq.xslt.elements import (
+    SPACE,
+    XML_BASE,
+    XML_SPACE,
+    Element,
+    Remark,
+    parse_template,
+    resolve_name,
+)
+from xslt2xq.xslt.site import UNNAMED_MODE, Scope, Site
+from xslt2xq.xslt.static_values import StaticValues
+
+XSL_PREFIX = f"{{{XSL}}}"
+_SCOPED = {XML_BASE, XML_SPACE} | {
+    p + name for name in vocabulary.STANDARD_ATTRIBUTES for p in ("", XSL_PREFIX)
+}
+_NO_SPACE_BEFORE = frozenset({"param", "sort", "context-item", "on-completion"})
+
+
+def open_element(node: Any, outer: Scope, statics: StaticValues) -> Element | None:
+    """An element without its children; None if use-when excludes it."""
+    namespaces = {prefix or "": uri for prefix, uri in node.nsmap.items() if uri}
+    scope = outer if namespaces == outer.namespaces else replace(outer, namespaces=namespaces)
+    uri, _, local = node.tag.rpartition("}")
+    name = QName(uri[1:], local, node.prefix or "")
+    element = Element(name, Site(scope, node.sourceline or 1, name.lexical), dict(node.attrib))
+    if element.xsl and any(attribute[0] == "_" for attribute in element.attributes):
+        if "_use-when" in element.attributes:
+            _expand_shadow(element, "_use-when", statics)
+        if not _is_used(element, "", statics):
+            return None
+        for attribute in [name for name in element.attributes if name[0] == "_"]:
+            _expand_shadow(element, attribute, statics)
+    if not _SCOPED.isdisjoint(element.attributes):
+        prefix = "" if element.xsl else XSL_PREFIX
+        element.site = element.site._replace(scope=_expression_scope(element, prefix))
+        if not _is_used(element, prefix, statics):
+            return None
+        element.site = element.site._replace(scope=_content_scope(element, prefix))
+    if not element.xsl:
+        element.attributes = {_prefixed(key, namespaces): value for key, value in element.attributes.items()}
+    return element
+
+
+def fill(element: Element, node: Any, statics: StaticValues) -> Element:
+    """Add the children. Text on both sides of a comment is one node, so it is stripped or kept as a whole."""
+    spec = vocabulary.ELEMENTS.get(element.name)
+    keeps_space = element.xsl == "text" or (element.scope.preserve_space and (not spec or spec.holds_text))
+    text = node.text or ""
+    for child in node:
+        if child.tag is etree.Comment:
+            element.children.append(Remark(child.text or ""))
+        elif isinstance(child.tag, str) and (opened := open_element(child, element.scope, statics)):
+            if text.strip(SPACE) or (text and keeps_space and opened.xsl not in _NO_SPACE_BEFORE):
+                element.children.append(text)
+            element.children.append(fill(opened, child, statics))
+            text = ""
+            keeps_space = keeps_space and opened.xsl != "catch"
+        text += child.tail or ""
+    if text.strip(SPACE) or (text and keeps_space):
+        element.children.append(text)
+    return element
+
+
+def _prefixed(clark: str, namespaces: dict[str, str]) -> QName:
+    name = QName.from_clark(clark)
+    prefix = next((prefix for prefix, uri in namespaces.items() if prefix and uri == name.uri), "xml")
+    return QName(name.uri, name.local, prefix if name.uri else "")
+
+
+def _expand_shadow(element: Element, shadow: str, statics: StaticValues) -> None:
+    template = parse_template(element.at(shadow), element.attributes.pop(shadow))
+    element.attributes[shadow[1:]] = statics.text(template)
+
+
+def _is_used(element: Element, prefix: str, statics: StaticValues) -> bool:
+    condition = element.optional_expression(prefix + "use-when")
+    return condition is None or statics.test(condition)
+
+
+def _expression_scope(element: Element, prefix: str) -> Scope:
+    """The part of the scope that use-when can see."""
+    scope, attributes = element.scope, element.attributes
+    if XML_BASE in attributes:
+        scope = replace(scope, base_uri=urljoin(scope.base_uri, attributes[XML_BASE].strip(SPACE)))
+    if (uri := element.token(prefix + "xpath-default-namespace")) is not None:
+        scope = replace(scope, element_namespace=uri)
+    return scope
+
+
+def _content_scope(element: Element, prefix: str) -> Scope:
+    scope = element.scope
+    if element.xsl != "output" and (version := element.decimal(prefix + "version", "XTSE0110")) is not None:
+        scope = replace(scope, version=float(version))
+    if collations := element.attributes.get(prefix + "default-collation"):
+        known = [
+            uri
+            for word in collations.split()
+            if properties.is_collation(uri := urljoin(scope.base_uri, word))
+        ]
+        if not known:
+            raise element.at(prefix + "default-collation").error(
+                "XTSE0125", "none of these collations is known"
+            )
+        scope = replace(scope, collation=known[0])
+    if (mode := element.token(prefix + "default-mode")) is not None:
+        name = UNNAMED_MODE if mode == "#unnamed" else resolve_name(element.at(prefix + "default-mode"), mode)
+        scope = replace(scope, default_mode=name)
+    if element.choice(prefix + "default-validation", ("preserve", "strip", "strict", "lax")) in (
+        "strict",
+        "lax",
+    ):
+        raise element.site.error("XTSE0020", "default-validation must be preserve or strip")
+    extensions = _listed_namespaces(element, prefix + "extension-element-prefixes", "XTSE1430", "XTSE1430")
+    if not RESERVED.isdisjoint(extensions) and not scope.xpath1:
+        raise element.site.error("XTSE0085", "a reserved namespace cannot hold extension instructions")
+    excluded = _listed_namespaces(element, prefix + "exclude-result-prefixes", "XTSE0808", "XTSE0809")
+    space = element.token(XML_SPACE)
+    return replace(
+        scope,
+        extensions=scope.extensions | extensions,
+        excluded=scope.excluded | excluded | extensions,
+        expand_text=element.flag(prefix + "expand-text", scope.expand_text),
+        preserve_space=scope.preserve_space if space is None else space == "preserve",
+    )
+
+
+def _listed_namespaces(element: Element, attribute: str, unbound: str, no_default: str) -> set[str]:
+    namespaces, words = element.scope.namespaces, element.attributes.get(attribute, "").split()
+    if "#all" in words and unbound == "XTSE0808":
+        if len(words) > 1:
+            raise element.at(attribute).error("XTSE0020", "#all must stand alone")
+        return set(namespaces.values())
+    for word in words:
+        if word == "#default" and "" not in namespaces:
+            raise element.at(attribute).error(no_default, "there is no default namespace here")
+        if word not in (*namespaces, "#default", "xml"):
+            raise element.at(attribute).error(unbound, f"the prefix {word} is not declared")
+    return {namespaces[word.replace("#default", "")] for word in words if word != "xml"}
