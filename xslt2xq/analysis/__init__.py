@@ -1,0 +1,1 @@
+"""What is known before running: scopes, static types, and the flow between templates."""

@@ -1,0 +1,1 @@
+"""Patterns: their parts, default priorities, reversal and match sets."""

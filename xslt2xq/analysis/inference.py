@@ -1,0 +1,288 @@
+"""The static type of an expression. It looks no deeper than the answer needs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.references import uses_position
+from xslt2xq.analysis.types import Type
+from xslt2xq.xpath import functions
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import FN, XS, QName
+
+_PARENTS = t.ELEMENT | t.DOCUMENT
+_AXIS_KINDS = {"attribute": t.ATTRIBUTE, "namespace": t.NAMESPACE, "parent": _PARENTS, "ancestor": _PARENTS}
+_RESULT_KINDS = {
+    "s": t.STRING,
+    "d": t.DOUBLE,
+    "n": t.NUMBER,
+    "i": t.INTEGER,
+    "b": t.BOOLEAN,
+    "N": t.TREE_NODE,
+    "a": t.ATOMIC,
+    "f": t.FUNCTION,
+    "x": t.ITEM,
+}
+_COUNTS = frozenset(f"{{{FN}}}{name}" for name in ("position", "last", "count", "string-length"))
+_LITERALS = {"string": t.STRING, "integer": t.INTEGER, "decimal": t.OTHER_NUMBER, "double": t.DOUBLE}
+_SMALL = 1_000_000
+
+
+class Globals(Protocol):
+    def global_type(self, name: QName) -> Type: ...
+
+    def result_type(self, name: QName, arity: int) -> Type | None:
+        """Of a function that the stylesheet declares."""
+
+
+class Env(NamedTuple):
+    globals: Globals
+    variables: Mapping[QName, Type]
+    focus: Type
+    """Optional where the focus may be absent."""
+    current: Type
+    xpath1: bool = False
+
+    def bind(self, name: QName, type: Type) -> Env:
+        return Env(self.globals, {**self.variables, name: type}, self.focus, self.current, self.xpath1)
+
+    def within(self, items: Type) -> Env:
+        """Inside a predicate or to the right of a slash."""
+        return Env(self.globals, self.variables, as_tree(items).item, self.current, self.xpath1)
+
+    def moved(self, items: Type) -> Env:
+        """Inside an instruction that changes the current item."""
+        focus = as_tree(items).item
+        return Env(self.globals, self.variables, focus, focus, self.xpath1)
+
+    def versioned(self, xpath1: bool) -> Env:
+        return (
+            self
+            if xpath1 == self.xpath1
+            else Env(self.globals, self.variables, self.focus, self.current, xpath1)
+        )
+
+    def declare(self, clause: x.Clause) -> Env:
+        assert isinstance(clause, x.For | x.Let)
+        value = infer(clause.value, self)
+        return self.bind(clause.name, value.item if isinstance(clause, x.For) else value)
+
+
+def as_tree(value: Type) -> Type:
+    """A fragment used as nodes is its document node."""
+    fragments = value.kinds & (t.FRAGMENT | t.TEXT_FRAGMENT)
+    return value._replace(kinds=value.kinds & ~fragments | t.DOCUMENT) if fragments else value
+
+
+def is_positional(predicate: x.Expr, env: Env) -> bool:
+    return bool(infer(predicate, env).kinds & t.NUMBER) or uses_position(predicate)
+
+
+def infer(expr: x.Expr, env: Env) -> Type:
+    match expr:
+        case x.VarRef(name):
+            return env.variables.get(name) or env.globals.global_type(name)
+        case x.Literal(value, kind):
+            exact = kind == "string" or (kind == "integer" and len(value) < 16)
+            return Type(_LITERALS[kind] if exact or not env.xpath1 else t.DOUBLE)
+        case x.Step():
+            return _step(expr, env)
+        case x.Path(left, right) | x.Binary("!", left, right):
+            start = infer(left, env)
+            end = infer(right, env.within(start))
+            return end.counted(start.optional or end.optional, start.many or end.many)
+        case x.Call():
+            return Type(t.FUNCTION) if x.PLACEHOLDER in expr.args else _call(expr, env)
+        case x.Symbol("/"):
+            return Type(t.DOCUMENT, origins=env.focus.origins)
+        case x.Symbol():
+            return env.focus.item
+        case x.Filter(base, predicate):
+            items = as_tree(infer(base, env))
+            return items.counted(True, items.many and not _picks_one(predicate))
+        case x.Binary():
+            return _binary(expr, env)
+        case x.Chain("|", operands):
+            found = [as_tree(infer(operand, env)) for operand in operands]
+            return t.join_all(found).restricted(t.TREE_NODE).counted(all(one.optional for one in found), True)
+        case x.Chain() | x.Quantified() | x.TypeOp("instance of" | "castable as"):
+            return Type(t.BOOLEAN)
+        case x.Unary(_, operand):
+            if env.xpath1:
+                return Type(t.INTEGER if _is_positive_literal(operand) else t.DOUBLE)
+            return _arithmetic("-", infer(operand, env), Type(t.INTEGER))
+        case x.Sequence(items):
+            found = [infer(item, env) for item in items]
+            whole = t.join_all(found)
+            return whole.counted(all(one.optional for one in found), whole.many or len(found) > 1)
+        case x.If(_, then, otherwise):
+            return infer(then, env).join(infer(otherwise, env))
+        case x.Flwor(clauses, result):
+            for clause in clauses:
+                env = env.declare(clause)
+            value = infer(result, env)
+            return (
+                value if all(isinstance(clause, x.Let) for clause in clauses) else value.counted(True, True)
+            )
+        case x.TypeOp(op, _, declared):
+            listed = (
+                op == "cast as" and isinstance(declared.item, QName) and declared.item.local.endswith("S")
+            )
+            return Type(t.STRING, True, True) if listed else t.declared(declared)
+        case x.Map() | x.Array() | x.InlineFunction() | x.FunctionRef():
+            return Type(t.FUNCTION)
+        case x.Lookup() | x.DynamicCall():
+            return t.ANY
+    raise TypeError(f"no type for {expr!r}")
+
+
+def _picks_one(predicate: x.Expr) -> bool:
+    if isinstance(predicate, x.Call):
+        return predicate.name == f"{{{FN}}}last"
+    return isinstance(predicate, x.Literal) and predicate.type != "string"
+
+
+def _step(step: x.Step, env: Env) -> Type:
+    focus, axis = env.focus, step.axis
+    kinds, names = _AXIS_KINDS.get(axis, t.CHILD), None
+    if axis == "self":
+        kinds, names = focus.kinds, focus.names
+    elif axis.endswith("-or-self"):
+        kinds = focus.kinds | (_PARENTS if axis.startswith("ancestor") else t.CHILD)
+    elif axis in ("child", "descendant") and not focus.kinds & _PARENTS:
+        kinds = 0
+    elif axis == "child" and focus.only(t.DOCUMENT) and focus.origins == t.SOURCE:
+        kinds &= ~t.TEXT
+    elif axis == "attribute" and not focus.kinds & t.ELEMENT:
+        kinds = 0
+    single = axis in ("self", "parent") or (axis in ("attribute", "namespace") and step.test.name is not None)
+    many = not single and not any(map(_picks_one, step.predicates))
+    origins = t.ELSEWHERE if axis == "namespace" else focus.origins
+    return t.passing(Type(kinds, True, many, names, origins), step.test)
+
+
+def _is_positive_literal(expr: x.Expr) -> bool:
+    return (
+        isinstance(expr, x.Literal)
+        and expr.type == "integer"
+        and len(expr.value) < 9
+        and 0 < int(expr.value) < _SMALL
+    )
+
+
+def _is_small(expr: x.Expr) -> bool:
+    expr = x.unparenthesized(expr)
+    if isinstance(expr, x.Literal):
+        return expr.type == "integer" and len(expr.value) < 7
+    return isinstance(expr, x.Call) and expr.name in _COUNTS
+
+
+def stays_integer(expr: x.Binary, env: Env) -> bool:
+    """Whether XPath 1.0 arithmetic on doubles is sure to give what it gives on integers.
+
+    Adding a small number cannot reach 2^53 in any run that ends, and neither operation can give -0.
+    """
+    if expr.op in ("+", "-"):
+        safe = _is_small(expr.left) or _is_small(expr.right)
+        return safe and infer(expr.right, env).one(t.INTEGER) and infer(expr.left, env).one(t.INTEGER)
+    return expr.op in ("*", "mod") and _is_small(expr.left) and _is_positive_literal(expr.right)
+
+
+def _binary(expr: x.Binary, env: Env) -> Type:
+    op = expr.op
+    if op in x.COMPARISONS:
+        return Type(t.BOOLEAN, op not in x.GENERAL_COMPARISONS)
+    if op in x.ARITHMETIC and env.xpath1:
+        if op == "idiv" or stays_integer(expr, env):
+            return Type(t.INTEGER)
+        return Type(t.ATOMIC) if is_dated(expr, env) else Type(t.DOUBLE)
+    if op in x.ARITHMETIC:
+        return _arithmetic(op, infer(expr.left, env), infer(expr.right, env))
+    if op in ("intersect", "except"):
+        left = as_tree(infer(expr.left, env))
+        return left.restricted(t.TREE_NODE).counted(True, left.many)
+    return Type(t.STRING) if op == "||" else Type(t.INTEGER, True, True)
+
+
+def is_dated(expr: x.Binary, env: Env) -> bool:
+    """Whether an operand is a date or a duration, which even backwards-compatible arithmetic leaves so."""
+    sides = (side for side in (expr.left, expr.right) if not isinstance(side, x.Binary))
+    return any(infer(side, env).kinds == t.OTHER_ATOMIC for side in sides)
+
+
+def _arithmetic(op: str, left: Type, right: Type) -> Type:
+    optional = left.optional or right.optional or bool((left.kinds | right.kinds) & t.FUNCTION)
+    kinds = left.kinds | right.kinds
+    if op == "idiv" or (kinds == t.INTEGER and op != "div"):
+        return Type(t.INTEGER, optional)
+    return Type(t.NUMBER | (t.OTHER_ATOMIC if kinds & (t.OTHER_ATOMIC | t.FUNCTION) else 0), optional)
+
+
+def _call(call: x.Call, env: Env) -> Type:
+    name, args = call.name, call.args
+    if (declared := env.globals.result_type(name, len(args))) is not None:
+        return declared
+    signature = functions.signature(name, len(args))
+    if signature is None:
+        return t.ANY
+    if name in functions.NODE_SET:
+        value = as_tree(infer(args[0], env))
+        if value.only(t.NODE):
+            return value
+        return Type(
+            value.kinds & t.NODE | t.TEXT,
+            value.optional,
+            value.many,
+            value.names,
+            value.origins | t.ELSEWHERE,
+        )
+    if name.uri == XS:
+        item = infer(args[0], env)
+        optional = item.optional or bool(item.kinds & t.FUNCTION)
+        return infer(x.TypeOp("cast as", args[0], x.SequenceType(name, "?" * optional)), env)
+    if name.uri == FN and (special := _standard_call(name.local, args, env)):
+        return special
+    result = signature.result
+    counts = result[-1] in "?*", result[-1] == "*"
+    if result[0] == "1":
+        return as_tree(infer(args[0], env)).counted(*counts)
+    kinds = _RESULT_KINDS[result[0]]
+    return Type(kinds, *counts, None, t.ANYWHERE if kinds & t.NODE else frozenset())
+
+
+def _standard_call(name: str, args: tuple[x.Expr, ...], env: Env) -> Type | None:
+    def tree_of(at: int) -> frozenset[object]:
+        return infer(args[at], env).origins if len(args) > at else env.focus.origins
+
+    match name:
+        case "current":
+            return env.current.item
+        case "key":
+            return Type(t.TREE_NODE & ~t.NAMESPACE, True, True, None, tree_of(2))
+        case "id" | "element-with-id":
+            return Type(t.ELEMENT, True, True, None, tree_of(1))
+        case "root":
+            return Type(t.TREE_NODE, bool(args), False, None, tree_of(0))
+        case "document" | "doc":
+            uris = infer(args[0], env)
+            kinds = t.DOCUMENT if name == "doc" or _lacks_fragment(args[0]) else t.DOCUMENT | t.ELEMENT
+            return Type(kinds, uris.optional or name == "document", uris.many, None, t.ELSEWHERE)
+        case "parse-xml" | "parse-xml-fragment" | "json-to-xml":
+            return Type(t.DOCUMENT, True, False, None, t.ELSEWHERE)
+        case "floor" | "ceiling" | "round" if env.xpath1 and len(args) == 1:
+            return Type(t.INTEGER if infer(args[0], env).one(t.INTEGER) else t.DOUBLE)
+        case "sum" if env.xpath1 and len(args) == 1:
+            return Type(t.DOUBLE if infer(args[0], env).kinds & t.NODE else t.ATOMIC)
+        case "namespace-uri" if not env.xpath1:
+            return Type(t.OTHER_ATOMIC)
+        case "system-property" if env.xpath1:
+            return Type(t.STRING | t.DOUBLE)
+        case "error":
+            return t.ANY
+    return None
+
+
+def _lacks_fragment(uri: x.Expr) -> bool:
+    return isinstance(uri, x.Literal) and "#" not in uri.value

@@ -1,0 +1,140 @@
+"""A stylesheet with its references resolved, its rules ranked and its entry point chosen."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.inference import Env, infer, is_positional
+from xslt2xq.analysis.rules import Rule, RuleSet, rank_rules
+from xslt2xq.analysis.scopes import resolve
+from xslt2xq.analysis.types import Type
+from xslt2xq.diagnostics import did_you_mean
+from xslt2xq.options import Options
+from xslt2xq.patterns.reversal import Condition, Reverser
+from xslt2xq.xpath.names import QName
+from xslt2xq.xslt import ast, traversal
+from xslt2xq.xslt.site import ALL_MODES, UNNAMED_MODE, Reporter
+
+
+class Program:
+    def __init__(self, sheet: ast.Stylesheet, options: Options, reporter: Reporter) -> None:
+        self.sheet = sheet
+        self.scopes = resolve(sheet, reporter)
+        self.pure_xslt1 = sheet.recovers and not self.scopes.beyond_xslt1
+        """Then every tree has a document node, and fragments are never used as sequences."""
+        self.unknown = (
+            t.ANY._replace(kinds=t.ITEM | t.FRAGMENT | t.TEXT_FRAGMENT) if self.pure_xslt1 else t.ANY
+        )
+        self.initial_template = self._initial_template(options.initial_template)
+        output = sheet.outputs.get(None, {})
+        self.returns_sequence = not output.get("build-tree", output.get("method") not in ("json", "adaptive"))
+        self.global_focus = t.SOURCE_DOCUMENT.counted(self.initial_template is not None, False)
+        if sheet.context_item.use == "absent":
+            self.global_focus = t.EMPTY
+        self._global_types: dict[QName, Type] = {}
+        self._text_only: dict[ast.Template, bool] = {}
+        self._by_mode: dict[QName, list[Rule]] = defaultdict(list)
+        self._rule_sets: dict[QName, RuleSet] = {}
+        for rule in rank_rules(sheet, self.condition):
+            for mode in rule.template.modes:
+                self._by_mode[mode].append(rule)
+        self.initial_mode = self._initial_mode(options.initial_mode)
+
+    def rules(self, mode: QName) -> RuleSet:
+        if mode not in self._rule_sets:
+            rules = sorted(
+                self._by_mode.get(mode, []) + self._by_mode.get(ALL_MODES, []), key=lambda rule: rule.rank
+            )
+            self._rule_sets[mode] = RuleSet(mode, self.sheet.modes.get(mode, ast.Mode()), rules)
+        return self._rule_sets[mode]
+
+    def condition(self, pattern: ast.XPath, env: Env | None = None) -> Condition:
+        """The pattern as a test of one item."""
+        inner = (env or Env(self, {}, t.ANY, t.ANY)).moved(t.ANY).versioned(pattern.site.scope.xpath1)
+        return Reverser(lambda predicate: is_positional(predicate, inner), self.pure_xslt1).reverse(
+            pattern.tree
+        )
+
+    def variable_type(self, variable: ast.Variable, env: Env) -> Type:
+        select, body = variable.content.select, variable.content.body
+        if select:
+            value = infer(select.tree, env.versioned(select.site.scope.xpath1))
+            one_tree = value.origins == t.ELSEWHERE and not value.many and value.kinds & t.NODE == value.kinds
+            return t.converted(
+                value._replace(origins=frozenset({variable})) if one_tree else value, variable.type
+            )
+        if variable.type:
+            return t.converted(t.ANY if body else t.EMPTY, variable.type)
+        if not body:
+            return Type(t.STRING)
+        if not self.pure_xslt1:
+            return Type(t.DOCUMENT, origins=frozenset({variable}))
+        if self._writes_only_text(body):
+            return Type(t.TEXT_FRAGMENT, origins=t.ELSEWHERE)
+        return Type(t.FRAGMENT, origins=frozenset({variable}))
+
+    def global_type(self, name: QName) -> Type:
+        if name not in self._global_types:
+            self._global_types[name] = self.unknown  # stands if the variable is circular
+            if (variable := self.sheet.variables.get(name)) is None:
+                return self.unknown
+            value = self.variable_type(variable, Env(self, {}, self.global_focus, self.global_focus))
+            if variable.is_param:
+                value = t.converted(t.ANY, variable.type).join(value.portable)
+            self._global_types[name] = value
+        return self._global_types[name]
+
+    def result_type(self, name: QName, arity: int) -> Type | None:
+        function = self.sheet.functions.get((name, arity))
+        return t.converted(self.unknown, function.type) if function else None
+
+    def _writes_only_text(self, body: ast.Body) -> bool:
+        for instruction in traversal.code(body):
+            match instruction:
+                case (
+                    ast.Text() | ast.ValueOf() | ast.Number() | ast.Variable() | ast.Message() | ast.Failure()
+                ):
+                    only = True
+                case ast.Choose(branches=branches, otherwise=otherwise):
+                    only = all(map(self._writes_only_text, (*(body for _, body in branches), otherwise)))
+                case ast.ForEach():
+                    only = self._writes_only_text(instruction.body)
+                case ast.CallTemplate(name=name) if name in self.sheet.named_templates:
+                    only = self._calls_only_text(self.sheet.named_templates[name])
+                case _:
+                    only = False
+            if not only:
+                return False
+        return True
+
+    def _calls_only_text(self, template: ast.Template) -> bool:
+        if template not in self._text_only:
+            # Assume so while looking. If that was wrong, forget all that was concluded from it.
+            known = len(self._text_only)
+            self._text_only[template] = True
+            if not self._writes_only_text(template.body):
+                while len(self._text_only) > known:
+                    self._text_only.popitem()
+                self._text_only[template] = False
+        return self._text_only[template]
+
+    def _initial_template(self, name: str | None) -> ast.Template | None:
+        if name is None:
+            return None
+        template = self.sheet.named_templates.get(QName.from_clark(name))
+        if template is None:
+            hint = did_you_mean(name, self.sheet.named_templates)
+            raise self.sheet.site.error("XTDE0040", f"there is no template named {name}", hint)
+        return template
+
+    def _initial_mode(self, name: str | None) -> QName:
+        if name is None or name == "#default":
+            return self.sheet.site.scope.default_mode
+        mode = UNNAMED_MODE if name == "#unnamed" else QName.from_clark(name)
+        known = {UNNAMED_MODE, self.sheet.site.scope.default_mode, *self._by_mode, *self.sheet.modes}
+        if mode not in known or self.sheet.modes.get(mode, ast.Mode()).private:
+            raise self.sheet.site.error(
+                "XTDE0045", f"there is no public mode named {name}", did_you_mean(name, known)
+            )
+        return mode

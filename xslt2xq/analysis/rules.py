@@ -1,0 +1,161 @@
+"""Template rules, ranked and bucketed by the kind and name of the nodes that they match."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from xslt2xq.analysis import types as t
+from xslt2xq.patterns.parts import alternatives
+from xslt2xq.patterns.priorities import default_priority
+from xslt2xq.patterns.reversal import Condition
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xslt import ast
+
+NAMED_KINDS = ("element", "attribute")
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """One alternative of a template's pattern."""
+
+    template: ast.Template
+    pattern: ast.XPath
+    condition: Condition
+    priority: Decimal
+    rank: int
+    """Lower wins."""
+
+    def ties_with(self, other: Rule) -> bool:
+        same = (self.template.precedence.own, self.priority) == (
+            other.template.precedence.own,
+            other.priority,
+        )
+        return same and self.template is not other.template
+
+
+class Bucket(NamedTuple):
+    """The nodes of one kind and name; without a name, those of the kind that have no bucket of their own."""
+
+    kind: str
+    name: QName | None
+    rules: tuple[Rule, ...]
+    """To try in order."""
+    falls_through: bool
+    """Whether all of them can fail, which leaves the built-in rule."""
+
+
+def rank_rules(sheet: ast.Stylesheet, reverse: Callable[[ast.XPath], Condition]) -> list[Rule]:
+    """Best first: by import precedence, then priority, then the later declaration."""
+    found = []
+    for order, template in enumerate(sheet.templates):
+        if template.match:
+            for tree in alternatives(template.match.tree):
+                default = default_priority(tree, xslt1=sheet.recovers)
+                priority = default if template.priority is None else template.priority
+                found.append(
+                    (
+                        -template.precedence.own,
+                        -priority,
+                        -order,
+                        template,
+                        ast.XPath(template.match.site, tree),
+                    )
+                )
+    found.sort(key=lambda entry: entry[:3])
+    return [Rule(entry[3], entry[4], reverse(entry[4]), -entry[1], rank) for rank, entry in enumerate(found)]
+
+
+def is_guaranteed(test: x.NodeTest, name: QName | None) -> bool:
+    """Whether each node in a bucket with this name passes a test that some of them may pass."""
+    if test.annotation or test.content:
+        return False
+    return (test.uri is None and test.local is None) or name is not None
+
+
+class RuleSet:
+    """The rules of a mode, or those that remain for xsl:next-match or xsl:apply-imports."""
+
+    def __init__(self, mode: QName, settings: ast.Mode, rules: Iterable[Rule]) -> None:
+        self.mode, self.settings, self.rules = mode, settings, tuple(rules)
+        self._named: dict[str, dict[QName, list[Rule]]] = {kind: defaultdict(list) for kind in NAMED_KINDS}
+        self._general: dict[str, list[Rule]] = {kind: [] for kind in t.KINDS}
+        for rule in self.rules:
+            name = rule.condition.test.name
+            for kind in rule.condition.kinds:
+                (self._named[kind][name] if name and kind in NAMED_KINDS else self._general[kind]).append(
+                    rule
+                )
+        self._buckets: dict[tuple[str, QName | None], Bucket] = {}
+        self._after: dict[tuple[Rule, bool], RuleSet] = {}
+
+    def buckets(self, items: t.Type) -> Iterator[Bucket]:
+        """The buckets into which such items can fall."""
+        for kind, flag in t.KINDS.items():
+            if not items.kinds & flag:
+                continue
+            if kind not in NAMED_KINDS:
+                yield self._bucket(kind, None)
+            elif items.names is None:
+                yield from (self._bucket(kind, name) for name in (*self._named[kind], None))
+            else:
+                yield from (self._bucket(kind, name) for name in sorted(items.names))
+
+    def after(self, rule: Rule, imports_only: bool) -> RuleSet:
+        if (rule, imports_only) not in self._after:
+            own, lowest = rule.template.precedence
+            name = rule.condition.test.name if rule.condition.test.kind in NAMED_KINDS else None
+            pool = self._candidates(rule.condition.test.kind, name) if name else self.rules
+            if imports_only:
+                rest = [other for other in pool if lowest <= other.template.precedence.own < own]
+            else:
+                # With a priority of its own, a union is one rule and not several.
+                whole = rule.template if rule.template.priority is not None else None
+                rest = [other for other in pool if other.rank > rule.rank and other.template is not whole]
+            self._after[rule, imports_only] = RuleSet(self.mode, self.settings, rest)
+        return self._after[rule, imports_only]
+
+    def _candidates(self, kind: str, name: QName | None) -> Iterable[Rule]:
+        if name is None:
+            return self._general[kind]
+        general = (rule for rule in self._general[kind] if t.name_passes(name, rule.condition.test))
+        return heapq.merge(self._named[kind].get(name, ()), general, key=lambda rule: rule.rank)
+
+    def _bucket(self, kind: str, name: QName | None) -> Bucket:
+        if (kind, name) not in self._buckets:
+            rules: list[Rule] = []
+            certain = None
+            for rule in self._candidates(kind, name):
+                if certain and not (
+                    self.settings.fail_on_multiple_match and rule.priority == certain.priority
+                ):
+                    break
+                rules.append(rule)
+                if not certain and not rule.condition.predicates and is_guaranteed(rule.condition.test, name):
+                    certain = rule
+            self._buckets[kind, name] = Bucket(kind, name, tuple(rules), certain is None)
+        return self._buckets[kind, name]
+
+
+def bucket_type(bucket: Bucket, items: t.Type) -> t.Type:
+    """Those of the items that fall into the bucket."""
+    names = frozenset({bucket.name}) if bucket.name else None
+    return t.Type(items.kinds & t.KINDS[bucket.kind], False, False, names, items.origins)
+
+
+def built_in_selection(settings: ast.Mode, parents: t.Type) -> t.Type:
+    """What the built-in rule for such nodes applies templates to (XSLT 3.0, section 6.7)."""
+    kinds = parents.kinds & (t.DOCUMENT | t.ELEMENT)
+    if settings.on_no_match == "deep-skip":
+        kinds &= t.DOCUMENT
+    if not kinds or settings.on_no_match in ("deep-copy", "fail"):
+        return t.EMPTY
+    selected = t.CHILD & ~t.TEXT if kinds == t.DOCUMENT and parents.origins == t.SOURCE else t.CHILD
+    if kinds & t.ELEMENT and settings.on_no_match.startswith("shallow"):
+        selected |= t.ATTRIBUTE
+    return t.Type(selected, True, True, None, parents.origins)

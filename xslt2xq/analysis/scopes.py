@@ -1,0 +1,298 @@
+"""Resolve every reference in a stylesheet, and report the static errors that depend on context."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+from xslt2xq.analysis.references import ReferenceCache, arity
+from xslt2xq.diagnostics import XsltError, did_you_mean
+from xslt2xq.xpath import functions
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import ERR, FN, RESERVED, QName
+from xslt2xq.xslt import ast, properties, traversal
+from xslt2xq.xslt.site import CURRENT_MODE, Reporter, Site
+
+ERROR_VARIABLES = tuple(
+    QName(ERR, name, "err")
+    for name in ("code", "description", "value", "module", "line-number", "column-number")
+)
+ACCUMULATOR_VALUE = QName("", "value")
+_NOT_IN_PATTERNS = {
+    "current-group": "XTSE1060",
+    "current-grouping-key": "XTSE1070",
+    "current-merge-group": "XTSE3470",
+    "current-merge-key": "XTSE3500",
+}
+_LATER = (ast.Iterate, ast.ForEachGroup, ast.AnalyzeString, ast.Merge, ast.Map, ast.Try, ast.PerformSort)
+_PATTERNS = {
+    ast.Template: ("match",),
+    ast.KeyPart: ("match",),
+    ast.AccumulatorRule: ("match",),
+    ast.Number: ("count", "start"),
+}
+
+
+@dataclass
+class Scopes:
+    references: ReferenceCache = field(default_factory=ReferenceCache)
+    used: set[ast.Variable] = field(default_factory=set)
+    """The variables and parameters to which something refers."""
+    needs: dict[ast.Unit, dict[ast.Unit, None]] = field(default_factory=lambda: defaultdict(dict))
+    """What each declaration names, apart from the templates that it calls."""
+    functions: set[str] = field(default_factory=set)
+    """The name of every function that is called."""
+    axes: set[str] = field(default_factory=set)
+    instructions: set[type] = field(default_factory=set)
+    beyond_xslt1: bool = False
+    """Whether anything has a later version, a declared type, or an instruction that makes other items."""
+    unescapes: bool = False
+    uses_current_mode: bool = False
+    continues_by_name: bool = False
+    """Whether a named template holds xsl:next-match or xsl:apply-imports."""
+
+
+def units(sheet: ast.Stylesheet) -> Iterator[ast.Unit]:
+    yield from sheet.variables.values()
+    yield from sheet.templates
+    yield from dict.fromkeys(sheet.functions.values())
+    for declarations in (sheet.keys, sheet.attribute_sets, sheet.accumulators):
+        yield from declarations.values()
+
+
+def resolve(sheet: ast.Stylesheet, reporter: Reporter) -> Scopes:
+    resolver = _Resolver(sheet, reporter)
+    for unit in (*units(sheet), *sheet.overridden):
+        resolver.unit(unit)
+    _refuse_cycles(sheet.attribute_sets, reporter)
+    return resolver.scopes
+
+
+def _refuse_cycles(sets: Mapping[QName, ast.AttributeSet], reporter: Reporter) -> None:
+    graph = {name: [used for names, _ in one.parts for used in names] for name, one in sets.items()}
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        names = " -> ".join(name.lexical for name in reversed(error.args[1]))
+        reporter.fail(
+            sets[error.args[1][0]].site.error("XTSE0720", f"attribute sets use each other: {names}")
+        )
+
+
+class _Place(NamedTuple):
+    variables: Mapping[QName, ast.Variable | None]
+    loop: ast.Iterate | None = None
+    last: bool = False
+    """Whether nothing of the loop's body runs afterwards."""
+
+    def bind(self, name: QName, variable: ast.Variable | None = None) -> _Place:
+        return _Place({**self.variables, name: variable}, self.loop, self.last)
+
+
+class _Resolver:
+    def __init__(self, sheet: ast.Stylesheet, reporter: Reporter) -> None:
+        self._sheet, self._reporter = sheet, reporter
+        self.scopes = Scopes()
+        self._unit: ast.Unit
+
+    def unit(self, unit: ast.Unit) -> None:
+        self._unit, place = unit, _Place({})
+        self._note_version(unit)
+        if isinstance(unit, ast.Template | ast.Function):
+            if isinstance(unit, ast.Template) and unit.match:
+                self._expression(unit.match, place, pattern=True)
+            self._body(unit.params + unit.body, place)
+            return
+        if isinstance(unit, ast.AttributeSet):
+            self._attribute_sets(unit.site, (name for names, _ in unit.parts for name in names))
+        self._inside(unit, place)
+
+    def _note_version(self, node: ast.Located) -> None:
+        later = isinstance(node, _LATER) or (isinstance(node, ast.Function) and not node.exslt)
+        later = later or (isinstance(node, ast.Sequence) and node.content.select is not None)
+        if later or not node.site.scope.xpath1 or getattr(node, "type", None):
+            self.scopes.beyond_xslt1 = True
+
+    def _need(self, other: ast.Unit) -> None:
+        self.scopes.needs[self._unit][other] = None
+
+    def _body(self, body: ast.Body, place: _Place) -> _Place:
+        code = traversal.code(body)
+        for instruction in code:
+            try:
+                self._node(
+                    instruction,
+                    place._replace(last=False) if place.last and instruction is not code[-1] else place,
+                )
+            except XsltError as error:
+                self._reporter.fail(error)
+            if isinstance(instruction, ast.Variable):
+                place = place.bind(instruction.name, instruction)
+        return place
+
+    def _inside(self, node: ast.Located, place: _Place) -> None:
+        patterns = [getattr(node, name) for name in _PATTERNS.get(type(node), ())]
+        for part in traversal.groups(node):
+            if isinstance(part, tuple):
+                self._body(part, place)
+            elif isinstance(part, ast.XPath):
+                self._expression(part, place, pattern=part in patterns)
+            else:
+                self._node(part, place)
+
+    def _node(self, node: ast.Located, place: _Place) -> None:
+        if isinstance(node, ast.ValueTemplate):
+            for part in node.parts:
+                if isinstance(part, ast.XPath):
+                    self._expression(part, place)
+            return
+        self.scopes.instructions.add(type(node))
+        self._note_version(node)
+        match node:
+            case ast.Text(unescaped=True) | ast.ValueOf(unescaped=True):
+                self.scopes.unescapes = True
+            case ast.LiteralElement() | ast.Element() | ast.Copy():
+                self._attribute_sets(node.site, node.attribute_sets)
+            case ast.CallTemplate():
+                self._call_template(node)
+            case ast.ApplyTemplates(mode=mode):
+                self.scopes.uses_current_mode |= mode == CURRENT_MODE
+            case ast.NextMatch():
+                self.scopes.continues_by_name |= not isinstance(self._unit, ast.Template) or bool(
+                    self._unit.name
+                )
+            case ast.Break() | ast.NextIteration():
+                self._leave_iteration(node, place)
+            case ast.FunctionResult() if not (isinstance(self._unit, ast.Function) and self._unit.exslt):
+                raise node.site.error("XTSE0010", "func:result can stand only in func:function")
+            case ast.AccumulatorRule(match=pattern, content=content):
+                self._expression(pattern, place, pattern=True)
+                return self._inside(content, place.bind(ACCUMULATOR_VALUE))
+            case ast.Iterate():
+                self._expression(node.select, place)
+                place = self._body(node.params, place._replace(last=False))
+                if node.completion:
+                    self._inside(node.completion, place)
+                self._body(node.body, _Place(place.variables, node, True))
+                return
+            case ast.Try():
+                self._inside(node.content, place)
+                for name in ERROR_VARIABLES:
+                    place = place.bind(name)
+                for _, handler in node.catches:
+                    self._inside(handler, place)
+                return
+        self._inside(
+            node, place._replace(last=False) if place.last and not isinstance(node, ast.Choose) else place
+        )
+
+    def _leave_iteration(self, node: ast.Break | ast.NextIteration, place: _Place) -> None:
+        if not place.loop or not place.last:
+            code = "XTSE3120" if place.loop else "XTSE0010"
+            raise node.site.error(code, f"{node.site.tag} must be the last thing that xsl:iterate does")
+        for param in node.params if isinstance(node, ast.NextIteration) else ():
+            if all(param.name != declared.name for declared in place.loop.params):
+                raise param.site.error("XTSE3130", f"xsl:iterate has no parameter {param.name.lexical}")
+
+    def _attribute_sets(self, site: Site, names: Iterable[QName]) -> None:
+        for name in names:
+            if found := self._sheet.attribute_sets.get(name):
+                self._need(found)
+            else:
+                hint = did_you_mean(name, self._sheet.attribute_sets)
+                self._reporter.fail(
+                    site.error("XTSE0710", f"there is no attribute set named {name.lexical}", hint)
+                )
+
+    def _call_template(self, call: ast.CallTemplate) -> None:
+        template, name = self._sheet.named_templates.get(call.name), call.name.lexical
+        if template is None:
+            hint = did_you_mean(call.name, self._sheet.named_templates)
+            raise call.site.error("XTSE0650", f"there is no template named {name}", hint)
+        declared = {param.name: param for param in template.params if not param.tunnel}
+        given = {param.name: param for param in call.params if not param.tunnel}
+        for key, param in given.items():
+            if key not in declared and not call.site.scope.xpath1:
+                message = f"the template {name} has no parameter {key.lexical}"
+                raise param.site.error("XTSE0680", message, did_you_mean(key, declared))
+        for key, param in declared.items():
+            if param.required and key not in given:
+                raise call.site.error("XTSE0690", f"the template {name} needs the parameter {key.lexical}")
+
+    def _expression(self, xpath: ast.XPath, place: _Place, *, pattern: bool = False) -> None:
+        found = self.scopes.references(xpath.tree)
+        self.scopes.axes |= found.axes
+        try:
+            for variable in found.variables:
+                self._variable(xpath.site, variable, place)
+            for call in found.calls:
+                self._function(xpath.site, call)
+                if pattern and call.name.uri == FN and (code := _NOT_IN_PATTERNS.get(call.name.local)):
+                    raise xpath.site.error(
+                        code, f"a pattern cannot use {call.name.local}()", offset=call.offset
+                    )
+        except XsltError as error:
+            self._reporter.fail(error)
+
+    def _variable(self, site: Site, reference: x.VarRef, place: _Place) -> None:
+        name = reference.name
+        if name in place.variables:
+            variable = place.variables[name]
+        elif (variable := self._sheet.variables.get(name)) and variable is not self._unit:
+            self._need(variable)
+        elif variable:
+            raise site.error(
+                "XPST0008", f"${name.lexical} is defined in terms of itself", offset=reference.offset
+            )
+        else:
+            hint = did_you_mean(
+                f"${name}", (f"${known}" for known in (*place.variables, *self._sheet.variables))
+            )
+            raise site.error(
+                "XPST0008", f"the variable ${name.lexical} is not declared here", hint, reference.offset
+            )
+        if variable:
+            self.scopes.used.add(variable)
+
+    def _function(self, site: Site, call: x.Call | x.FunctionRef) -> None:
+        name, sheet = call.name, self._sheet
+        self.scopes.functions.add(name)
+        if declared := sheet.functions.get((name, arity(call))):
+            self._need(declared)
+        elif name in properties.UNSUPPORTED_FUNCTIONS:
+            raise site.error(None, properties.UNSUPPORTED_FUNCTIONS[name], offset=call.offset)
+        elif not functions.signature(name, arity(call)):
+            self._unknown_function(site, call)
+        elif name.uri == FN and name.local == "key":
+            self._named_by(site, call, sheet.keys)
+        elif name.uri == FN and name.local.startswith("accumulator-"):
+            self._named_by(site, call, sheet.accumulators)
+        elif name.uri == FN and name.local == "function-lookup":
+            for function in sheet.functions.values():
+                self._need(function)
+
+    def _named_by(self, site: Site, call: x.Call | x.FunctionRef, declared: Mapping[QName, ast.Unit]) -> None:
+        literal = isinstance(call, x.Call) and isinstance(call.args[0], x.Literal) and call.args[0]
+        for name, unit in declared.items():
+            if not literal or site.scope.resolve(literal.value) == name:
+                self._need(unit)
+
+    def _unknown_function(self, site: Site, call: x.Call | x.FunctionRef) -> None:
+        name, count = call.name, arity(call)
+        # In XSLT 1.0, calling an unknown extension is an error only if the call is reached.
+        if (
+            site.scope.xpath1
+            and (name.uri not in RESERVED or site.scope.forwards)
+            and isinstance(call, x.Call)
+        ):
+            return
+        known = [*map(QName.from_clark, functions.SIGNATURES), *(key[0] for key in self._sheet.functions)]
+        if name in known:
+            message, hint = f"{name.lexical}() does not take {count} argument{'s' * (count != 1)}", None
+        else:
+            message = f"there is no function {name.lexical}()"
+            hint = did_you_mean(name.local, (other.local for other in known if other.uri == name.uri))
+        raise site.error("XPST0017", message, hint, call.offset)
