@@ -96,7 +96,7 @@ def parse_xml(data: bytes | str, *, name: str, base_url: str | None, confine: Pa
         data = text.encode("utf-8", "surrogatepass")
     if len(data) > MAX_FILE_BYTES:
         raise _too_large(name)
-    warnings = _check_encoding(data, name)
+    warnings = check_encoding(data, name)
     loader = _Loader(name, confine)
     root, faults = _parse(data, base_url, loader, recover=False)
     if root is None and all(fault.type_name == _UNBOUND_PREFIX for fault in faults):
@@ -148,7 +148,6 @@ def _parse(
         resolve_entities=True,
         no_network=True,
         huge_tree=True,
-        collect_ids=False,
         recover=recover,
     )
     parser.resolvers.add(loader)
@@ -186,14 +185,13 @@ class _Loader(etree.Resolver):
 
     def _find(self, url: str, public_id: str | None) -> Path | None:
         path = local_path(url)
-        if not (path and os.path.isfile(path)) and (listed := look_up(url, public_id)):
-            self._catalog_folders.add(listed.parent)
+        if not (path and os.path.isfile(path)) and (listed := self._listed(url, public_id)):
             return listed
         if path and not self._is_module_of_listed_dtd(path):
             try:
                 check_confined(path, self._confine)
             except XsltError:
-                if listed := look_up(url, public_id):
+                if listed := self._listed(url, public_id):
                     return listed
                 raise
         if path and os.path.isfile(path):
@@ -205,6 +203,11 @@ class _Loader(etree.Resolver):
     def skip(self, resource: str, reason: str) -> None:
         message = f"the DTD or entity {resource} was not read: {reason}"
         self.warnings.append(Diagnostic(message, file=self._name, severity="warning"))
+
+    def _listed(self, url: str, public_id: str | None) -> Path | None:
+        if listed := look_up(url, public_id):
+            self._catalog_folders.add(listed.parent)
+        return listed
 
     def _is_module_of_listed_dtd(self, path: Path) -> bool:
         return path.suffix in (".dtd", ".mod", ".ent") and any(
@@ -232,7 +235,7 @@ def _lines(data: bytes) -> list[str]:
         return _LINE_END.split(data.decode("latin-1"))
 
 
-def _check_encoding(data: bytes, name: str) -> list[Diagnostic]:
+def check_encoding(data: bytes, name: str) -> list[Diagnostic]:
     """Refuse bytes that cannot be in the declared encoding, and warn of those that probably are not."""
     shown, declared = _encodings(data)
     try:

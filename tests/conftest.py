@@ -1,0 +1,59 @@
+"""Fixtures for the programs that some tests need beyond Python."""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NoReturn
+
+import pytest
+
+from xslt2xq.engines.basex_client import Server
+from xslt2xq.engines.basex_server import java_command, local_server
+from xslt2xq.engines.interface import EngineError
+
+
+def _missing(reason: str) -> NoReturn:
+    """CI installs everything, so a skip there would hide a fault."""
+    if os.environ.get("XSLT2XQ_NO_SKIPS"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def basex_installed() -> None:
+    try:
+        java_command()
+    except EngineError as error:
+        _missing(str(error))
+
+
+@pytest.fixture(scope="session")
+def basex_server(basex_installed: None) -> Iterator[Server]:
+    """A real server on 127.0.0.1: its host, port and administrator. `basex_client.Session` connects to it."""
+    with local_server() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def basex_command() -> str:
+    return shutil.which("basex") or _missing("the basex command is not installed")
+
+
+@pytest.fixture(scope="session")
+def xsltproc() -> str:
+    return shutil.which("xsltproc") or _missing("xsltproc is not installed")
+
+
+@pytest.fixture(scope="session")
+def dask_installed() -> None:
+    if importlib.util.find_spec("distributed") is None:
+        _missing("Dask is not installed: pip install '.[cluster]'")
+
+
+@pytest.fixture(scope="session")
+def repository() -> Path:
+    return Path(__file__).resolve().parent.parent

@@ -1,0 +1,1 @@
+"""Run a compiled query on Saxon or BaseX."""

@@ -1,0 +1,48 @@
+"""Run a query for a user who is no administrator, and so may not call xquery:eval.
+
+The source is bound as a copy, without its base URI, and the time limit is the server's own.
+"""
+
+from __future__ import annotations
+
+import functools
+import json
+import re
+from typing import Any
+
+from xslt2xq.engines.basex_client import Refusal, Session
+from xslt2xq.engines.interface import EngineError, Parameter, Program, Source
+
+_ERROR = re.compile(r"Stopped at .*, (\d+)/\d+:\n\[(?:\w+:)?(\S+)\] (.*?)(?:\n\nStack Trace:.*)?", re.DOTALL)
+
+
+def query_directly(session: Session, program: Program, document: str) -> tuple[Any, str]:
+    """The reply and the trace, in the form that an administrator gets them."""
+    variables = {
+        f"Q{parameter.name}" if parameter.name[0] == "{" else parameter.name: _typed_value(parameter)
+        for parameter in program.parameters
+    }
+    try:
+        session.command("SET SERIALIZER method=json")
+        result, info = session.query(program.text, variables, document)
+    except Refusal as refusal:
+        if not (error := _ERROR.fullmatch(str(refusal).strip())):
+            raise
+        return {"line": int(error[1]), "code": error[2], "description": error[3]}, ""
+    return {"files": json.loads(result)}, info
+
+
+@functools.cache
+def _typed_value(parameter: Parameter) -> str | tuple[str, str]:
+    if parameter.text is not None:
+        return parameter.text
+    from xslt2xq.engines.saxon_session import SaxonSession
+
+    empty = Source("nothing", data=b"<nothing/>")
+    saxon = SaxonSession()
+    value = saxon.value(parameter, saxon.parse(empty, []))
+    if value.size != 1 or not value.head.is_atomic:
+        raise EngineError(
+            f"--param {parameter.name}: only an administrator can pass nodes or sequences to BaseX"
+        )
+    return value.head.string_value, "xs:" + value.head.primitive_type_name.rpartition("}")[2]

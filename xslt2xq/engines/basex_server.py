@@ -1,0 +1,86 @@
+"""A private BaseX server on the loopback interface, for running a query on files."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from xslt2xq.engines.basex_client import Server, md5
+from xslt2xq.engines.interface import EngineError
+
+_HOST = "127.0.0.1"
+_START_SECONDS = 60
+_STACK = "32m"
+_USERS = """<users><user name="admin" permission="admin">
+  <password algorithm="digest"><hash>{}</hash></password>
+  <password algorithm="salted-sha256"><salt>0</salt><hash>0</hash></password>
+</user></users>"""
+
+
+def java_command() -> list[str]:
+    """The command that runs a class of BaseX."""
+    script = shutil.which("basex")
+    jars = [os.environ["BASEX_JAR"]] if "BASEX_JAR" in os.environ else ["/usr/share/java/basex.jar"]
+    if script and "BASEX_JAR" not in os.environ:
+        jars.insert(0, str(Path(script).resolve().parent.parent / "BaseX.jar"))
+    jar = next(filter(os.path.isfile, jars), None)
+    if not jar:
+        raise EngineError("BaseX was not found: install it (apt install basex), or set BASEX_JAR to its jar")
+    if not (java := shutil.which("java")):
+        raise EngineError("BaseX needs Java, but there is no java on the PATH")
+    return [java, "-cp", jar]
+
+
+@contextlib.contextmanager
+def local_server(*, confined: bool = False) -> Iterator[Server]:
+    java = java_command()
+    with socket.socket() as probe:
+        probe.bind((_HOST, 0))
+        port = probe.getsockname()[1]
+    server = Server(_HOST, port, "admin", secrets.token_hex(16))
+    with tempfile.TemporaryDirectory(prefix="xslt2xq-basex-") as home:
+        _set_password(Path(home, "data"), server)
+        properties = {
+            "org.basex.path": home,
+            "org.basex.LOG": "false",
+            "org.basex.TIMEOUT": "0",
+            "org.basex.KEEPALIVE": "0",
+            "org.basex.PARALLEL": str(max(8, os.cpu_count() or 1)),
+            "org.basex.XINCLUDE": "false",
+            "javax.xml.accessExternalDTD": "" if confined else "file",
+        }
+        options = [f"-Xss{_STACK}", *(f"-D{name}={value}" for name, value in properties.items())]
+        command = [*java, *options, "org.basex.BaseXServer", f"-n{_HOST}", f"-p{port}"]
+        log = Path(home, "log")
+        with log.open("wb") as output:
+            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+        try:
+            _await(process, port, log)
+            yield server
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _set_password(folder: Path, server: Server) -> None:
+    """Before the start, so that BaseX's well-known default never holds."""
+    folder.mkdir()
+    (folder / "users.xml").write_text(_USERS.format(md5(f"admin:BaseX:{server.password}")), encoding="ascii")
+
+
+def _await(process: subprocess.Popen[bytes], port: int, log: Path) -> None:
+    give_up = time.monotonic() + _START_SECONDS
+    while process.poll() is None and time.monotonic() < give_up:
+        with contextlib.suppress(OSError), socket.create_connection((_HOST, port)):
+            return
+        time.sleep(0.03)
+    said = log.read_text(errors="replace").strip().partition("\n")[0]
+    raise EngineError(f"BaseX did not start: {said or 'it gave no reason'}")

@@ -1,0 +1,96 @@
+"""What goes into an engine and what comes out. All of it can be sent to another process."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from xslt2xq.diagnostics import Diagnostic
+
+LIBRARY = "urn:xslt2xq:run"
+"""The namespace of a query that is compiled as a library to be called on many documents."""
+
+_STRING_LITERAL = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)")\s*""")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    """As `local` or `{uri}local`."""
+    value: str
+    is_expression: bool = False
+
+    @property
+    def text(self) -> str | None:
+        """The value, if it is a string that needs no evaluating."""
+        if not self.is_expression:
+            return self.value
+        literal = _STRING_LITERAL.fullmatch(self.value)
+        return (literal[1] or literal[2] or "") if literal else None
+
+
+@dataclass(frozen=True)
+class Program:
+    """A query compiled with `options.FILES` as its result, and what it is called with."""
+
+    text: str
+    parameters: tuple[Parameter, ...] = ()
+    is_library: bool = False
+    confine: Path | None = None
+
+
+class Source(NamedTuple):
+    """A file, bytes already read, or a path in a database. With none of them there is no context item."""
+
+    name: str
+    path: Path | None = None
+    data: bytes | None = None
+    stored: str | None = None
+
+
+class Serialized(NamedTuple):
+    text: str
+    encoding: str
+
+
+@dataclass
+class Outcome:
+    """What became of one source."""
+
+    documents: dict[str, Serialized] = field(default_factory=dict)
+    """By href; the principal result is under ""."""
+    messages: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
+    error: Diagnostic | None = None
+    query_line: int | None = None
+    """Where the query raised the error."""
+    is_fatal: bool = False
+    """The error would be the same for any other source."""
+    difference: str | None = None
+    """For `verify`: where the result parts from the reference's."""
+
+
+class QueryError(Exception):
+    def __init__(self, message: str, code: str | None = None, line: int | None = None) -> None:
+        super().__init__(message)
+        self.code = code
+        self.line = line
+
+
+class StackOverflow(Exception):
+    pass
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class EngineError(Exception):
+    """No source can be transformed: the engine is out of reach, or a parameter is not XPath."""
+
+
+class Engine(Protocol):
+    def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
+        """Fill in the outcome's documents. Messages and warnings are filled in even if this raises."""

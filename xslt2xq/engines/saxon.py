@@ -1,0 +1,124 @@
+"""Run a query on Saxon's XQuery engine, in this process."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from saxonche import PySaxonApiError
+
+from xslt2xq.engines.interface import (
+    LIBRARY,
+    Outcome,
+    Program,
+    QueryError,
+    Serialized,
+    Source,
+    StackOverflow,
+)
+from xslt2xq.engines.saxon_process import StandardError, deadline
+from xslt2xq.engines.saxon_session import SaxonSession, one_line
+
+# saxonche compiles a query anew for each run, but a function item can be called again and again.
+# Its errors reach Python without code or line, so they are caught here.
+_CALLER = """
+import module namespace sheet = "{library}" at "{location}";
+function($source, $parameters) {{
+  try {{
+    array {{
+      "result",
+      map:for-each(sheet:documents($source, $parameters), function($href, $file) {{ $href, $file?* }})
+    }}?*
+  }} catch * {{
+    "error", string($err:description), local-name-from-QName($err:code), string($err:line-number)
+  }}
+}}
+"""
+_ERROR = re.compile(r"\s*[^\n]*?on line (\d+)[^\n]*\n  (\S+)  (.*)", re.DOTALL)
+_MESSAGE_LABEL = re.compile(r"^xsl:message \[1\]: xs:\w+: ", re.MULTILINE)
+_ENGINE_REMARK = re.compile(
+    r"^(?:(?:Warning|Error)\b.*\n  [A-Z]{4}\d{4}.*\n(?:  .*\n)*|\[Fatal Error\] .*\n)", re.MULTILINE
+)
+
+
+class SaxonEngine:
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._sessions: dict[bool, SaxonSession] = {}
+        self._functions: dict[SaxonSession, Any] = {}
+        self._standard_error = StandardError()
+
+    def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
+        if tail_calls not in self._sessions:
+            self._sessions[tail_calls] = SaxonSession(self._program.confine, tail_calls=tail_calls)
+        session = self._sessions[tail_calls]
+        run = self._call_library if self._program.is_library else self._run_main
+        try:
+            with self._standard_error.captured(), deadline(seconds):
+                document = session.parse(source, outcome.warnings)
+                values = {p.name: session.value(p, document) for p in self._program.parameters}
+                outcome.documents = run(session, document, values)
+        except PySaxonApiError as error:
+            raise explain(error) from None
+        finally:
+            outcome.messages = _messages(self._standard_error.take())
+
+    def _run_main(
+        self, session: SaxonSession, document: Any, values: dict[str, Any]
+    ) -> dict[str, Serialized]:
+        query = session.processor.new_xquery_processor()
+        for name, value in values.items():
+            query.set_parameter(name, value)
+        if document is not None:
+            query.set_context(xdm_item=document)
+        files = query.run_query_to_value(query_text=self._program.text, encoding="utf-8").head.get_map_value()
+        documents = {}
+        for href in files.keys():  # noqa: SIM118
+            file = files.get(href).head.get_array_value()
+            documents[href.string_value] = Serialized(*(file.get(i).head.string_value for i in (0, 1)))
+        return documents
+
+    def _call_library(
+        self, session: SaxonSession, document: Any, values: dict[str, Any]
+    ) -> dict[str, Serialized]:
+        if session not in self._functions:
+            self._functions[session] = self._load_library(session)
+        processor = session.processor
+        parameters = {
+            processor.make_string_value(f"Q{name}" if name[0] == "{" else name, encoding="utf-8"): value
+            for name, value in values.items()
+        }
+        reply = self._functions[session].call([document, processor.make_map(parameters)])
+        status, *fields = (reply.item_at(i).string_value for i in range(reply.size))
+        if status == "error":
+            raise QueryError(fields[0], fields[1], int(fields[2]) if fields[2].isdigit() else None)
+        return {fields[i]: Serialized(fields[i + 1], fields[i + 2]) for i in range(0, len(fields), 3)}
+
+    def _load_library(self, session: SaxonSession) -> Any:
+        with tempfile.TemporaryDirectory() as folder:
+            module = Path(folder, "stylesheet.xqm")
+            module.write_bytes(self._program.text.encode())
+            caller = _CALLER.format(library=LIBRARY, location=module.as_uri())
+            query = session.processor.new_xquery_processor()
+            query.declare_namespace("map", "http://www.w3.org/2005/xpath-functions/map")
+            query.declare_namespace("err", "http://www.w3.org/2005/xqt-errors")
+            return query.run_query_to_value(query_text=caller).head
+
+
+def explain(error: Exception) -> QueryError | StackOverflow:
+    """Take Saxon's message apart into description, code and line."""
+    if "Too many nested" in str(error) or "StackOverflow" in str(error):
+        return StackOverflow()
+    if parts := _ERROR.match(str(error)):
+        return QueryError(re.sub(r"\s*\n  ", " ", parts[3]).strip(), parts[2].split(":")[-1], int(parts[1]))
+    return QueryError(one_line(error))
+
+
+def _messages(printed: str) -> list[str]:
+    """The texts of xsl:message, and whatever the stylesheet itself traced."""
+    if not printed:
+        return []
+    traced, *messages = _MESSAGE_LABEL.split(_ENGINE_REMARK.sub("", printed))
+    return [text.removesuffix("\n") for text in ([traced] if traced.strip() else []) + messages]
