@@ -1,0 +1,5 @@
+import sys
+
+from xslt2xq.cli import main
+
+sys.exit(main())

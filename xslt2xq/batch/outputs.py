@@ -1,0 +1,83 @@
+"""Decide where each result goes, and refuse a place that is taken or outside the output folder."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from xslt2xq.batch.inputs import Input
+from xslt2xq.catalog import local_path
+from xslt2xq.diagnostics import Diagnostic, XsltError
+from xslt2xq.engines.interface import Serialized
+from xslt2xq.writing import is_stream, write_files
+
+
+class Destination:
+    """`output` is a folder with a file for each input, one file, or a stream. None is standard output."""
+
+    def __init__(
+        self, output: Path | None, *, is_folder: bool, suffix: str | None, protected: Iterable[Path]
+    ) -> None:
+        self._output = output
+        self._is_folder = is_folder
+        self._suffix = suffix
+        if is_folder and output:
+            self._folder = output
+        else:
+            self._folder = output.parent if output and not is_stream(output) else Path()
+        self._real_folders: dict[str, str] = {}
+        self._root = os.path.join(os.path.realpath(self._folder), "")
+        self._owners = {self._real(path): "an input" for path in protected}
+
+    def write(self, origin: Input, documents: Mapping[str, Serialized]) -> None:
+        principal = self._principal(origin)
+        files: dict[Path | None, bytes] = {}
+        claims: dict[str, str] = {}
+        for href, document in documents.items():
+            path = self._secondary(href, principal) if href else principal
+            if path and (href or self._is_folder or not is_stream(path)):
+                real = self._real(path)
+                if (href or self._is_folder) and not real.startswith(self._root):
+                    raise self._outside(href or origin.place)
+                if owner := self._owners.get(real) or claims.get(real):
+                    raise XsltError(Diagnostic(f"{path} would be overwritten, but it is {owner}"))
+                claims[real] = f"a result of {origin.source.name}"
+            files[path] = _encode(document)
+        write_files(files)
+        self._owners |= claims
+
+    def _principal(self, origin: Input) -> Path | None:
+        if not self._is_folder:
+            return self._output
+        place = origin.place if self._suffix is None else os.path.splitext(origin.place)[0] + self._suffix
+        return self._folder / place
+
+    def _secondary(self, href: str, principal: Path | None) -> Path:
+        """An href is a URI, relative to the principal result."""
+        path = local_path(href.replace("#", "%23").replace("?", "%3F"))
+        if path is None or "\0" in str(path):
+            raise self._outside(href)
+        return (principal.parent if principal and self._is_folder else self._folder) / path
+
+    def _outside(self, href: str) -> XsltError:
+        message = f"the result {href} was not written: it lies outside the output folder {self._root}"
+        return XsltError(Diagnostic(message))
+
+    def _real(self, path: Path) -> str:
+        """os.path.realpath, asked once for each folder."""
+        folder, name = os.path.split(path)
+        if name == ".." or os.path.islink(path):
+            return os.path.realpath(path)
+        if folder not in self._real_folders:
+            self._real_folders[folder] = os.path.realpath(folder)
+        return os.path.join(self._real_folders[folder], name)
+
+
+def _encode(document: Serialized) -> bytes:
+    try:
+        return document.text.encode(document.encoding, "xmlcharrefreplace")
+    except LookupError:
+        raise XsltError(
+            Diagnostic(f"the output encoding {document.encoding} is not known", "SESU0007")
+        ) from None

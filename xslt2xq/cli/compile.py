@@ -1,0 +1,39 @@
+"""xslt2xq compile"""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+
+from xslt2xq.cli.parser import Parser, UsageError
+from xslt2xq.cli.stylesheets import add_compiler_flags, compile_and_warn, compiler_options
+from xslt2xq.options import RESULTS
+from xslt2xq.writing import write_files
+
+
+def configure(parser: Parser) -> None:
+    add = parser.add_argument
+    add("stylesheets", nargs="+", type=Path, metavar="SHEET", help="several are a chain, in this order")
+    add(
+        "-o",
+        "--output",
+        metavar="OUT.xq",
+        default="-",
+        help="write the query here (default: standard output)",
+    )
+    add("--library", metavar="URI", help="write a library module with this namespace")
+    add("--result", choices=RESULTS, default="output", help="what the query returns")
+    add_compiler_flags(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    stylesheets = arguments.stylesheets
+    options = compiler_options(
+        arguments, len(stylesheets), library=arguments.library, result=arguments.result
+    )
+    output = None if arguments.output == "-" else Path(arguments.output)
+    if output and os.path.realpath(output) in map(os.path.realpath, stylesheets):
+        raise UsageError(f"-o {output} would overwrite the stylesheet")
+    write_files({output: compile_and_warn(stylesheets, options).text.encode()})
+    return 0

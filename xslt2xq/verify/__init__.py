@@ -1,0 +1,1 @@
+"""Run the original stylesheet on an XSLT processor, and compare its result with the query's."""

@@ -1,0 +1,54 @@
+"""What the two reference processors have in common."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+from xslt2xq.engines.interface import Parameter, QueryError, Source
+from xslt2xq.options import Options
+
+_Tree = TypeVar("_Tree")
+_NAMED_ENCODING = re.compile(rb"""(?:<\?xml[^>]*encoding=["']|charset=["']?)([\w-]+)""")
+
+
+@dataclass(frozen=True)
+class Original:
+    stylesheets: tuple[Path, ...]
+    parameters: tuple[Parameter, ...]
+    options: Options
+
+
+class Reference(Protocol):
+    def transform(self, source: Source, folder: Path) -> bytes:
+        """The principal result. Secondary ones are written below the folder. Raises QueryError."""
+
+
+def until_stable(
+    step: Callable[[_Tree], _Tree], same: Callable[[_Tree, _Tree], bool], tree: _Tree, rounds: int
+) -> _Tree:
+    """The first tree that a further step leaves as it is."""
+    for _ in range(rounds):
+        previous, tree = tree, step(tree)
+        if same(previous, tree):
+            return tree
+    raise QueryError(f"the result still changes after {rounds} rounds")
+
+
+def decode(data: bytes, encoding: str) -> str:
+    """Serialized text, in the encoding that it names or else in the one expected."""
+    named = _NAMED_ENCODING.search(data[:1000])
+    candidates = [encoding, *([named[1].decode()] if named else []), "utf-8"]
+    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        candidates.insert(0, "utf-16")
+    elif data.startswith(b"<?xml") and named:
+        candidates.insert(0, named[1].decode())
+    for candidate in candidates:
+        try:
+            return data.decode(candidate).removeprefix("\ufeff")
+        except (LookupError, UnicodeError):
+            continue
+    return data.decode("latin-1")
