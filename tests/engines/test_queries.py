@@ -101,3 +101,9 @@ def test_runaway_recursion_is_an_error(evaluate):
 def test_an_endless_tail_call_meets_the_time_limit(evaluate):
     assert "longer than --timeout 1" in evaluate("local:f(-1)", prolog=COUNT_DOWN, timeout=1).error.message
     assert text(evaluate("'still usable'")) == "still usable"
+
+
+@pytest.mark.parametrize("server", [None], ids=["saxon"])
+def test_a_file_path_without_quotes_is_a_warning(evaluate):
+    outcome = evaluate("$p", prolog=DECLARE_P, parameters=[Parameter("p", "/var/www", is_expression=True)])
+    assert "selects nothing" in outcome.warnings[0].message

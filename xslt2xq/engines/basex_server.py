@@ -63,11 +63,26 @@ def local_server(*, confined: bool = False) -> Iterator[Server]:
         with log.open("wb") as output:
             process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
         try:
-            _await(process, port, log)
-            yield server
+            with _watchdog(process):
+                _await(process, port, log)
+                yield server
         finally:
             process.kill()
             process.wait()
+
+
+@contextlib.contextmanager
+def _watchdog(process: subprocess.Popen[bytes]) -> Iterator[None]:
+    """End the server even if this process is killed outright, which closes the pipe."""
+    if os.name != "posix":
+        yield
+        return
+    command = ["/bin/sh", "-c", 'read -r _; kill "$0"', str(process.pid)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as watchdog:
+        try:
+            yield
+        finally:
+            watchdog.kill()
 
 
 def _set_password(folder: Path, server: Server) -> None:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from saxonche import PySaxonApiError
 
+from xslt2xq.diagnostics import Diagnostic
 from xslt2xq.engines.interface import (
     LIBRARY,
     Outcome,
+    Parameter,
     Program,
     QueryError,
     Serialized,
@@ -29,7 +32,8 @@ function($source, $parameters) {{
   try {{
     array {{
       "result",
-      map:for-each(sheet:documents($source, $parameters), function($href, $file) {{ $href, $file?* }})
+      sheet:documents($source, map:merge($parameters))
+        => map:for-each(function($href, $file) {{ $href, $file?* }})
     }}?*
   }} catch * {{
     "error", string($err:description), local-name-from-QName($err:code), string($err:line-number)
@@ -37,6 +41,7 @@ function($source, $parameters) {{
 }}
 """
 _ERROR = re.compile(r"\s*[^\n]*?on line (\d+)[^\n]*\n  (\S+)  (.*)", re.DOTALL)
+_FILE_PATH = re.compile(r"(?:\./|/)?\w[\w./-]*")
 _MESSAGE_LABEL = re.compile(r"^xsl:message \[1\]: xs:\w+: ", re.MULTILINE)
 _ENGINE_REMARK = re.compile(
     r"^(?:(?:Warning|Error)\b.*\n  [A-Z]{4}\d{4}.*\n(?:  .*\n)*|\[Fatal Error\] .*\n)", re.MULTILINE
@@ -59,9 +64,10 @@ class SaxonEngine:
             with self._standard_error.captured(), deadline(seconds):
                 document = session.parse(source, outcome.warnings)
                 values = {p.name: session.value(p, document) for p in self._program.parameters}
+                outcome.warnings += _empty_paths(self._program.parameters, values)
                 outcome.documents = run(session, document, values)
         except PySaxonApiError as error:
-            raise explain(error) from None
+            raise _explain(error) from None
         finally:
             outcome.messages = _messages(self._standard_error.take())
 
@@ -90,7 +96,8 @@ class SaxonEngine:
             processor.make_string_value(f"Q{name}" if name[0] == "{" else name, encoding="utf-8"): value
             for name, value in values.items()
         }
-        reply = self._functions[session].call([document, processor.make_map(parameters)])
+        optional_map = processor.make_map(parameters) if parameters else processor.empty_sequence()
+        reply = self._functions[session].call([document, optional_map])
         status, *fields = (reply.item_at(i).string_value for i in range(reply.size))
         if status == "error":
             raise QueryError(fields[0], fields[1], int(fields[2]) if fields[2].isdigit() else None)
@@ -107,13 +114,26 @@ class SaxonEngine:
             return query.run_query_to_value(query_text=caller).head
 
 
-def explain(error: Exception) -> QueryError | StackOverflow:
+def _explain(error: Exception) -> QueryError | StackOverflow:
     """Take Saxon's message apart into description, code and line."""
     if "Too many nested" in str(error) or "StackOverflow" in str(error):
         return StackOverflow()
     if parts := _ERROR.match(str(error)):
         return QueryError(re.sub(r"\s*\n  ", " ", parts[3]).strip(), parts[2].split(":")[-1], int(parts[1]))
     return QueryError(one_line(error))
+
+
+def _empty_paths(parameters: Sequence[Parameter], values: dict[str, Any]) -> list[Diagnostic]:
+    """A file's path without quotes is valid XPath."""
+    return [
+        Diagnostic(
+            f"--param {parameter.name}: {parameter.value} selects nothing",
+            hint="if it is text, it lacks its quotes: use --stringparam",
+            severity="warning",
+        )
+        for parameter in parameters
+        if _FILE_PATH.fullmatch(parameter.value) and not values[parameter.name].size
+    ]
 
 
 def _messages(printed: str) -> list[str]:
