@@ -1,13 +1,16 @@
 (: The type conversions of XPath 1.0. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
-(: number() of XPath 1.0, which knows no plus sign, exponent or INF. :)
+(: number() of XPath 1.0, which knows no plus sign or INF. Exponents pass, as in libxslt and Saxon. :)
 declare function rt:number($value as item()*) as xs:double {
-  let $first := data($value[1])
+  let $first := $value[1]
   return
     if ($first instance of xs:numeric or $first instance of xs:boolean) then number($first)
-    else if (matches(string($first), "[+eEI]")) then xs:double("NaN")
-    else number(string($first))
+    else
+      let $text := string($first)
+      return
+        if ((contains($text, "+") or contains($text, "I")) and matches($text, "^\s*\+|I")) then number("NaN")
+        else number($text)
 };
 
 (: string() of XPath 1.0, which writes numbers without an exponent. :)
@@ -28,4 +31,61 @@ declare function rt:string($value as item()*) as xs:string {
         else if ($point >= string-length($digits)) then ($digits, (string-length($digits) + 1 to $point) ! "0")
         else (substring($digits, 1, $point), ".", substring($digits, $point + 1))
       ))
+};
+
+(: The operands of a comparison of XPath 1.0, where their types are known only now. :)
+declare function rt:comparable($value as item()*, $other as item()*) as item()* {
+  if ($value instance of xs:boolean or $other instance of xs:boolean) then boolean($value)
+  else if ($value instance of xs:numeric+ or $other instance of xs:numeric+) then $value ! rt:number(.)
+  else $value
+};
+
+declare function rt:equal($left as item()*, $right as item()*) as xs:boolean {
+  rt:comparable($left, $right) = rt:comparable($right, $left)
+};
+
+declare function rt:unequal($left as item()*, $right as item()*) as xs:boolean {
+  rt:comparable($left, $right) != rt:comparable($right, $left)
+};
+
+(: Beside a boolean, a node-set counts as a boolean. :)
+declare function rt:ordinals($value as item()*, $other as item()*) as xs:double* {
+  if ($other instance of xs:boolean and $value instance of node()*) then number(exists($value))
+  else $value ! rt:number(.)
+};
+
+declare function rt:less($left as item()*, $right as item()*) as xs:boolean {
+  rt:ordinals($left, $right) < rt:ordinals($right, $left)
+};
+
+declare function rt:less-or-equal($left as item()*, $right as item()*) as xs:boolean {
+  rt:ordinals($left, $right) <= rt:ordinals($right, $left)
+};
+
+(: A result tree fragment that holds only text travels as a bare text node. :)
+declare function rt:fragment-root($value as item()*) as item()* {
+  if ($value instance of text() and empty($value/..)) then document { $value } else $value
+};
+
+(: exsl:node-set() :)
+declare function rt:node-set($value as item()*) as node()* {
+  if ($value instance of node()*) then $value else document { rt:string($value) }/text()
+};
+
+(: exsl:object-type() :)
+declare function rt:object-type($value as item()*, $may-be-fragment as xs:boolean) as xs:string {
+  typeswitch ($value)
+    case xs:boolean return "boolean"
+    case xs:numeric return "number"
+    case xs:anyAtomicType return "string"
+    case text() return if ($value/..) then "node-set" else "RTF"
+    case document-node() return if ($may-be-fragment and not(document-uri($value))) then "RTF" else "node-set"
+    default return "node-set"
+};
+
+(: The value of func:result, which comes in an array. :)
+declare function rt:function-result($output as item()*) as item()* {
+  if (empty($output)) then ""
+  else if ($output instance of array(*)) then $output(1)
+  else rt:error("XTDE1420", "func:function may give one func:result and no other output")
 };

@@ -1,0 +1,150 @@
+(: Making and copying nodes. :)
+module namespace rt = "urn:xslt2xq:runtime";
+
+declare function rt:copy-namespaces($element as element()) {
+  for $prefix in in-scope-prefixes($element)[. ne "xml"]
+  return namespace { $prefix } { namespace-uri-for-prefix($prefix, $element) }
+};
+
+(: The namespace axis. :)
+declare function rt:namespaces($node as node()) {
+  for $element in $node/self::*
+  for $prefix in ("xml", in-scope-prefixes($element)[. ne "xml"])
+  return namespace { $prefix } { namespace-uri-for-prefix($prefix, $element) }
+};
+
+(: New nodes without a parent. :)
+declare function rt:copy($items as item()*) as item()* {
+  for $item in $items
+  return typeswitch ($item)
+    case element() return element { node-name($item) } { rt:copy-namespaces($item), $item/@*, $item/node() }
+    case attribute() return attribute { node-name($item) } { $item }
+    case text() return text { $item }
+    case document-node() return document { $item/node() }
+    case comment() return comment { $item }
+    case processing-instruction() return processing-instruction { name($item) } { $item }
+    case node() return namespace { name($item) } { string($item) }
+    default return $item
+};
+
+declare function rt:copy-without-namespaces($items as item()*) as item()* {
+  for $item in $items
+  return typeswitch ($item)
+    case element() return element { node-name($item) } { $item/@*, rt:copy-without-namespaces($item/node()) }
+    case document-node() return document { rt:copy-without-namespaces($item/node()) }
+    default return rt:copy($item)
+};
+
+(: xsl:copy-of in XSLT 1.0, where anything but nodes becomes text. :)
+declare function rt:copy-of($value as item()*) as node()* {
+  if ($value instance of node()*) then $value else text { string-join($value ! rt:string(.), " ") }
+};
+
+(: A copy of each node, below copies of its ancestors and their attributes. :)
+declare function rt:snapshot($items as item()*) as item()* {
+  for $item in $items
+  return
+    if (not($item instance of node()) or empty($item/..)) then rt:copy($item)
+    else
+      let $root := fold-right($item/ancestor::node(), $item[not(self::attribute())], function($ancestor, $inside) {
+        if ($ancestor instance of document-node()) then document { $inside }
+        else element { node-name($ancestor) } { rt:copy-namespaces($ancestor), $ancestor/@*, $inside }
+      })
+      let $parent := fold-left(tail($item/ancestor::node()), $root, function($above, $_) { $above/* })
+      return if ($item instance of attribute()) then $parent/@*[node-name() = node-name($item)] else $parent/node()
+};
+
+(: Of two attributes with one name, the later counts. :)
+declare function rt:attributes-once($content as item()*) as item()* {
+  let $attributes := $content[. instance of attribute()]
+  let $names := $attributes ! node-name()
+  return
+    if (count(distinct-values($names)) = count($names)) then $content
+    else
+      for $item at $at in $content
+      where not($item instance of attribute())
+        or not(subsequence($content, $at + 1)[. instance of attribute()] ! node-name() = node-name($item))
+      return $item
+};
+
+(: XSLT 1.0 also ignores an attribute that comes after a child. :)
+declare function rt:content($content as item()*) as item()* {
+  let $children := rt:children($content)
+  return
+    if (empty($children)) then rt:attributes-once($content)
+    else if (count($children) = count($content)) then $content
+    else
+      let $first-child := (
+        for $item at $at in $content
+        where typeswitch ($item)
+          case attribute() | namespace-node() return false()
+          case text() return $item != ""
+          case document-node() return exists($item/node())
+          default return true()
+        return $at,
+        count($content) + 1
+      )[1]
+      let $start := subsequence($content, 1, $first-child - 1)
+      return (rt:attributes-once($start[. instance of attribute() or . instance of namespace-node()]), $children)
+};
+
+declare function rt:children($content as item()*) as item()* {
+  $content[not(. instance of attribute() or . instance of namespace-node())]
+};
+
+(: No separator goes between adjacent text nodes. :)
+declare function rt:simple-content($content as item()*, $separator as xs:string) as xs:string {
+  let $items := array:flatten($content)[not(. instance of text() and . = "")]
+  return string-join(
+    for $item at $at in $items
+    return ($separator[$at > 1 and not($item instance of text() and $items[$at - 1] instance of text())], string($item))
+  )
+};
+
+declare function rt:separated($items as item()*, $separator as xs:string) as item()* {
+  for $item at $at in array:flatten($items)
+  return (text { $separator }[$at > 1], if ($item instance of xs:anyAtomicType) then text { $item } else $item)
+};
+
+declare function rt:comment-text($text as xs:string) as xs:string {
+  replace(replace(replace($text, "--", "- -"), "--", "- -"), "-$", "- ")
+};
+
+declare function rt:instruction-text($text as xs:string) as xs:string {
+  replace($text, "\?>", "? >")
+};
+
+declare function rt:where-populated($items as item()*) as item()* {
+  for $item in $items
+  where typeswitch ($item)
+    case element() | document-node() return has-children($item)
+    case map(*) return map:size($item) > 0
+    case array(*) return exists(rt:where-populated(array:flatten($item)))
+    case function(*) return true()
+    default return string($item) != ""
+  return $item
+};
+
+(: xsl:on-empty or xsl:on-non-empty, left in place until the rest of the content is known. :)
+declare function rt:deferred($kind as xs:string, $content as function(*)) as map(*) {
+  map { QName("urn:xslt2xq:runtime", "kind"): $kind, "content": $content }
+};
+
+declare function rt:settle-emptiness($items as item()*) as item()* {
+  let $kind := function($item) { if ($item instance of map(*)) then $item(QName("urn:xslt2xq:runtime", "kind")) else () }
+  let $empty :=
+    every $item in array:flatten($items[empty($kind(.))]) satisfies
+      typeswitch ($item)
+        case document-node() return not(has-children($item))
+        case text() | xs:anyAtomicType return string($item) = ""
+        default return false()
+  let $fallback := $items[$kind(.) = "on-empty"]
+  return
+    if ($empty and exists($fallback)) then $fallback?content()
+    else
+      for $item in $items
+      return
+        if (empty($kind($item))) then $item
+        else if ($kind($item) = "on-non-empty" and not($empty)) then $item?content()
+        else ()
+};

@@ -1,0 +1,103 @@
+(: Reading documents, and stripping their whitespace. :)
+module namespace rt = "urn:xslt2xq:runtime";
+
+(: A database's own base URIs may be bare paths, which resolve-uri() rejects. :)
+declare function rt:resolve($uri as xs:string?, $base as xs:string) as xs:string? {
+  if (empty($uri) or matches($uri, "^[a-zA-Z][a-zA-Z0-9+.\-]*:")) then $uri
+  else if (matches($base, "^[a-zA-Z][a-zA-Z0-9+.\-]*:")) then string(resolve-uri(iri-to-uri($uri), $base))
+  else replace(resolve-uri(iri-to-uri($uri), "path:/" || replace(iri-to-uri($base), "^/", "")), "^path:/+", "/")
+};
+
+declare function rt:base-of($node as node(), $default as xs:string) as xs:string {
+  (base-uri($node)[. != ""] ! string(), $default)[1]
+};
+
+(: A reference in a node is relative to that node. :)
+declare function rt:uris($references as item()*, $base as xs:string) as xs:string* {
+  for $reference in $references
+  return rt:resolve(string($reference), if ($reference instance of node()) then rt:base-of($reference, $base) else $base)
+};
+
+declare function rt:documents($uris as xs:string*) as node()* {
+  (
+    for $uri in $uris
+    return if (contains($uri, "#")) then id(substring-after($uri, "#"), doc(substring-before($uri, "#"))) else doc($uri)
+  )/.
+};
+
+(: XSLT 1.0 goes on without a document that it cannot read. :)
+declare function rt:readable-documents($uris as xs:string*) as node()* {
+  (
+    for $uri in $uris
+    return try { rt:documents($uri) } catch err:FODC0002 | err:FODC0005 { rt:message("warning: cannot read " || $uri) }
+  )/.
+};
+
+(: Where the document was read from; nothing for a tree that the query made. :)
+declare function rt:document-location($root as node(), $stylesheet as xs:string) as xs:anyURI? {
+  (document-uri($root), base-uri($root)[. != $stylesheet and . != ""])[1]
+};
+
+declare function rt:confined($uris as xs:string*, $folder as xs:string) as xs:string* {
+  let $path := function($uri) { replace(iri-to-uri($uri), "^file:(//(localhost)?)?/", "/") }
+  for $uri in $uris
+  return
+    if (starts-with($path($uri), $path($folder)) and not(matches($uri, "\?|\\|%2f|%5c|/(\.|%2e){2}(/|#|$)", "i"))) then $uri
+    else rt:error("XTDE1160", $uri || " lies outside the only folder that may be read")
+};
+
+declare function rt:without-doctype($markup as xs:string?) as xs:string? {
+  if (contains($markup, "<!DOCTYPE")) then rt:error("FODC0006", "a DOCTYPE could read files outside the folder")
+  else $markup
+};
+
+(: The tree itself if there is nothing to strip, and otherwise a copy. :)
+declare function rt:strip-space($items as item()*, $strips as function(*)) as item()* {
+  for $item in $items
+  return
+    if ($item instance of node() and $item//*[$strips(.)]/text()[not(normalize-space())]) then
+      rt:stripped($item, $strips, false())
+    else $item
+};
+
+declare function rt:stripped($node as node(), $strips as function(*), $preserved as xs:boolean) as node() {
+  if ($node instance of document-node()) then document { $node/node() ! rt:stripped(., $strips, false()) }
+  else if (not($node instance of element()) or not($node/* or $node/text()[not(normalize-space())])) then $node
+  else
+    let $preserved := if ($node/@xml:space) then $node/@xml:space = "preserve" else $preserved
+    let $keeps := $preserved or not($strips($node))
+    return element { node-name($node) } {
+      rt:copy-namespaces($node),
+      $node/@*,
+      for $child in $node/node()
+      return
+        if ($child instance of text()) then $child[$keeps or normalize-space()]
+        else rt:stripped($child, $strips, $preserved)
+    }
+};
+
+(: The elements or attributes at the same places in the tree of $root; for other nodes, their parents. :)
+declare function rt:counterparts($nodes as node()*, $root as node()) as node()* {
+  for $node in $nodes
+  return
+    if (root($node) is $root) then $node
+    else
+      let $element := fold-left($node/ancestor-or-self::*, $root, function($parent, $step) {
+        $parent/*[count($step/preceding-sibling::*) + 1]
+      })
+      return if ($node instance of attribute()) then $element/@*[node-name() = node-name($node)] else $element
+};
+
+(: For a node of the stripped source: one of the unstripped source with the same base URI. :)
+declare function rt:original($items as item()*, $source as node()?, $input as node()?) as item()* {
+  for $item in $items
+  return
+    if (not($item instance of node() and root($item) is $source) or $source is $input) then $item
+    else
+      let $found := rt:counterparts($item, $input)
+      return
+        if ($item instance of text()) then ($found/text()[. = $item])[1]
+        else if ($item instance of comment() or $item instance of processing-instruction()) then
+          ($found/node()[deep-equal(., $item)])[1]
+        else $found
+};

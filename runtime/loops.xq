@@ -1,0 +1,87 @@
+(: Grouping, merging, iterating and analysing strings. A group is a map of its items and its key. :)
+module namespace rt = "urn:xslt2xq:runtime";
+
+declare function rt:group-by($items as item()*, $keys as function(*), $collation as xs:string, $composite as xs:boolean) as map(*)* {
+  for $item at $position in $items
+  let $values := data($keys($item, $position)) ! (if (. instance of xs:untypedAtomic) then string() else .)
+  for $key at $at in (if ($composite) then [$values] else distinct-values($values, $collation) ! [.])
+  let $entry := [$position, $at, $key(1), $item]
+  group by $same := if ($composite) then rt:composite-key($key(1), $collation) else rt:key-value($key(1), $collation)
+  order by $entry[1](1), $entry[1](2)
+  return map { "key": $entry[1](3), "items": $entry ! .(4) }
+};
+
+declare function rt:group-adjacent($items as item()*, $keys as function(*), $collation as xs:string, $composite as xs:boolean) as map(*)* {
+  let $entries :=
+    for $item at $position in $items
+    let $key := data($keys($item, $position)) ! (if (. instance of xs:untypedAtomic) then string() else .)
+    return
+      if ($composite or count($key) = 1) then [$key, $item]
+      else rt:error("XTTE1100", "group-adjacent must give exactly one value for each item")
+  for tumbling window $run in $entries
+    start $entry previous $before when empty($before) or not(deep-equal($entry(1), $before(1), $collation))
+  return map { "key": $entry(1), "items": $run ! .(2) }
+};
+
+declare function rt:group-starting-with($items as item()*, $starts as function(*)) as map(*)* {
+  for tumbling window $run in $items start $item at $at when $at = 1 or $starts($item)
+  return map { "items": $run }
+};
+
+declare function rt:group-ending-with($items as item()*, $ends as function(*)) as map(*)* {
+  for tumbling window $run in $items start when true() end $item when $ends($item)
+  return map { "items": $run }
+};
+
+declare function rt:current-group($group as map(*)?) as item()* {
+  if (exists($group)) then $group?items else rt:error("XTDE1061", "there is no current group here")
+};
+
+declare function rt:current-grouping-key($group as map(*)?) as xs:anyAtomicType* {
+  if ($group ! map:contains(., "key")) then $group?key else rt:error("XTDE1071", "there is no grouping key here")
+};
+
+(: The entries are sorted, so those of each input that was in order are still in that order. :)
+declare function rt:merge-groups($entries as map(*)*, $collations as xs:string*) as map(*)* {
+  if (
+    for $entry in $entries[exists(?run)]
+    group by $run := $entry?run
+    where not(deep-equal($entry?at, 1 to count($entry)))
+    return text { $run }
+  ) then rt:error("XTDE2220", "an input of xsl:merge is not sorted by its keys")
+  else
+    for tumbling window $run in $entries
+      start $entry previous $before when empty($before) or (
+        some $at in 1 to count($collations) satisfies not(deep-equal($entry?keys($at), $before?keys($at), $collations[$at]))
+      )
+    return map { "key": $entry?keys?*, "entries": $run }
+};
+
+declare function rt:current-merge-group($group as map(*), $source as xs:string?, $sources as xs:string*) as item()* {
+  if (empty($source) or $source = $sources) then $group?entries[empty($source) or ?source = $source]?item
+  else rt:error("XTDE3490", "there is no merge source named " || $source)
+};
+
+(: A round's last item is the map of parameters for the next, or else marks a break. :)
+declare function rt:iterate($items as item()*, $params as map(*), $round as function(*), $completion as function(*)) as item()* {
+  rt:iterate-from(1, array { $items }, $params, $round, $completion, [])
+};
+
+declare function rt:iterate-from($position as xs:integer, $items as array(*), $params as map(*), $round as function(*), $completion as function(*), $done as array(*)) {
+  if ($position > array:size($items)) then ($done?*, $completion($params))
+  else
+    let $result := $round($items($position), $position, $params)
+    let $next := $result[last()]
+    let $done := array:append($done, $result[position() < last()])
+    return
+      if ($next instance of map(*)) then rt:iterate-from($position + 1, $items, $next, $round, $completion, $done)
+      else $done?*
+};
+
+declare function rt:analyze-string($text as xs:string?, $regex as xs:string, $flags as xs:string) as element()* {
+  analyze-string($text, $regex, $flags)/*
+};
+
+declare function rt:regex-group($part as element()?, $number as xs:integer) as xs:string {
+  string(if ($number = 0) then $part/self::*:match else ($part//*:group[@nr = $number])[last()])
+};

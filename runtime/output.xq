@@ -1,0 +1,96 @@
+(: Serialization: the default method, unescaped text and secondary results. :)
+module namespace rt = "urn:xslt2xq:runtime";
+
+(: Without a method in xsl:output, a result that starts with an html element is HTML. :)
+declare function rt:is-html($result as item()*) as xs:boolean {
+  exists($result/node()[self::* or self::text()[normalize-space()]][1][lower-case(name()) = "html" and namespace-uri() = ""])
+};
+
+declare function rt:is-xhtml($result as item()*) as xs:boolean {
+  exists($result/node()[self::* or self::text()[normalize-space()]][1]/self::Q{http://www.w3.org/1999/xhtml}html)
+};
+
+(: disable-output-escaping: three noncharacters stand in until a character map writes the markup. :)
+declare function rt:unescaped($text as xs:string) as xs:string {
+  translate($text, "<>&amp;", "&#xFDD0;&#xFDD1;&#xFDD2;")
+};
+
+declare function rt:escaped($text as xs:string) as xs:string {
+  translate($text, "&#xFDD0;&#xFDD1;&#xFDD2;", "<>&amp;")
+};
+
+declare function rt:by-method($parameters as map(*), $method as xs:string) as map(*) {
+  let $found := $parameters(normalize-space($method))
+  return if (exists($found)) then $found else rt:error("XTDE0030", $method || " is not an output method")
+};
+
+(: Adds the computed attributes of xsl:result-document, which are strings, to typed parameters. :)
+declare function rt:output-parameters($fixed as map(*), $computed as map(*), $namespaces as map(*), $default as xs:string) as map(*) {
+  fold-left(map:keys($computed), $fixed, function($parameters, $name) {
+    let $text := $computed($name)
+    return map:put($parameters, $name,
+      switch ($name)
+        case "cdata-section-elements" case "suppress-indentation" return
+          ($fixed($name), tokenize($text) ! rt:name(., $namespaces, $default, "XTDE0030"))
+        case "html-version" return xs:decimal($text)
+        case "standalone" return if (normalize-space($text) = "omit") then () else rt:yes($text)
+        case "doctype-public" case "doctype-system" return $text[.]
+        case "item-separator" case "media-type" return $text
+        case "encoding" case "version" case "normalization-form" case "json-node-output-method" return normalize-space($text)
+        default return rt:yes($text)
+    )
+  })
+};
+
+(: A result travels in the principal tree as a processing instruction, which has no effect on string values. :)
+declare function rt:result-document($href as xs:string, $content as item()*, $parameters as map(*)) {
+  let $file := [$href, serialize(rt:principal($content), $parameters), ($parameters?encoding, "UTF-8")[1]]
+  return (
+    rt:carried($content),
+    processing-instruction xslt2xq-result { replace(serialize($file, map { "method": "json" }), ">", "\\u003e") }
+  )
+};
+
+declare function rt:claim-principal() {
+  processing-instruction xslt2xq-result { '["", "", ""]' }
+};
+
+declare function rt:carried($result as item()*) as processing-instruction()* {
+  $result[. instance of node()] ! descendant-or-self::processing-instruction(xslt2xq-result)
+};
+
+(: The result without the other results that it carries. :)
+declare function rt:principal($result as item()*) as item()* {
+  let $hrefs := rt:carried($result) ! parse-json(.)(1)
+  return
+    if (count(distinct-values($hrefs)) = count($hrefs)) then rt:without-carried($result)
+    else rt:error("XTDE1490", concat("two results are written to '", $hrefs[count(index-of($hrefs, .)) > 1][1], "'"))
+};
+
+declare function rt:without-carried($items as item()*) as item()* {
+  for $item in $items
+  return
+    if (empty(rt:carried($item))) then $item
+    else
+      typeswitch ($item)
+        case document-node() return document { rt:without-carried($item/node()) }
+        case element() return
+          element { node-name($item) } { rt:copy-namespaces($item), $item/@*, rt:without-carried($item/node()) }
+        default return ()
+};
+
+(: From each result's URI to its text and encoding. The principal result's URI is empty. :)
+declare function rt:files($result as item()*, $parameters as map(*)) as map(*) {
+  let $files := map:merge(rt:carried($result) ! parse-json(.) ! map:entry(.(1), [.(2), .(3)]))
+  let $principal := rt:principal($result)
+  let $written := exists($principal[not(. instance of document-node()) or has-children()])
+  return
+    if (not(map:contains($files, ""))) then
+      map:put($files, "", [if ($written or map:size($files) = 0) then serialize($principal, $parameters) else "", ($parameters?encoding, "UTF-8")[1]])
+    else if ($written) then rt:error("XTDE1490", "two results are written to the principal output")
+    else $files
+};
+
+declare function rt:texts($files as map(*)) as map(*) {
+  map:merge(map:for-each($files, function($href, $file) { map:entry($href, $file(1)) }))
+};
