@@ -66,7 +66,7 @@ class Env(NamedTuple):
 
     def declare(self, clause: x.Clause) -> Env:
         assert isinstance(clause, x.For | x.Let)
-        value = infer(clause.value, self)
+        value = infer(clause.value, self).portable
         return self.bind(clause.name, value.item if isinstance(clause, x.For) else value)
 
 

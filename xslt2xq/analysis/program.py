@@ -6,6 +6,7 @@ from collections import defaultdict
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import Env, infer, is_positional
+from xslt2xq.analysis.references import arity, uses_position
 from xslt2xq.analysis.rules import Rule, RuleSet, rank_rules
 from xslt2xq.analysis.scopes import resolve
 from xslt2xq.analysis.types import Type
@@ -56,7 +57,34 @@ class Program:
             pattern.tree
         )
 
+    def may_use_position(self, template: ast.Template) -> bool:
+        """Whether the template, or one that it calls, may ask for the position or size of its focus."""
+        seen, pending = {template}, [template]
+        while pending:
+            for node in traversal.walk(pending.pop()):
+                if (
+                    isinstance(node, ast.CallTemplate)
+                    and (callee := self.sheet.named_templates[node.name]) not in seen
+                ):
+                    seen.add(callee)
+                    pending.append(callee)
+                elif isinstance(node, ast.NextMatch) or getattr(node, "attribute_sets", None):
+                    return True
+                elif isinstance(node, ast.XPath) and node.site.attribute != "match":
+                    calls = self.scopes.references(node.tree).calls
+                    if uses_position(node.tree) or any(
+                        (c.name, arity(c)) in self.sheet.functions for c in calls
+                    ):
+                        return True
+        return False
+
     def variable_type(self, variable: ast.Variable, env: Env) -> Type:
+        value = self._value_type(variable, env)
+        if value.one(t.TEXT_FRAGMENT) and value.kinds and not variable.is_param:
+            return value._replace(origins=t.HELD_AS_STRING)
+        return value.portable if variable.is_param else value
+
+    def _value_type(self, variable: ast.Variable, env: Env) -> Type:
         select, body = variable.content.select, variable.content.body
         if select:
             value = infer(select.tree, env.versioned(select.site.scope.xpath1))

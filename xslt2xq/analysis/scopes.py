@@ -50,6 +50,8 @@ class Scopes:
     beyond_xslt1: bool = False
     """Whether anything has a later version, a declared type, or an instruction that makes other items."""
     unescapes: bool = False
+    default_namespaces: bool = False
+    """Whether an element may be made in a default namespace."""
     uses_current_mode: bool = False
     continues_by_name: bool = False
     """Whether a named template holds xsl:next-match or xsl:apply-imports."""
@@ -156,6 +158,8 @@ class _Resolver:
                 self.scopes.unescapes = True
             case ast.LiteralElement() | ast.Element() | ast.Copy():
                 self._attribute_sets(node.site, node.attribute_sets)
+                literal = isinstance(node, ast.LiteralElement)
+                self.scopes.default_namespaces |= "" in node.site.scope.namespaces or not literal
             case ast.CallTemplate():
                 self._call_template(node)
             case ast.ApplyTemplates(mode=mode):

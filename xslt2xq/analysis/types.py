@@ -35,6 +35,8 @@ KINDS = {
 }
 SOURCE, ELSEWHERE = frozenset[object]({"source"}), frozenset[object]({"elsewhere"})
 ANYWHERE = SOURCE | ELSEWHERE
+HELD_AS_STRING = frozenset[object]({"string"})
+"""In place of a tree: the variable holds just the string of its text fragment."""
 _MOST_NAMES = 16
 
 _ATOMIC_KINDS = {

@@ -1,0 +1,1 @@
+"""From the analysed stylesheet to the XQuery tree."""

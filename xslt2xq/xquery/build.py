@@ -12,6 +12,7 @@ from xslt2xq.xquery import nodes as q
 Operand = x.Expr | QName | str | int | bool
 """A name stands for that variable, and other Python values for literals."""
 
+_LONGEST_CHAIN = 60
 TRUE, FALSE = x.Call(QName(FN, "true")), x.Call(QName(FN, "false"))
 
 
@@ -92,6 +93,16 @@ def if_(test: x.Expr, then: Operand, otherwise: Operand = x.EMPTY) -> x.Expr:
     if is_call(test, "true") or is_call(test, "false"):
         return expr(then if is_call(test, "true") else otherwise)
     return x.If(test, expr(then), expr(otherwise))
+
+
+def first_match(branches: list[tuple[x.Expr, x.Expr]], otherwise: x.Expr) -> x.Expr:
+    """A chain of conditions. A long one is a switch, which an engine's parser reads without recursion."""
+    if len(branches) > _LONGEST_CHAIN:
+        cases = tuple(q.Case(result, values=(fn("boolean", test),)) for test, result in branches)
+        return q.Switch(TRUE, cases, otherwise)
+    for test, result in reversed(branches):
+        otherwise = if_(test, result, otherwise)
+    return otherwise
 
 
 def not_(test: x.Expr) -> x.Expr:

@@ -140,7 +140,8 @@ class Variable(Node):
     name: QName
     value: Expr | None
     type: SequenceType | None = None
-    external: bool = False
+    parameter: QName | None = None
+    """The name under which a caller can give it a value."""
     comment: str | None = None
     origin: Location | None = None
 

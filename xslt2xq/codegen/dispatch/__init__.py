@@ -1,0 +1,1 @@
+"""Choosing the template rule for an item, with two strategies for testing patterns."""

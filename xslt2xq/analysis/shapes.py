@@ -1,0 +1,324 @@
+"""What instructions can put at the top level of their result.
+
+XQuery rejects attributes that repeat or come late, where XSLT does not. Content that is sure to be tidy
+needs no repair. The first element decides the default output method.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.flow import Flow
+from xslt2xq.analysis.program import Program
+from xslt2xq.analysis.rules import RuleSet, bucket_type, built_in_selection
+from xslt2xq.analysis.types import Type
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import XHTML, XML, QName
+from xslt2xq.xslt import ast
+
+ANY_NAME, OWN_NAME = "*", "."
+"""Among attribute names: one that is not known, and that of the context node."""
+NOTHING_YET = "nothing"
+_XML = frozenset({"xml"})
+_ANY_METHOD = frozenset({"html", "xhtml", "xml"})
+
+
+class Shape(NamedTuple):
+    attributes: frozenset[str] = frozenset()
+    children: bool = False
+    values: bool = False
+    untidy: bool = False
+    """Whether an attribute may repeat a name or follow a child."""
+    methods: frozenset[str] = frozenset({NOTHING_YET})
+    """The output methods that the first element or text can imply."""
+
+    def either(self, other: Shape) -> Shape:
+        if self == other:
+            return self
+        flags = self.children or other.children, self.values or other.values, self.untidy or other.untidy
+        return Shape(self.attributes | other.attributes, *flags, self.methods | other.methods)
+
+    def then(self, other: Shape) -> Shape:
+        if self is BLANK or other is BLANK:
+            return other if self is BLANK else self
+        clash = bool(other.attributes) and (self.children or self.collides(other.attributes))
+        methods = (
+            self.methods - {NOTHING_YET} | other.methods if NOTHING_YET in self.methods else self.methods
+        )
+        both = self.either(other)
+        return Shape(both.attributes, both.children, both.values, both.untidy or clash, methods)
+
+    def collides(self, names: frozenset[str]) -> bool:
+        unknown = not {ANY_NAME, OWN_NAME}.isdisjoint(self.attributes | names)
+        return bool(self.attributes and names) and (unknown or not self.attributes.isdisjoint(names))
+
+
+BLANK = Shape()
+_NEVER = Shape(methods=frozenset())
+_TEXT = Shape(children=True, methods=_XML | {NOTHING_YET})
+_OWN_ATTRIBUTE = Shape(frozenset({OWN_NAME}))
+_ANYTHING = Shape(frozenset({ANY_NAME}), True, True, True, _ANY_METHOD | {NOTHING_YET})
+
+
+class Shapes:
+    def __init__(self, program: Program, flow: Flow) -> None:
+        self._program, self._flow = program, flow
+        self._known: dict[tuple[ast.Template | RuleSet, Type], Shape] = {}
+        self._fresh: set[tuple[ast.Template | RuleSet, Type]] = set()
+        self._visited: list[tuple[ast.Template | RuleSet, Type]] = []
+        self._changed = False
+
+    def of(self, body: Iterable[ast.Instruction], focus: Type) -> Shape:
+        instructions = tuple(body)
+        return self._settled(lambda: self._body(instructions, focus))
+
+    def _settled(self, attempt: Callable[[], Shape]) -> Shape:
+        """Templates recurse, so go round until nothing changes; later calls find it all settled."""
+        while True:
+            self._changed, self._visited = False, []
+            shape = attempt()
+            if not self._changed:
+                return shape
+            self._fresh.difference_update(self._visited)
+
+    def of_rules(self, rules: RuleSet, items: Type) -> Shape:
+        """Of applying the rules to some of one node's attributes and children."""
+        return self._settled(
+            lambda: _looped(None, items, True, [self._rules(rules, part) for part in _halves(items)])
+        )
+
+    def of_sets(self, names: Iterable[QName]) -> Shape:
+        shape = BLANK
+        for name in names:
+            for used, body in self._program.sheet.attribute_sets[name].parts:
+                shape = shape.then(self.of_sets(used)).then(self._body(body, t.ANY))
+        return shape
+
+    def _body(self, body: ast.Body, focus: Type) -> Shape:
+        shape = BLANK
+        for instruction in body:
+            shape = shape.then(self._instruction(instruction, focus))
+        return shape
+
+    def _content(self, content: ast.Content, focus: Type) -> Shape:
+        if content.select:
+            return self._copied(content.select, focus)
+        return self._body(content.body, focus)
+
+    def _instruction(self, node: ast.Instruction, focus: Type) -> Shape:
+        match node:
+            case ast.Note() | ast.Variable() | ast.Message() | ast.Failure() | ast.NextIteration():
+                return BLANK
+            case ast.Text(value=value) if value.constant is not None:
+                return Shape(children=True, methods=_XML if value.constant.strip() else BLANK.methods)
+            case ast.Text() | ast.ValueOf() | ast.Number():
+                return _TEXT
+            case ast.LiteralElement(name=name):
+                return _elements([name])
+            case ast.Element():
+                name = constant_name(node)
+                return _elements([name] if name else None)
+            case ast.Attribute():
+                return Shape(frozenset({constant_name(node) or ANY_NAME}))
+            case ast.Leaf(kind=kind):
+                return (
+                    Shape(frozenset({f"namespace {id(node)}"}))
+                    if kind == "namespace"
+                    else Shape(children=True)
+                )
+            case ast.Choose(branches=branches, otherwise=otherwise):
+                shape = self._body(otherwise, focus)
+                for _, body in branches:
+                    shape = shape.either(self._body(body, focus))
+                return shape
+            case ast.Sequence(content=content):
+                return self._content(content, focus)
+            case ast.CopyOf(select=select):
+                return self._copied(select, focus)
+            case ast.Copy(select=None):
+                shape = _nodes(focus.restricted(~t.DOCUMENT))
+                return shape.either(self._body(node.body, focus)) if focus.kinds & t.DOCUMENT else shape
+            case ast.Document():
+                return Shape(children=True, methods=self._body(node.body, focus).methods)
+            case ast.ForEach(select=select):
+                items = self._flow.types.get(select, t.ANY)
+                return _looped(
+                    select, items, not node.sorts, [self._body(node.body, part) for part in _halves(items)]
+                )
+            case ast.ForEachGroup():
+                return _repeated(self._body(node.body, self._flow.types.get(node.select, t.ANY)))
+            case ast.AnalyzeString():
+                return _repeated(self._body(node.matching + node.non_matching, Type(t.STRING)))
+            case ast.CallTemplate(name=name):
+                return self._template(self._program.sheet.named_templates[name], focus)
+            case ast.ApplyTemplates() | ast.NextMatch():
+                return self._applied(node, focus)
+            case ast.ResultDocument():
+                return Shape(children=True, methods=_ANY_METHOD | {NOTHING_YET})
+        return _ANYTHING
+
+    def _applied(self, node: ast.ApplyTemplates | ast.NextMatch, focus: Type) -> Shape:
+        shape = _NEVER
+        for rules, items in self._flow.selections.get(node, {}).items():
+            if isinstance(node, ast.NextMatch):
+                shape = shape.either(self._rules(rules, items.restricted(focus.kinds)))
+            else:
+                halves = [self._rules(rules, part) for part in _halves(items)]
+                shape = shape.either(_looped(node.select, items, not node.sorts, halves))
+        return BLANK if shape is _NEVER else shape
+
+    def _copied(self, select: ast.XPath, focus: Type) -> Shape:
+        items = self._flow.types.get(select, t.ANY)
+        if select.tree is x.CONTEXT_ITEM:
+            return _nodes(focus)
+        shape = _looped(select, items, True, [_nodes(part) for part in _halves(items)])
+        return shape._replace(values=False) if self._program.pure_xslt1 else shape
+
+    def _template(self, template: ast.Template, focus: Type) -> Shape:
+        key = template, _coarse(focus)
+        if key not in self._fresh:
+            self._fresh.add(key)
+            self._settle(key, self._body(template.body, key[1]))
+        return self._known.get(key, _NEVER)
+
+    def _rules(self, rules: RuleSet, items: Type) -> Shape:
+        key = rules, items.item._replace(origins=t.SOURCE if items.origins == t.SOURCE else t.ANYWHERE)
+        if key not in self._fresh:
+            self._fresh.add(key)
+            shape = _NEVER
+            for bucket in rules.buckets(key[1]):
+                focus = bucket_type(bucket, key[1])
+                for rule in bucket.rules:
+                    shape = shape.either(self._template(rule.template, focus))
+                if bucket.falls_through:
+                    shape = shape.either(self._built_in(rules, focus))
+            self._settle(key, shape)
+        return self._known.get(key, _NEVER)
+
+    def _settle(self, key: tuple[ast.Template | RuleSet, Type], shape: Shape) -> None:
+        old = self._known.get(key, _NEVER)
+        self._visited.append(key)
+        self._known[key] = old.either(shape)
+        self._changed |= self._known[key] != old
+
+    def _built_in(self, rules: RuleSet, focus: Type) -> Shape:
+        action = rules.settings.on_no_match
+        if focus.kinds & t.FUNCTION:
+            return _ANYTHING
+        if action == "deep-copy" or (action == "shallow-copy" and not focus.kinds & t.DOCUMENT):
+            return _nodes(focus)
+        below = built_in_selection(rules.settings, focus)
+        if below.kinds:
+            halves = [self._rules(self._program.rules(rules.mode), part) for part in _halves(below)]
+            return _looped(None, below, True, halves)
+        return (
+            _TEXT if action == "text-only-copy" and focus.kinds & (t.TEXT | t.ATTRIBUTE | t.VALUE) else BLANK
+        )
+
+
+def constant_name(node: ast.Element | ast.Attribute) -> QName | None:
+    """The name, if it is known now and valid."""
+    text, scope = node.name.constant, node.site.scope
+    if text is None or text.strip().startswith("Q{"):
+        return None
+    if node.namespace is None:
+        return scope.resolve(text, scope.namespaces.get("", "") if isinstance(node, ast.Element) else "")
+    uri, (prefix, _, local) = node.namespace.constant, text.strip().rpartition(":")
+    if (
+        uri is None
+        or not scope.resolve(local)
+        or (":" in text and not scope.resolve(prefix))
+        or ":" in prefix
+    ):
+        return None
+    if prefix in ("xml", "xmlns") or uri in (XML, "http://www.w3.org/2000/xmlns/"):
+        return None  # the reserved prefixes and namespaces have rules of their own
+    return QName(uri, local, prefix if uri else "")
+
+
+def _coarse(focus: Type) -> Type:
+    """Enough of a focus to tell what xsl:copy makes, in few enough variants to analyse each."""
+    kinds = focus.kinds & (t.ATTRIBUTE | t.DOCUMENT | t.NAMESPACE | t.VALUE)
+    kinds |= t.CHILD if focus.kinds & t.ELEMENT else t.TEXT if focus.kinds & t.CHILD else 0
+    harmless = focus.kinds & t.ELEMENT and focus.names is not None and _elements(focus.names).methods == _XML
+    return Type(kinds, names=frozenset() if harmless else None)
+
+
+def _halves(items: Type) -> tuple[Type, Type]:
+    """The attributes among the items, and the rest."""
+    return items.restricted(t.ATTRIBUTE).item, items.restricted(~t.ATTRIBUTE).item
+
+
+def _elements(names: Iterable[QName] | None) -> Shape:
+    def method(name: QName) -> str:
+        return "html" if name.lower() == "html" else "xhtml" if name == QName(XHTML, "html") else "xml"
+
+    return Shape(
+        children=True, methods=_ANY_METHOD if names is None else frozenset(map(method, names)) or _XML
+    )
+
+
+def _nodes(item: Type) -> Shape:
+    """The shape of a copy of the context item."""
+    shape = _NEVER
+    if item.kinds & t.ATTRIBUTE:
+        shape = _OWN_ATTRIBUTE
+    if item.kinds & t.ELEMENT:
+        shape = shape.either(_elements(item.names))
+    if item.kinds & (t.DOCUMENT | t.FRAGMENT):
+        shape = shape.either(Shape(children=True, methods=_ANYTHING.methods))
+    if item.kinds & (t.CHILD & ~t.ELEMENT | t.TEXT_FRAGMENT | t.ATOMIC):
+        shape = shape.either(_TEXT._replace(values=bool(item.kinds & t.ATOMIC)))
+    if item.kinds & t.NAMESPACE:
+        shape = shape.either(Shape(frozenset({"namespace"})))
+    return _ANYTHING if item.kinds & t.FUNCTION else shape
+
+
+def _repeated(shape: Shape) -> Shape:
+    return _elsewhere(shape.then(shape)).either(BLANK)
+
+
+def _elsewhere(shape: Shape, names: Iterable[str] = (ANY_NAME,)) -> Shape:
+    """As seen from outside the loop, where the context node is another."""
+    if OWN_NAME not in shape.attributes:
+        return shape
+    return shape._replace(attributes=shape.attributes - {OWN_NAME} | frozenset(names))
+
+
+def _looped(select: ast.XPath | None, items: Type, in_order: bool, halves: list[Shape]) -> Shape:
+    """One element's attributes have distinct names, and come before its children."""
+    on_attributes, on_others = (
+        shape if part.kinds else _NEVER for shape, part in zip(halves, _halves(items), strict=True)
+    )
+    names = items.names if items.names is not None and items.only(t.ATTRIBUTE) else (ANY_NAME,)
+    both = on_attributes.either(on_others)
+    if not items.many:
+        return _elsewhere(both, names).either(BLANK)
+    keeps_names = (
+        on_attributes.attributes <= {OWN_NAME} and not on_attributes.untidy and not on_others.attributes
+    )
+    ordered = in_order or not both.children
+    if (
+        keeps_names
+        and not on_attributes.children
+        and ordered
+        and (select is None or _from_one_node(select.tree))
+    ):
+        return _elsewhere(both, names).either(BLANK)
+    return _repeated(both)
+
+
+def _from_one_node(expr: x.Expr) -> bool:
+    """Whether any attributes selected are the context node's, and come first."""
+    match x.unparenthesized(expr):
+        case x.Step("attribute" | "child"):
+            return True
+        case x.Chain("|", operands):
+            return all(map(_from_one_node, operands))
+        case x.Sequence([x.Step("attribute"), *rest]):
+            return all(isinstance(step, x.Step) and step.axis == "child" for step in rest)
+        case x.Binary("except", left, _) | x.Filter(left, _) | x.Path(x.Symbol(".") | x.Step("parent"), left):
+            return _from_one_node(left)
+    return False

@@ -1,0 +1,276 @@
+"""The instructions that make nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.shapes import constant_name
+from xslt2xq.codegen import conversions, loops, values
+from xslt2xq.codegen.stage import Frame
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName, is_ncname
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+
+Attributes = Iterable[tuple[QName, ast.ValueTemplate]]
+
+
+def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
+    stage = frame.stage
+    if isinstance(node, ast.Text):
+        value = values.template(node.value, frame)
+    else:
+        value = values.simple_content(node.content, frame, first_only=True)
+    serialized = (
+        stage.last and stage.options.result != "tree" and (frame.situation.final or stage.program.pure_xslt1)
+    )
+    plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&")
+    if node.unescaped and frame.escapable and serialized and not plain:
+        stage.marks_unescaped = True
+        value = b.rt("unescaped", value)
+    return b.text(values.located(value, frame))
+
+
+def literal_element(node: ast.LiteralElement, frame: Frame) -> x.Expr:
+    return _direct(node, node.name, node.namespaces, node.attributes, frame)
+
+
+def element(node: ast.Element, frame: Frame) -> x.Expr:
+    if name := constant_name(node):
+        return _direct(node, name, {}, (), frame)
+    _, content = _content(node, (), frame)
+    default = node.site.scope.namespaces.get("", "")
+    return q.Constructor(
+        "element", content, None, _computed_name(node, default, "XTDE0820", frame), node.site.location
+    )
+
+
+def _computed_name(node: ast.Element | ast.Attribute, default: str, code: str, frame: Frame) -> x.Expr:
+    name = values.template(node.name, frame)
+    if node.namespace:
+        return b.rt("name-in", values.template(node.namespace, frame), name, code)
+    return values.computed_name(name, default, code, frame)
+
+
+def _direct(
+    node: ast.LiteralElement | ast.Element,
+    name: QName,
+    namespaces: Mapping[str, str],
+    attributes: Attributes,
+    frame: Frame,
+) -> x.Expr:
+    kept, content = _content(node, attributes, frame)
+    direct = [q.DirectAttribute(key, _attribute_parts(value, frame)) for key, value in kept]
+    parts = list(content.items if isinstance(content, x.Sequence) else (content,))
+    while (
+        parts
+        and isinstance(first := parts[0], q.Constructor)
+        and first.kind == "attribute"
+        and first.name
+        and not first.name.uri
+    ):
+        direct.append(q.DirectAttribute(first.name, _inline(first.content)))
+        del parts[0]
+    # An attribute's prefix gives way to the element's, as namespace fixup has it.
+    bindings = {**namespaces, name.prefix: name.uri} if name.prefix in namespaces else dict(namespaces)
+    for at, attribute in enumerate(direct):
+        prefix, uri = attribute.name.prefix, attribute.name.uri
+        while uri and (not prefix or {name.prefix: name.uri, **bindings}.get(prefix, uri) != uri):
+            prefix = f"{prefix or 'ns'}_0"
+        direct[at] = q.DirectAttribute(QName(uri, attribute.name.local, prefix), attribute.parts)
+    if (
+        not name.uri
+        and frame.stage.options.target == "basex"
+        and frame.stage.program.scopes.default_namespaces
+    ):
+        bindings[""] = ""
+    shape = frame.stage.shapes.of(node.body, frame.env.focus)
+    return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts, shape.values))
+
+
+def _attribute_parts(template: ast.ValueTemplate, frame: Frame) -> tuple[x.Expr, ...]:
+    parts = (
+        x.Literal(part) if isinstance(part, str) else values.string(part, frame) for part in template.parts
+    )
+    return tuple(piece for part in parts for piece in _inline(part))
+
+
+def _inline(value: x.Expr) -> tuple[x.Expr, ...]:
+    """A string as the parts of a direct attribute, which turns nodes into strings by itself."""
+    if isinstance(value, x.Literal):
+        return (q.Characters(value.value),)
+    if isinstance(value, x.Call) and b.is_call(value, "concat"):
+        return tuple(
+            piece
+            for arg in value.args
+            for piece in (_inline(arg) if not isinstance(arg, x.Literal) or arg.type == "string" else (arg,))
+        )
+    if (
+        isinstance(value, x.Call)
+        and b.is_call(value, "string")
+        and isinstance(value.args[0], x.Path | x.VarRef)
+    ):
+        return (value.args[0],)
+    return (value,)
+
+
+def _enclosed(parts: list[x.Expr], has_values: bool) -> tuple[x.Expr, ...]:
+    """Spread content over direct text, direct elements and braces. Adjacent values must share braces."""
+    found: list[x.Expr] = []
+    run: list[x.Expr] = []
+    for part in (*parts, None):
+        string = conversions.held_string(part) if part and not has_values else None
+        if part and not string and not isinstance(part, q.DirectElement):
+            run.append(part)
+            continue
+        if run:
+            found.append(b.sequence(run))
+            run = []
+        if isinstance(string, x.Literal) and found and isinstance(found[-1], q.Characters):
+            found[-1] = q.Characters(found[-1].text + string.value)
+        elif isinstance(string, x.Literal):
+            found += [q.Characters(string.value)] * bool(string.value)
+        elif part:
+            found.append(string or part)
+    return tuple(found)
+
+
+def _content(
+    node: ast.LiteralElement | ast.Element | ast.Copy, literal: Attributes, frame: Frame
+) -> tuple[Attributes, x.Expr]:
+    """The literal attributes that can stay in the start tag, and the content, repaired if it may be untidy."""
+    stage, focus = frame.stage, frame.env.focus
+    frame = frame.writing(observed=False)
+    if not node.inherit_namespaces:
+        frame.warn('inherit-namespaces="no" is ignored: XQuery cannot choose it for one element')
+    sets = [
+        frame.call(stage.declare(stage.sheet.attribute_sets[name], stage)) for name in node.attribute_sets
+    ]
+    shape = stage.shapes.of_sets(node.attribute_sets).then(stage.shapes.of(node.body, focus))
+    moved = [(name, value) for name, value in literal if shape.collides(frozenset({name}))]
+    kept = [pair for pair in literal if pair not in moved]
+    if not shape.untidy and not moved:
+        return kept, b.sequence([*sets, frame.body(node.body)])
+    leading = [
+        *sets,
+        *(q.Constructor("attribute", values.template(value, frame), name) for name, value in moved),
+    ]
+    repair = "content" if stage.sheet.recovers else "attributes-once"
+    shapes = [stage.shapes.of([instruction], focus) for instruction in node.body]
+    end = max((at + 1 for at, one in enumerate(shapes) if one.attributes), default=0)
+    head, tail = node.body[:end], node.body[end:]
+    variables = tuple(instruction for instruction in head if isinstance(instruction, ast.Variable))
+    names = [variable.name for variable in variables]
+    hides = len(set(names)) < len(names) or any(
+        n in frame.env.variables or n in stage.sheet.variables for n in names
+    )
+    if hides or any(isinstance(instruction, ast.Conditional) for instruction in node.body):
+        return kept, b.rt(repair, b.sequence([*leading, frame.body(node.body)]))
+    # Only the part that holds attributes is repaired, so the rest is still written as it is made.
+    rest = tuple(instruction for instruction in head if not isinstance(instruction, ast.Variable))
+    return kept, frame.body((*variables, Repaired(node.site, repair, tuple(leading), rest), *tail))
+
+
+@ast.node
+class Repaired(ast.Instruction):
+    """The start of an element's content, which a helper must put in order."""
+
+    helper: str
+    leading: tuple[x.Expr, ...]
+    body: ast.Body
+
+
+def repaired(node: Repaired, frame: Frame) -> x.Expr:
+    return b.rt(node.helper, b.sequence([*node.leading, frame.body(node.body)]))
+
+
+def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
+    name, value = constant_name(node), values.simple_content(node.content, frame)
+    if name and name != "xmlns" and (name.prefix or not name.uri):
+        return q.Constructor("attribute", value, name)
+    computed = _computed_name(node, "", "XTDE0850", frame)
+    return q.Constructor(
+        "attribute",
+        value,
+        None,
+        b.rt("prefixed", computed) if node.namespace else computed,
+        node.site.location,
+    )
+
+
+def leaf(node: ast.Leaf, frame: Frame) -> x.Expr:
+    value = values.simple_content(node.content, frame)
+    name = values.template(node.name, frame) if node.name else None
+    if node.kind == "namespace":
+        return q.Constructor(node.kind, value, None, name, node.site.location)
+    forbidden = "--" if node.kind == "comment" else "?>"
+    if not isinstance(value, x.Literal) or forbidden in value.value + "-":
+        value = b.rt("comment-text" if node.kind == "comment" else "instruction-text", value)
+    if isinstance(name, x.Literal) and is_ncname(name.value) and name.value.lower() != "xml":
+        return q.Constructor(node.kind, value, QName("", name.value))
+    return q.Constructor(node.kind, value, None, name, node.site.location)
+
+
+def document(node: ast.Document, frame: Frame) -> x.Expr:
+    return values.document(node.body, frame)
+
+
+def copy(node: ast.Copy, frame: Frame) -> x.Expr:
+    if node.select:
+        value, type = values.typed(node.select, frame)
+        item = frame.stage.variable("item")
+        value = values.located(b.fn("zero-or-one", value), frame) if type.many else value
+        return b.flwor(loops.focused(item, value), _copy(node, frame.moved(item, type)))
+    return (
+        _copy(node, frame)
+        if frame.env.focus.kinds
+        else frame.error("XTTE0945", "xsl:copy needs a context item")
+    )
+
+
+def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
+    focus, item = frame.env.focus, frame.current()
+    cases = []
+    if focus.kinds & t.ELEMENT:
+        inside = frame._replace(env=frame.env.moved(focus.restricted(t.ELEMENT)))
+        namespaces = [b.rt("copy-namespaces", frame.node)] * node.copy_namespaces
+        content = b.sequence([*namespaces, _content(node, (), inside)[1]])
+        cases.append(("element", q.Constructor("element", content, None, b.fn("node-name", item))))
+    if focus.kinds & t.DOCUMENT:
+        inside = frame._replace(env=frame.env.moved(focus.restricted(t.DOCUMENT)))
+        pure = frame.stage.program.pure_xslt1
+        cases.append(
+            ("document-node", inside.body(node.body) if pure else values.document(node.body, inside))
+        )
+    if focus.only(t.ELEMENT | t.DOCUMENT):
+        otherwise = cases.pop()[1]
+    else:
+        otherwise = b.rt("copy", item) if frame.situation.observed else item
+    listed = tuple(q.Case(result, (x.SequenceType(x.NodeTest(kind)),)) for kind, result in cases)
+    return q.Switch(item, listed, otherwise) if listed else otherwise
+
+
+def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
+    """XQuery copies whatever goes into a constructor, so most copies need no code."""
+    value, type = values.typed(node.select, frame)
+    if frame.stage.program.pure_xslt1 and not type.only(t.NODE):
+        value = (
+            b.rt("copy-of", value)
+            if type.kinds & t.NODE or type.many
+            else b.text(conversions.string(value, type, frame))
+        )
+    if not node.copy_namespaces:
+        return b.rt("copy-without-namespaces", value)
+    return b.rt("copy", value) if frame.situation.observed and type.kinds & t.NODE else value
+
+
+def map_(node: ast.Map, frame: Frame) -> x.Expr:
+    entries = frame.writing(observed=True).body(node.body)
+    return values.located(b.on_map("merge", entries, b.mapping({"duplicates": "reject"})), frame)
+
+
+def map_entry(node: ast.MapEntry, frame: Frame) -> x.Expr:
+    value = values.content_items(node.content, frame.writing(observed=True))
+    return values.located(b.on_map("entry", values.expression(node.key, frame), value), frame)

@@ -1,0 +1,157 @@
+"""XPath 1.0's conversions and operators in XPath 3.1, with as little code as the static types allow."""
+
+from __future__ import annotations
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.inference import is_dated, stays_integer
+from xslt2xq.analysis.types import Type
+from xslt2xq.codegen.stage import Frame
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+
+_TEXTUAL = t.NODE | t.STRING | t.UNTYPED
+_FRAGMENTS = t.FRAGMENT | t.TEXT_FRAGMENT
+_ONE = b.expr(1)
+
+
+def first(value: x.Expr, type: Type) -> x.Expr:
+    if not type.many:
+        return value
+    match value:
+        case x.Path(x.VarRef(name) as start, x.Step(axis) as step) if (
+            q.is_generated(name) and axis in x.FORWARD_AXES
+        ):
+            return x.Path(start, b.filtered(step, _ONE))
+    return b.filtered(value, _ONE)
+
+
+def held_string(value: x.Expr) -> x.Expr | None:
+    """The string inside a text constructor."""
+    return value.content if isinstance(value, q.Constructor) and value.kind == "text" else None
+
+
+def string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
+    """One xs:string, from the first item."""
+    if type.one(t.STRING):
+        return value
+    if isinstance(value, x.Literal) and value.type == "integer":
+        return x.Literal(value.value.lstrip("0") or "0")
+    if not (found := held_string(value)):
+        found = (
+            b.rt("string", value)
+            if type.kinds & t.DOUBLE and frame.xslt1
+            else b.fn("string", first(value, type))
+        )
+    stage = frame.stage
+    marked = type.kinds & _FRAGMENTS and stage.program.scopes.unescapes and stage.options.result != "tree"
+    return b.rt("escaped", found) if marked else found
+
+
+def optional_string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
+    """For a place that atomizes its operand and takes nothing for the empty string."""
+    found = string(value, type, frame)
+    return (
+        found.args[0]
+        if isinstance(found, x.Call) and b.is_call(found, "string") and type.only(t.NODE)
+        else found
+    )
+
+
+def number(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
+    """One xs:double, or one xs:integer if that is what it was."""
+    if type.one(t.DOUBLE | t.INTEGER):
+        return value
+    value = held_string(value) or value
+    if frame.xslt1 and type.kinds & _TEXTUAL:
+        return b.rt("number", first(value, type) if type.only(t.NODE) else value)
+    return b.fn("number", first(value, type))
+
+
+def double(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
+    if isinstance(value, x.Literal) and value.type == "integer":
+        return x.Literal(value.value + "e0", "double")
+    return (
+        b.fn("number", value)
+        if type.one(t.DOUBLE | t.INTEGER) and type.kinds & t.INTEGER
+        else number(value, type, frame)
+    )
+
+
+def numbers(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
+    """Each item as a number."""
+    if type.only(t.NUMBER):
+        return value
+    if not type.many and not type.optional:
+        return number(value, type, frame)
+    return b.binary(
+        value, "!", number(x.CONTEXT_ITEM, type.item._replace(kinds=type.kinds | t.BOOLEAN), frame)
+    )
+
+
+def strings(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
+    """Each item as a string."""
+    if type.only(t.STRING) or (not type.many and not type.optional):
+        return value if type.only(t.STRING) else string(value, type, frame)
+    return b.binary(value, "!", string(x.CONTEXT_ITEM, type.item, frame))
+
+
+def boolean(value: x.Expr, type: Type) -> x.Expr:
+    return value if type.one(t.BOOLEAN) else b.fn("boolean", value)
+
+
+def nodes(value: x.Expr, type: Type) -> x.Expr:
+    """A fragment that is a bare text node gets its document node."""
+    return b.rt("fragment-root", value) if type.kinds & t.TEXT_FRAGMENT else value
+
+
+def arithmetic(expr: x.Binary, frame: Frame) -> x.Expr:
+    left, right = frame.lower(expr.left), frame.lower(expr.right)
+    if stays_integer(expr, frame.env):
+        return x.Binary(expr.op, left, right)
+    left_type, right_type = frame.type(expr.left), frame.type(expr.right)
+    if is_dated(expr, frame.env):
+        return x.Binary(expr.op, first(left, left_type), first(right, right_type))
+    # One double makes the operation a double one.
+    integral = [type.one(t.DOUBLE | t.INTEGER) and type.kinds & t.INTEGER for type in (left_type, right_type)]
+    if all(integral) and isinstance(right, x.Literal):
+        return x.Binary(expr.op, left, double(right, right_type, frame))
+    converted = double(left, left_type, frame) if all(integral) else number(left, left_type, frame)
+    return x.Binary(expr.op, converted, number(right, right_type, frame))
+
+
+def comparison(expr: x.Binary, frame: Frame) -> x.Expr:
+    """Section 3.4 of XPath 1.0."""
+    op, equality = expr.op, expr.op in ("=", "!=")
+    sides = [(frame.lower(side), frame.type(side)) for side in (expr.left, expr.right)]
+    types = [type for _, type in sides]
+    if any(type.one(t.BOOLEAN) and type.kinds for type in types):
+        if equality or all(type.one(t.BOOLEAN) or type.only(t.NODE) for type in types):
+            return x.Binary(op, *(boolean(*side) for side in sides))  # type: ignore[arg-type]
+    elif equality and all(type.only(_TEXTUAL) for type in types):
+        left, right = (string(v, type, frame) if type.one(_FRAGMENTS) else v for v, type in sides)
+        return x.Binary(op, left, right)
+    if _compares_numbers(expr, types, equality):
+        # An empty node-set fails every comparison, as NaN does, apart from !=.
+        left, right = (
+            number(value, type, frame) if not type.many and op != "!=" else numbers(value, type, frame)
+            for value, type in sides
+        )
+        return x.Binary(op, left, right)
+    if equality:
+        return b.rt("equal" if op == "=" else "unequal", sides[0][0], sides[1][0])
+    smaller, larger = sides if op in ("<", "<=") else reversed(sides)
+    return b.rt("less" if op in ("<", ">") else "less-or-equal", smaller[0], larger[0])
+
+
+def _compares_numbers(expr: x.Binary, types: list[Type], equality: bool) -> bool:
+    left, right = types
+    if not equality:
+        return not any(
+            one.kinds & t.BOOLEAN and other.kinds & t.NODE for one, other in (types, (right, left))
+        )
+    for side, type, other in ((expr.left, left, right), (expr.right, right, left)):
+        # A boolean equals 0 or 1 just when its number does.
+        if type.only(t.NUMBER) and (not other.kinds & t.BOOLEAN or side in (b.expr(0), _ONE)):
+            return True
+    return False

@@ -1,0 +1,159 @@
+"""Templates, functions, attribute sets and global variables, each translated when something first needs it."""
+
+from __future__ import annotations
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.flow import template_focus, template_situation
+from xslt2xq.codegen import implicit, naming, parameters, sources, values
+from xslt2xq.codegen.dispatch import modes
+from xslt2xq.codegen.stage import Frame, Stage
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import LOCAL, RUNTIME, QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+
+
+def declare(unit: ast.Unit, stage: Stage) -> QName:
+    match unit:
+        case ast.Template():
+            return stage.once(unit, naming.template_hint(unit), lambda name: _template(name, unit, stage))
+        case ast.Variable():
+            return stage.once(unit, _kept(unit.name, stage), lambda name: _variable(name, unit, stage))
+        case ast.Function():
+            return stage.once(unit, _function_name(unit, stage), lambda name: _function(name, unit, stage))
+        case ast.AttributeSet():
+            return stage.once(unit, unit.name.local, lambda name: _attribute_set(name, unit, stage))
+    raise TypeError(f"{unit.site.tag} is not declared on its own")
+
+
+def _kept(name: QName, stage: Stage) -> str | QName:
+    """The user's own name where the query is all the stylesheet's, and otherwise a hint."""
+    return name.local if stage.embedded or name.uri in (LOCAL, RUNTIME) else name
+
+
+def _function_name(function: ast.Function, stage: Stage) -> str | QName:
+    # Implicit parameters change a function's arity, which could make overloads collide.
+    overloads = {other for (name, _), other in stage.sheet.functions.items() if name == function.name}
+    return function.name.local if len(overloads) > 1 else _kept(function.name, stage)
+
+
+def _frame(unit: ast.Unit, stage: Stage) -> Frame:
+    return stage.frame(unit.site, stage.flow.focus[unit], stage.flow.situation[unit])
+
+
+def _node_type(focus: t.Type) -> dict[QName, x.SequenceType]:
+    kind = next((name for name, flag in t.KINDS.items() if flag == focus.kinds and name != "value"), "node")
+    return {implicit.NODE: x.SequenceType(x.NodeTest(kind))} if focus.kinds and focus.one(t.NODE) else {}
+
+
+def _template(name: QName, template: ast.Template, stage: Stage) -> q.Function:
+    offered = stage.flow.focus[template]
+    frame = stage.frame(
+        template.site, template_focus(template, offered), template_situation(stage.flow, template)
+    )
+    declared, clauses, inside = parameters.receive(template, frame)
+    body = inside.body(template.body)
+    if check := parameters.missing(template, inside):
+        body = b.sequence([check, body])
+    body = b.flwor(clauses, body)
+    if (wanted := template.context_item) and wanted.use == "absent":
+        body = b.flwor([x.Let(implicit.NODE, x.EMPTY), x.Let(implicit.RULE, x.Literal(""))], body)
+    elif wanted:
+        body = _with_context_item(wanted, x.VarRef(implicit.NODE), "XTTE0590", body, frame)
+    what = [f'name="{template.name.lexical}"'] if template.name else []
+    if template.match:
+        what.append(f'match="{" ".join(template.match.site.value.split())}"')
+        what += [f'mode="{" ".join(mode.lexical for mode in template.modes)}"'] * (
+            template.modes != ("#unnamed",)
+        )
+    comment = naming.provenance(" ".join(what), template.site, template.comment)
+    return q.Function(
+        name, tuple(declared), body, template.type, comment, template.site.location, _node_type(offered)
+    )
+
+
+def _with_context_item(
+    wanted: ast.ContextItem, item: x.Expr, code: str, body: x.Expr, frame: Frame
+) -> x.Expr:
+    item_type = wanted.type.item if wanted.type and wanted.type.item else x.FunctionTest("item")
+    if wanted.use == "absent" or (wanted.use == "optional" and not wanted.type):
+        return body
+    fits = b.instance_of(item, item_type, "" if wanted.use == "required" else "?")
+    return x.If(fits, body, frame.error(code, "the context item is missing or is not of the declared type"))
+
+
+def _function(name: QName, function: ast.Function, stage: Stage) -> q.Function:
+    frame = _frame(function, stage)
+    declared, clauses, inside = parameters.receive(function, frame)
+    body = inside.body(function.body)
+    if function.exslt:
+        body = implicit.afresh(
+            b.flwor(clauses, _unwrapped(body) or b.rt("function-result", body)), None, [implicit.TREES]
+        )
+    else:
+        body = implicit.afresh(b.flwor(clauses, body), x.EMPTY)
+    comment = naming.provenance(f'function="{function.name.lexical}"', function.site, function.comment)
+    return q.Function(name, tuple(declared), body, function.type, comment, function.site.location)
+
+
+def _unwrapped(body: x.Expr) -> x.Expr | None:
+    """The value of func:result itself, if the body is sure to be just that."""
+    match body:
+        case x.Array([value]):
+            return value
+        case x.Sequence([]):
+            return x.Literal("")
+        case x.If(test, then, otherwise):
+            branches = _unwrapped(then), _unwrapped(otherwise)
+            return x.If(test, branches[0], branches[1]) if branches[0] and branches[1] else None
+        case x.Flwor(clauses, result) if all(isinstance(clause, x.Let) for clause in clauses):
+            inner = _unwrapped(result)
+            return x.Flwor(clauses, inner) if inner else None
+    return None
+
+
+def _attribute_set(name: QName, attribute_set: ast.AttributeSet, stage: Stage) -> q.Function:
+    frame = _frame(attribute_set, stage).writing(observed=False)
+    parts = []
+    for used, body in attribute_set.parts:
+        parts += [b.call(declare(stage.sheet.attribute_sets[other], stage)) for other in used]
+        parts.append(frame.body(body))
+    comment = naming.provenance(f'attribute-set="{attribute_set.name.lexical}"', attribute_set.site, None)
+    return q.Function(name, (), b.sequence(parts), None, comment, attribute_set.site.location)
+
+
+def _variable(name: QName, variable: ast.Variable, stage: Stage) -> q.Variable:
+    frame, content = _frame(variable, stage), variable.content
+    unset = (
+        variable.type and not content.select and not content.body and variable.type.occurrence in ("", "+")
+    )
+    if variable.is_param and (variable.required or unset):
+        value = frame.error("XTDE0050", f"the parameter ${variable.name.lexical} needs a value")
+    else:
+        value = values.bound_value(variable, stage.program.global_type(variable.name), frame)
+    value = implicit.afresh(value, global_item(stage))
+    parameter = variable.name if variable.is_param else None
+    return q.Variable(
+        name, value, variable.type if parameter else None, parameter, variable.comment, variable.site.location
+    )
+
+
+def global_item(stage: Stage) -> x.Expr:
+    return sources.source(stage) if stage.program.global_focus.kinds else x.EMPTY
+
+
+def entry(stage: Stage) -> x.Expr:
+    """What the transformation gives, as a sequence."""
+    program = stage.program
+    frame = stage.frame(stage.sheet.site, program.global_focus)
+    if template := program.initial_template:
+        body = frame.call(declare(template, stage), *parameters.arguments(template, {}, frame))
+    else:
+        body = modes.apply_mode(program.initial_mode, sources.source(stage), stage)
+    body = b.let(implicit.MODE, str(program.initial_mode), body)
+    required = [b.rt("evaluate", declare(v, stage)) for v in stage.sheet.variables.values() if v.required]
+    body = _with_context_item(
+        stage.sheet.context_item, global_item(stage), "XTDE3086", b.sequence([*required, body]), frame
+    )
+    return implicit.afresh(body, global_item(stage))

@@ -1,0 +1,196 @@
+"""Lower an XPath expression to XQuery: the focus becomes a variable, and XSLT's functions are replaced."""
+
+from __future__ import annotations
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.scopes import ERROR_VARIABLES
+from xslt2xq.codegen import calls, conversions, implicit
+from xslt2xq.codegen.stage import Frame
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import CODEPOINT_COLLATION
+from xslt2xq.xquery import build as b
+
+_UPWARD = ("parent", "ancestor", "ancestor-or-self", "following", "preceding")
+
+
+def lower(expr: x.Expr, frame: Frame) -> x.Expr:
+    match expr:
+        case x.VarRef():
+            return _variable(expr, frame)
+        case x.Literal(value, kind):
+            widened = kind in ("integer", "decimal") and frame.xpath1 and frame.type(expr).kinds == t.DOUBLE
+            return x.Literal(value + "e0", "double") if widened else expr
+        case x.Step():
+            return _step(expr, frame)
+        case x.Path():
+            return _path(expr, frame)
+        case x.Call():
+            return calls.lower_call(expr, frame)
+        case x.FunctionRef():
+            return calls.lower_reference(expr, frame)
+        case x.Symbol("/"):
+            return _root(frame)
+        case x.Symbol("."):
+            return frame.focus()
+        case x.Binary("!", left, right):
+            return x.Binary("!", lower(left, frame), lower(right, frame.within(frame.type(left))))
+        case x.Binary():
+            return _binary(expr, frame)
+        case x.Chain("and" | "or" as op, operands):
+            return _logic(op, operands, frame)
+        case x.Chain(op, operands):
+            return _shallow(op, [_nodes(operand, frame) for operand in operands])
+        case x.Sequence([inner]):
+            return lower(inner, frame)
+        case x.Filter(base, predicate):
+            return x.Filter(_nodes(base, frame), lower(predicate, frame.within(frame.type(base))))
+        case x.Unary(op, operand) if frame.xpath1 and frame.type(expr).kinds == t.DOUBLE:
+            return x.Unary(op, conversions.double(lower(operand, frame), frame.type(operand), frame))
+        case x.Flwor(clauses, result) | x.Quantified(_, clauses, result):
+            lowered = []
+            for clause in clauses:
+                lowered.append(x.map_children(clause, frame.lower))
+                frame = frame._replace(env=frame.env.declare(clause))
+            if isinstance(expr, x.Flwor):
+                return x.Flwor(tuple(lowered), lower(result, frame))
+            return x.Quantified(expr.quantifier, tuple(lowered), lower(result, frame))  # type: ignore[arg-type]
+        case x.InlineFunction(parameters, body, declared):
+            for name, type in parameters:
+                frame = frame.bind(name, t.converted(t.ANY, type))
+            inside = frame._replace(env=frame.env._replace(focus=t.ANY), inner=True)
+            return x.InlineFunction(
+                parameters, implicit.afresh(lower(body, inside), None, [implicit.TREES]), declared
+            )
+        case x.TypeOp("cast as" | "castable as" as op, operand, declared) if calls.is_qname(declared.item):
+            return calls.cast_to_qname(op, lower(operand, frame), declared, frame)
+        case x.TypeOp(op, operand, declared):
+            return x.TypeOp(op, lower(operand, frame), declared, frame.site.location)
+        case x.Map(entries):
+            return x.Map(tuple(x.map_children(entry, frame.lower) for entry in entries))
+    return x.map_children(expr, frame.lower)
+
+
+def _variable(reference: x.VarRef, frame: Frame) -> x.Expr:
+    name, stage = reference.name, frame.stage
+    if name in ERROR_VARIABLES[3:] and name in frame.env.variables:
+        # The engine would tell the place in the query. The instruction's place is the nearest known.
+        known = {"module": b.expr(frame.site.scope.module.uri), "line-number": b.expr(frame.site.line)}
+        return known.get(name.local, x.EMPTY)
+    held = frame.type(reference).origins == t.HELD_AS_STRING
+    if name not in frame.env.variables:
+        reference = x.VarRef(stage.declare(stage.sheet.variables[name], stage))
+    return b.text(reference) if held else reference
+
+
+def _nodes(expr: x.Expr, frame: Frame) -> x.Expr:
+    value = lower(expr, frame)
+    return value if isinstance(expr, x.Step | x.Path) else conversions.nodes(value, frame.type(expr))
+
+
+def _shallow(op: str, operands: list[x.Expr], most: int = 50) -> x.Expr:
+    """Engines turn a long chain into a deep tree and overflow on it; brackets keep the tree shallow."""
+    while len(operands) > most:
+        groups = (operands[at : at + most] for at in range(0, len(operands), most))
+        operands = [x.Chain(op, tuple(group)) if len(group) > 1 else group[0] for group in groups]
+    return x.Chain(op, tuple(operands))
+
+
+def _logic(op: str, operands: tuple[x.Expr, ...], frame: Frame) -> x.Expr:
+    decisive, lowered = "true" if op == "or" else "false", []
+    for operand in operands:
+        lowered.append(lower(operand, frame))
+        if b.is_call(lowered[-1], decisive):  # what a test for an extension guards is never looked at
+            break
+    found = b.any_of(lowered) if op == "or" else b.all_of(lowered)
+    if isinstance(found, x.Chain) and found.op == op:
+        return _shallow(op, list(found.operands))
+    return found if found in (b.TRUE, b.FALSE) else b.fn("boolean", found)
+
+
+def _binary(expr: x.Binary, frame: Frame) -> x.Expr:
+    op, collation = expr.op, frame.site.scope.collation
+    if frame.xpath1 and op in x.ARITHMETIC:
+        return conversions.arithmetic(expr, frame)
+    types = [frame.type(expr.left), frame.type(expr.right)] if collation != CODEPOINT_COLLATION else []
+    if types and op in x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS:
+        textual = all(type.kinds & (t.NODE | t.STRING | t.UNTYPED) for type in types)
+        if textual and (not frame.xpath1 or op in ("=", "!=") or op in x.VALUE_COMPARISONS):
+            left, right = lower(expr.left, frame), lower(expr.right, frame)
+            one, other = frame.stage.variable("left"), frame.stage.variable("right")
+            test = b.binary(b.rt("collate", one, other, collation), op, 0)
+            if op in x.VALUE_COMPARISONS:
+                return b.flwor([x.Let(one, b.fn("data", left)), x.Let(other, b.fn("data", right))], test)
+            return x.Quantified(
+                "some", (x.For(one, b.fn("data", left)), x.For(other, b.fn("data", right))), test
+            )
+    if frame.xpath1 and op in x.GENERAL_COMPARISONS:
+        return conversions.comparison(expr, frame)
+    left, right = lower(expr.left, frame), lower(expr.right, frame)
+    if frame.xpath1 and op == "to":
+        left, right = (
+            conversions.first(left, frame.type(expr.left)),
+            conversions.first(right, frame.type(expr.right)),
+        )
+    return x.Binary(op, left, right, frame.site.location)
+
+
+def _root(frame: Frame) -> x.Expr:
+    if frame.env.focus.kinds == t.NAMESPACE:
+        return b.fn("root", _owner(frame))
+    if frame.inner:
+        return x.ROOT
+    focus = frame.env.focus
+    if focus.kinds == t.DOCUMENT:
+        return frame.focus()
+    root = b.fn("root", frame.focus())
+    if frame.stage.program.pure_xslt1 or focus.origins == t.SOURCE:
+        return root
+    return x.TypeOp("treat as", root, x.SequenceType(x.NodeTest("document-node")), frame.site.location)
+
+
+def _owner(frame: Frame) -> x.Expr:
+    if frame.owner is None:
+        message = "going from a namespace node to its parent is not supported here"
+        raise frame.site.error(None, message, "loop over the elements, and select namespace::* from each")
+    return x.VarRef(frame.owner)
+
+
+def _path(path: x.Path, frame: Frame) -> x.Expr:
+    left, right = path.left, path.right
+    if right == x.PARENT and isinstance(left, x.Path | x.Step):
+        *start, last = (left.left, left.right) if isinstance(left, x.Path) else (x.CONTEXT_ITEM, left)
+        if isinstance(last, x.Step) and last.axis == "namespace":
+            return lower(x.Filter(start[0], last), frame)
+    end = lower(right, frame.within(frame.type(left)))
+    if left is x.ROOT and frame.inner and frame.env.focus.kinds != t.NAMESPACE:
+        return x.Path(x.ROOT, end)
+    if isinstance(right, x.Step) and right.axis == "namespace":
+        return x.Binary("!", _nodes(left, frame), end)
+    return x.Path(_nodes(left, frame), end)
+
+
+def _step(step: x.Step, frame: Frame) -> x.Expr:
+    inside = frame.within(frame.type(step)) if step.predicates else frame
+    if step.axis == "namespace":
+        return _namespace_step(step, frame, inside)
+    if step.predicates:
+        step = x.Step(step.axis, step.test, tuple(lower(predicate, inside) for predicate in step.predicates))
+    if frame.env.focus.kinds == t.NAMESPACE and step.axis in _UPWARD:
+        axis = {"parent": "self", "ancestor": "ancestor-or-self", "preceding": "preceding"}.get(step.axis)
+        if axis is None:
+            raise frame.site.error(None, f"the {step.axis} axis from a namespace node is not supported")
+        return x.Path(_owner(frame), x.Step(axis, step.test, step.predicates))
+    return step if frame.inner else x.Path(frame.focus(), step)
+
+
+def _namespace_step(step: x.Step, frame: Frame, inside: Frame) -> x.Expr:
+    """XQuery has no namespace axis, so its nodes are made on demand, without a parent."""
+    owner, test = frame.stage.variable("owner"), step.test
+    if test.kind not in ("node", "namespace-node") or test.uri:
+        return x.EMPTY
+    found: x.Expr = b.rt("namespaces", owner)
+    if test.local:
+        found = x.Filter(found, b.binary(b.fn("name"), "=", test.local))
+    for predicate in step.predicates:
+        found = x.Filter(found, lower(predicate, inside._replace(owner=owner)))
+    return b.let(owner, frame.focus(), found)

@@ -1,0 +1,117 @@
+"""Maps that are built once for a tree: keys, match sets, numbers, totals and accumulators.
+
+The source's index is a global variable. A tree that a variable holds gets its index beside that variable.
+Any other tree may have one in `$trees`, put there by the instruction that went into it; if not, it is searched.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
+
+from xslt2xq.analysis import types as t
+from xslt2xq.codegen import implicit, sources
+from xslt2xq.codegen.stage import Frame, Stage
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+from xslt2xq.xslt.site import Site
+
+INDEX_TREES = QName("#", "index-trees")
+"""Stands for the indexes that the code in scope can use, which are known only when all code is made."""
+
+
+class Index(NamedTuple):
+    key: Hashable
+    hint: str
+    site: Site
+    comment: str
+    build: Callable[[Frame], x.Expr]
+    """Its frame's current item is the root of the tree."""
+
+    def builder(self, stage: Stage) -> QName:
+        def declare(name: QName) -> q.Function:
+            root = stage.variable("root")
+            kinds = t.DOCUMENT if stage.program.pure_xslt1 else t.TREE_NODE
+            frame = stage.frame(self.site, t.EMPTY).moved(root, t.Type(kinds, origins=t.ANYWHERE))
+            body = implicit.afresh(self.build(frame), x.VarRef(root))
+            return q.Function(name, (x.Parameter(root),), body, None, self.comment, self.site.location)
+
+        return stage.once((self.key, "builder"), f"index-{self.hint}", declare)
+
+    def of_source(self, stage: Stage) -> x.Expr:
+        return self._global(sources.source(stage), self.hint, stage)
+
+    def _global(self, tree: x.Expr, hint: str, stage: Stage) -> x.Expr:
+        def declare(name: QName) -> q.Variable:
+            return q.Variable(name, b.call(self.builder(stage), tree), origin=self.site.location)
+
+        return x.VarRef(stage.once((self.key, tree), hint, declare))
+
+    def known(self, origins: frozenset[object], frame: Frame) -> x.Expr | None:
+        """The index, if it is known now which tree is meant."""
+        stage = frame.stage
+        if origins <= t.SOURCE:
+            return self.of_source(stage)
+        if len(origins) > 1 or not isinstance(variable := next(iter(origins)), ast.Variable):
+            return None
+        hint = f"{self.hint}-in-{variable.name.local}"
+        if variable in frame.trees:
+            builder, lets = self.builder(stage), frame.trees[variable]
+            if builder not in lets:
+                lets[builder] = x.Let(
+                    stage.variable(hint),
+                    b.binary(b.fn("root", variable.name), "!", b.call(builder, x.CONTEXT_ITEM)),
+                )
+            return x.VarRef(lets[builder].name)
+        if stage.sheet.variables.get(variable.name) is not variable:
+            return None
+        return self._global(b.fn("root", stage.declare(variable, stage)), hint, stage)
+
+    def use(
+        self,
+        node: x.Expr,
+        origins: frozenset[object],
+        frame: Frame,
+        hit: Callable[[x.Expr], x.Expr],
+        miss: Callable[[], x.Expr],
+    ) -> x.Expr:
+        """`hit` of the index of the node's tree, or else `miss`."""
+        if found := self.known(origins, frame):
+            return hit(found)
+        stage, index = frame.stage, frame.stage.variable("index")
+        return b.let(
+            index,
+            b.call(self._finder(stage), node),
+            x.If(b.fn("exists", index), hit(x.VarRef(index)), miss()),
+        )
+
+    def _finder(self, stage: Stage) -> QName:
+        def declare(name: QName) -> q.Function:
+            builder, node = self.builder(stage), stage.variable("node")
+            stage.indexes[name] = builder
+            root = b.fn("root", node)
+            carried = b.rt("tree-index", implicit.TREES, root, builder.local)
+            body = x.If(b.binary(root, "is", sources.source(stage)), self.of_source(stage), carried)
+            return q.Function(name, (x.Parameter(node),), body)
+
+        return stage.once((self.key, "finder"), f"find-{self.hint}", declare)
+
+
+def entering(select: ast.XPath, items: t.Type, nodes: QName, frame: Frame) -> list[x.Let]:
+    """Index the trees of the selected nodes, if the instruction goes into other trees than it is in."""
+    if (
+        items.origins & t.SOURCE
+        or not items.kinds & t.NODE
+        or items.origins == frame.env.focus.origins != t.ELSEWHERE
+    ):
+        return []
+    start = x.unparenthesized(select.tree)
+    while isinstance(start, x.Path | x.Filter):
+        start = x.unparenthesized(start.left if isinstance(start, x.Path) else start.base)
+    if not isinstance(start, x.VarRef | x.Call) or b.is_call(start, "key") or b.is_call(start, "current"):
+        return []
+    frame.stage.enters_trees.add(frame.stage.making)
+    return [x.Let(implicit.TREES, b.call(INDEX_TREES, nodes))]

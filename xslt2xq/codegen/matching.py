@@ -1,0 +1,131 @@
+"""Code that tests an item against a pattern, and that finds all the pattern's nodes in a tree."""
+
+from __future__ import annotations
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.rules import is_guaranteed
+from xslt2xq.analysis.scopes import ERROR_VARIABLES
+from xslt2xq.codegen import implicit
+from xslt2xq.codegen.stage import Frame
+from xslt2xq.patterns.parts import alternatives, match_set
+from xslt2xq.patterns.reversal import ALL_KINDS, Condition
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import FN, QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+
+_NEVER_FAIL = frozenset({"not", "exists", "empty", "position", "last", "count", "true", "false", "current"})
+_ANY_ERROR = x.NodeTest("element")
+_ERROR_CODE = ERROR_VARIABLES[0]
+
+
+def reversed_test(pattern: ast.XPath, condition: Condition, frame: Frame) -> x.Expr:
+    """Whether the current item matches. What its static type guarantees is not tested again."""
+    focus, test = frame.env.focus.item, condition.test
+    kinds = t.kinds_named(condition.kinds)
+    possible = focus.restricted(kinds)
+    if not (possible if test.kind == "node" else t.passing(possible, test)).kinds:
+        return b.FALSE
+    names = focus.names if focus.only(t.ELEMENT | t.ATTRIBUTE) else None
+    named = names is not None and all(
+        t.name_passes(name, test) and is_guaranteed(test, name) for name in names
+    )
+    tests = []
+    if not focus.only(kinds) or not (named or is_guaranteed(test, None)):
+        if focus.kinds & t.VALUE and condition.kinds != ALL_KINDS:
+            tests.append(b.instance_of(frame.node, x.ANY_NODE))
+        tests.append(b.path(frame.node, Condition(condition.kinds, test).on("self")))
+    inside = frame.at(pattern.site).moved(
+        frame.node, possible if test.kind == "node" else t.passing(possible, test)
+    )
+    predicates = b.all_of(map(inside.lower, condition.predicates))
+    if condition.predicates and not inside.xslt1 and _may_fail(pattern.tree):
+        # An error in a pattern means that it does not match (section 5.5.4).
+        predicates = q.Try(
+            b.fn("boolean", predicates), (q.Catch((_ANY_ERROR,), b.rt("no-match", _ERROR_CODE)),)
+        )
+    if inside.stage.program.scopes.references(pattern.tree).calls_function("regex-group"):
+        predicates = b.flwor([x.Let(implicit.MATCH, x.EMPTY)], predicates)
+    return b.all_of([*tests, predicates])
+
+
+def _may_fail(pattern: x.Expr) -> bool:
+    for node in x.walk(pattern):
+        match node:
+            case x.Call(name) if name.uri != FN or name.local not in _NEVER_FAIL:
+                return True
+            case x.Binary(_, left, right):
+                textual = all(
+                    isinstance(s, x.Step | x.Path) or (isinstance(s, x.Literal) and s.type == "string")
+                    for s in (left, right)
+                )
+                counted = any(
+                    b.is_call(side, "position") or b.is_call(side, "last") for side in (left, right)
+                )
+                if not counted and not (textual and node.op in x.GENERAL_COMPARISONS):
+                    return True
+            case x.TypeOp("cast as" | "treat as") | x.Lookup() | x.DynamicCall() | x.Unary():
+                return True
+            case x.Filter(x.Symbol("."), x.Step() | x.Path()):
+                return True
+    return False
+
+
+def matches(pattern: ast.XPath, frame: Frame) -> x.Expr:
+    """Whether the current item matches any alternative."""
+    options = [ast.XPath(pattern.site, tree) for tree in alternatives(pattern.tree)]
+    return b.any_of(
+        reversed_test(one, frame.stage.program.condition(one, frame.env), frame) for one in options
+    )
+
+
+def predicate(pattern: ast.XPath, items: t.Type, frame: Frame) -> x.Expr:
+    """As `matches`, for the context item of a filter."""
+    node = frame.stage.variable("node")
+    test = matches(pattern, frame.moved(node, items))
+    return _as_predicate(test, node) or b.let(node, x.CONTEXT_ITEM, b.fn("boolean", test))
+
+
+def _as_predicate(test: x.Expr, node: QName) -> x.Expr | None:
+    match test:
+        case x.Path(x.VarRef(name), x.Step(predicates=()) as step) if name == node:
+            return step
+        case x.Chain(op, operands):
+            plain = [found for operand in operands if (found := _as_predicate(operand, node))]
+            return x.Chain(op, tuple(plain)) if len(plain) == len(operands) else None
+    return test if test in (b.TRUE, b.FALSE) else None
+
+
+def all_matches(pattern: ast.XPath, frame: Frame) -> x.Expr:
+    """The matching nodes of the tree whose root is the current item."""
+    frame, program = frame.at(pattern.site), frame.stage.program
+    plain = not program.scopes.references(pattern.tree).calls_function("current", "root")
+    nodes_only = all(
+        program.condition(ast.XPath(pattern.site, one), frame.env).kinds != ALL_KINDS
+        for one in alternatives(pattern.tree)
+    )
+    if plain and nodes_only and (frame.xslt1 or not _may_fail(pattern.tree)):
+        found = frame.lower(match_set(pattern.tree))
+        if frame.env.focus.only(t.DOCUMENT):
+            return found
+        root = x.VarRef(frame.node)
+        return x.If(b.instance_of(root, x.NodeTest("document-node")), found, _filtered_tree(pattern, frame))
+    return _filtered_tree(pattern, frame)
+
+
+def _filtered_tree(pattern: ast.XPath, frame: Frame) -> x.Expr:
+    tree = b.path(
+        frame.node, x.DESCENDANT_OR_SELF, x.Sequence((x.CONTEXT_ITEM, x.Step("attribute", x.ANY_NODE)))
+    )
+    nodes = t.Type(t.TREE_NODE & ~t.NAMESPACE, origins=frame.env.focus.origins)
+    return x.Filter(tree, predicate(pattern, nodes, frame))
+
+
+def is_fixed(pattern: ast.XPath, frame: Frame) -> bool:
+    """Whether the pattern means the same wherever it is used, so that its nodes can be indexed."""
+    found = frame.stage.program.scopes.references(pattern.tree)
+    return (
+        all(variable.name not in frame.env.variables for variable in found.variables)
+        and "namespace" not in found.axes
+    )

@@ -1,0 +1,65 @@
+"""Choose readable, distinct names for the query's own functions and global variables."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+
+from xslt2xq.patterns.parts import alternatives
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import LOCAL, QName
+from xslt2xq.xslt import ast
+from xslt2xq.xslt.site import Site
+
+
+class Names:
+    """Shared by all the stages of a query."""
+
+    def __init__(self, reserved: Iterable[str] = ()) -> None:
+        self._taken = set(reserved)
+        self._counts: Counter[str] = Counter()
+        self.identities = 0
+
+    def fresh(self, hint: str) -> QName:
+        name = hint
+        while name in self._taken:
+            self._counts[hint] += 1
+            name = f"{hint}-{self._counts[hint] + 1}"
+        self._taken.add(name)
+        return QName(LOCAL, name, "local")
+
+
+def template_hint(template: ast.Template) -> str:
+    if template.name or not template.match:
+        return template.name.local if template.name else "template"
+    words = list(dict.fromkeys(subject(one) or "match" for one in alternatives(template.match.tree)))
+    hint = "-or-".join(words) if len(words) < 3 else f"{words[0]}-etc"
+    return in_mode(hint, template.modes[0])
+
+
+def in_mode(hint: str, mode: QName) -> str:
+    return hint if mode.startswith("#") else f"{hint}-{mode.local}"
+
+
+def subject(expr: x.Expr) -> str | None:
+    """A word for what a path ends in."""
+    match x.unparenthesized(expr):
+        case x.Path(_, last) | x.Filter(last, _):
+            return subject(last)
+        case x.Symbol("/"):
+            return "root"
+        case x.Step(axis, x.NodeTest(kind, local=local)):
+            kind = "attribute" if axis == "attribute" else kind
+            return local or (f"any-{kind}" if kind in ("element", "attribute", "node") else kind)
+    return None
+
+
+def loop_hint(expr: x.Expr) -> str:
+    return (subject(expr) or "item").removeprefix("any-")
+
+
+def provenance(what: str, site: Site, comment: str | None) -> str:
+    """The comment above a declaration: the author's own, then where it came from."""
+    where = f"{what}, {os.path.basename(site.scope.module.file)}:{site.line}"
+    return f"{comment.strip()}\n{where}" if comment and comment.strip() else where

@@ -1,0 +1,200 @@
+"""xsl:output and xsl:result-document: declared options where they do, and `serialize` where they do not."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Mapping
+
+from xslt2xq.analysis.shapes import NOTHING_YET, Shape
+from xslt2xq.codegen import values
+from xslt2xq.codegen.stage import Frame, Stage
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xslt import ast, outputs
+from xslt2xq.xslt.site import Site
+
+UNESCAPED = {"\ufdd0": "<", "\ufdd1": ">", "\ufdd2": "&"}
+"""Unicode keeps these noncharacters for a program's own use; runtime/output.xq has them too."""
+_MARKUP = {"indent": False, "omit-xml-declaration": False}
+_HTML = {"indent": True, "include-content-type": True, "escape-uri-attributes": True}
+
+
+def method_of(output: ast.Output, shape: Shape, stage: Stage) -> str | None:
+    """The output method, unless it takes the result itself to tell."""
+    if "method" in output:
+        return str(output["method"])
+    methods = {"xml" if m == "xhtml" and stage.sheet.recovers else m for m in shape.methods} - {NOTHING_YET}
+    return None if len(methods) > 1 else next(iter(methods), "xml")
+
+
+def parameters(output: ast.Output, method: str, stage: Stage) -> dict[str, ast.OutputValue]:
+    """With XSLT's defaults spelled out, since those of XQuery engines differ."""
+    defaults = {"xml": _MARKUP, "xhtml": _MARKUP | _HTML, "html": _HTML}.get(method, {})
+    found: dict[str, ast.OutputValue] = {"method": method, **defaults, **output}
+    found.pop("build-tree", None)
+    if method == "html" and "html-version" not in found:
+        found.setdefault("version", "4.0" if stage.sheet.recovers else "5.0")
+    if stage.sheet.recovers:
+        _make_harmless(found, method)
+    for name in ("doctype-system", "doctype-public"):
+        if found.get(name) == "":
+            del found[name]
+    if stage.marks_unescaped:
+        own = found.get("use-character-maps", {})
+        found["use-character-maps"] = UNESCAPED | dict(own if isinstance(own, Mapping) else {})
+    return found
+
+
+def _make_harmless(found: dict[str, ast.OutputValue], method: str) -> None:
+    """XSLT 1.0 ignores what later serializers reject."""
+    if method == "html" and found.get("version") not in ("4.0", "4.01", "5.0", None):
+        found["version"] = "5.0" if found["version"] == "5" else "4.0"
+    elif method != "html" and found.get("version") not in ("1.0", "1.1"):
+        found.pop("version", None)
+    if found.get("omit-xml-declaration") or method != "xml":
+        found.pop("standalone", None)
+
+
+def encoding(output: ast.Output, site: Site) -> str:
+    name = str(output.get("encoding", "UTF-8"))
+    try:
+        codecs.lookup(name)
+    except (LookupError, ValueError):
+        raise site.error("SESU0007", f"the output encoding {name!r} is not known") from None
+    return name
+
+
+def as_options(found: Mapping[str, ast.OutputValue]) -> dict[str, str]:
+    def text(value: ast.OutputValue) -> str:
+        if isinstance(value, tuple):
+            return " ".join(name.eqname for name in value)
+        return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+
+    return {name: text(value) for name, value in found.items()}
+
+
+def _as_map(found: Mapping[str, ast.OutputValue]) -> x.Expr:
+    def value(name: str, given: ast.OutputValue) -> b.Operand:
+        if isinstance(given, tuple):
+            return b.sequence(map(b.qname, given))
+        if isinstance(given, Mapping):
+            return b.mapping(given)
+        if name == "standalone" and given == "omit":
+            return x.EMPTY
+        return x.Literal(str(given), "decimal") if name == "html-version" else given
+
+    return b.mapping({name: value(name, given) for name, given in found.items()})
+
+
+def settings(output: ast.Output, method: str | None, result: x.Expr, stage: Stage) -> x.Expr:
+    """The parameters as a map, chosen by the result's first element if need be."""
+    if method:
+        return _as_map(parameters(output, method, stage))
+    xml, html, xhtml = (_as_map(parameters(output, name, stage)) for name in ("xml", "html", "xhtml"))
+    other = xml if stage.sheet.recovers else x.If(b.rt("is-xhtml", result), xhtml, xml)
+    return x.If(b.rt("is-html", result), html, other)
+
+
+def serialized(result: x.Expr, chosen: x.Expr, stage: Stage) -> x.Expr:
+    text = b.fn("serialize", result, chosen)
+    # Character maps do not reach into CDATA sections.
+    in_cdata = any("cdata-section-elements" in output for output in stage.sheet.outputs.values())
+    return b.rt("escaped", text) if in_cdata and stage.marks_unescaped else text
+
+
+def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
+    """A secondary result travels, serialized, in a processing instruction of the principal one."""
+    stage, situation = frame.stage, frame.situation
+    if not situation.final and not stage.sheet.recovers:
+        return frame.error(
+            "XTDE1480", "xsl:result-document cannot run while a variable or function is evaluated"
+        )
+    if not stage.last:
+        raise node.site.error(None, f"only the last stylesheet of a chain can use {node.site.tag}")
+    principal = node.href is None or node.href.constant == ""
+    if situation.captured and stage.sheet.recovers:
+        frame.warn("inside a variable, this document is written only if the variable is copied to the result")
+    if not principal and stage.options.result in ("output", "tree"):
+        frame.warn(
+            "this query does not return secondary results",
+            "compile with --result documents, or use xslt2xq run",
+        )
+    inside = frame._replace(
+        situation=situation._replace(observed=False, captured=False, final=True), escapable=True
+    )
+    if principal and stage.options.result == "tree":
+        return b.sequence([b.rt("claim-principal"), values.document(node.body, inside)])
+    name, content, chosen = stage.variable("format"), stage.variable("content"), []
+    formats = {None: stage.sheet.outputs.get(None, {})}
+    if node.format:
+        wanted = node.site.scope.resolve(node.format.constant or "")
+        formats = {
+            key: output
+            for key, output in stage.sheet.outputs.items()
+            if key and (node.format.constant is None or key == wanted)
+        }  # type: ignore[misc]
+    as_tree = True
+    for key, output in formats.items():
+        merged, computed = _overridden(output, node, frame)
+        method = method_of(merged, stage.shapes.of(node.body, frame.env.focus), stage)
+        as_tree = as_tree and bool(merged.get("build-tree", method not in ("json", "adaptive")))
+        test = (
+            b.binary(name, "eq", b.qname(key))
+            if key and node.format and node.format.constant is None
+            else b.TRUE
+        )
+        chosen.append((test, merged, method, computed))
+    body = values.document(node.body, inside) if as_tree else inside.writing(observed=True).body(node.body)
+    branches = [
+        (test, _with_computed(merged, method, computed, content, frame))
+        for test, merged, method, computed in chosen
+    ]
+    options = b.first_match(branches, frame.error("XTDE1460", "there is no xsl:output of this name"))
+    href = values.template(node.href, frame) if node.href else x.Literal("")
+    lets = [x.Let(content, body)]
+    if node.format:
+        lets.append(
+            x.Let(name, values.computed_name(values.template(node.format, frame), "", "XTDE1460", frame))
+        )
+    return b.flwor(lets, values.located(b.rt("result-document", href, content, options), frame))
+
+
+def _overridden(
+    output: ast.Output, node: ast.ResultDocument, frame: Frame
+) -> tuple[ast.Output, dict[str, x.Expr]]:
+    merged, computed = dict(output), {}
+    for name, option in node.options.items():
+        if option.constant is None:
+            computed[name] = values.template(option, frame)
+            continue
+        value, old = outputs.output_value(option.site, name, option.constant), merged.get(name)
+        merged[name] = old + value if isinstance(old, tuple) and isinstance(value, tuple) else value
+    if node.character_maps:
+        old, added = (
+            merged.get("use-character-maps"),
+            outputs.use_character_maps(node.site, node.character_maps, frame.stage.sheet.character_maps),
+        )
+        merged["use-character-maps"] = {**old, **added} if isinstance(old, Mapping) else added
+    return merged, computed
+
+
+def _with_computed(
+    output: ast.Output, method: str | None, computed: dict[str, x.Expr], content: QName, frame: Frame
+) -> x.Expr:
+    stage = frame.stage
+    # Text anywhere in the stylesheet may end up here, and not all of it is translated yet.
+    stage.marks_unescaped |= stage.program.scopes.unescapes and stage.options.result != "tree"
+    fixed = settings(output, method, x.VarRef(content), stage)
+    if "method" in computed:
+        table = b.mapping(
+            {
+                name: settings(dict(output) | {"method": name}, name, x.EMPTY, stage)
+                for name in outputs.METHODS
+            }
+        )
+        fixed = b.rt("by-method", table, computed.pop("method"))
+    if not computed:
+        return fixed
+    default = frame.site.scope.namespaces.get("", "")
+    return b.rt("output-parameters", fixed, b.mapping(computed), values.namespaces(frame), default)

@@ -1,0 +1,108 @@
+"""xsl:sort as an `order by` clause."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from urllib.parse import urljoin
+
+from xslt2xq.analysis import types as t
+from xslt2xq.codegen import conversions, implicit, values
+from xslt2xq.codegen.stage import Frame
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import CODEPOINT_COLLATION, QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast, properties
+
+_UCA = "http://www.w3.org/2013/collation/UCA"
+Key = Callable[[ast.Sort], tuple[x.Expr, t.Type]]
+
+
+def loop(items: QName, item: QName, type: t.Type, sorts: Sequence[ast.Sort], frame: Frame) -> list[x.Clause]:
+    """The clauses that bind the focus to each item in turn."""
+    inside = frame.moved(item, type)
+    settings, order = ordering(sorts, lambda sort: key_value(sort, inside), frame)
+    focus = [x.Let(implicit.LAST, b.fn("count", items)), x.For(item, x.VarRef(items), implicit.POSITION)]
+    return [*settings, *focus, *order]
+
+
+def sorted_items(value: x.Expr, type: t.Type, sorts: Sequence[ast.Sort], hint: str, frame: Frame) -> x.Expr:
+    if not sorts:
+        return value
+    items, item = frame.stage.variable("items"), frame.stage.variable(hint)
+    return b.flwor([x.Let(items, value), *loop(items, item, type, sorts, frame)], item)
+
+
+def key_value(sort: ast.Sort, frame: Frame) -> tuple[x.Expr, t.Type]:
+    if sort.key.select:
+        return values.typed(sort.key.select, frame)
+    return frame.writing(observed=True, captured=True).body(sort.key.body), t.ANY
+
+
+def ordering(sorts: Sequence[ast.Sort], key: Key, frame: Frame) -> tuple[list[x.Clause], list[x.Clause]]:
+    """The clauses to put before the loop, which work out computed attributes, and those to put after it."""
+    settings: list[x.Clause] = []
+    specs: list[q.OrderSpec] = []
+    for sort in sorts:
+        site = frame.at(sort.site)
+        constants = {name: (option.constant or "").strip() for name, option in sort.options.items()}
+        if all(option.constant is not None for option in sort.options.values()) and _is_plain(
+            constants, site
+        ):
+            specs += _fixed(*key(sort), constants, site)
+            continue
+        options = frame.stage.variable("sort")
+        given = {name: values.template(option, frame) for name, option in sort.options.items()}
+        checked = b.rt(
+            "sort-options",
+            b.mapping(given),
+            sort.site.scope.collation,
+            sort.site.scope.base_uri if "collation" in given else "",
+        )
+        settings.append(x.Let(options, values.located(checked, site)))
+        value, type = key(sort)
+        if site.xpath1:
+            value = conversions.string(value, type, site) if site.xslt1 else conversions.first(value, type)
+        for tie_break in (False, True) if "case-order" in given else (False,):
+            specs += (
+                q.OrderSpec(b.rt("sort-key", value, options, down, tie_break), down) for down in (False, True)
+            )
+    return settings, [q.OrderBy(tuple(specs)), q.Count(implicit.POSITION)] if specs else []
+
+
+def _is_plain(options: dict[str, str], frame: Frame) -> bool:
+    """Whether the attributes are valid; if not, the error waits until the sort is reached."""
+    language = all(part.isascii() and part.isalnum() for part in (options.get("lang") or "en").split("-"))
+    known = properties.is_collation(
+        urljoin(frame.site.scope.base_uri, options.get("collation", CODEPOINT_COLLATION))
+    )
+    return language and known and options.get("data-type", "text") in ("text", "number")
+
+
+def _fixed(value: x.Expr, type: t.Type, options: dict[str, str], frame: Frame) -> list[q.OrderSpec]:
+    descending, data_type = (
+        options.get("order") == "descending",
+        options.get("data-type", "text" if frame.xslt1 else ""),
+    )
+    if data_type == "number":
+        return [
+            q.OrderSpec(
+                conversions.number(value, type, frame) if frame.xpath1 else b.fn("number", value), descending
+            )
+        ]
+    if frame.xpath1:
+        value = conversions.string(value, type, frame) if data_type else conversions.first(value, type)
+    elif data_type:
+        value = b.fn("string", value)
+    collation = frame.site.scope.collation
+    if "collation" in options:
+        collation = urljoin(frame.site.scope.base_uri, options["collation"])
+    elif "case-order" in options:
+        # Engines differ on caseFirst, so sort without case and then by it.
+        caseless = q.OrderSpec(
+            value, descending, f"{_UCA}?lang={options.get('lang') or 'en'};strength=secondary"
+        )
+        return [caseless, q.OrderSpec(value, descending != (options["case-order"] == "lower-first"))]
+    elif options.get("lang"):
+        collation = f"{_UCA}?lang={options['lang']}"
+    return [q.OrderSpec(value, descending, None if collation == CODEPOINT_COLLATION else collation)]

@@ -1,0 +1,177 @@
+"""The state of translating one stylesheet, and the place in it at which code is being made."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.flow import Flow, Situation
+from xslt2xq.analysis.inference import Env, infer
+from xslt2xq.analysis.program import Program
+from xslt2xq.analysis.shapes import Shapes
+from xslt2xq.codegen import implicit
+from xslt2xq.codegen.naming import Names
+from xslt2xq.options import Options
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+from xslt2xq.xslt.site import Reporter, Site
+
+
+@dataclass(eq=False)
+class Stage:
+    program: Program
+    flow: Flow
+    shapes: Shapes
+    options: Options
+    reporter: Reporter
+    names: Names
+    embedded: bool
+    """Whether it is part of a library or a chain, so that its names are not the query's own."""
+    last: bool
+    """Whether its result is the query's."""
+    # Expressions, instructions and declarations nest in each other; these keep the imports one-way.
+    lower: Callable[[x.Expr, Frame], x.Expr]
+    translate: Callable[[ast.Body, Frame], x.Expr]
+    declare: Callable[[ast.Unit, Stage], QName]
+
+    input: QName = field(init=False)
+    """The variable that holds the source before whitespace is stripped."""
+    variables: list[q.Variable] = field(default_factory=list)
+    functions: list[q.Function] = field(default_factory=list)
+    pending: list[Callable[[], None]] = field(default_factory=list)
+    decimal_formats: dict[QName | None, Mapping[str, str]] = field(default_factory=dict)
+    indexes: dict[QName, QName] = field(default_factory=dict)
+    """From each function that looks in the index of any tree, to the function that builds that index."""
+    enters_trees: set[QName] = field(default_factory=set)
+    """The declarations in which an instruction goes into another tree."""
+    making: QName = field(init=False)
+    uses_base_uri: bool = False
+    marks_unescaped: bool = False
+    _made: dict[Hashable, QName] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.input = self.names.fresh("input" if self.sheet.space_rules else "source")
+
+    @property
+    def sheet(self) -> ast.Stylesheet:
+        return self.program.sheet
+
+    def once(
+        self, key: Hashable, name: str | QName, make: Callable[[QName], q.Function | q.Variable]
+    ) -> QName:
+        """The name of a declaration, which is made later if this is the first request for it."""
+        if key not in self._made:
+            chosen = self._made[key] = name if isinstance(name, QName) else self.names.fresh(name)
+            self.pending.append(lambda: self._make(chosen, make))
+        return self._made[key]
+
+    def _make(self, name: QName, make: Callable[[QName], q.Function | q.Variable]) -> None:
+        self.making = name
+        self.add(make(name))
+
+    def add(self, declaration: q.Function | q.Variable) -> None:
+        if isinstance(declaration, q.Function):
+            self.functions.append(declaration)
+        else:
+            self.variables.append(declaration)
+
+    def constant(self, hint: str, value: x.Expr) -> x.Expr:
+        """A global variable for a value that is the same throughout the run."""
+        rooted = implicit.afresh(value, x.EMPTY)
+        return x.VarRef(self.once(("constant", value), hint, lambda name: q.Variable(name, rooted)))
+
+    def variable(self, hint: str) -> QName:
+        self.names.identities += 1
+        return q.generated(hint, self.names.identities)
+
+    def frame(self, site: Site, focus: t.Type, situation: Situation | None = None) -> Frame:
+        env = Env(self.program, {}, focus, focus, site.scope.xpath1)
+        return Frame(self, env, site, situation or Situation(observed=True, captured=True))
+
+
+class Frame(NamedTuple):
+    stage: Stage
+    env: Env
+    site: Site
+    situation: Situation
+    node: QName = implicit.NODE
+    """The variable that holds the current item."""
+    inner: bool = False
+    """Whether XQuery's own focus is the right one, as in a predicate."""
+    escapable: bool = True
+    """False where text cannot have its escaping disabled."""
+    owner: QName | None = None
+    """The parent of the context item, where that is a namespace node."""
+    trees: Mapping[ast.Variable, dict[QName, x.Let]] = {}
+    """For each local variable that holds a tree, the indexes of it to bind beside it."""
+    merge_sources: tuple[str | None, ...] | None = None
+    loop: ast.Iterate | None = None
+
+    @property
+    def xpath1(self) -> bool:
+        return self.env.xpath1
+
+    @property
+    def xslt1(self) -> bool:
+        """XSLT 1.0 itself, as against a backwards-compatible part of a later stylesheet."""
+        return self.env.xpath1 and self.stage.sheet.recovers
+
+    def at(self, site: Site) -> Frame:
+        return self._replace(site=site, env=self.env.versioned(site.scope.xpath1))
+
+    def type(self, expr: x.Expr) -> t.Type:
+        return infer(expr, self.env)
+
+    def lower(self, expr: x.Expr) -> x.Expr:
+        return self.stage.lower(expr, self)
+
+    def body(self, body: ast.Body) -> x.Expr:
+        return self.stage.translate(body, self)
+
+    def bind(self, name: QName, type: t.Type) -> Frame:
+        return self._replace(env=self.env.bind(name, type))
+
+    def within(self, items: t.Type) -> Frame:
+        return self._replace(env=self.env.within(items), inner=True, owner=None)
+
+    def moved(self, node: QName, items: t.Type) -> Frame:
+        situation = self.situation._replace(rules=frozenset({None}))
+        return self._replace(
+            env=self.env.moved(items), node=node, inner=False, situation=situation, owner=None
+        )
+
+    def writing(self, *, observed: bool, captured: bool = False) -> Frame:
+        situation = self.situation._replace(observed=observed)
+        return self._replace(
+            situation=situation._replace(captured=True, final=False) if captured else situation
+        )
+
+    def current(self) -> x.Expr:
+        """The current item, or the error for its absence."""
+        focus = self.env.current
+        if not focus.optional:
+            return x.VarRef(self.node)
+        if focus.kinds:
+            return b.rt("context", self.node)
+        return self.error("XPDY0002", "there is no context item here")
+
+    def focus(self) -> x.Expr:
+        return x.CONTEXT_ITEM if self.inner else self.current()
+
+    def call(self, name: QName, *args: x.Expr, context: tuple[x.Let, ...] = ()) -> x.Expr:
+        """Call one of the query's functions with the current item as its focus."""
+        if self.node != implicit.NODE:
+            context = (x.Let(implicit.NODE, x.VarRef(self.node)), *context)
+        call = x.Call(name, args, origin=self.site.location)
+        return q.Invoke(call, context) if context else call
+
+    def error(self, code: str, message: str) -> x.Expr:
+        return b.error(code, message, self.site.location)
+
+    def warn(self, message: str, hint: str | None = None, offset: int = 0) -> None:
+        self.stage.reporter.warn(self.site.warning(message, hint, offset))

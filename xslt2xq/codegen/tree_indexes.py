@@ -1,0 +1,51 @@
+"""Decide, where an instruction goes into another tree, which indexes of that tree to build."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from xslt2xq.codegen import implicit
+from xslt2xq.codegen.indexes import INDEX_TREES
+from xslt2xq.codegen.stage import Stage
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery.dependencies import Dependencies
+
+
+def choose_tree_indexes(stage: Stage) -> None:
+    """Those that the code in scope can look into; often there are none."""
+    if not stage.enters_trees:
+        return
+    graph = Dependencies([], stage.functions if stage.indexes else [])
+
+    def rewrite(node: Any) -> Any:
+        node = x.map_children(node, rewrite)
+        if not isinstance(node, x.Flwor):
+            return node
+        clauses = list(node.clauses)
+        for at, clause in reversed(list(enumerate(clauses))):
+            if (
+                isinstance(clause, x.Let)
+                and isinstance(clause.value, x.Call)
+                and clause.value.name == INDEX_TREES
+            ):
+                reached = graph.reached_from(x.Flwor(tuple(clauses[at + 1 :]), node.result))
+                builders = {
+                    builder.local: x.FunctionRef(builder, 1)
+                    for finder, builder in stage.indexes.items()
+                    if finder in reached
+                }
+                value = b.rt("index-trees", implicit.TREES, clause.value.args[0], b.mapping(builders))
+                clauses[at : at + 1] = [x.Let(implicit.TREES, value)] if builders else []
+        return (
+            b.flwor(clauses, node.result)
+            if len(clauses) != len(node.clauses) or any(a is not c for a, c in zip(clauses, node.clauses))
+            else node
+        )
+
+    stage.functions = [
+        rewrite(function) if function.name in stage.enters_trees else function for function in stage.functions
+    ]
+    stage.variables = [
+        rewrite(variable) if variable.name in stage.enters_trees else variable for variable in stage.variables
+    ]

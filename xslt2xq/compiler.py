@@ -1,0 +1,74 @@
+"""The compiler's stages, from stylesheets to the text of a query."""
+
+from __future__ import annotations
+
+import bisect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from xslt2xq.analysis.program import Program
+from xslt2xq.codegen import implicit
+from xslt2xq.codegen.assembly import assemble
+from xslt2xq.diagnostics import Diagnostic, Location, XsltError
+from xslt2xq.options import Options
+from xslt2xq.stack import with_deep_stack
+from xslt2xq.xquery.module_printer import print_module
+from xslt2xq.xquery.rewrites.drop_unused import drop_unused
+from xslt2xq.xquery.rewrites.thread_variables import thread_variables
+from xslt2xq.xslt import ast
+from xslt2xq.xslt.loader import load_file, load_text
+from xslt2xq.xslt.site import Reporter
+
+
+@dataclass(frozen=True)
+class Compiled:
+    text: str
+    warnings: tuple[Diagnostic, ...]
+    parameters: tuple[str, ...]
+    """The global parameters, as `local` or `{uri}local`."""
+    versions: tuple[float, ...]
+    writes_documents: bool
+    encoding: str
+    origins: tuple[tuple[int, Location | None], ...]
+
+    def locate(self, query_line: int) -> Location | None:
+        """The place in the stylesheet that a line of the query came from."""
+        at = bisect.bisect_right(self.origins, query_line, key=lambda origin: origin[0])
+        return self.origins[at - 1][1] if at else None
+
+
+def compile_files(paths: Sequence[Path], options: Options) -> Compiled:
+    """Several stylesheets make a chain."""
+    return _guarded(
+        lambda reporter: [load_file(path, options, reporter) for path in paths], options, str(paths[0])
+    )
+
+
+def compile_text(text: str | bytes, options: Options) -> Compiled:
+    return _guarded(lambda reporter: [load_text(text, options, reporter)], options, "<string>")
+
+
+def _guarded(load: Callable[[Reporter], list[ast.Stylesheet]], options: Options, name: str) -> Compiled:
+    reporter = Reporter()
+    try:
+        return with_deep_stack(lambda: _compile(load(reporter), options, reporter))
+    except RecursionError:
+        raise XsltError(Diagnostic("the stylesheet is nested too deeply to compile", file=name)) from None
+
+
+def _compile(sheets: list[ast.Stylesheet], options: Options, reporter: Reporter) -> Compiled:
+    if unknown := [stage for stage in options.repeat if not 1 <= stage <= len(sheets)]:
+        raise ValueError(f"there is no stage {unknown[0]} to repeat")
+    # Where a transformation starts is said of the first stage alone.
+    programs = [Program(sheet, options if sheet is sheets[0] else Options(), reporter) for sheet in sheets]
+    module, encoding, writes_documents = assemble(programs, options, reporter)
+    module = thread_variables(module, implicit.ALL)
+    module = drop_unused(module)
+    text, origins = print_module(module)
+
+    parameters = {str(v.name): None for sheet in sheets for v in sheet.variables.values() if v.is_param}
+    versions = tuple(sheet.version for sheet in sheets)
+    return Compiled(
+        text, tuple(reporter.diagnostics), tuple(parameters), versions, writes_documents, encoding, origins
+    )

@@ -1,0 +1,1 @@
+"""Rewrites of the XQuery tree, one to a module."""

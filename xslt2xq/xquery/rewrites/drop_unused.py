@@ -1,0 +1,59 @@
+"""Drop the declarations that nothing reaches, and put the rest in the stylesheet's order.
+
+declare variable $local:source := .;   local:apply($local:source)   ->   local:apply(.)
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xquery.dependencies import Dependencies, closure, components, mentions, variable_key
+
+
+def drop_unused(module: q.Module) -> q.Module:
+    graph = Dependencies(module.variables, module.functions)
+    roots: list[str] = [function.name for function in module.functions if function.public]
+    roots += [variable_key(variable.name) for variable in module.variables if variable.parameter]
+    body = module.body
+    for variable in module.variables:
+        key = variable_key(variable.name)
+        if (
+            body
+            and variable.value is x.CONTEXT_ITEM
+            and not any(key in used for used in graph.edges.values())
+        ):
+            body = _substitute(body, x.VarRef(variable.name))
+    roots += [name for name in mentions(body) if name in graph.edges] if body else []
+    kept = closure(roots, graph.edges)
+    # Engines allow a reference to a later variable, but a reader expects to have met it.
+    variables = {variable_key(variable.name): variable for variable in sorted(module.variables, key=_place)}
+    order = components({key: graph.edges[key] for key in (*variables, *graph.edges)})
+    return replace(
+        module,
+        variables=tuple(
+            variables[key] for group in order for key in group if key in kept and key in variables
+        ),
+        functions=tuple(
+            sorted((function for function in module.functions if function.name in kept), key=_place)
+        ),
+        body=body,
+    )
+
+
+def _place(declaration: q.Function | q.Variable) -> tuple[int, str, int]:
+    if isinstance(declaration, q.Function) and declaration.public:
+        return 0, "", 0
+    origin = declaration.origin
+    return (1, origin.file, origin.line or 0) if origin else (2, "", 0)
+
+
+def _substitute(node: Any, reference: x.VarRef) -> Any:
+    """A main module's body changes the focus only inside the functions that it calls."""
+    return (
+        x.CONTEXT_ITEM
+        if node == reference
+        else x.map_children(node, lambda child: _substitute(child, reference))
+    )

@@ -1,0 +1,189 @@
+"""Give each function, as parameters, the implicit variables that it or its callees use; drop idle bindings.
+
+let $last := count($rows) for $row at $position in $rows return local:row() with $node := $row
+declare function local:row() { $node/id };
+
+->   for $row in $rows return local:row($row)
+     declare function local:row($node) { $node/id };
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import LOCAL, QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+
+Names = frozenset[QName]
+Constants = Mapping[QName, x.Expr]
+_LEAVES = (x.Literal, x.Symbol, q.Characters)
+
+
+def thread_variables(module: q.Module, implicit: Sequence[QName]) -> q.Module:
+    """The first of the implicit variables becomes a function's first parameter, and the others its last."""
+    needs = _needs(module.functions, frozenset(implicit))
+    threader = _Threader(
+        {name: [one for one in implicit if one in found] for name, found in needs.items()}, implicit[0]
+    )
+    return replace(
+        module,
+        functions=tuple(map(threader.function, module.functions)),
+        variables=tuple(threader.rewrite(variable, {}) for variable in module.variables),
+        body=module.body and threader.rewrite(module.body, {}),
+    )
+
+
+def _bound_by(node: x.Node) -> tuple[QName, ...]:
+    if isinstance(node, x.For):
+        return (node.name, node.position) if node.position else (node.name,)
+    return (node.name,) if isinstance(node, x.Let | q.Count) else ()
+
+
+def _needs(functions: Sequence[q.Function], implicit: Names) -> dict[QName, set[QName]]:
+    needs: dict[QName, set[QName]] = {function.name: set() for function in functions}
+    callers: dict[QName, set[tuple[QName, Names]]] = defaultdict(set)
+
+    def scan(node: Any, free: Names, owner: QName) -> None:
+        kind = type(node)
+        if kind is x.VarRef:
+            if node.name in free:
+                needs[owner].add(node.name)
+            return
+        if kind is q.Invoke:
+            callers[node.call.name].add((owner, free - {let.name for let in node.context}))
+            for part in (*node.call.args, *(let.value for let in node.context)):
+                scan(part, free, owner)
+            return
+        if (kind is x.Call or kind is x.FunctionRef) and node.name in needs:
+            callers[node.name].add((owner, free))
+        elif kind is x.InlineFunction:
+            free = free - {name for name, _ in node.parameters}
+        for child in x.children(node):
+            if type(child) not in _LEAVES:
+                scan(child, free, owner)
+                if kind is x.Flwor and not free.isdisjoint(bound := _bound_by(child)):
+                    free = free.difference(bound)
+
+    for function in functions:
+        scan(function.body, implicit - {name for name, _ in function.parameters}, function.name)
+    pending = [name for name, found in needs.items() if found]
+    while pending:
+        callee = pending.pop()
+        for caller, free in callers[callee]:
+            if not (passed := needs[callee] & free) <= needs[caller]:
+                needs[caller] |= passed
+                pending.append(caller)
+    return needs
+
+
+class _Threader:
+    def __init__(self, needs: Mapping[QName, list[QName]], first: QName) -> None:
+        self._needs, self._first = needs, first
+        self._used: Counter[QName] = Counter()
+
+    def function(self, function: q.Function) -> q.Function:
+        extra = [x.Parameter(name, function.implicit_types.get(name)) for name in self._needs[function.name]]
+        leading = extra[:1] if extra and extra[0].name == self._first else []
+        parameters = (*leading, *function.parameters, *extra[len(leading) :])
+        return replace(function, parameters=parameters, body=self.rewrite(function.body, {}))
+
+    def rewrite(self, node: Any, constants: Constants) -> Any:
+        kind = type(node)
+        if kind in _LEAVES:
+            return node
+        if kind is x.VarRef:
+            if node.name in constants:
+                return constants[node.name]
+            self._used[node.name] += 1
+            return node
+        if kind is x.Flwor:
+            return self._flwor(node, constants)
+        if kind is q.Invoke:
+            return self._call(node.call, {let.name: let.value for let in node.context}, constants)
+        if kind is x.Call and self._needs.get(node.name):
+            return self._call(node, {}, constants)
+        if kind is x.FunctionRef and self._needs.get(node.name):
+            return self._reference(node, constants)
+        if kind is x.InlineFunction:
+            names = {name for name, _ in node.parameters}
+            before = {name: self._used[name] for name in names}
+            body = self.rewrite(
+                node.body, {name: value for name, value in constants.items() if name not in names}
+            )
+            dict.update(self._used, before)
+            return x.InlineFunction(node.parameters, body, node.type)
+        return x.map_children(node, lambda child: self.rewrite(child, constants))
+
+    def _call(self, call: x.Call, context: Constants, constants: Constants) -> x.Expr:
+        needs = self._needs[call.name]
+        extra = [context.get(name) or x.VarRef(name) for name in needs]
+        leading = extra[:1] if needs and needs[0] == self._first else []
+        args = (*leading, *call.args, *extra[len(leading) :])
+        return x.Call(call.name, tuple(self.rewrite(arg, constants) for arg in args), origin=call.origin)
+
+    def _reference(self, reference: x.FunctionRef, constants: Constants) -> x.Expr:
+        if not reference.arity:
+            return b.function([], self._call(x.Call(reference.name), {}, constants))
+        return self._call(x.Call(reference.name, (x.PLACEHOLDER,) * reference.arity), {}, constants)
+
+    def _flwor(self, node: x.Flwor, constants: Constants) -> x.Expr:
+        # Forwards to learn the constants in scope at each clause, then backwards to learn what is used.
+        scoped: list[tuple[x.Clause, Constants]] = []
+        for clause in node.clauses:
+            bound = _bound_by(clause)
+            if isinstance(clause, x.Let) and q.is_generated(clause.name) and _is_constant(clause.value):
+                constants = {**constants, clause.name: clause.value}
+                continue
+            scoped.append((clause, constants))
+            if not constants.keys().isdisjoint(bound):
+                constants = {name: value for name, value in constants.items() if name not in bound}
+        outer, self._used = self._used, Counter()
+        result = self.rewrite(node.result, constants)
+        kept: list[x.Clause] = []
+        for clause, visible in reversed(scoped):
+            uses = [self._used.pop(name, 0) for name in _bound_by(clause)]
+            if isinstance(clause, x.Let | q.Count) and not uses[0] and q.is_generated(clause.name):
+                continue
+            if isinstance(clause, x.For) and clause.position and not uses[1]:
+                clause = x.For(clause.name, clause.value)
+            clause = x.map_children(clause, lambda child, visible=visible: self.rewrite(child, visible))  # type: ignore[misc]
+            following = kept[-1] if kept else None
+            if isinstance(clause, x.Let) and uses[0] == 1 and q.is_generated(clause.name):
+                if isinstance(following, x.For) and following.value == x.VarRef(clause.name):
+                    kept[-1] = x.For(following.name, clause.value, following.position)
+                    continue
+                if following is None and (inlined := _inlined(clause, result)):
+                    result = inlined
+                    continue
+            kept.append(clause)
+        outer.update(self._used)
+        self._used = outer
+        if len(kept) == 1 and isinstance(kept[0], x.For) and result == x.VarRef(kept[0].name):
+            return kept[0].value
+        return b.flwor(reversed(kept), result)
+
+
+def _is_constant(value: x.Expr) -> bool:
+    if isinstance(value, x.VarRef):
+        return value.name.uri == LOCAL
+    return (
+        isinstance(value, x.Literal) or b.is_empty(value) or (isinstance(value, x.Map) and not value.entries)
+    )
+
+
+def _inlined(let: x.Let, result: x.Expr) -> x.Expr | None:
+    """The result with the value in place of its one use, if that is a plain argument."""
+    reference = x.VarRef(let.name)
+    if isinstance(result, x.Call) and any(
+        isinstance(arg, x.VarRef) and arg == reference for arg in result.args
+    ):
+        args = tuple(
+            let.value if isinstance(arg, x.VarRef) and arg == reference else arg for arg in result.args
+        )
+        return x.Call(result.name, args, origin=result.origin)
+    return let.value if isinstance(result, x.VarRef) and result == reference else None
