@@ -13,7 +13,7 @@ from xslt2xq.engines.job import Transformation
 NAME = Program(
     "declare variable $n external; declare variable $Q{urn:x}s external;"
     'map { "": [if (c) then xs:integer(name(*)) else name(*) || . || $Q{urn:x}s || $n + 1, "UTF-8"] }',
-    (Parameter("n", "1 + 1", is_expression=True), Parameter("{urn:x}s", "&")),
+    (Parameter("n", "1 + 1", is_expression=True), Parameter("{urn:x}s", '&\n"<')),
 )
 
 
@@ -38,7 +38,7 @@ def test_a_user_who_may_only_read_can_transform(basex_server, shelf, worker):
         session.query('user:create("reader", "pässword", "read")')
     reader = dataclasses.replace(basex_server, user="reader", password="pässword")
     outcomes = worker.run(Transformation(NAME, reader, shelf), stored_sources(reader, shelf, ["/"]))
-    assert [outcome.documents[""].text for outcome in outcomes[:2]] == ["a &3", "b&3"]
+    assert [outcome.documents[""].text for outcome in outcomes[:2]] == ['a &\n"<3', 'b&\n"<3']
     assert (outcomes[2].error.code, outcomes[2].query_line) == ("FORG0001", 1)
 
 

@@ -17,6 +17,7 @@ COMMANDS = {
     "compile": "translate a stylesheet, or a chain of them, into one XQuery",
     "run": "transform documents with the compiled query",
     "verify": "compare the query's results with an XSLT processor's",
+    "check": "find a stylesheet's faults before it runs",
 }
 
 

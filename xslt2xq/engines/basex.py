@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from xslt2xq.engines.basex_client import Refusal, Server, Session
+from xslt2xq.engines.basex_client import Refusal, Server, Session, unescape
 from xslt2xq.engines.basex_restricted import query_directly
 from xslt2xq.engines.interface import (
     EngineError,
@@ -69,7 +69,6 @@ if (db:exists($call?database)) then array {
 """
 _FETCH = """serialize(local:stored(), map { "method": "xml", "indent": false() })"""
 _MESSAGE = re.compile(r'^- xsl:message"(.*)"$', re.MULTILINE)
-_ESCAPE = re.compile(r'""|&amp;|&#x([0-9A-F]+);')
 
 
 class BaseXEngine:
@@ -102,7 +101,7 @@ class BaseXEngine:
             with _refusals_explained():
                 reply, info = query_directly(self._session, self._program, text)
         traces = info.rpartition("\nEvaluating:\n")[2]
-        outcome.messages = [_unescape(text) for text in _MESSAGE.findall(traces)]
+        outcome.messages = [unescape(text) for text in _MESSAGE.findall(traces)]
         if reply.get("code") == "timeout":
             raise OutOfTime
         if "code" in reply:
@@ -144,7 +143,12 @@ def stored_sources(server: Server, database: str, paths: Sequence[str]) -> list[
 def _ask(session: Session, body: str, request: dict[str, Any], **variables: str) -> tuple[Any, str]:
     with _refusals_explained():
         result, info = session.query(_PROLOG + body, {"request": json.dumps(request), **variables})
-    return json.loads(result or b"null"), info
+    try:
+        return json.loads(result or b"null"), info
+    except ValueError:
+        raise QueryError(
+            "BaseX returned garbled text, as it does when it serializes in an encoding other than UTF-8"
+        ) from None
 
 
 @contextlib.contextmanager
@@ -175,7 +179,3 @@ def _binding(parameter: Parameter) -> dict[str, str]:
         SaxonSession().check_syntax(parameter)
     # XPath is XQuery, except that & in a string starts a reference.
     return {"uri": uri, "local": local, "expression": parameter.value.replace("&", "&amp;")}
-
-
-def _unescape(literal: str) -> str:
-    return _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)) if escape[1] else escape[0][0], literal)

@@ -19,6 +19,7 @@ DEFAULT_PORT = 1984
 _GREETING_SECONDS = 10
 _QUERY, _CLOSE, _BIND, _EXECUTE, _INFO, _CONTEXT = b"\0", b"\2", b"\3", b"\5", b"\6", b"\x0e"
 _SPECIAL_BYTE = re.compile(b"[\0\xff]")
+_ESCAPE = re.compile(r'""|&amp;|&#x([0-9A-F]+);')
 _GREETING = re.compile(r"([\w .-]+):(\d+)")
 
 
@@ -155,3 +156,8 @@ class Session:
 
 def md5(text: str) -> str:
     return hashlib.md5(text.encode("utf-8", "surrogateescape"), usedforsecurity=False).hexdigest()
+
+
+def unescape(literal: str) -> str:
+    """The value of a string as BaseX prints it between quotes."""
+    return _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)) if escape[1] else escape[0][0], literal)

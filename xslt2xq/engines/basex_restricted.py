@@ -6,13 +6,13 @@ The source is bound as a copy, without its base URI, and the time limit is the s
 from __future__ import annotations
 
 import functools
-import json
 import re
 from typing import Any
 
-from xslt2xq.engines.basex_client import Refusal, Session
+from xslt2xq.engines.basex_client import Refusal, Session, unescape
 from xslt2xq.engines.interface import EngineError, Parameter, Program, Source
 
+_STRING = re.compile(r'"((?:[^"]++|"")*+)"')
 _ERROR = re.compile(r"Stopped at .*, (\d+)/\d+:\n\[(?:\w+:)?(\S+)\] (.*?)(?:\n\nStack Trace:.*)?", re.DOTALL)
 
 
@@ -23,13 +23,15 @@ def query_directly(session: Session, program: Program, document: str) -> tuple[A
         for parameter in program.parameters
     }
     try:
-        session.command("SET SERIALIZER method=json")
+        session.command("SET SERIALIZER method=adaptive")
         result, info = session.query(program.text, variables, document)
     except Refusal as refusal:
         if not (error := _ERROR.fullmatch(str(refusal).strip())):
             raise
         return {"line": int(error[1]), "code": error[2], "description": error[3]}, ""
-    return {"files": json.loads(result)}, info
+    # The adaptive method writes map { "href": ["text", "encoding"] }.
+    strings = [unescape(text) for text in _STRING.findall(result.decode("utf-8", "replace"))]
+    return {"files": {strings[i]: strings[i + 1 : i + 3] for i in range(0, len(strings), 3)}}, info
 
 
 @functools.cache

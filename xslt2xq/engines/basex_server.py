@@ -59,9 +59,12 @@ def local_server(*, confined: bool = False) -> Iterator[Server]:
         }
         options = [f"-Xss{_STACK}", *(f"-D{name}={value}" for name, value in properties.items())]
         command = [*java, *options, "org.basex.BaseXServer", f"-n{_HOST}", f"-p{port}"]
+        environment = os.environ | {"LC_ALL": "C.UTF-8"}  # in an ASCII locale, Java opens no accented path
         log = Path(home, "log")
         with log.open("wb") as output:
-            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+            process = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment
+            )
         try:
             with _watchdog(process):
                 _await(process, port, log)
