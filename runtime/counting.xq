@@ -26,6 +26,10 @@ declare function rt:not-before($nodes as node()*, $start as node()?) as node()* 
   $nodes[not(. << $start)]
 };
 
+declare function rt:after($nodes as node()*, $start as node()?) as node()* {
+  $nodes[empty($start) or . >> $start]
+};
+
 declare function rt:number-any($counted as node()*, $starts as node()*) as xs:integer? {
   count(rt:not-before($counted, $starts[last()]))[. > 0]
 };

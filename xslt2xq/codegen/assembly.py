@@ -113,9 +113,7 @@ class _Ending:
             for n in x.walk(d)
             for name in ("result-document", "claim-principal")
         )
-        self.encoding = serialization.encoding(
-            _principal_output(documents, stage) or self._output, stage.sheet.site
-        )
+        self.encoding = str((_principal_output(documents, stage) or self._output).get("encoding", "UTF-8"))
 
     def tree(self, result: x.Expr) -> x.Expr:
         return b.rt("principal", result) if self.writes_documents else result

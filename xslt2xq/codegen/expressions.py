@@ -38,8 +38,8 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
             return _binary(expr, frame)
         case x.Chain("and" | "or" as op, operands):
             return _logic(op, operands, frame)
-        case x.Chain(op, operands):
-            return _shallow(op, [_nodes(operand, frame) for operand in operands])
+        case x.Chain(_, operands):
+            return _union(operands, frame)
         case x.Sequence([inner]):
             return lower(inner, frame)
         case x.Filter(base, predicate):
@@ -93,6 +93,19 @@ def _shallow(op: str, operands: list[x.Expr], most: int = 50) -> x.Expr:
         groups = (operands[at : at + most] for at in range(0, len(operands), most))
         operands = [x.Chain(op, tuple(group)) if len(group) > 1 else group[0] for group in groups]
     return x.Chain(op, tuple(operands))
+
+
+def _union(operands: tuple[x.Expr, ...], frame: Frame) -> x.Expr:
+    steps = [operand for operand in operands if isinstance(operand, x.Step)]
+    if len(steps) == len(operands) and frame.env.focus.kinds != t.NAMESPACE:
+        namespaces = [step for step in steps if step.axis == "namespace"]
+        others = tuple(step for step in steps if step.axis != "namespace")
+        if len(namespaces) == 1 and all(step.axis in ("attribute", "child", "descendant") for step in others):
+            # Nodes that are made on demand have no place in document order, so put them there.
+            return b.sequence([lower(namespaces[0], frame), lower(b.union(others), frame)])
+        if not namespaces and not frame.inner:
+            return x.Path(frame.focus(), _union(operands, frame.within(frame.env.focus)))
+    return _shallow("|", [_nodes(operand, frame) for operand in operands])
 
 
 def _logic(op: str, operands: tuple[x.Expr, ...], frame: Frame) -> x.Expr:

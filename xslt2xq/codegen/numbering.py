@@ -56,6 +56,19 @@ def _formatted_value(node: ast.Number, select: ast.XPath, frame: Frame) -> x.Exp
 def _format(node: ast.Number, numbers: x.Expr, single: bool, frame: Frame) -> x.Expr:
     options = {name: values.template(option, frame) for name, option in node.options.items()}
     picture = options.pop("format", x.Literal("1"))
+    if frame.xslt1 and not node.value and node.level == "any":
+        numbers = b.filtered(b.sequence([numbers, 0]), 1)
+    elif frame.xslt1 and not node.value and picture != x.Literal("1") and (node.count or node.start):
+        # With nothing to count, XSLT 1.0 processors leave out the punctuation too.
+        counted = frame.stage.variable("numbers")
+        formatted = _punctuated(x.VarRef(counted), single, picture, options, frame)
+        return b.let(counted, numbers, x.If(b.fn("exists", counted), formatted, x.Literal("")))
+    return _punctuated(numbers, single, picture, options, frame)
+
+
+def _punctuated(
+    numbers: x.Expr, single: bool, picture: x.Expr, options: dict[str, x.Expr], frame: Frame
+) -> x.Expr:
     if options:
         return values.located(b.rt("format-numbers", numbers, picture, b.mapping(options)), frame)
     if picture == x.Literal("1"):
@@ -115,8 +128,9 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
         ),
     )
     if starts:
+        # XSLT 1.0 counts only below the node where counting starts; later versions count that node too.
         ancestors = b.rt(
-            "not-before",
+            "after" if frame.xslt1 else "not-before",
             ancestors,
             b.path(current, x.Step("ancestor-or-self", x.ANY_NODE, (starts, b.expr(1)))),
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 from collections.abc import Mapping
 
 from xslt2xq.analysis.shapes import NOTHING_YET, Shape
@@ -12,7 +11,6 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast, outputs
-from xslt2xq.xslt.site import Site
 
 UNESCAPED = {"\ufdd0": "<", "\ufdd1": ">", "\ufdd2": "&"}
 """Unicode keeps these noncharacters for a program's own use; runtime/output.xq has them too."""
@@ -54,15 +52,6 @@ def _make_harmless(found: dict[str, ast.OutputValue], method: str) -> None:
         found.pop("version", None)
     if found.get("omit-xml-declaration") or method != "xml":
         found.pop("standalone", None)
-
-
-def encoding(output: ast.Output, site: Site) -> str:
-    name = str(output.get("encoding", "UTF-8"))
-    try:
-        codecs.lookup(name)
-    except (LookupError, ValueError):
-        raise site.error("SESU0007", f"the output encoding {name!r} is not known") from None
-    return name
 
 
 def as_options(found: Mapping[str, ast.OutputValue]) -> dict[str, str]:

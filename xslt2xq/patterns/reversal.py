@@ -59,7 +59,14 @@ class Condition(NamedTuple):
                 return x.Step(axis, x.NodeTest("element"), self.predicates)
             others = [b.not_(_is_kind(kind)) for kind in sorted(reachable - self.kinds)]
             return x.Step(axis, self.test, (*others, *self.predicates))
-        return x.Step(axis, self.test, self.predicates)
+        test = self.test
+        if test.kind != x.principal_kind(axis) and (test.uri is None) != (test.local is None):
+            # Only a name test can leave half of a name open, and on this axis it would mean an element.
+            part = ("local-name", test.local) if test.local else ("namespace-uri", test.uri or "")
+            return x.Step(
+                axis, x.NodeTest(test.kind), (b.binary(b.fn(part[0]), "=", part[1]), *self.predicates)
+            )
+        return x.Step(axis, test, self.predicates)
 
     def add(self, predicate: x.Expr, counts_siblings: bool = False) -> Condition:
         counts = self.counts_siblings or counts_siblings

@@ -287,6 +287,8 @@ class Builder:
         if not parts:
             return x.NodeTest("processing-instruction")
         target = parts[0][1:-1].strip() if parts[0].type == "STRING" else str(parts[0])
+        if not is_ncname(target) and self.context.xpath1 and parts[0].type == "STRING":
+            target = "xml"  # matches nothing, since no instruction has this target
         if not is_ncname(target):
             code = "XPTY0004" if parts[0].type == "STRING" else "XPST0003"
             raise XPathError(code, f"{target!r} cannot name a processing instruction", _at(parts[0]))

@@ -170,7 +170,7 @@ _EXSL = """
 node-set | x* | N*
 object-type | x* | s
 """
-_EXSLT_WORDS = {"string": "s", "double": "d", "boolean": "b", "nodes": "N*", "new-nodes": "N*", "items": "x"}
+_EXSLT_WORDS = {"string": "s", "double": "d", "boolean": "b", "nodes": "N*", "new-nodes": "N*", "items": "x*"}
 _MAX_ARGUMENTS = 9999
 
 XPATH1 = frozenset(
@@ -216,7 +216,7 @@ def _read_exslt() -> dict[str, Signature]:
         *parameters, _, result = text.split()
         kinds = tuple(_EXSLT_WORDS[word.rstrip("?")] for word in parameters)
         required = sum(not word.endswith("?") for word in parameters)
-        returns = "1*" if result == "nodes" else _EXSLT_WORDS[result]
+        returns = {"nodes": "1*", "items": "a"}.get(result, _EXSLT_WORDS[result])
         found[f"{{{exslt.NAMESPACES[prefix]}}}{local}"] = Signature(kinds, required, returns)
     return found
 

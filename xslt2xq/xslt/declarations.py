@@ -144,8 +144,9 @@ class _DeclarationParser:
         if not match and not name:
             raise element.site.error("XTSE0500", "a template needs a match or a name attribute")
         if not match and not {"mode", "priority"}.isdisjoint(element.attributes):
-            if "mode" in element.attributes or not self._recovers:
-                raise element.site.error("XTSE0500", "a template without match has no mode or priority")
+            self._reporter.tolerate(
+                element.site, "XTSE0500", "a template without match has no mode or priority"
+            )
         if not name and "visibility" in element.attributes:
             raise element.site.error("XTSE0500", "a template without a name has no visibility")
         words, site = element.attributes.get("mode", "#default").split(), element.at("mode")

@@ -153,14 +153,16 @@ class InstructionParser:
         for key in element.attributes:
             name = key if isinstance(key, QName) else QName.from_clark(key)
             if name.uri != XSL:
-                aliased = self._aliased(name) if name.uri else name
+                aliased = self._aliased(name, element) if name.uri else name
                 if aliased in attributes:
                     raise element.at(key).error(
                         "XTSE0813", f"aliasing gives two attributes named {aliased.lexical}"
                     )
                 attributes[aliased] = element.template(key)
             elif name.local not in _LITERAL_ATTRIBUTES and not element.scope.forwards:
-                raise element.at(key).error("XTSE0805", f"{name.lexical} is not an attribute of XSLT")
+                self._reporter.tolerate(
+                    element.at(key), "XTSE0805", f"{name.lexical} is not an attribute of XSLT"
+                )
         element.refuse_validation(XSL_PREFIX)
         for child in element.children:
             spec = vocabulary.ELEMENTS.get(child.name) if isinstance(child, Element) and child.xsl else None
@@ -170,7 +172,7 @@ class InstructionParser:
                 )
         return ast.LiteralElement(
             element.site,
-            self._aliased(element.name),
+            self._aliased(element.name, element),
             self._result_namespaces(element),
             tuple(attributes.items()),
             self.body(element),
@@ -178,17 +180,27 @@ class InstructionParser:
             element.flag(XSL_PREFIX + "inherit-namespaces", True),
         )
 
-    def _aliased(self, name: QName) -> QName:
+    def _aliased(self, name: QName, element: Element) -> QName:
+        """XSLT 1.0 changes the namespace and keeps the prefix."""
         prefix, uri = self._aliases.get(name.uri, (name.prefix, name.uri))
-        return QName(uri, name.local, prefix)
+        return QName(uri, name.local, name.prefix if element.scope.xpath1 and uri and name.uri else prefix)
 
     def _result_namespaces(self, element: Element) -> dict[str, str]:
         """Section 11.1.3: an alias's target is always copied, and its source never."""
-        targets = {uri for _, uri in self._aliases.values()}
-        return {
+        scope, aliases = element.scope, self._aliases
+        copied = {
             prefix: uri
-            for prefix, uri in element.scope.namespaces.items()
-            if uri in targets or not (uri == XSL or uri in element.scope.excluded or uri in self._aliases)
+            for prefix, uri in scope.namespaces.items()
+            if uri != XSL and uri not in scope.excluded
+        }
+        if scope.xpath1:
+            aliased = {prefix: aliases.get(uri, ("", uri))[1] for prefix, uri in copied.items()}
+            return {prefix: uri for prefix, uri in aliased.items() if uri}
+        targets = {uri for _, uri in aliases.values()}
+        return {
+            p: uri
+            for p, uri in scope.namespaces.items()
+            if uri in targets or (p in copied and uri not in aliases)
         }
 
     def _variable(self, element: Element) -> ast.Variable:

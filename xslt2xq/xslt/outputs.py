@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
@@ -56,11 +57,20 @@ def output_value(site: Site, name: str, text: str) -> ast.OutputValue:
         raise site.error("XTSE1570", f"the output method must be one of {', '.join(METHODS)}")
     if name == "parameter-document":
         raise site.error(None, "parameter-document is not supported", "write its values on xsl:output")
+    if name == "encoding" and not _is_encoding(value):
+        raise site.error("SESU0007", f"the output encoding {value!r} is not known")
     if name == "html-version" and not DECIMAL.fullmatch(value):
         raise site.error("XTSE0020", "html-version must be a number")
     if name == "doctype-public" and not _PUBLIC_ID.fullmatch(value):
         raise site.error("XTSE0020", "doctype-public holds a character that a public identifier cannot")
     return value
+
+
+def _is_encoding(name: str) -> bool:
+    try:
+        return codecs.lookup(name) is not None
+    except (LookupError, ValueError):
+        return False
 
 
 def parse_output(

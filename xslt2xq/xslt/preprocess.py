@@ -8,7 +8,7 @@ from urllib.parse import urljoin
 
 from lxml import etree
 
-from xslt2xq.xpath.names import RESERVED, XSL, QName
+from xslt2xq.xpath.names import FUNC, RESERVED, XSL, QName
 from xslt2xq.xslt import properties, vocabulary
 from xslt2xq.xslt.elements import (
     SPACE,
@@ -49,6 +49,9 @@ def open_element(node: Any, outer: Scope, statics: StaticValues) -> Element | No
         if not _is_used(element, prefix, statics):
             return None
         element.site = element.site._replace(scope=_content_scope(element, prefix))
+    if element.name == QName(FUNC, "function"):  # libxslt copies no outer namespace to what a function builds
+        excluded = element.scope.excluded | set(namespaces.values())
+        element.site = element.site._replace(scope=replace(element.scope, excluded=excluded))
     if not element.xsl:
         element.attributes = {_prefixed(key, namespaces): value for key, value in element.attributes.items()}
     return element
@@ -61,6 +64,9 @@ def fill(element: Element, node: Any, statics: StaticValues) -> Element:
     text = node.text or ""
     for child in node:
         if child.tag is etree.Comment:
+            if not keeps_space and element.scope.for_libxslt:  # it strips each side on its own
+                element.children += [text] * bool(text.strip(SPACE))
+                text = ""
             element.children.append(Remark(child.text or ""))
         elif isinstance(child.tag, str) and (opened := open_element(child, element.scope, statics)):
             if text.strip(SPACE) or (text and keeps_space and opened.xsl not in _NO_SPACE_BEFORE):

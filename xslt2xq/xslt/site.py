@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.xpath.builder import NameContext
-from xslt2xq.xpath.names import CODEPOINT_COLLATION, XML, QName, split_name
+from xslt2xq.xpath.names import CODEPOINT_COLLATION, EXSL, XML, QName, split_name
 
 UNNAMED_MODE, CURRENT_MODE, ALL_MODES = (QName("", name) for name in ("#unnamed", "#current", "#all"))
 
 _CHARACTER = re.compile(r"&[#\w]+;|.", re.S)
 _LINES_IN_A_TAG = 60
+_EXSLT = "http://exslt.org/"
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,11 @@ class Scope:
     @property
     def forwards(self) -> bool:
         return self.version > 3 or 1 < self.version < 2
+
+    @property
+    def for_libxslt(self) -> bool:
+        """Saxon cannot run a stylesheet that needs these parts of EXSLT, so libxslt's ways count there."""
+        return self.xpath1 and any(uri.startswith(_EXSLT) and uri != EXSL for uri in self.namespaces.values())
 
     @property
     def names(self) -> NameContext:
@@ -122,6 +128,12 @@ class Reporter:
 
     def warn(self, warning: Diagnostic) -> None:
         self.diagnostics[warning] = None
+
+    def tolerate(self, site: Site, code: str, message: str) -> None:
+        """An error that XSLT 1.0 processors let pass."""
+        if not site.scope.xpath1:
+            raise site.error(code, message)
+        self.warn(site.warning(f"{message}; it is ignored"))
 
     def fail(self, error: XsltError) -> None:
         if not self._keep_going:
