@@ -1,15 +1,8 @@
 (: Making and copying nodes. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
-declare function rt:copy-namespaces($element as element()) {
+declare function rt:copy-namespaces($element as node()) {
   for $prefix in in-scope-prefixes($element)[. ne "xml"]
-  return namespace { $prefix } { namespace-uri-for-prefix($prefix, $element) }
-};
-
-(: The namespace axis. :)
-declare function rt:namespaces($node as node()) {
-  for $element in $node/self::*
-  for $prefix in ("xml", in-scope-prefixes($element)[. ne "xml"])
   return namespace { $prefix } { namespace-uri-for-prefix($prefix, $element) }
 };
 
@@ -102,8 +95,10 @@ declare function rt:simple-content($content as item()*, $separator as xs:string)
 };
 
 declare function rt:separated($items as item()*, $separator as xs:string) as item()* {
-  for $item at $at in array:flatten($items)
-  return (text { $separator }[$at > 1], if ($item instance of xs:anyAtomicType) then text { $item } else $item)
+  if ($separator = "#absent") then $items
+  else
+    for $item at $at in array:flatten($items)
+    return (text { $separator }[$at > 1], if ($item instance of xs:anyAtomicType) then text { $item } else $item)
 };
 
 declare function rt:comment-text($text as xs:string) as xs:string {
@@ -147,4 +142,12 @@ declare function rt:settle-emptiness($items as item()*) as item()* {
         if (empty($kind($item))) then $item
         else if ($kind($item) = "on-non-empty" and not($empty)) then $item?content()
         else ()
+};
+
+(: xsl:map :)
+declare function rt:distinct-entries($maps as map(*)*) as map(*) {
+  let $merged := map:merge($maps)
+  return
+    if (map:size($merged) = sum($maps ! map:size(.))) then $merged
+    else rt:error("XTDE3365", "xsl:map has two entries with the same key")
 };

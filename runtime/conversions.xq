@@ -36,7 +36,7 @@ declare function rt:string($value as item()*) as xs:string {
 (: The operands of a comparison of XPath 1.0, where their types are known only now. :)
 declare function rt:comparable($value as item()*, $other as item()*) as item()* {
   if ($value instance of xs:boolean or $other instance of xs:boolean) then boolean($value)
-  else if ($value instance of xs:numeric+ or $other instance of xs:numeric+) then $value ! rt:number(.)
+  else if ($value[1] instance of xs:numeric or $other[1] instance of xs:numeric) then $value ! rt:number(.)
   else $value
 };
 

@@ -27,13 +27,21 @@ declare function rt:share-a-key($values as xs:anyAtomicType*, $wanted as xs:anyA
 declare function rt:key-value($value as xs:anyAtomicType, $collation as xs:string) as xs:anyAtomicType {
   typeswitch ($value)
     case xs:string | xs:untypedAtomic | xs:anyURI return
-      if (ends-with($collation, "/codepoint")) then string($value) else collation-key(string($value), $collation)
+      if (ends-with($collation, "/codepoint")) then string($value) else rt:collation-key(string($value), $collation)
     case xs:integer return $value
     case xs:numeric return xs:double($value)
     case xs:dateTime return adjust-dateTime-to-timezone($value)
     case xs:date return if (exists(timezone-from-date($value))) then $value else adjust-date-to-timezone($value)
     case xs:time return adjust-time-to-timezone($value)
     default return $value
+};
+
+(: BaseX 9 lacks the function, and would refuse a query that only names it. :)
+declare function rt:collation-key($text as xs:string, $collation as xs:string) as xs:anyAtomicType {
+  let $function := function-lookup(xs:QName("fn:collation-key"), 2)
+  return
+    if (exists($function)) then $function($text, $collation)
+    else rt:error("FOCH0004", "this engine has no collation-key(), which is needed for " || $collation)
 };
 
 (: NaN equals nothing. :)
@@ -94,7 +102,9 @@ declare function rt:accumulate($root as node(), $initial as item()*, $start as f
 
 declare function rt:accumulate-node($state as array(*), $node as node(), $start as function(*), $end as function(*)) as array(*) {
   let $before := rt:next-value($state(1), $node, $start)
-  let $inside := fold-left($node/node(), [$before, $state(2)], rt:accumulate-node(?, ?, $start, $end))
+  let $inside := fold-left($node/node(), [$before, $state(2)], function($so-far, $child) {
+    rt:accumulate-node($so-far, $child, $start, $end)
+  })
   let $after := rt:next-value($inside(1), $node, $end)
   return [$after, map:put($inside(2), generate-id($node), map { "before": $before, "after": $after })]
 };

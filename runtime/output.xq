@@ -3,11 +3,15 @@ module namespace rt = "urn:xslt2xq:runtime";
 
 (: Without a method in xsl:output, a result that starts with an html element is HTML. :)
 declare function rt:is-html($result as item()*) as xs:boolean {
-  exists($result/node()[self::* or self::text()[normalize-space()]][1][lower-case(name()) = "html" and namespace-uri() = ""])
+  some $first in rt:first-content($result) satisfies lower-case(name($first)) = "html" and namespace-uri($first) = ""
 };
 
 declare function rt:is-xhtml($result as item()*) as xs:boolean {
-  exists($result/node()[self::* or self::text()[normalize-space()]][1]/self::Q{http://www.w3.org/1999/xhtml}html)
+  exists(rt:first-content($result)/self::Q{http://www.w3.org/1999/xhtml}html)
+};
+
+declare function rt:first-content($result as item()*) as node()? {
+  ($result[. instance of document-node()]/node()[self::* or self::text()[normalize-space()]])[1]
 };
 
 (: disable-output-escaping: three noncharacters stand in until a character map writes the markup. :)
@@ -28,14 +32,13 @@ declare function rt:by-method($parameters as map(*), $method as xs:string) as ma
 declare function rt:output-parameters($fixed as map(*), $computed as map(*), $namespaces as map(*), $default as xs:string) as map(*) {
   fold-left(map:keys($computed), $fixed, function($parameters, $name) {
     let $text := $computed($name)
-    return map:put($parameters, $name,
+    return if (starts-with($name, "doctype") and $text = "") then map:remove($parameters, $name) else map:put($parameters, $name,
       switch ($name)
         case "cdata-section-elements" case "suppress-indentation" return
           ($fixed($name), tokenize($text) ! rt:name(., $namespaces, $default, "XTDE0030"))
         case "html-version" return xs:decimal($text)
         case "standalone" return if (normalize-space($text) = "omit") then () else rt:yes($text)
-        case "doctype-public" case "doctype-system" return $text[.]
-        case "item-separator" case "media-type" return $text
+        case "doctype-public" case "doctype-system" case "item-separator" case "media-type" return $text
         case "encoding" case "version" case "normalization-form" case "json-node-output-method" return normalize-space($text)
         default return rt:yes($text)
     )

@@ -113,7 +113,7 @@ class _Analyser:
 
     def _reach(self, unit: ast.Unit) -> None:
         """Enter a declaration that is named, not called with a focus of the caller's choosing."""
-        if unit in self._flow.focus:
+        if unit in self._flow.focus or isinstance(unit, ast.AttributeSet):
             return
         focus = t.ANY.counted(not self._sheet.recovers, False)
         if isinstance(unit, ast.Variable):
@@ -189,6 +189,10 @@ class _Analyser:
             self._body(unit.body, env, situation)
         elif isinstance(unit, ast.Variable):
             self._variable(unit, env, situation)
+        elif isinstance(unit, ast.AttributeSet):
+            for used, body in unit.parts:
+                self._use_sets(used, focus, situation)
+                self._body(body, env, situation)
         else:
             self._inside(
                 unit,
@@ -244,7 +248,10 @@ class _Analyser:
             case ast.Choose(branches=branches, otherwise=otherwise):
                 for body in (*(body for _, body in branches), otherwise):
                     self._body(body, env, situation)
-            case ast.LiteralElement() | ast.Element() | ast.Document():
+            case ast.Document():
+                self._body(node.body, env, situation._replace(observed=False))
+            case ast.LiteralElement() | ast.Element():
+                self._use_sets(node.attribute_sets, env.focus, situation)
                 self._body(node.body, env, situation._replace(observed=False))
             case ast.CallTemplate():
                 arguments = self._arguments(node.params, env, situation)
@@ -268,6 +275,11 @@ class _Analyser:
             case ast.Copy(select=select):
                 items = self._flow.types[node] = self._select(select, env) if select else env.focus
                 situation = situation._replace(observed=False)
+                self._use_sets(
+                    node.attribute_sets,
+                    items.item,
+                    situation._replace(rules=frozenset({None})) if select else situation,
+                )
                 if select:
                     self._loop(items, (), node.body, env, situation)
                 else:
@@ -308,6 +320,10 @@ class _Analyser:
             case _:
                 self._inside(node, env, situation)
 
+    def _use_sets(self, names: Iterable[QName], focus: Type, situation: Situation) -> None:
+        for attribute_set in filter(None, map(self._sheet.attribute_sets.get, names)):
+            self._enter(attribute_set, focus.portable, self._inherited(situation)._replace(observed=False))
+
     def _content(self, content: ast.Content, env: Env, situation: Situation) -> None:
         if content.select:
             self._select(content.select, env)
@@ -339,6 +355,8 @@ def template_focus(template: ast.Template, offered: Type) -> Type:
 
 def template_situation(flow: Flow, template: ast.Template) -> Situation:
     situation = flow.situation[template]
+    if template.context_item and template.context_item.use == "absent":
+        return situation._replace(rules=frozenset({None}))
     rules = situation.rules | frozenset(flow.fired.get(template, ()))
     return situation._replace(rules=rules)
 

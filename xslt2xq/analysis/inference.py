@@ -159,8 +159,7 @@ def _step(step: x.Step, env: Env) -> Type:
         kinds = 0
     single = axis in ("self", "parent") or (axis in ("attribute", "namespace") and step.test.name is not None)
     many = not single and not any(map(_picks_one, step.predicates))
-    origins = t.ELSEWHERE if axis == "namespace" else focus.origins
-    return t.passing(Type(kinds, True, many, names, origins), step.test)
+    return t.passing(Type(kinds, True, many, names, focus.origins), step.test)
 
 
 def _is_positive_literal(expr: x.Expr) -> bool:

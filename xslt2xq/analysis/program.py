@@ -98,7 +98,7 @@ class Program:
             return Type(t.STRING)
         if not self.pure_xslt1:
             return Type(t.DOCUMENT, origins=frozenset({variable}))
-        if self._writes_only_text(body):
+        if self.writes_only_text(body):
             return Type(t.TEXT_FRAGMENT, origins=t.ELSEWHERE)
         return Type(t.FRAGMENT, origins=frozenset({variable}))
 
@@ -117,7 +117,7 @@ class Program:
         function = self.sheet.functions.get((name, arity))
         return t.converted(self.unknown, function.type) if function else None
 
-    def _writes_only_text(self, body: ast.Body) -> bool:
+    def writes_only_text(self, body: ast.Body) -> bool:
         for instruction in traversal.code(body):
             match instruction:
                 case (
@@ -125,9 +125,9 @@ class Program:
                 ):
                     only = True
                 case ast.Choose(branches=branches, otherwise=otherwise):
-                    only = all(map(self._writes_only_text, (*(body for _, body in branches), otherwise)))
+                    only = all(map(self.writes_only_text, (*(body for _, body in branches), otherwise)))
                 case ast.ForEach():
-                    only = self._writes_only_text(instruction.body)
+                    only = self.writes_only_text(instruction.body)
                 case ast.CallTemplate(name=name) if name in self.sheet.named_templates:
                     only = self._calls_only_text(self.sheet.named_templates[name])
                 case _:
@@ -141,7 +141,7 @@ class Program:
             # Assume so while looking. If that was wrong, forget all that was concluded from it.
             known = len(self._text_only)
             self._text_only[template] = True
-            if not self._writes_only_text(template.body):
+            if not self.writes_only_text(template.body):
                 while len(self._text_only) > known:
                     self._text_only.popitem()
                 self._text_only[template] = False

@@ -49,6 +49,8 @@ class Scopes:
     instructions: set[type] = field(default_factory=set)
     beyond_xslt1: bool = False
     """Whether anything has a later version, a declared type, or an instruction that makes other items."""
+    base_uris: set[str] = field(default_factory=set)
+    """Of the variables that build a tree."""
     unescapes: bool = False
     default_namespaces: bool = False
     """Whether an element may be made in a default namespace."""
@@ -102,7 +104,7 @@ class _Resolver:
 
     def unit(self, unit: ast.Unit) -> None:
         self._unit, place = unit, _Place({})
-        self._note_version(unit)
+        self._note(unit)
         if isinstance(unit, ast.Template | ast.Function):
             if isinstance(unit, ast.Template) and unit.match:
                 self._expression(unit.match, place, pattern=True)
@@ -112,7 +114,9 @@ class _Resolver:
             self._attribute_sets(unit.site, (name for names, _ in unit.parts for name in names))
         self._inside(unit, place)
 
-    def _note_version(self, node: ast.Located) -> None:
+    def _note(self, node: ast.Located) -> None:
+        if isinstance(node, ast.Variable) and node.content.body:
+            self.scopes.base_uris.add(node.site.scope.base_uri)
         later = isinstance(node, _LATER) or (isinstance(node, ast.Function) and not node.exslt)
         later = later or (isinstance(node, ast.Sequence) and node.content.select is not None)
         if later or not node.site.scope.xpath1 or getattr(node, "type", None):
@@ -152,7 +156,7 @@ class _Resolver:
                     self._expression(part, place)
             return
         self.scopes.instructions.add(type(node))
-        self._note_version(node)
+        self._note(node)
         match node:
             case ast.Text(unescaped=True) | ast.ValueOf(unescaped=True):
                 self.scopes.unescapes = True
@@ -229,9 +233,12 @@ class _Resolver:
     def _expression(self, xpath: ast.XPath, place: _Place, *, pattern: bool = False) -> None:
         found = self.scopes.references(xpath.tree)
         self.scopes.axes |= found.axes
-        try:
-            for variable in found.variables:
+        for variable in found.variables:
+            try:
                 self._variable(xpath.site, variable, place)
+            except XsltError as error:
+                self._reporter.fail(error)
+        try:
             for call in found.calls:
                 self._function(xpath.site, call)
                 if pattern and call.name.uri == FN and (code := _NOT_IN_PATTERNS.get(call.name.local)):

@@ -227,7 +227,9 @@ def _embedded(stages: list[Stage], trees: list[x.Expr], ending: _Ending) -> q.Mo
             variable.name: None for variable in stage.sheet.variables.values() if variable.is_param
         }
         if rounds := options.repeat.get(number):
-            result = b.rt("repeat", result, b.call(name, x.PLACEHOLDER, _GIVEN), rounds, file)
+            result = b.rt(
+                "repeat", result, b.function([_SOURCE], b.call(name, _SOURCE, _GIVEN)), rounds, file
+            )
         else:
             result = b.call(name, result, _GIVEN)
     if options.library:

@@ -21,7 +21,7 @@ _EXSLT_PREFIXES = {uri: prefix for prefix, uri in exslt.NAMESPACES.items()}
 def lower_call(call: x.Call, frame: Frame) -> x.Expr:
     name, args, stage = call.name, call.args, frame.stage
     declared = stage.sheet.functions.get((name, len(args)))
-    if x.PLACEHOLDER in args and (_is_rewritten(name, len(args), frame) or (declared and declared.exslt)):
+    if x.PLACEHOLDER in args and (declared or _is_rewritten(name, len(args), frame)):
         return _closure(call, frame)
     if declared:
         return _own_call(declared, args, frame)
@@ -99,7 +99,13 @@ def _closure(call: x.Call, frame: Frame) -> x.Expr:
         inside = frame.moved(node, frame.env.focus)
     for reference in args:
         inside = inside.bind(reference.name, t.ANY)
-    return b.flwor(lets, b.function(free, inside.lower(x.Call(call.name, tuple(args), call.offset))))
+    body = inside.lower(x.Call(call.name, tuple(args), call.offset))
+    if declared := stage.sheet.functions.get((call.name, len(args))):
+        types = [
+            param.type for param, arg in zip(declared.params, call.args, strict=False) if arg is x.PLACEHOLDER
+        ]
+        return b.flwor(lets, x.InlineFunction(tuple(map(x.Parameter, free, types)), body, declared.type))
+    return b.flwor(lets, b.function(free, body))
 
 
 def _own_call(function: ast.Function, args: Arguments, frame: Frame) -> x.Expr:

@@ -201,7 +201,7 @@ def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
 
 
 def leaf(node: ast.Leaf, frame: Frame) -> x.Expr:
-    value = values.simple_content(node.content, frame)
+    value = values.simple_content(node.content, frame, spaced=True)
     name = values.template(node.name, frame) if node.name else None
     if node.kind == "namespace":
         return q.Constructor(node.kind, value, None, name, node.site.location)
@@ -268,7 +268,7 @@ def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
 
 def map_(node: ast.Map, frame: Frame) -> x.Expr:
     entries = frame.writing(observed=True).body(node.body)
-    return values.located(b.on_map("merge", entries, b.mapping({"duplicates": "reject"})), frame)
+    return values.located(b.rt("distinct-entries", entries), frame)
 
 
 def map_entry(node: ast.MapEntry, frame: Frame) -> x.Expr:

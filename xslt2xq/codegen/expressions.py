@@ -4,13 +4,21 @@ from __future__ import annotations
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
-from xslt2xq.codegen import calls, conversions, implicit
+from xslt2xq.codegen import calls, conversions, implicit, sources, values
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION
 from xslt2xq.xquery import build as b
 
-_UPWARD = ("parent", "ancestor", "ancestor-or-self", "following", "preceding")
+_DOWNWARD = ("child", "descendant")
+# The same nodes as each axis gives from a namespace node, when starting from its element.
+_FROM_OWNER = {
+    "parent": ("self",),
+    "ancestor": ("ancestor-or-self",),
+    "ancestor-or-self": ("ancestor-or-self",),
+    "preceding": ("preceding",),
+    "following": ("descendant", "following"),
+}
 
 
 def lower(expr: x.Expr, frame: Frame) -> x.Expr:
@@ -97,13 +105,12 @@ def _shallow(op: str, operands: list[x.Expr], most: int = 50) -> x.Expr:
 
 def _union(operands: tuple[x.Expr, ...], frame: Frame) -> x.Expr:
     steps = [operand for operand in operands if isinstance(operand, x.Step)]
-    if len(steps) == len(operands) and frame.env.focus.kinds != t.NAMESPACE:
-        namespaces = [step for step in steps if step.axis == "namespace"]
-        others = tuple(step for step in steps if step.axis != "namespace")
-        if len(namespaces) == 1 and all(step.axis in ("attribute", "child", "descendant") for step in others):
-            # Nodes that are made on demand have no place in document order, so put them there.
-            return b.sequence([lower(namespaces[0], frame), lower(b.union(others), frame)])
-        if not namespaces and not frame.inner:
+    if len(steps) == len(operands) and not _may_be_namespace(frame):
+        # These axes come one after another in document order, so nothing needs sorting.
+        groups = [[s for s in steps if s.axis in axes] for axes in (["namespace"], ["attribute"], _DOWNWARD)]
+        if sum(map(len, groups)) == len(steps) and sum(map(bool, groups)) > 1:
+            return b.sequence(lower(b.union(group), frame) for group in groups if group)
+        if not groups[0] and not frame.inner:
             return x.Path(frame.focus(), _union(operands, frame.within(frame.env.focus)))
     return _shallow("|", [_nodes(operand, frame) for operand in operands])
 
@@ -148,8 +155,8 @@ def _binary(expr: x.Binary, frame: Frame) -> x.Expr:
 
 
 def _root(frame: Frame) -> x.Expr:
-    if frame.env.focus.kinds == t.NAMESPACE:
-        return b.fn("root", _owner(frame))
+    if _may_be_namespace(frame):
+        return b.fn("root", _in_the_tree(frame))
     if frame.inner:
         return x.ROOT
     focus = frame.env.focus
@@ -161,11 +168,28 @@ def _root(frame: Frame) -> x.Expr:
     return x.TypeOp("treat as", root, x.SequenceType(x.NodeTest("document-node")), frame.site.location)
 
 
-def _owner(frame: Frame) -> x.Expr:
-    if frame.owner is None:
-        message = "going from a namespace node to its parent is not supported here"
-        raise frame.site.error(None, message, "loop over the elements, and select namespace::* from each")
-    return x.VarRef(frame.owner)
+def _may_be_namespace(frame: Frame) -> bool:
+    """Whether the context item may have come from the namespace axis. A type that says nothing does not count."""
+    kinds = frame.env.focus.kinds
+    return (
+        bool(kinds & t.NAMESPACE)
+        and not kinds & t.DOCUMENT
+        and "namespace" in frame.stage.program.scopes.axes
+    )
+
+
+def _namespace_index(frame: Frame) -> x.Expr:
+    """For the source, namespace nodes are made once, which gives them an identity and a known parent."""
+    if not frame.env.focus.origins & t.SOURCE:
+        return x.Map()
+    return frame.stage.constant("namespace-nodes", b.rt("namespace-index", sources.source(frame.stage)))
+
+
+def _in_the_tree(frame: Frame) -> x.Expr:
+    """The context node, or its parent if it is a namespace node."""
+    if frame.owner:
+        return x.VarRef(frame.owner)
+    return values.located(b.rt("owner-or-self", frame.focus(), _namespace_index(frame)), frame)
 
 
 def _path(path: x.Path, frame: Frame) -> x.Expr:
@@ -175,7 +199,7 @@ def _path(path: x.Path, frame: Frame) -> x.Expr:
         if isinstance(last, x.Step) and last.axis == "namespace":
             return lower(x.Filter(start[0], last), frame)
     end = lower(right, frame.within(frame.type(left)))
-    if left is x.ROOT and frame.inner and frame.env.focus.kinds != t.NAMESPACE:
+    if left is x.ROOT and frame.inner and not _may_be_namespace(frame):
         return x.Path(x.ROOT, end)
     if isinstance(right, x.Step) and right.axis == "namespace":
         return x.Binary("!", _nodes(left, frame), end)
@@ -188,12 +212,18 @@ def _step(step: x.Step, frame: Frame) -> x.Expr:
         return _namespace_step(step, frame, inside)
     if step.predicates:
         step = x.Step(step.axis, step.test, tuple(lower(predicate, inside) for predicate in step.predicates))
-    if frame.env.focus.kinds == t.NAMESPACE and step.axis in _UPWARD:
-        axis = {"parent": "self", "ancestor": "ancestor-or-self", "preceding": "preceding"}.get(step.axis)
-        if axis is None:
-            raise frame.site.error(None, f"the {step.axis} axis from a namespace node is not supported")
-        return x.Path(_owner(frame), x.Step(axis, step.test, step.predicates))
-    return step if frame.inner else x.Path(frame.focus(), step)
+    plain = step if frame.inner else x.Path(frame.focus(), step)
+    if step.axis not in _FROM_OWNER or not _may_be_namespace(frame):
+        return plain
+    start = [x.Path(_in_the_tree(frame), x.Step(axis, x.ANY_NODE)) for axis in _FROM_OWNER[step.axis]]
+    nodes = b.sequence([b.union(start), *[frame.focus()] * (step.axis == "ancestor-or-self")])
+    backwards = step.axis in x.REVERSE_AXES and step.predicates
+    nodes = x.Filter(b.fn("reverse", nodes) if backwards else nodes, x.Step("self", step.test))
+    for predicate in step.predicates:
+        nodes = x.Filter(nodes, predicate)
+    found = b.fn("reverse", nodes) if backwards else nodes
+    is_namespace = b.instance_of(frame.focus(), x.NodeTest("namespace-node"))
+    return found if frame.env.focus.kinds == t.NAMESPACE else x.If(is_namespace, found, plain)
 
 
 def _namespace_step(step: x.Step, frame: Frame, inside: Frame) -> x.Expr:
@@ -201,7 +231,7 @@ def _namespace_step(step: x.Step, frame: Frame, inside: Frame) -> x.Expr:
     owner, test = frame.stage.variable("owner"), step.test
     if test.kind not in ("node", "namespace-node") or test.uri:
         return x.EMPTY
-    found: x.Expr = b.rt("namespaces", owner)
+    found: x.Expr = b.rt("namespaces", owner, _namespace_index(frame))
     if test.local:
         found = x.Filter(found, b.binary(b.fn("name"), "=", test.local))
     for predicate in step.predicates:

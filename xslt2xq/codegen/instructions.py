@@ -113,9 +113,14 @@ def _try(node: ast.Try, frame: Frame) -> x.Expr:
     body = values.content_items(node.content, frame)
     for name in ERROR_VARIABLES:
         frame = frame.bind(name, t.ANY)
-    return q.Try(
-        body, tuple(q.Catch(errors, values.content_items(handler, frame)) for errors, handler in node.catches)
+    handlers = [(errors, values.content_items(handler, frame)) for errors, handler in node.catches]
+    if node.content.select:
+        return q.Try(body, tuple(q.Catch(*handler) for handler in handlers))
+    # Saxon cannot take back what it has written, so the body is finished inside an array first.
+    caught = q.Try(
+        x.Array((body,)), tuple(q.Catch(errors, x.Array((result,))) for errors, result in handlers)
     )
+    return x.Lookup(caught, b.expr(1))
 
 
 def _conditional(node: ast.Conditional, frame: Frame) -> x.Expr:

@@ -40,8 +40,11 @@ def for_each(node: ast.ForEach, frame: Frame) -> x.Expr:
     value, type = values.typed(node.select, frame)
     items, item = stage.variable("items"), stage.variable(naming.loop_hint(tree))
     inside = frame.moved(item, type)
-    if isinstance(tree, x.Step) and tree.axis == "namespace":
-        inside = inside._replace(owner=frame.node)
+    owners: list[x.Clause] = []
+    start, step = (tree.left, tree.right) if isinstance(tree, x.Path) else (x.CONTEXT_ITEM, tree)
+    if isinstance(step, x.Step) and step.axis == "namespace" and not frame.type(start).many:
+        inside = inside._replace(owner=stage.variable("owner"))
+        owners.append(x.Let(inside.owner or item, frame.lower(start)))
     # Moving to one document, as for key(), is no reason to index it: the body may look up just one value.
     entering = (
         indexes.entering(node.select, type, items, frame)
@@ -53,7 +56,7 @@ def for_each(node: ast.ForEach, frame: Frame) -> x.Expr:
         *entering,
         *sorting.loop(items, item, type, node.sorts, frame),
     ]
-    return b.flwor([*clauses, _NO_RULE], inside.body(node.body))
+    return b.flwor([*owners, *clauses, _NO_RULE], inside.body(node.body))
 
 
 def perform_sort(node: ast.PerformSort, frame: Frame) -> x.Expr:

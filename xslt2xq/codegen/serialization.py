@@ -31,8 +31,10 @@ def parameters(output: ast.Output, method: str, stage: Stage) -> dict[str, ast.O
     defaults = {"xml": _MARKUP, "xhtml": _MARKUP | _HTML, "html": _HTML}.get(method, {})
     found: dict[str, ast.OutputValue] = {"method": method, **defaults, **output}
     found.pop("build-tree", None)
-    if method == "html" and "html-version" not in found:
-        found.setdefault("version", "4.0" if stage.sheet.recovers else "5.0")
+    if found.get("item-separator") == "#absent":
+        del found["item-separator"]
+    if method == "html" and "html-version" not in found and stage.sheet.recovers:
+        found.setdefault("version", "4.0")
     if stage.sheet.recovers:
         _make_harmless(found, method)
     for name in ("doctype-system", "doctype-public"):
@@ -123,18 +125,26 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
             for key, output in stage.sheet.outputs.items()
             if key and (node.format.constant is None or key == wanted)
         }  # type: ignore[misc]
-    as_tree = True
+    as_tree, separator = True, "#absent"
     for key, output in formats.items():
         merged, computed = _overridden(output, node, frame)
         method = method_of(merged, stage.shapes.of(node.body, frame.env.focus), stage)
         as_tree = as_tree and bool(merged.get("build-tree", method not in ("json", "adaptive")))
+        separator = str(merged.get("item-separator", separator))
         test = (
             b.binary(name, "eq", b.qname(key))
             if key and node.format and node.format.constant is None
             else b.TRUE
         )
         chosen.append((test, merged, method, computed))
-    body = values.document(node.body, inside) if as_tree else inside.writing(observed=True).body(node.body)
+    body = (
+        inside.writing(observed=True).body(node.body) if not as_tree else values.document(node.body, inside)
+    )
+    if as_tree and (separator != "#absent" or "item-separator" in node.options):
+        given = node.options.get("item-separator")
+        body = b.document(
+            b.rt("separated", inside.body(node.body), values.template(given, frame) if given else separator)
+        )
     branches = [
         (test, _with_computed(merged, method, computed, content, frame))
         for test, merged, method, computed in chosen

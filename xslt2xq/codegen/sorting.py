@@ -82,7 +82,7 @@ def _is_plain(options: dict[str, str], frame: Frame) -> bool:
 def _fixed(value: x.Expr, type: t.Type, options: dict[str, str], frame: Frame) -> list[q.OrderSpec]:
     descending, data_type = (
         options.get("order") == "descending",
-        options.get("data-type", "text" if frame.xslt1 else ""),
+        options.get("data-type", "text" if frame.xslt1 and frame.stage.program.pure_xslt1 else ""),
     )
     if data_type == "number":
         return [

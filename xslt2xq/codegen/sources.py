@@ -69,7 +69,7 @@ def _strip_test(name: QName, stage: Stage) -> q.Function:
 
 
 def query_base_uri(stage: Stage) -> str:
-    return stage.options.base_url or stage.sheet.site.scope.module.uri
+    return base_uri(stage.frame(stage.sheet.site, t.EMPTY))
 
 
 def base_uri(frame: Frame) -> str:
@@ -189,6 +189,10 @@ def _id(call: x.Call, frame: Frame) -> x.Expr:
 
 def _uri_of_node(call: x.Call, frame: Frame) -> x.Expr:
     frame.stage.uses_base_uri = True
+    if frame.stage.program.scopes.base_uris - {frame.stage.sheet.site.scope.base_uri}:
+        frame.warn(
+            f"{call.name.local}() of a temporary tree is that of the principal stylesheet, wherever it is built"
+        )
     node = frame.lower(call.args[0])
     node = conversions.first(node, frame.type(call.args[0])) if frame.xpath1 else node
     if call.name.local == "document-uri" and strips(frame.stage):

@@ -75,12 +75,16 @@ def template(node: ast.ValueTemplate, frame: Frame) -> x.Expr:
     )
 
 
-def simple_content(content: ast.Content, frame: Frame, *, first_only: bool = False) -> x.Expr:
+def simple_content(
+    content: ast.Content, frame: Frame, *, first_only: bool = False, spaced: bool = False
+) -> x.Expr:
     """The one string that an attribute, comment or text node holds."""
     separator = template(content.separator, frame) if content.separator else None
     if content.select:
         return string(content.select, frame, separator if first_only else separator or x.Literal(" "))
     body = frame._replace(escapable=False).writing(observed=False).body(content.body)
+    if spaced and not frame.xslt1 and not frame.stage.program.writes_only_text(content.body):
+        separator = x.Literal(" ")
     if separator not in (None, _NO_TEXT):
         return b.rt("simple-content", body, separator or _NO_TEXT)
     found = text_of(body)

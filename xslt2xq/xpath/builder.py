@@ -156,7 +156,10 @@ class Builder:
         return x.Path(x.Path(parts[0], x.DESCENDANT_OR_SELF), parts[1])
 
     def full_step(self, parts: Parts) -> x.Expr:
-        return x.Step(str(parts[0]), self._test(x.principal_kind(parts[0]), parts[1]))
+        step = x.Step(str(parts[0]), self._test(x.principal_kind(parts[0]), parts[1]))
+        # This selects nothing. As a pattern it must match nothing too, unlike its short form.
+        never = step.axis == "child" and step.test.kind == "document-node"
+        return x.Step("attribute", step.test) if never else step
 
     def attribute_step(self, parts: Parts) -> x.Expr:
         return self.full_step(["attribute", parts[0]])
@@ -210,7 +213,7 @@ class Builder:
         return x.Call(self._name(parts[0], FN), parts[1], _at(parts[0]))
 
     def function_ref(self, parts: Parts) -> x.Expr:
-        if len(parts[1]) > 4:
+        if len(parts[1]) > 9:
             raise XPathError("XPST0017", f"no function takes {parts[1]:.20} arguments", _at(parts[1]))
         return x.FunctionRef(self._name(parts[0], FN), int(parts[1]), _at(parts[0]))
 

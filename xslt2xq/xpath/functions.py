@@ -171,7 +171,7 @@ node-set | x* | N*
 object-type | x* | s
 """
 _EXSLT_WORDS = {"string": "s", "double": "d", "boolean": "b", "nodes": "N*", "new-nodes": "N*", "items": "x*"}
-_MAX_ARGUMENTS = 9999
+_MAX_ARGUMENTS = 10**9
 
 XPATH1 = frozenset(
     """last position count id local-name namespace-uri name string concat starts-with contains substring-before

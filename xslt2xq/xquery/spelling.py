@@ -34,7 +34,7 @@ def _escape(match: re.Match[str]) -> str:
 
 
 def _reference(match: re.Match[str]) -> str:
-    return f"&#{ord(match[0])};" if match[0] < " " else f"&#x{ord(match[0]):X};"
+    return f"&#{ord(match[0])};" if match[0] < "\x7f" else f"&#x{ord(match[0]):X};"
 
 
 def string(value: str, *, xpath: bool = False) -> str:
@@ -49,7 +49,8 @@ def content(value: str) -> str:
 
 
 def attribute(value: str) -> str:
-    return _IN_ATTRIBUTE.sub(_escape, value)
+    # Saxon misreads a doubled brace here when quotes or a real brace follow.
+    return _IN_ATTRIBUTE.sub(lambda match: _reference(match) if match[0] in "{}" else _escape(match), value)
 
 
 def comment(text: str, indent: str) -> str:

@@ -78,7 +78,10 @@ class _DeclarationParser:
         found = []
         for declaration in self._of(*kinds):
             try:
-                if declaration.element.choice("visibility", _VISIBILITIES) == "abstract":
+                if (
+                    declaration.element.choice("visibility", _VISIBILITIES) == "abstract"
+                    and "mode" not in kinds
+                ):
                     raise declaration.element.site.error(
                         None, "packages (abstract components) are not supported"
                     )
@@ -198,8 +201,12 @@ class _DeclarationParser:
         }
         if len(overrides) > 1:
             raise element.site.error("XTSE0020", "override and override-extension-function disagree")
-        element.flag("cache")
-        element.choice("new-each-time", (*BOOLEANS, "maybe"))
+        if BOOLEANS.get(element.choice("new-each-time", (*BOOLEANS, "maybe"))) is False or element.flag(
+            "cache"
+        ):
+            self._reporter.warn(
+                element.site.warning("results are not remembered: each call runs, and makes new nodes")
+            )
         for child, param in zip(element.named("param"), params, strict=True) if element.xsl else ():
             if param.content.select or param.content.body:
                 raise param.site.error("XTSE0760", "a function's parameter has no default value")

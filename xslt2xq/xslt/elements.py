@@ -140,7 +140,8 @@ class Element:
             foreign = name.startswith("{") and not (self.xsl and name.startswith(f"{{{XSL}}}"))
             if not (known or foreign or self.scope.forwards):
                 message = f"{tag} has no attribute {self.at(name).attribute}"
-                raise self.at(name).error("XTSE0090", message, did_you_mean(name, spec.attributes))
+                hint = did_you_mean(name, spec.attributes)
+                self.scope.module.fail(self.at(name).error("XTSE0090", message, hint))
         if self.children or spec.content not in ("", "BODY"):
             self._validate_children(spec.content)
         if "validation" in spec.attributes:
@@ -207,7 +208,10 @@ def parse_xpath(site: Site, text: str, syntax_code: str = "XPST0003") -> ast.XPa
         return ast.XPath(site, parse_expression(text, site.scope.names))
     except XPathError as error:
         code = syntax_code if error.code == "XPST0003" else error.code
-        raise site.error(code, error.message, error.hint, error.offset) from None
+        fault = site.error(code, error.message, error.hint, error.offset)
+    site.scope.module.fail(fault)
+    # A stand-in that matches nothing keeps the rest of the instruction, and the name it declares.
+    return ast.XPath(site, x.Step("child", x.NodeTest("element", "", f"#{site.location}")))
 
 
 def parse_template(site: Site, text: str) -> ast.ValueTemplate:

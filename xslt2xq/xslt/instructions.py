@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 
 from xslt2xq.diagnostics import XsltError, did_you_mean
@@ -51,6 +52,7 @@ _CHOICES: dict[str, Collection[str]] = {
     "stable": BOOLEANS,
     "terminate": BOOLEANS,
 }
+_INTEGERS = re.compile(r"\s*-?[0-9]+(\s+-?[0-9]+)*\s*")
 _LITERAL_ATTRIBUTES = vocabulary.STANDARD_ATTRIBUTES | {
     "use-attribute-sets",
     "inherit-namespaces",
@@ -249,7 +251,8 @@ class InstructionParser:
 
     def _copy_of(self, element: Element) -> ast.Instruction:
         if element.flag("copy-accumulators"):
-            raise element.at("copy-accumulators").error(None, "copy-accumulators is not supported")
+            message = "copy-accumulators is not supported: on a copy, accumulators start afresh"
+            self._reporter.warn(element.at("copy-accumulators").warning(message))
         return ast.CopyOf(element.site, element.expression("select"), element.flag("copy-namespaces", True))
 
     def _sequence(self, element: Element) -> ast.Instruction:
@@ -450,6 +453,8 @@ def _attribute_sets(element: Element) -> tuple[QName, ...]:
 def _options(element: Element, names: Collection[str]) -> dict[str, ast.ValueTemplate]:
     options = element.templates(names)
     for name, option in list(options.items()):
+        if name == "start-at" and not _INTEGERS.fullmatch(option.constant or "0"):
+            raise option.site.error("XTSE0020", "start-at must be a list of integers")
         allowed = _CHOICES.get(name)
         if allowed and option.constant is not None and option.constant.strip(SPACE) not in allowed:
             if not element.scope.forwards:

@@ -89,7 +89,9 @@ class _Loader:
             self._reporter.warn(warning)
         uri, fragment = urldefrag(uri)
         document = parsed.tree
-        module = Module(name, uri, functools.cache(parsed.lines), lambda: _markup(document))
+        module = Module(
+            name, uri, functools.cache(parsed.lines), lambda: _markup(document), self._reporter.fail
+        )
         scope = Scope(module, uri, {})
         node = _embedded(document, fragment, reference) if fragment and reference else document.getroot()
         root = open_element(node, scope, self.statics)

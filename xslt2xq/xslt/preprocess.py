@@ -60,7 +60,10 @@ def open_element(node: Any, outer: Scope, statics: StaticValues) -> Element | No
 def fill(element: Element, node: Any, statics: StaticValues) -> Element:
     """Add the children. Text on both sides of a comment is one node, so it is stripped or kept as a whole."""
     spec = vocabulary.ELEMENTS.get(element.name)
-    keeps_space = element.xsl == "text" or (element.scope.preserve_space and (not spec or spec.holds_text))
+    keeps_space = element.xsl == "text" or (
+        element.scope.preserve_space
+        and (not spec or spec.holds_text or not (spec.content or element.scope.xpath1))
+    )
     text = node.text or ""
     for child in node:
         if child.tag is etree.Comment:

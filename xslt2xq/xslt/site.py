@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.xpath.builder import NameContext
-from xslt2xq.xpath.names import CODEPOINT_COLLATION, EXSL, XML, QName, split_name
+from xslt2xq.xpath.names import CODEPOINT_COLLATION, XML, QName, split_name
 
 UNNAMED_MODE, CURRENT_MODE, ALL_MODES = (QName("", name) for name in ("#unnamed", "#current", "#all"))
 
@@ -26,6 +26,8 @@ class Module:
     lines: Callable[[], list[str]]
     markup: Callable[[], str]
     """The module as XML, for `document('')`."""
+    fail: Callable[[XsltError], None]
+    """Reports an error, and returns only if all errors are wanted."""
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,8 @@ class Scope:
 
     @property
     def for_libxslt(self) -> bool:
-        """Saxon cannot run a stylesheet that needs these parts of EXSLT, so libxslt's ways count there."""
-        return self.xpath1 and any(uri.startswith(_EXSLT) and uri != EXSL for uri in self.namespaces.values())
+        """A stylesheet that uses EXSLT is taken to be written for libxslt, whose ways then count."""
+        return self.xpath1 and any(uri.startswith(_EXSLT) for uri in self.namespaces.values())
 
     @property
     def names(self) -> NameContext:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import locale
 import re
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -18,7 +19,7 @@ _OWN = "urn:xslt2xq:static"
 _INTROSPECTION = ("system-property", "function-available", "element-available", "type-available")
 _READERS = frozenset(
     """doc doc-available collection uri-collection unparsed-text unparsed-text-lines unparsed-text-available
-    json-doc parse-xml parse-xml-fragment environment-variable available-environment-variables
+    json-doc environment-variable available-environment-variables
     function-lookup transform load-xquery-module""".split()
 )
 
@@ -45,7 +46,11 @@ class StaticValues:
         from elementpath.xpath31 import XPath31Parser
 
         text, namespaces = print_expression(self._prepare(site, tree, frozenset()))
-        parser = XPath31Parser(namespaces=namespaces | {"own": _OWN}, base_uri=site.scope.base_uri)
+        parser = XPath31Parser(
+            namespaces=namespaces | {"own": _OWN},
+            base_uri=site.scope.base_uri,
+            default_collation=site.scope.collation,
+        )
         for name in (*_INTROSPECTION, "available-system-properties"):
             if f"own:{name}" in text:
                 parser.external_function(_introspection(name, site), name=name, prefix="own")
@@ -55,7 +60,7 @@ class StaticValues:
         except ElementPathError as error:
             code = re.search(r"[A-Z]{4}\d{4}", error.code or "")
             raise site.error(code[0] if code else None, f"in a static expression: {error.message}") from None
-        except (ArithmeticError, ValueError, TypeError, LookupError, AttributeError) as error:
+        except (locale.Error, ArithmeticError, ValueError, TypeError, LookupError, AttributeError) as error:
             raise site.error(None, f"this static expression cannot be evaluated: {error}") from None
 
     def _prepare(self, site: Site, node: Any, bound: frozenset[QName], focus: bool = False) -> Any:

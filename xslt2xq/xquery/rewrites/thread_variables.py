@@ -127,9 +127,9 @@ class _Threader:
         return x.Call(call.name, tuple(self.rewrite(arg, constants) for arg in args), origin=call.origin)
 
     def _reference(self, reference: x.FunctionRef, constants: Constants) -> x.Expr:
-        if not reference.arity:
-            return b.function([], self._call(x.Call(reference.name), {}, constants))
-        return self._call(x.Call(reference.name, (x.PLACEHOLDER,) * reference.arity), {}, constants)
+        # Not a partial application, on which Saxon fails if the function is declared later.
+        names = [q.generated("argument", f"reference {at}") for at in range(reference.arity)]
+        return self.rewrite(b.function(names, b.call(reference.name, *names)), constants)  # type: ignore[no-any-return]
 
     def _flwor(self, node: x.Flwor, constants: Constants) -> x.Expr:
         # Forwards to learn the constants in scope at each clause, then backwards to learn what is used.

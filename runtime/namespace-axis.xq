@@ -1,0 +1,23 @@
+(: The namespace axis, which XQuery lacks. Its nodes are made here, and have no parent of their own. :)
+module namespace rt = "urn:xslt2xq:runtime";
+
+declare function rt:namespaces($node as node(), $index as map(*)) {
+  if (not($node instance of element())) then ()
+  else if (map:contains($index, generate-id($node))) then $index(generate-id($node))
+  else (namespace xml { "http://www.w3.org/XML/1998/namespace" }, rt:copy-namespaces($node))
+};
+
+(: From each element's id to its namespace nodes, and from each of their ids to the element. :)
+declare function rt:namespace-index($root as node()?) as map(*) {
+  map:merge(
+    for $element in $root//*
+    let $nodes := rt:namespaces($element, map {})
+    return (map:entry(generate-id($element), $nodes), $nodes ! map:entry(generate-id(), $element))
+  )
+};
+
+declare function rt:owner-or-self($node as node(), $index as map(*)) as node() {
+  if (not($node instance of namespace-node())) then $node
+  else if (map:contains($index, generate-id($node))) then $index(generate-id($node))
+  else rt:error("XPST0010", "the parent of a namespace node is known only in the source document")
+};
