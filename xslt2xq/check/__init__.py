@@ -1,0 +1,1 @@
+"""Find a stylesheet's faults before it runs."""

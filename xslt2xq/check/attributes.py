@@ -1,0 +1,130 @@
+"""Test the attributes that an element can get, namespace declarations among them, against the DTD."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping
+from functools import cache, partial
+
+from xslt2xq.check import strings as s
+from xslt2xq.check import summary as g
+from xslt2xq.check.automata import Runner
+from xslt2xq.check.bindings import OPEN, OPEN_AT_ROOT, UNBOUND, is_open
+from xslt2xq.check.dtd import Attribute, Element
+from xslt2xq.check.findings import Finding, error, listed
+from xslt2xq.diagnostics import did_you_mean
+from xslt2xq.xslt import ast
+
+Scope = Mapping[str, str]
+"""The namespaces that are surely in scope. A prefix whose binding is in doubt has the URI OPEN."""
+
+_FORMS = {
+    **dict.fromkeys(("id", "idref"), ("a name", s.is_name, False)),
+    "idrefs": ("a list of names", s.is_name, True),
+    "nmtoken": ("a name token", s.is_token, False),
+    "nmtokens": ("a list of name tokens", s.is_token, True),
+}
+
+
+class AttributeCheck:
+    def __init__(self) -> None:
+        self._runner = cache(lambda name: Runner(partial(_follow, name)))
+
+    def faults(self, element: g.Element, declared: Element, pieces: list[g.Leaf]) -> Iterator[Finding]:
+        written = [piece for piece in pieces if isinstance(piece, g.Attribute)]
+        doubtful = {piece.name for piece in written if _fault(declared, piece.name, piece.value)}
+        required = [
+            n for n, one in declared.attributes.items() if one.required and one.declared_prefix is None
+        ]
+        for name in dict.fromkeys((*required, *sorted(doubtful))):
+            for state in self._runner(name).run(element.content, (None, False)):
+                last = state[0] if isinstance(state, tuple) else None
+                if last and (fault := _fault(declared, name, last.value)):
+                    yield error("invalid-attribute", last.maker.site, *fault)
+                elif not last and name in required:
+                    late = any(piece.name == name for piece in written)
+                    hint = "it is written only sometimes, or only after a child" if late else None
+                    message = f"<{element.name}> may lack its required attribute {name}"
+                    yield error("invalid-attribute", element.maker.site, message, hint)
+
+
+def _follow(name: str, state: Hashable, piece: g.Leaf) -> Hashable | None:
+    """The state is the attribute that stands so far, and whether a child has ended the attributes."""
+    assert isinstance(state, tuple)
+    if isinstance(piece, g.Opaque):
+        return None
+    if isinstance(piece, g.Attribute):
+        return (piece, False) if piece.name == name and not state[1] else state
+    return state if isinstance(piece, g.Cause) else (state[0], True)
+
+
+def _fault(declared: Element, name: str, value: s.Strings) -> tuple[str, str | None] | None:
+    attribute = declared.attributes.get(name)
+    if attribute is None:
+        message = f"<{declared.name}> may get the attribute {name}, which it does not allow"
+        return message, did_you_mean(name, declared.attributes)
+    wrong = [f'"{text}"' for text in sorted(value.constants) if not _allows(attribute, text)]
+    if attribute.allowed or attribute.type != "cdata":
+        shapes = [shape for shape in value.shapes if attribute.allowed or not _allows(attribute, shape)]
+        wrong += ["a value that is known only at run time"] * bool(shapes)
+    if not wrong:
+        return None
+    if attribute.allowed:
+        wanted = listed(f'"{text}"' for text in attribute.allowed)
+    else:
+        wanted = _FORMS.get(attribute.type, ("the name of an entity that the result declares",))[0]
+    return f"the attribute {name} of <{declared.name}> may be {listed(wrong)}", f"it must be {wanted}"
+
+
+def _allows(attribute: Attribute, text: str) -> bool:
+    if attribute.type.startswith("entit"):
+        return False
+    if attribute.allowed or attribute.type == "cdata":
+        return text in attribute.allowed or not attribute.allowed
+    _, fits, several = _FORMS[attribute.type]
+    return all(map(fits, text.split(" ") if several else [text]))
+
+
+def namespace_faults(
+    element: g.Element, declared: Element, pieces: list[g.Leaf], outer: Scope
+) -> tuple[list[Finding], Scope]:
+    """The faults in the declarations that the element is serialized with, and the scope within it."""
+    faults, scope, surely_written = [], dict(outer), set()
+    needs: list[tuple[ast.Located, g.Binding]] = [(element.maker, binding) for binding in element.bindings]
+    for piece in pieces:
+        if isinstance(piece, g.Attribute) and (prefix := piece.name.rpartition(":")[0]) not in ("", "xml"):
+            needs.append((piece.maker, g.Binding(prefix, piece.uri, False)))
+    own = {binding.prefix: binding.uri for binding in element.bindings if binding.certain}
+    for maker, (prefix, uri, certain) in needs:
+        name, inherited = f"xmlns:{prefix}" if prefix else "xmlns", outer.get(prefix, UNBOUND)
+        if not certain and own.get(prefix) == uri:
+            continue
+        if not certain and prefix in own:
+            message = f"<{element.name}> may need the prefix {prefix} for two namespaces, so one is renamed"
+            faults.append(error("invalid-namespace", maker.site, message))
+        if uri == inherited != OPEN:
+            continue
+        scope[prefix] = uri if certain else OPEN
+        if certain and not is_open(inherited) and uri != OPEN_AT_ROOT:
+            surely_written.add(name)
+        if name not in declared.attributes:
+            message = f"<{element.name}> may get the declaration {_shown(name, uri)}, which it does not allow"
+            faults.append(error("invalid-namespace", maker.site, message, _advice(element, prefix, uri)))
+        elif fault := _fault(declared, name, s.ANY if is_open(uri) else s.constant(uri)):
+            faults.append(error("invalid-namespace", maker.site, *fault))
+    for name, attribute in declared.attributes.items():
+        if attribute.required and attribute.declared_prefix is not None and name not in surely_written:
+            message = f"<{element.name}> may lack its required declaration {name}"
+            faults.append(error("invalid-namespace", element.maker.site, message))
+    return faults, scope
+
+
+def _shown(name: str, uri: str) -> str:
+    return name if is_open(uri) else f'{name}="{uri}"'
+
+
+def _advice(element: g.Element, prefix: str, uri: str) -> str:
+    if not prefix:
+        return f"it is in {'another' if uri else 'no'} namespace, unlike its parent or what the DTD expects"
+    if isinstance(element.maker, ast.LiteralElement) and prefix != element.maker.name.prefix:
+        return f'if the result does not use it, add exclude-result-prefixes="{prefix}"'
+    return "to a DTD, a namespace declaration is an attribute"

@@ -1,0 +1,82 @@
+"""The stages of a check."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from xslt2xq.analysis.flow import analyse_flow
+from xslt2xq.analysis.program import Program
+from xslt2xq.check.conflicts import conflicts
+from xslt2xq.check.dead_code import dead_code
+from xslt2xq.check.dtd import Dtd
+from xslt2xq.check.findings import Finding, Report, in_order
+from xslt2xq.check.schema import Schema
+from xslt2xq.check.usage import Usage
+from xslt2xq.check.validation import validate
+from xslt2xq.compiler import compile_files
+from xslt2xq.diagnostics import Diagnostic, XsltError
+from xslt2xq.options import Options
+from xslt2xq.stack import with_deep_stack
+from xslt2xq.xslt.loader import load_file
+from xslt2xq.xslt.site import Reporter
+
+
+@dataclass(frozen=True)
+class Schemas:
+    input: Dtd | None = None
+    root: str | None = None
+    output: Dtd | None = None
+    output_root: str | None = None
+
+
+def check_file(path: Path, options: Options, schemas: Schemas) -> Report:
+    try:
+        return with_deep_stack(lambda: _check(path, options, schemas))
+    except RecursionError:
+        raise XsltError(Diagnostic("the stylesheet is nested too deeply to check", file=str(path))) from None
+
+
+def _check(path: Path, options: Options, schemas: Schemas) -> Report:
+    reporter = Reporter(keep_going=True)
+    try:
+        program = Program(load_file(path, options, reporter), options, reporter)
+    except XsltError as fatal:
+        reporter.fail(fatal)
+        return _unchecked([_static(found) for found in reporter.diagnostics], schemas)
+    findings = [_static(found) for found in reporter.diagnostics]
+    sound = all(found.severity != "error" for found in reporter.diagnostics)
+    flow = analyse_flow(program)
+    rivalries, dead = conflicts(program, flow)
+    findings += (*rivalries, *Usage(program, flow, sound).findings(dead))
+    if not sound:
+        return _unchecked(findings, schemas)
+    findings += (
+        found for found in _compilation(path, options) if found.diagnostic not in reporter.diagnostics
+    )
+    schema = Schema(schemas.input, schemas.root, program.sheet.space_rules)
+    if schemas.input:
+        findings += dead_code(program, flow, schema, dead)
+    report = validate(program, schema, schemas.output, schemas.output_root) if schemas.output else Report(())
+    return replace(report, findings=in_order((*findings, *report.findings)))
+
+
+def _static(diagnostic: Diagnostic) -> Finding:
+    return Finding("static-error" if diagnostic.severity == "error" else "compilation", diagnostic)
+
+
+def _unchecked(findings: list[Finding], schemas: Schemas) -> Report:
+    if schemas.output:
+        return Report(
+            in_order(findings), "unknown", "the output is not checked until the static errors are mended"
+        )
+    return Report(in_order(findings))
+
+
+def _compilation(path: Path, options: Options) -> Iterator[Finding]:
+    """What will not compile for the target, or will behave differently there."""
+    try:
+        yield from (Finding("compilation", found) for found in compile_files([path], options).warnings)
+    except XsltError as refusal:
+        yield Finding("compilation", refusal.diagnostic)
