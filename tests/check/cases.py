@@ -1,0 +1,69 @@
+"""Stylesheets with their DTDs, and how the tests check and run them."""
+
+from __future__ import annotations
+
+import functools
+from pathlib import Path
+
+import pytest
+from lxml import etree
+
+from xslt2xq import catalog
+from xslt2xq.check.checker import Schemas, check_file
+from xslt2xq.check.dtd import Dtd, read_dtd
+from xslt2xq.check.findings import Report
+from xslt2xq.options import Options
+
+CORPUS = Path(__file__).parent / "corpus"
+PUBLIC = {
+    "strict": "-//W3C//DTD XHTML 1.0 Strict//EN",
+    "transitional": "-//W3C//DTD XHTML 1.0 Transitional//EN",
+    "svg": "-//W3C//DTD SVG 1.1//EN",
+    "docbook": "-//OASIS//DTD DocBook XML V4.5//EN",
+}
+
+
+def dtd_path(name: str) -> Path:
+    if name not in PUBLIC:
+        return CORPUS / name
+    return catalog.look_up(None, PUBLIC[name]) or pytest.skip(
+        f"no catalog lists {PUBLIC[name]}: install w3c-sgml-lib and docbook-xml"
+    )
+
+
+@functools.cache
+def dtd(name: str) -> Dtd:
+    return read_dtd(str(dtd_path(name)))
+
+
+@functools.cache
+def validator(name: str) -> etree.DTD:
+    return etree.DTD(str(dtd_path(name)))
+
+
+def declared_dtds(sheet: Path) -> tuple[str, str]:
+    """From the `check` instruction at the top of a stylesheet in the corpus."""
+    instruction = etree.parse(sheet).getroot().getprevious()
+    return instruction.get("input"), instruction.get("output")
+
+
+def check(
+    sheet: Path, source: str | None = None, result: str | None = None, root: str | None = None
+) -> Report:
+    return check_file(sheet, Options(), Schemas(source and dtd(source), root, result and dtd(result)))
+
+
+def errors(report: Report) -> list[str]:
+    return [str(one.diagnostic) for one in report.findings if one.diagnostic.severity == "error"]
+
+
+def write_sheet(
+    folder: Path, top: str, attributes: str = "", version: str = "1.0", name: str = "sheet.xsl"
+) -> Path:
+    """The declarations start on line 2."""
+    namespace = 'xmlns:xsl="http://www.w3.org/1999/XSL/Transform"'
+    path = folder / name
+    path.write_text(
+        f'<xsl:stylesheet version="{version}" {namespace} {attributes}>\n{top}\n</xsl:stylesheet>'
+    )
+    return path
