@@ -73,10 +73,6 @@ _MESSAGE = re.compile(r'^- xsl:message"(.*)"$', re.MULTILINE)
 
 class BaseXEngine:
     def __init__(self, program: Program, server: Server, database: str | None = None) -> None:
-        if program.confine and "function-lookup" in program.text:
-            raise EngineError(
-                "--confine cannot hold function-lookup() on BaseX, whose own functions it reaches"
-            )
         self._program = program
         self._database = database
         self._parameters = [_binding(parameter) for parameter in program.parameters]
