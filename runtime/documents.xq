@@ -82,7 +82,7 @@ declare function rt:counterparts($nodes as node()*, $root as node()) as node()* 
   return
     if (root($node) is $root) then $node
     else
-      let $element := fold-left($node/ancestor-or-self::*, $root, function($parent, $step) {
+      let $element := fold-left($node/(ancestor::* | self::*), $root, function($parent, $step) {
         $parent/*[count($step/preceding-sibling::*) + 1]
       })
       return if ($node instance of attribute()) then $element/@*[node-name() = node-name($node)] else $element

@@ -23,6 +23,20 @@ declare function rt:escaped($text as xs:string) as xs:string {
   translate($text, "&#xFDD0;&#xFDD1;&#xFDD2;", "<>&amp;")
 };
 
+(: From XSLT 2.0 on, escaping cannot be disabled in a temporary tree. :)
+declare function rt:escaped-tree($items as item()*) as item()* {
+  for $item in $items
+  return
+    if (not($item instance of node() and matches(string($item), "[&#xFDD0;-&#xFDD2;]"))) then $item
+    else
+      typeswitch ($item)
+        case text() return text { rt:escaped($item) }
+        case document-node() return document { rt:escaped-tree($item/node()) }
+        case element() return
+          element { node-name($item) } { rt:copy-namespaces($item), $item/@*, rt:escaped-tree($item/node()) }
+        default return $item
+};
+
 declare function rt:by-method($parameters as map(*), $method as xs:string) as map(*) {
   let $found := $parameters(normalize-space($method))
   return if (exists($found)) then $found else rt:error("XTDE0030", $method || " is not an output method")

@@ -58,4 +58,4 @@ def run_saxon_xslt(stylesheet, source="<doc/>"):
     )
     document = saxon().parse_xml(xml_text=source, encoding="utf-8")
     executable.set_global_context_item(xdm_item=document)
-    return executable.transform_to_string(xdm_node=document, encoding="utf-8") or ""
+    return executable.transform_to_string(xdm_node=document) or ""

@@ -12,7 +12,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xslt import ast
+from xslt2xq.xslt import ast, traversal
 
 _NO_TEXT = x.Literal("")
 
@@ -85,17 +85,21 @@ def simple_content(
     body = frame._replace(escapable=False).writing(observed=False).body(content.body)
     if spaced and not frame.xslt1 and not frame.stage.program.writes_only_text(content.body):
         separator = x.Literal(" ")
-    if separator not in (None, _NO_TEXT):
-        return b.rt("simple-content", body, separator or _NO_TEXT)
-    found = text_of(body)
-    marked = frame.stage.program.scopes.unescapes and any(
-        isinstance(n, q.Invoke | x.Call) and _is_own(n) for n in x.walk(found)
+    found = (
+        text_of(body)
+        if separator in (None, _NO_TEXT)
+        else b.rt("simple-content", body, separator or _NO_TEXT)
     )
-    return b.rt("escaped", found) if marked and frame.stage.options.result != "tree" else found
+    return b.rt("escaped", found) if _may_hold_markers(content.body, frame) else found
 
 
-def _is_own(call: q.Invoke | x.Call) -> bool:
-    return isinstance(call, q.Invoke) or call.name.prefix == "local" or call.name.local == "copy-of"
+def _may_hold_markers(body: ast.Body, frame: Frame) -> bool:
+    """Whether text with its escaping disabled can come in from a template or a fragment."""
+    stage = frame.stage
+    if not stage.program.scopes.unescapes or stage.options.result == "tree":
+        return False
+    sources = ast.CallTemplate | ast.ApplyTemplates | ast.NextMatch | ast.CopyOf
+    return any(isinstance(node, sources) for instruction in body for node in traversal.walk(instruction))
 
 
 def text_of(nodes: x.Expr) -> x.Expr:
@@ -133,6 +137,10 @@ def variable_value(variable: ast.Variable, frame: Frame) -> x.Expr:
         return expression(content.select, frame) if content.select else x.EMPTY if variable.type else _NO_TEXT
     frame = frame.writing(observed=variable.type is not None, captured=True)
     frame = frame._replace(escapable=program.pure_xslt1)
+    if not program.pure_xslt1 and _may_hold_markers(content.body, frame):
+        return b.rt(
+            "escaped-tree", frame.body(content.body) if variable.type else document(content.body, frame)
+        )
     if variable.type:
         return frame.body(content.body)
     if program.variable_type(variable, frame.env).kinds == t.TEXT_FRAGMENT:

@@ -35,7 +35,7 @@ def open_element(node: Any, outer: Scope, statics: StaticValues) -> Element | No
     scope = outer if namespaces == outer.namespaces else replace(outer, namespaces=namespaces)
     uri, _, local = node.tag.rpartition("}")
     name = QName(uri[1:], local, node.prefix or "")
-    element = Element(name, Site(scope, node.sourceline or 1, name.lexical), dict(node.attrib))
+    element = Element(name, Site(scope, node.sourceline or 1, name.lexical), dict(node.items()))
     if element.xsl and any(attribute[0] == "_" for attribute in element.attributes):
         if "_use-when" in element.attributes:
             _expand_shadow(element, "_use-when", statics)

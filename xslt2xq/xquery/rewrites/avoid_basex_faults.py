@@ -1,0 +1,41 @@
+"""Write around what the optimiser of BaseX 9 gets wrong.
+
+$node/ancestor-or-self::*   ->   $node/ancestor-or-self::node()[. instance of element()]
+
+On a path that starts at a stored document, it drops the "or-self" if the document node fails the test.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+
+
+def avoid_basex_faults(module: q.Module) -> q.Module:
+    return replace(
+        module,
+        functions=tuple(map(_rewrite, module.functions)),
+        variables=tuple(map(_rewrite, module.variables)),
+        body=module.body and _rewrite(module.body),
+    )
+
+
+def _rewrite(node: Any) -> Any:
+    node = x.map_children(node, _rewrite)
+    if not (isinstance(node, x.Step) and node.axis.endswith("-or-self") and node.test.kind != "node"):
+        return node
+    test = node.test
+    if (test.uri is None) == (test.local is None):
+        tests = [b.instance_of(x.CONTEXT_ITEM, test)]
+    else:
+        name = (
+            b.binary(b.fn("local-name"), "=", test.local)
+            if test.local
+            else b.binary(b.fn("namespace-uri"), "=", test.uri or "")
+        )
+        tests = [b.instance_of(x.CONTEXT_ITEM, x.NodeTest(test.kind)), name]
+    return x.Step(node.axis, x.ANY_NODE, (*tests, *node.predicates))

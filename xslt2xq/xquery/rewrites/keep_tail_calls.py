@@ -1,0 +1,104 @@
+"""Make a recursive call that comes last, behind some output, a true tail call, which needs no stack.
+
+declare function local:row($row) { <tr/>, if ($next) then local:row($next) else () };
+
+->   declare function local:row($row, $done) {
+       let $done := ($done, <tr/>) return if ($next) then local:row($next, $done) else $done
+     };
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import LOCAL, QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xquery.dependencies import cycles
+
+_DONE = q.generated("done")
+
+
+def keep_tail_calls(module: q.Module) -> q.Module:
+    # A declared result type is checked after the call returns, so such a call is never last.
+    calls = {
+        f.name: list(_last_calls(f.body)) for f in module.functions if f.name.uri == LOCAL and not f.type
+    }
+    edges = {name: [callee for callee, _ in found if callee in calls] for name, found in calls.items()}
+    loops: dict[QName, frozenset[QName]] = {}
+    for group in map(frozenset, cycles(edges)):
+        if any(behind and callee in group for name in group for callee, behind in calls[name]):
+            loops |= dict.fromkeys(group, group)
+    if not loops:
+        return module
+
+    def start(node: Any) -> Any:
+        """A call from outside the loop begins with no output."""
+        node = x.map_children(node, start)
+        if isinstance(node, x.Call) and node.name in loops:
+            return replace(node, args=(*node.args, x.EMPTY))
+        if isinstance(node, x.FunctionRef) and node.name in loops:
+            names = [q.generated("argument", at) for at in range(node.arity)]
+            return b.function(names, b.call(node.name, *names, x.EMPTY))
+        return node
+
+    def declared(function: q.Function) -> q.Function:
+        function = start(function)
+        if function.name not in loops:
+            return function
+        body = _accumulating(function.body, loops[function.name])
+        return replace(function, parameters=(*function.parameters, x.Parameter(_DONE)), body=body)
+
+    return replace(
+        module,
+        functions=tuple(map(declared, module.functions)),
+        variables=tuple(map(start, module.variables)),
+        body=module.body and start(module.body),
+    )
+
+
+def _last_calls(expr: x.Expr, behind: bool = False) -> Iterator[tuple[QName, bool]]:
+    """The functions that can be called last, and whether output comes before the call."""
+    if isinstance(expr, x.Call):
+        yield expr.name, behind
+    elif isinstance(expr, x.Sequence) and expr.items:
+        yield from _last_calls(expr.items[-1], behind or len(expr.items) > 1)
+    else:
+        for branch in _branches(expr):
+            yield from _last_calls(branch, behind)
+
+
+def _branches(expr: x.Expr) -> list[x.Expr]:
+    match expr:
+        case x.If(_, then, otherwise):
+            return [then, otherwise]
+        case q.Switch(_, cases, default):
+            return [*(case.result for case in cases), default]
+        case x.Flwor(clauses, result) if all(isinstance(clause, x.Let) for clause in clauses):
+            return [result]
+        case q.Commented(_, inner):
+            return [inner]
+    return []
+
+
+def _accumulating(expr: x.Expr, loop: frozenset[QName]) -> x.Expr:
+    if not any(callee in loop for callee, _ in _last_calls(expr)):
+        return b.sequence([_DONE, expr])
+    match expr:
+        case x.Call(args=args):
+            return replace(expr, args=(*args[:-1], x.VarRef(_DONE)))
+        case x.Sequence([*output, last]):
+            return b.let(_DONE, b.sequence([_DONE, *output]), _accumulating(last, loop))
+        case x.If(test, then, otherwise):
+            return x.If(test, _accumulating(then, loop), _accumulating(otherwise, loop))
+        case q.Switch(operand, cases, default):
+            changed = tuple(replace(case, result=_accumulating(case.result, loop)) for case in cases)
+            return q.Switch(operand, changed, _accumulating(default, loop))
+        case x.Flwor(clauses, result):
+            return b.flwor(clauses, _accumulating(result, loop))
+        case q.Commented(comment, inner):
+            return q.Commented(comment, _accumulating(inner, loop))
+    raise TypeError(f"no call can be last in {expr!r}")
