@@ -1,0 +1,1 @@
+"""The benchmark: compiled queries beside XSLT processors, on XSLTMark or on cases of our own."""

@@ -1,0 +1,5 @@
+import sys
+
+from xsltmark.command import main
+
+sys.exit(main())

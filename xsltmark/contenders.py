@@ -1,0 +1,78 @@
+"""The ways to transform a case. Each goes from a source that is already parsed to serialized bytes."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from xslt2xq.engines.basex_client import Session
+from xslt2xq.engines.interface import Source
+from xslt2xq.engines.saxon_session import SaxonSession
+from xslt2xq.reading import file_uri, read_xml
+from xsltmark.cases import Case
+
+Contender = Callable[[Path], object]
+"""Writes its result to the file it is given."""
+
+_STORE = """
+declare variable $source external;
+db:create("xsltmark", $source, "source.xml", map { "chop": false() })
+"""
+_TRANSFORM = """
+declare option output:method "text";
+declare variable $stylesheet external;
+xslt:transform-text(., $stylesheet)
+"""
+
+
+class OnSaxon:
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._session = SaxonSession()
+
+    @functools.cached_property
+    def _source(self) -> Any:
+        return self._session.parse(Source(str(self._case.source), self._case.source), [])
+
+    def query(self, text: str) -> Contender:
+        """The time includes compiling the query, which saxonche does anew on each run."""
+        engine = self._session.processor.new_xquery_processor()
+        engine.set_query_content(text)
+        engine.set_context(xdm_item=self._source)
+        return lambda output: engine.run_query_to_file(output_file_name=str(output))
+
+    def stylesheet(self) -> Contender:
+        compiler = self._session.processor.new_xslt30_processor()
+        executable = compiler.compile_stylesheet(stylesheet_file=str(self._case.stylesheet))
+        executable.set_global_context_item(xdm_item=self._source)
+        return lambda output: executable.transform_to_file(xdm_node=self._source, output_file=str(output))
+
+    def stylesheet_compiled_each_time(self) -> Contender:
+        return lambda output: self.stylesheet()(output)
+
+
+def on_libxslt(case: Case) -> Contender:
+    offline = etree.XSLTAccessControl(read_network=False, write_network=False)  # type: ignore[call-arg]
+    transform: Any = etree.XSLT(read_xml(case.stylesheet).tree, access_control=offline)
+    source = read_xml(case.source).tree
+    return lambda output: output.write_bytes(bytes(transform(source)))
+
+
+class OnBaseX:
+    """Over a stored and indexed database."""
+
+    def __init__(self, case: Case, session: Session) -> None:
+        self._case = case
+        self._session = session
+        session.query(_STORE, {"source": str(case.source)})
+        session.command("OPEN xsltmark")
+
+    def query(self, text: str, **variables: str) -> Contender:
+        return lambda output: output.write_bytes(self._session.query(text, variables).data)
+
+    def stylesheet(self) -> Contender:
+        return self.query(_TRANSFORM, stylesheet=file_uri(self._case.stylesheet))
