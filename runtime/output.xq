@@ -1,17 +1,22 @@
 (: Serialization: the default method, unescaped text and secondary results. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
-(: Without a method in xsl:output, a result that starts with an html element is HTML. :)
-declare function rt:is-html($result as item()*) as xs:boolean {
-  some $first in rt:first-content($result) satisfies lower-case(name($first)) = "html" and namespace-uri($first) = ""
+(: Without a method in xsl:output, XSLT 1.0 writes HTML if the result starts with an html element. :)
+declare function rt:xml-or-html($result as node(), $parameters as map(*)) as map(*) {
+  let $first := $result/node()[self::* or self::text()[normalize-space()]][1]
+  let $defaults :=
+    if (lower-case(name($first)) = "html" and namespace-uri($first) = "") then
+      map { "method": "html", "version": "4.0", "indent": true(), "include-content-type": true() }
+    else map { "method": "xml", "indent": false(), "omit-xml-declaration": false() }
+  return map:merge(($parameters, $defaults))
 };
 
-declare function rt:is-xhtml($result as item()*) as xs:boolean {
-  exists(rt:first-content($result)/self::Q{http://www.w3.org/1999/xhtml}html)
-};
-
-declare function rt:first-content($result as item()*) as node()? {
-  ($result[. instance of document-node()]/node()[self::* or self::text()[normalize-space()]])[1]
+declare function rt:default-method($result as item()*) as xs:string {
+  let $first := ($result[. instance of document-node()]/node()[self::* or self::text()[normalize-space()]])[1]
+  return
+    if (lower-case(name($first)) = "html" and namespace-uri($first) = "") then "html"
+    else if ($first/self::Q{http://www.w3.org/1999/xhtml}html) then "xhtml"
+    else "xml"
 };
 
 (: disable-output-escaping: three noncharacters stand in until a character map writes the markup. :)

@@ -12,6 +12,7 @@ from xslt2xq.analysis.flow import analyse_flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import Shape, Shapes
 from xslt2xq.codegen import declarations, expressions, implicit, instructions, serialization, sources
+from xslt2xq.codegen.dispatch.inlining import inline_templates
 from xslt2xq.codegen.naming import Names
 from xslt2xq.codegen.stage import Stage
 from xslt2xq.codegen.tree_indexes import choose_tree_indexes
@@ -83,6 +84,7 @@ def _translate(stage: Stage) -> x.Expr:
     for make in stage.pending:
         make()
     choose_tree_indexes(stage)
+    inline_templates(stage)
     if stage.program.returns_sequence and stage.last:
         return result
     if stage.sheet.recovers and _shape(stage).attributes:

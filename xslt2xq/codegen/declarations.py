@@ -5,7 +5,7 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import template_focus, template_situation
 from xslt2xq.codegen import implicit, naming, parameters, sources, values
-from xslt2xq.codegen.dispatch import modes
+from xslt2xq.codegen.dispatch import modes, shortcuts
 from xslt2xq.codegen.stage import Frame, Stage
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, RUNTIME, QName
@@ -53,7 +53,9 @@ def _template(name: QName, template: ast.Template, stage: Stage) -> q.Function:
         template.site, template_focus(template, offered), template_situation(stage.flow, template)
     )
     declared, clauses, inside = parameters.receive(template, frame)
-    body = inside.body(template.body)
+    body = shortcuts.sibling_loop(template, inside) or inside.body(template.body)
+    if changes := shortcuts.changes_something(template, inside):
+        body = b.if_(changes, body, implicit.NODE)
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])
     body = b.flwor(clauses, body)
@@ -149,6 +151,8 @@ def entry(stage: Stage) -> x.Expr:
     frame = stage.frame(stage.sheet.site, program.global_focus)
     if template := program.initial_template:
         body = frame.call(declare(template, stage), *parameters.arguments(template, {}, frame))
+    elif rule := modes.sole_rule(program.rules(program.initial_mode), t.SOURCE_DOCUMENT):
+        body = modes.fire(program.initial_mode, rule, {}, frame)
     else:
         body = modes.apply_mode(program.initial_mode, sources.source(stage), stage)
     body = b.let(implicit.MODE, str(program.initial_mode), body)

@@ -82,9 +82,14 @@ def settings(output: ast.Output, method: str | None, result: x.Expr, stage: Stag
     """The parameters as a map, chosen by the result's first element if need be."""
     if method:
         return _as_map(parameters(output, method, stage))
-    xml, html, xhtml = (_as_map(parameters(output, name, stage)) for name in ("xml", "html", "xhtml"))
-    other = xml if stage.sheet.recovers else x.If(b.rt("is-xhtml", result), xhtml, xml)
-    return x.If(b.rt("is-html", result), html, other)
+    xml, html, xhtml = (parameters(output, name, stage) for name in ("xml", "html", "xhtml"))
+    if stage.sheet.recovers and {"version", "html-version", "standalone"}.isdisjoint(output):
+        own = {name: value for name, value in xml.items() if name in (*output, "use-character-maps")}
+        return b.rt("xml-or-html", result, _as_map(own))
+    methods = {"xml": xml, "html": html, "xhtml": xml if stage.sheet.recovers else xhtml}
+    return b.get(
+        b.mapping({name: _as_map(found) for name, found in methods.items()}), b.rt("default-method", result)
+    )
 
 
 def serialized(result: x.Expr, chosen: x.Expr, stage: Stage) -> x.Expr:

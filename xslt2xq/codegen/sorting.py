@@ -21,6 +21,11 @@ Key = Callable[[ast.Sort], tuple[x.Expr, t.Type]]
 def loop(items: QName, item: QName, type: t.Type, sorts: Sequence[ast.Sort], frame: Frame) -> list[x.Clause]:
     """The clauses that bind the focus to each item in turn."""
     inside = frame.moved(item, type)
+    if _reverses(sorts):
+        return [
+            x.Let(implicit.LAST, b.fn("count", items)),
+            x.For(item, b.fn("reverse", items), implicit.POSITION),
+        ]
     settings, order = ordering(sorts, lambda sort: key_value(sort, inside), frame)
     focus = [x.Let(implicit.LAST, b.fn("count", items)), x.For(item, x.VarRef(items), implicit.POSITION)]
     return [*settings, *focus, *order]
@@ -29,8 +34,18 @@ def loop(items: QName, item: QName, type: t.Type, sorts: Sequence[ast.Sort], fra
 def sorted_items(value: x.Expr, type: t.Type, sorts: Sequence[ast.Sort], hint: str, frame: Frame) -> x.Expr:
     if not sorts:
         return value
+    if _reverses(sorts):
+        return b.fn("reverse", value)
     items, item = frame.stage.variable("items"), frame.stage.variable(hint)
     return b.flwor([x.Let(items, value), *loop(items, item, type, sorts, frame)], item)
+
+
+def _reverses(sorts: Sequence[ast.Sort]) -> bool:
+    """XSLT 1.0 can reverse a list only by sorting on the position."""
+    if len(sorts) != 1 or not sorts[0].key.select or not b.is_call(sorts[0].key.select.tree, "position"):
+        return False
+    options = {name: option.constant for name, option in sorts[0].options.items()}
+    return options == {"order": "descending", "data-type": "number"}
 
 
 def key_value(sort: ast.Sort, frame: Frame) -> tuple[x.Expr, t.Type]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -49,6 +50,9 @@ class Stage:
     """From each function that looks in the index of any tree, to the function that builds that index."""
     enters_trees: set[QName] = field(default_factory=set)
     """The declarations in which an instruction goes into another tree."""
+    calls: Counter[ast.Template] = field(default_factory=Counter)
+    """How many places fire each template as a rule."""
+    dispatchers: set[QName] = field(default_factory=set)
     making: QName = field(init=False)
     uses_base_uri: bool = False
     marks_unescaped: bool = False

@@ -173,7 +173,22 @@ def _way_back(axes: tuple[str, ...], origin: Condition) -> x.Expr:
         Condition(CHILD_KINDS).on("self") if axis == "#child" else x.Step(axis, x.ANY_NODE)
         for axis in axes[:-1]
     ]
-    return b.path(*steps, origin.on(axes[-1]))
+    last = origin.on(axes[-1])
+    if last.axis == "parent" and len(last.predicates) == 1 and _goes_up(further := last.predicates[0]):
+        return _from(x.Step("parent", last.test), further)
+    return b.path(*steps, last)
+
+
+def _goes_up(expr: x.Expr) -> bool:
+    return (
+        _goes_up(expr.left)
+        if isinstance(expr, x.Path)
+        else isinstance(expr, x.Step) and expr.axis == "parent"
+    )
+
+
+def _from(start: x.Expr, path: x.Expr) -> x.Expr:
+    return x.Path(_from(start, path.left), path.right) if isinstance(path, x.Path) else x.Path(start, path)
 
 
 def _search(ways_back: tuple[tuple[str, ...], ...], origin: Condition | None, expr: x.Expr) -> x.Expr:

@@ -43,6 +43,7 @@ def apply_mode(mode: QName, nodes: x.Expr, stage: Stage, context: tuple[x.Let, .
 
 def _mode_function(name: QName, mode: QName, stage: Stage) -> q.Function:
     rules = stage.program.rules(mode)
+    stage.dispatchers.add(name)
     items = stage.flow.offered.get(rules, t.NOTHING)
     frame = stage.frame(stage.sheet.site, items, stage.flow.built_in.get(mode, Situation()))
     body = b.flwor(sorting.loop(_NODES, implicit.NODE, items, (), frame), dispatch(rules, None, frame))
@@ -163,6 +164,7 @@ def fire(mode: QName, rule: Rule, supplied: Supplied, frame: Frame) -> x.Expr:
     if ast.NextMatch in stage.program.scopes.instructions:
         context.append(x.Let(implicit.RULE, rule_identity(mode, rule)))
     arguments = parameters.arguments(template, supplied, frame)
+    stage.calls[template] += 1
     return frame.at(template.site).call(stage.declare(template, stage), *arguments, context=tuple(context))
 
 

@@ -5,11 +5,16 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Bucket, Rule, RuleSet
 from xslt2xq.codegen.stage import Frame
+from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast, traversal
+from xslt2xq.xslt.site import CURRENT_MODE
 
 _MOST_PATHS = 4
+_MOST_SEARCHES = 6
+_BELOW = t.Type(t.CHILD | t.ATTRIBUTE)
 _CHILDREN = t.Type(t.CHILD, origins=t.ANYWHERE)
 
 
@@ -56,46 +61,126 @@ def _is_contextual(rule: Rule, frame: Frame) -> bool:
 
 def copies_whole(rules: RuleSet, items: t.Type) -> bool:
     """Whether nothing but the identity rule can fire, on these nodes and on all below them."""
-    everything = items.join(t.Type(t.CHILD | t.ATTRIBUTE))._replace(names=None)
     if not items.only(t.CHILD | t.ATTRIBUTE | t.DOCUMENT) or rules.settings.typed:
         return False
-    for bucket in rules.buckets(everything):
-        if not all(_is_identity(rule.template, rules) for rule in bucket.rules):
-            return False
-        copied = rules.settings.on_no_match in ("shallow-copy", "deep-copy")
-        copied |= rules.settings.on_no_match == "text-only-copy" and bucket.kind in ("text", "document-node")
-        if bucket.falls_through and not copied:
-            return False
-    return True
+    everything = items.join(_BELOW)._replace(names=None)
+    return all(
+        _is_copied(bucket, rules)
+        and all(_copied_kinds(rule.template, rules.mode) == (_BELOW.kinds, False) for rule in bucket.rules)
+        for bucket in rules.buckets(everything)
+    )
 
 
-def _is_identity(template: ast.Template, rules: RuleSet) -> bool:
+def changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
+    """For a rule that copies its node and goes on below it: a test that fails if the copy would be exact.
+
+    identity rule, <template match="price">   ->   if ($node//price) then ... else $node
+    """
+    modes, focus = {mode for mode, _ in frame.stage.flow.fired.get(template, ())}, frame.env.focus
+    if (
+        len(modes) != 1
+        or frame.situation.observed
+        or template.name
+        or not focus.kinds & t.ELEMENT
+        or not focus.only(_BELOW.kinds)
+    ):
+        return None
+    rules = frame.stage.program.rules(modes.pop())
+    selected, sorts = _copied_kinds(template, rules.mode)
+    if not selected & t.TEXT or rules.settings.typed:
+        return None
+    different: list[Bucket] = []
+    for bucket in rules.buckets(_BELOW):
+        same = _is_copied(bucket, rules) and all(rule.template is template for rule in bucket.rules)
+        if not same or not selected & t.KINDS[bucket.kind] or (sorts and bucket.kind != "text"):
+            different.append(bucket)
+    kinds = {bucket.kind for bucket in different if not bucket.name}
+    different = [bucket for bucket in different if not (bucket.name and bucket.kind in kinds)]
+    if "text" in kinds or len(different) > _MOST_SEARCHES:
+        return None
+    # If any element may change, only a leaf is sure not to.
+    start = x.VarRef(frame.node) if "element" in kinds else b.path(frame.node, x.DESCENDANT_OR_SELF)
+    return b.any_of(x.Path(start, _step_to(bucket)) for bucket in different)
+
+
+def _step_to(bucket: Bucket) -> x.Step:
+    name = bucket.name
+    test = x.NodeTest(bucket.kind, name.uri, name.local, name.prefix) if name else x.NodeTest(bucket.kind)
+    return x.Step("attribute" if bucket.kind == "attribute" else "child", test)
+
+
+def _is_copied(bucket: Bucket, rules: RuleSet) -> bool:
+    """Whether the built-in rule, if it is reached, keeps the node."""
+    action = rules.settings.on_no_match
+    kept = action in ("shallow-copy", "deep-copy") or (
+        action == "text-only-copy" and bucket.kind in ("text", "document-node")
+    )
+    return kept or not bucket.falls_through
+
+
+def _copied_kinds(template: ast.Template, mode: QName) -> tuple[int, bool]:
+    """If the template only copies its node and applies the mode below it: to which kinds, and whether sorted."""
     match traversal.code(template.body):
         case [
             ast.Copy(select=None, attribute_sets=(), copy_namespaces=True, inherit_namespaces=True, body=body)
         ]:
-            steps = [
-                step for instruction in traversal.code(body) for step in _applied_steps(instruction, rules)
-            ]
-            return steps == ["attribute", "child"] and not template.type and not template.params
-    return False
-
-
-def _applied_steps(instruction: ast.Instruction, rules: RuleSet) -> list[str]:
-    """The axes whose every node the instruction hands to the same mode."""
-    if not isinstance(instruction, ast.ApplyTemplates) or instruction.sorts or instruction.params:
-        return ["other"]
-    if instruction.mode not in (rules.mode, "#current"):
-        return ["other"]
-    tree = x.unparenthesized(instruction.select.tree)
-    parts = (
-        tree.operands
-        if isinstance(tree, x.Chain) and tree.op == "|"
-        else tree.items
-        if isinstance(tree, x.Sequence)
-        else (tree,)
+            if template.type or template.params or template.context_item:
+                return 0, False
+        case _:
+            return 0, False
+    selections: list[int] = []
+    for node in traversal.code(body):
+        if not isinstance(node, ast.ApplyTemplates) or node.params or node.mode not in (mode, CURRENT_MODE):
+            return 0, False
+        tree = x.unparenthesized(node.select.tree)
+        selections += map(_selected_kinds, tree.items if isinstance(tree, x.Sequence) else (tree,))
+    in_order = len(selections) == 1 or (
+        len(selections) == 2 and selections[0] == t.ATTRIBUTE and not selections[1] & t.ATTRIBUTE
     )
-    whole = {x.Step("child", x.ANY_NODE): "child"}
-    whole |= {x.Step("attribute", test): "attribute" for test in (x.ANY_NODE, x.NodeTest("attribute"))}
-    axes = [whole.get(part, "other") if isinstance(part, x.Step) else "other" for part in parts]
-    return sorted(axes) if isinstance(tree, x.Chain) else axes
+    sorts = any(isinstance(node, ast.ApplyTemplates) and node.sorts for node in body)
+    return (sum(selections), sorts) if in_order and all(selections) else (0, False)
+
+
+def _selected_kinds(select: x.Expr) -> int:
+    """The kinds of which it selects every child or attribute; none if it is not that simple."""
+    kinds = 0
+    for step in alternatives(select):
+        if not isinstance(step, x.Step) or step.predicates or step.test != x.NodeTest(step.test.kind):
+            return 0
+        if step.axis not in ("child", "attribute"):
+            return 0
+        kinds |= t.passing(t.Type(t.CHILD if step.axis == "child" else t.ATTRIBUTE), step.test).kinds
+    return kinds
+
+
+def sibling_loop(template: ast.Template, frame: Frame) -> x.Expr | None:
+    """A rule that ends by applying itself to the next sibling of a kind is a loop over those siblings.
+
+    <tr/><apply-templates select="following-sibling::row[1]"/>
+    ->   for $node in ($node, $node/following-sibling::row) return <tr/>
+    """
+    stage, code = frame.stage, traversal.code(template.body)
+    last = code[-1] if code else None
+    if (
+        not isinstance(last, ast.ApplyTemplates)
+        or last.params
+        or template.params
+        or template.type
+        or last.sorts
+    ):
+        return None
+    step, scopes = x.unparenthesized(last.select.tree), stage.program.scopes
+    if not (
+        isinstance(step, x.Step) and step.axis == "following-sibling" and step.predicates == (b.expr(1),)
+    ):
+        return None
+    buckets = [
+        bucket for rules, items in stage.flow.selections[last].items() for bucket in rules.buckets(items)
+    ]
+    again = all(
+        not bucket.falls_through and all(r.template is template for r in bucket.rules) for bucket in buckets
+    )
+    if not again or scopes.uses_current_mode or stage.program.may_use_position(template):
+        return None
+    siblings = b.sequence([frame.node, b.path(frame.node, x.Step(step.axis, step.test))])
+    return x.Flwor((x.For(frame.node, siblings),), frame.body(template.body[: template.body.index(last)]))

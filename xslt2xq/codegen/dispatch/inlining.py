@@ -1,0 +1,59 @@
+"""Put the small templates that run most often into their mode's function, which saves a call for each node.
+
+case text() return local:text()   ->   case text() return (: match="text()", a.xsl:9 :) text { ... }
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from xslt2xq.codegen.stage import Stage
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast, traversal
+
+_MOST_NODES = 60
+"""The most that one template may add to a mode's function."""
+_MOST_CALLS = 25
+"""In a larger mode, no one rule runs often enough to be worth the harder reading."""
+
+
+def inline_templates(stage: Stage) -> None:
+    functions = {function.name: function for function in stage.functions}
+    bodies: dict[QName, x.Expr] = {}
+    for template, count in stage.calls.items():
+        function = functions[stage.declare(template, stage)]
+        if not function.parameters and not function.type and _pays(template, count, function):
+            bodies[function.name] = q.Commented(function.comment or "", function.body)
+
+    def rewrite(node: Any) -> Any:
+        if isinstance(node, q.Invoke):
+            body = bodies.get(node.callee.name)
+            return b.flwor(node.context, body) if body else node
+        return bodies.get(node.name, node) if isinstance(node, x.Call) else x.map_children(node, rewrite)
+
+    for at, function in enumerate(stage.functions):
+        if function.name in stage.dispatchers and _calls(function, functions) <= _MOST_CALLS:
+            stage.functions[at] = rewrite(function)
+
+
+def _calls(function: q.Function, functions: dict[QName, q.Function]) -> int:
+    return len(
+        {node.name for node in x.walk(function) if isinstance(node, x.Call) and node.name in functions}
+    )
+
+
+def _pays(template: ast.Template, calls: int, function: q.Function) -> bool:
+    """Most nodes are leaves, or fall to the rule that takes any name."""
+    if template.match is None or template.match.tree is x.ROOT:
+        return False
+    nodes = x.walk(function.body)
+    if any(at * calls >= _MOST_NODES for at, _ in enumerate(nodes)):
+        return False
+    steps = [step for step in x.walk(template.match.tree) if isinstance(step, x.Step)]
+    general = calls == 1 and not any(step.test.local or step.predicates for step in steps)
+    return general or not any(
+        isinstance(n, ast.ApplyTemplates | ast.NextMatch) for n in traversal.walk(template)
+    )
