@@ -84,6 +84,7 @@ class Stylesheets:
         if depth and self._chance.random() < 0.3:
             distinct = (
                 f"not(@k = preceding-sibling::{self._pick(NAMES)}/@k)",
+                f"not(@k = preceding::{step.rpartition(':')[2]}/@k)",
                 "count(. | key('k', @k)[1]) = 1",
             )
             step += f"[{self._pick((self._pick(_POSITIONS), self._pick(distinct), self._test(depth - 1)))}]"
@@ -112,6 +113,7 @@ class Stylesheets:
                 "..",
                 f"//{one}",
                 f"/r/{one}",
+                f"/r/*/{one}",
                 f"({one} | {other})[1]",
                 "key('k', @k)",
                 *self._variables,

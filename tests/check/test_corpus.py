@@ -13,8 +13,10 @@ from tests.check.cases import CORPUS, check, declared_dtds, dtd, errors, validat
 from tests.check.documents import Documents, invalidity
 
 SHEETS = sorted(CORPUS.glob("*.xsl"))
-FALSE_ALARMS = {"manual-outline"}
-"""The check does not follow the range of a counter, so `h{$level}` is not known to be h1 to h6."""
+FALSE_ALARMS = {
+    "manual-outline",  # the range of a counter is not followed, so h{$level} is not known to be h1 to h6
+    "manual-figures",  # that //figure exists says nothing of what the built-in rules meet on their way
+}
 
 # The stylesheet, the text to change and what it becomes, and what a finding must say.
 FAULTS = [
@@ -76,6 +78,7 @@ FAULTS = [
     ),
     ("recipe-page", '<xsl:apply-templates select="tool"/>', "", "<ul> may be empty"),
     ("recipe-steps", 'select="step"', 'select="step[position() &gt; 1]"', "<table> may end too early"),
+    ("order-totals", "orders/order/line[", "orders/order[remark]/line[", "<table> may be empty"),
     ("site-menu", "test=\"page[not(@hidden = 'yes')]\"", 'test="page"', "<ul> may be empty"),
     ("site-trails", "ancestor-or-self::page", "ancestor::page", "<ol> may be empty"),
     ("survey-form", 'name="checked">checked', 'name="checked">true', 'may be "true"'),

@@ -143,8 +143,8 @@ def test_running_out_of_budget_is_not_a_verdict(report, monkeypatch):
     assert report('<xsl:for-each select="*"><x/></xsl:for-each>').verdict == "unknown"
 
 
-def test_a_fragment_survives_node_set(report):
+@pytest.mark.parametrize(("model", "verdict"), [("(x)", "valid"), ("(y)", "invalid")])
+def test_a_fragment_survives_node_set(report, model, verdict):
     fragment = '<xsl:variable name="v"><x/></xsl:variable>'
     copy = '<xsl:copy-of xmlns:e="http://exslt.org/common" select="e:node-set($v)"/>'
-    assert report(fragment + copy).verdict == "valid"
-    assert report(fragment + copy, "(y)").verdict == "invalid"
+    assert report(fragment + copy, model).verdict == verdict

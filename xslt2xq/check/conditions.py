@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check.items import Atom, Env, Item, Node, Value, as_node
+from xslt2xq.check.nesting import nested
 from xslt2xq.check.schema import OTHER, VALUE
 from xslt2xq.patterns.reversal import Condition
 from xslt2xq.xpath import nodes as x
@@ -24,6 +25,7 @@ Outcomes = tuple[Env | None, Env | None]
 """What is known if a test holds, and if it fails; None where it cannot."""
 
 _POSITION = x.Call(QName(FN, "position"))
+_OWN_AXES = ("child", "attribute")
 _SIGNS = ("=", "!=", "<", "<=", ">", ">=")
 _WORDS = ("eq", "ne", "lt", "le", "gt", "ge")
 _COMPARE: dict[str, Callable[[int, int], bool]] = {
@@ -143,7 +145,7 @@ class Conditions:
         """Note on the context node which children or attributes a path needs, and which would satisfy it."""
         node = env.focus
         operands = test.operands if isinstance(test, x.Chain) else (test,)
-        steps = [step for operand in operands if (step := _first_step(operand))]
+        steps = [one for one in map(nested, operands) if isinstance(one, x.Step) and one.axis in _OWN_AXES]
         if not isinstance(node, Node) or OTHER >> node.type & 1:
             return env, env
         may = surely = 0
@@ -214,17 +216,6 @@ def _truths(item: Item) -> set[bool]:
         case Atom():
             return {True, False}
     return {True}
-
-
-def _first_step(path: x.Expr, rest: tuple[x.Expr, ...] = ()) -> x.Step | None:
-    """A step to children or attributes that is true just when the path is: `a[b]` for `a/b`."""
-    match path:
-        case x.Step("child" | "attribute" as axis, test, predicates):
-            return x.Step(axis, test, predicates + rest)
-        case x.Path(left, x.Step(axis, test, predicates)):
-            step = x.Step(axis, test, predicates + rest)
-            return _first_step(step) if left == x.CONTEXT_ITEM else _first_step(left, (step,))
-    return None
 
 
 def _join(before: Env, one: Env | None, other: Env | None) -> Env | None:

@@ -8,6 +8,7 @@ from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Rule, RuleSet
 from xslt2xq.check.findings import Finding, listed, warning
+from xslt2xq.check.nesting import nested
 from xslt2xq.patterns.reversal import Condition
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, QName
@@ -113,12 +114,12 @@ def _follow(claims: tuple[x.Expr, ...], facts: tuple[x.Expr, ...]) -> bool:
 
 
 def _implies(fact: x.Expr, claim: x.Expr) -> bool:
-    match fact, claim:
+    match nested(fact), nested(claim):
         case x.Step() as narrow, x.Step("parent" | "ancestor") as wide if narrow.axis in (
             "parent",
             wide.axis,
         ):
-            plain = all(isinstance(predicate, x.Step) for predicate in wide.predicates)
+            plain = all(isinstance(nested(predicate), x.Step) for predicate in wide.predicates)
             if plain and _includes(wide.test, narrow.test) and _follow(wide.predicates, narrow.predicates):
                 return True
         case x.Binary("=" | "!=", x.Step() as compared, x.Literal()), x.Step() if compared == claim:
@@ -145,7 +146,7 @@ def _exclude(a: x.NodeTest, these: tuple[x.Expr, ...], b: x.NodeTest, those: tup
 
 
 def _contradicts(one: x.Expr, other: x.Expr) -> bool:
-    match one, other:
+    match nested(one), nested(other):
         case x.Chain("and" | "or" as op, operands), _:
             clashes = (_contradicts(operand, other) or _contradicts(other, operand) for operand in operands)
             return any(clashes) if op == "and" else all(clashes)

@@ -113,6 +113,8 @@ class Evaluator:
                 self._is_positional(predicate, env) for predicate in predicates
             ):
                 return self._path(left, x.Step("descendant", test, predicates), env)
+            case x.Path(left, x.Step(_, _, (_,)) as step) if self._keeps_one(left, step, env):
+                return r.nonempty(self._path(left, step, env))
             case x.Path(left, right):
                 return self._path(left, right, env)
             case x.Filter(base, predicate):
@@ -173,10 +175,8 @@ class Evaluator:
                 return r.head(value)
             case x.Call() if predicate == _LAST:
                 return r.head(r.reverse(value))
-        of_first = nothing_before(self.schema, step, env.focus) if step else {}
-        if step and self._keeps_first(step, predicate, value, env):
-            of_first[predicate] = True
-        elif not uses_position(predicate) and of_first.keys().isdisjoint(x.walk(predicate)):
+        of_first = self._of_first(x.CONTEXT_ITEM, step, value, env) if step else {}
+        if not uses_position(predicate) and of_first.keys().isdisjoint(x.walk(predicate)):
             return r.substitute(value, partial(self.kept, (predicate,), env))
 
         def placed(first: bool, item: Item) -> Value:
@@ -186,14 +186,25 @@ class Evaluator:
 
         return r.substitute_by_place(value, placed)
 
-    def _keeps_first(self, step: x.Step, predicate: x.Expr, nodes: Value, env: Env) -> bool:
-        """Whether the predicate asks for the first node of each key, among all that the key holds."""
-        call = leading_key(predicate)
-        if (
-            not call
-            or not isinstance(call.args[0], x.Literal)
-            or not selects_all(self.schema, step, env.focus)
-        ):
+    def _of_first(self, start: x.Expr, step: x.Step, nodes: Value, env: Env) -> dict[x.Expr, bool]:
+        """The tests whose outcome is known on the first of the nodes that `start/step` has to filter."""
+        whole = selects_all(self.schema, start, step, env.focus)
+        known, predicate = nothing_before(step, whole), step.predicates[0]
+        return known | {predicate: True} if whole and self._leads_key(step, nodes, env) else known
+
+    def _keeps_one(self, start: x.Expr, step: x.Step, env: Env) -> bool:
+        """Whether the path has a first node in the document, and the step's predicate lets that through."""
+        if not selects_all(self.schema, start, step, env.focus):
+            return False
+        nodes = self._path(start, x.Step(step.axis, step.test), env)
+        known = self._of_first(start, step, nodes, env)
+        passed = (self._passed(step.predicates, env.at(node)._replace(known=known)) for node in nodes.symbols)
+        return bool(nodes.most and nodes.least) and all(one.least for one in passed)
+
+    def _leads_key(self, step: x.Step, nodes: Value, env: Env) -> bool:
+        """Whether the predicate asks for the first node of each key, which holds just what the step tests."""
+        call = leading_key(step.predicates[0])
+        if not call or not isinstance(call.args[0], x.Literal):
             return False
         key = self._program.sheet.keys.get(env.scope.resolve(call.args[0].value) or QName("", ""))
         if not key or [part.match.tree for part in key.parts] != [x.Step("child", step.test)]:

@@ -11,21 +11,40 @@ FIRST = x.Literal("1", "integer")
 _GENERATE_ID, _COUNT, _KEY = (QName(FN, name) for name in ("generate-id", "count", "key"))
 
 
-def nothing_before(schema: Schema, step: x.Step, context: Item) -> dict[x.Expr, bool]:
+def nothing_before(step: x.Step, first_in_document: bool) -> dict[x.Expr, bool]:
     """The steps back from the first node that find nothing."""
-    axes = ["preceding-sibling"] * (step.axis in ("child", "descendant"))
-    axes += ["preceding"] * selects_all(schema, step, context)
+    axes = ["preceding-sibling"] * (step.axis in ("child", "descendant")) + ["preceding"] * first_in_document
     return {x.Step(axis, step.test): False for axis in axes}
 
 
-def selects_all(schema: Schema, step: x.Step, context: Item) -> bool:
-    """Whether the step, without its predicates, selects each node of the input that passes its test."""
-    if not isinstance(context, Node) or step.test.kind != "element":
+def selects_all(schema: Schema, start: x.Expr, step: x.Step, context: Item) -> bool:
+    """Whether `start/step`, before the step's predicates, gives each input node that passes its test."""
+    if not isinstance(context, Node) or OTHER >> context.type & 1 or step.test.kind != "element":
         return False
-    wanted, own = schema.passing(step.test).may & ~OTHER, 1 << context.type
-    if context.type != ROOT and (schema.axis("parent", own) != 1 << ROOT or wanted & own or not schema.root):
-        return False
-    return step.axis == "descendant" or (step.axis == "child" and schema.axis("parent", wanted) == own)
+    own = 1 << context.type
+    alone = context.type == ROOT or (schema.root and schema.axis("parent", own) == 1 << ROOT)
+    whole = _whole(schema, x.Step(step.axis, step.test), _whole(schema, start, own if alone else 0))
+    return not schema.passing(step.test).may & ~OTHER & ~whole
+
+
+def _whole(schema: Schema, path: x.Expr, context: int) -> int:
+    """The types of which the path selects every node, from every node of the context's types."""
+    match path:
+        case x.Symbol(text):
+            return 1 << ROOT if text == "/" else context
+        case x.Path(left, right):
+            start = _whole(schema, left, context)
+            return start and _whole(schema, right, start)
+        case x.Step("child" | "descendant" | "descendant-or-self" as axis, test, ()):
+            found = context if axis == "descendant-or-self" else 0
+            # Each node is below the context unless some way down from the root avoids it.
+            outside = (1 << ROOT) & ~context
+            while axis != "child" and (more := schema.axis("child", outside) & ~context & ~outside):
+                outside |= more
+            outside = schema.everything & ~context if axis == "child" else outside
+            found |= schema.axis("descendant", context) & ~schema.axis("child", outside)
+            return found & schema.passing(test).surely
+    return 0
 
 
 def leading_key(predicate: x.Expr) -> x.Call | None:

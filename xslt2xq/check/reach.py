@@ -8,6 +8,7 @@ from typing import NamedTuple
 from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Rule, RuleSet
+from xslt2xq.check.nesting import nested
 from xslt2xq.check.schema import OTHER_ROOT, Schema, mask_of, members
 from xslt2xq.check.selections import ATOMS, Place, Selector
 from xslt2xq.patterns.parts import alternatives
@@ -68,7 +69,7 @@ class Reach:
             kinds = schema.of_kinds(condition.kinds)
             may, surely = (kinds & (mask | ATOMS) for mask in schema.passing(condition.test))
             parents = sure_parents = self._everything
-            for predicate in condition.predicates:
+            for predicate in map(nested, condition.predicates):
                 may = self._satisfying(may, rule, predicate)
                 if isinstance(predicate, x.Step) and predicate.axis == "parent":
                     parents &= schema.passing(predicate.test).may
