@@ -1,0 +1,10 @@
+"""The seeds of the property tests. XSLT2XQ_SEEDS=100:5000 runs another range."""
+
+import os
+
+import pytest
+
+
+def over_seeds(count):
+    first, _, end = os.environ.get("XSLT2XQ_SEEDS", f"0:{count}").partition(":")
+    return pytest.mark.parametrize("seed", range(int(first), int(end)))
