@@ -1,4 +1,4 @@
-"""Random patterns. They may use the key k and the global variables $two, $text and $nodes."""
+"""Random patterns. They may use the key k and the global variables $two and $text."""
 
 DECLARATIONS = """
 <xsl:key name="k" match="a | b" use="@x"/>
@@ -26,8 +26,9 @@ _WHOLE_3 = (".", ".[@x]", ".[self::text()]", "document-node()", "document-node(e
 
 
 def predicates(rng):
-    count = rng.choice((0, 0, 0, 1, 1, 2))
-    return "".join(f"[{rng.choice(rng.choice((POSITIONAL, PLAIN)))}]" for _ in range(count))
+    count = rng.choice((0, 0, 0, 0, 1, 1, 2, 2))
+    kinds = (POSITIONAL, PLAIN, ("1", "last()"), ("@x", "not(@y)"))
+    return "".join(f"[{rng.choice(rng.choice(kinds))}]" for _ in range(count))
 
 
 def pattern(rng, modern=False):
