@@ -3,7 +3,7 @@ module namespace rt = "urn:xslt2xq:runtime";
 
 declare function rt:copy-namespaces($element as node()) {
   for $prefix in in-scope-prefixes($element)[. ne "xml"]
-  return namespace { $prefix } { namespace-uri-for-prefix($prefix, $element) }
+  return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
 };
 
 (: New nodes without a parent. :)
@@ -47,7 +47,7 @@ declare function rt:snapshot($items as item()*) as item()* {
       return if ($item instance of attribute()) then $parent/@*[node-name() = node-name($item)] else $parent/node()
 };
 
-(: Of two attributes with one name, the later counts. :)
+(: Of two attributes with one name, the later takes the place of the earlier. :)
 declare function rt:attributes-once($content as item()*) as item()* {
   let $attributes := $content[. instance of attribute()]
   let $names := $attributes ! node-name()
@@ -55,9 +55,10 @@ declare function rt:attributes-once($content as item()*) as item()* {
     if (count(distinct-values($names)) = count($names)) then $content
     else
       for $item at $at in $content
-      where not($item instance of attribute())
-        or not(subsequence($content, $at + 1)[. instance of attribute()] ! node-name() = node-name($item))
-      return $item
+      return
+        if (not($item instance of attribute())) then $item
+        else if (subsequence($content, 1, $at - 1)[. instance of attribute()] ! node-name() = node-name($item)) then ()
+        else $attributes[node-name() = node-name($item)][last()]
 };
 
 (: XSLT 1.0 also ignores an attribute that comes after a child. :)

@@ -3,14 +3,9 @@ module namespace rt = "urn:xslt2xq:runtime";
 
 (: number() of XPath 1.0, which knows no plus sign or INF. Exponents pass, as in libxslt and Saxon. :)
 declare function rt:number($value as item()*) as xs:double {
-  let $first := $value[1]
-  return
-    if ($first instance of xs:numeric or $first instance of xs:boolean) then number($first)
-    else
-      let $text := string($first)
-      return
-        if ((contains($text, "+") or contains($text, "I")) and matches($text, "^\s*\+|I")) then number("NaN")
-        else number($text)
+  let $first := data($value[1])
+  let $text := if ($first instance of xs:numeric) then "" else string($first)
+  return number(if (contains($text, "I") or starts-with(normalize-space($text), "+")) then () else $first)
 };
 
 (: string() of XPath 1.0, which writes numbers without an exponent. :)
@@ -19,18 +14,18 @@ declare function rt:string($value as item()*) as xs:string {
   let $text := string($first)
   return
     if (not($first instance of xs:double)) then $text
-    else if ($first = 0) then "0"
-    else if (ends-with($text, "INF")) then replace($text, "INF", "Infinity")
-    else if (not(contains($text, "E"))) then $text
-    else
-      let $digits := replace(translate(substring-before($text, "E"), "-.", ""), "0$", "")
-      let $point := xs:integer(substring-after($text, "E")) + 1
-      return string-join((
-        "-"[$first < 0],
-        if ($point <= 0) then ("0.", (1 to -$point) ! "0", $digits)
-        else if ($point >= string-length($digits)) then ($digits, (string-length($digits) + 1 to $point) ! "0")
-        else (substring($digits, 1, $point), ".", substring($digits, $point + 1))
-      ))
+    else if ($text = "-0") then "0"
+    else if (contains($text, "E")) then rt:without-exponent($text)
+    else replace($text, "INF", "Infinity")
+};
+
+declare function rt:without-exponent($number as xs:string) as xs:string {
+  let $exponent := xs:integer(substring-after($number, "E"))
+  let $zeros := string-join((1 to abs($exponent)) ! "0")
+  let $digits := concat($zeros, translate(substring-before($number, "E"), "-.", ""), $zeros)
+  let $point := abs($exponent) + $exponent + 1
+  let $padded := concat("-"[starts-with($number, "-")], substring($digits, 1, $point), ".", substring($digits, $point + 1))
+  return replace($padded, "^(-?)0*(\d+?)(\.0*|(\.\d*?)0*)$", "$1$2$4")
 };
 
 (: The operands of a comparison of XPath 1.0, where their types are known only now. :)
@@ -62,7 +57,11 @@ declare function rt:less-or-equal($left as item()*, $right as item()*) as xs:boo
   rt:ordinals($left, $right) <= rt:ordinals($right, $left)
 };
 
-(: A result tree fragment that holds only text travels as a bare text node. :)
+(: A result tree fragment that holds only text travels as a bare text node, which cannot be empty. :)
+declare function rt:fragment($text as xs:string) as node() {
+  if ($text) then text { $text } else document { () }
+};
+
 declare function rt:fragment-root($value as item()*) as item()* {
   if ($value instance of text() and empty($value/..)) then document { $value } else $value
 };

@@ -52,12 +52,9 @@ declare function rt:without-doctype($markup as xs:string?) as xs:string? {
 };
 
 (: The tree itself if there is nothing to strip, and otherwise a copy. :)
-declare function rt:strip-space($items as item()*, $strips as function(*)) as item()* {
-  for $item in $items
-  return
-    if ($item instance of node() and $item//*[$strips(.)]/text()[not(normalize-space())]) then
-      rt:stripped($item, $strips, false())
-    else $item
+declare function rt:strip-space($node as node(), $strips as function(*)) as node() {
+  if ($node//text()[not(normalize-space())][parent::*[$strips(.)]]) then rt:stripped($node, $strips, false())
+  else $node
 };
 
 declare function rt:stripped($node as node(), $strips as function(*), $preserved as xs:boolean) as node() {

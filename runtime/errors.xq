@@ -42,3 +42,7 @@ declare function rt:yes($value as xs:string) as xs:boolean {
 declare function rt:no-match($code as xs:QName) as xs:boolean {
   if (local-name-from-QName($code) = ("XQDY0054", "XTDE0640", "SXLM0001")) then error($code) else false()
 };
+
+declare function rt:xslt-code($code as xs:QName, $codes as map(*)) as xs:QName {
+  ($codes(local-name-from-QName($code)) ! QName(namespace-uri-from-QName($code), "err:" || .), $code)[1]
+};

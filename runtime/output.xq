@@ -19,20 +19,41 @@ declare function rt:default-method($result as item()*) as xs:string {
     else "xml"
 };
 
-(: disable-output-escaping: three noncharacters stand in until a character map writes the markup. :)
+(: BaseX garbles the string unless the encoding is UTF-8. There, use that and then name the other. :)
+declare function rt:serialize($result as item()*, $parameters as map(*)) as xs:string {
+  let $encoding := ($parameters?encoding, "UTF-8")[1]
+  let $probe := try { serialize(text { "&#xE9;" }, map { "method": "xml", "encoding": $encoding }) } catch * { "" }
+  return
+    if (contains($probe, "&#xE9;") or contains($probe, "&amp;#")) then serialize($result, $parameters)
+    else rt:relabelled(serialize($result, map:put($parameters, "encoding", "UTF-8")), $encoding, $parameters?method)
+};
+
+declare function rt:relabelled($text as xs:string, $encoding as xs:string, $method as xs:string) as xs:string {
+  let $named := replace($text, '^(<\?xml [^>]*encoding=")UTF-8|(<meta [^>]*charset=)UTF-8', "$1$2" || $encoding)
+  return
+    if ($method = "text") then $text
+    else if (matches($encoding, "^utf", "i")) then $named
+    else
+      string-join(
+        for $part in analyze-string($named, if (matches($encoding, "8859-1$")) then "[^&#9;-&#xFF;]" else "[^&#9;-~]")/*
+        return if ($part/self::*:match) then concat("&amp;#", string-to-codepoints($part), ";") else string($part)
+      )
+};
+
+(: disable-output-escaping: four noncharacters stand in until a character map writes the markup. :)
 declare function rt:unescaped($text as xs:string) as xs:string {
-  translate($text, "<>&amp;", "&#xFDD0;&#xFDD1;&#xFDD2;")
+  translate($text, "<>&amp;&#13;", "&#xFDD0;&#xFDD1;&#xFDD2;&#xFDD3;")
 };
 
 declare function rt:escaped($text as xs:string) as xs:string {
-  translate($text, "&#xFDD0;&#xFDD1;&#xFDD2;", "<>&amp;")
+  translate($text, "&#xFDD0;&#xFDD1;&#xFDD2;&#xFDD3;", "<>&amp;&#13;")
 };
 
 (: From XSLT 2.0 on, escaping cannot be disabled in a temporary tree. :)
 declare function rt:escaped-tree($items as item()*) as item()* {
   for $item in $items
   return
-    if (not($item instance of node() and matches(string($item), "[&#xFDD0;-&#xFDD2;]"))) then $item
+    if (not($item instance of node() and matches(string($item), "[&#xFDD0;-&#xFDD3;]"))) then $item
     else
       typeswitch ($item)
         case text() return text { rt:escaped($item) }
@@ -66,7 +87,7 @@ declare function rt:output-parameters($fixed as map(*), $computed as map(*), $na
 
 (: A result travels in the principal tree as a processing instruction, which has no effect on string values. :)
 declare function rt:result-document($href as xs:string, $content as item()*, $parameters as map(*)) {
-  let $file := [$href, serialize(rt:principal($content), $parameters), ($parameters?encoding, "UTF-8")[1]]
+  let $file := [$href, rt:serialize(rt:principal($content), $parameters), ($parameters?encoding, "UTF-8")[1]]
   return (
     rt:carried($content),
     processing-instruction xslt2xq-result { replace(serialize($file, map { "method": "json" }), ">", "\\u003e") }
@@ -108,7 +129,7 @@ declare function rt:files($result as item()*, $parameters as map(*)) as map(*) {
   let $written := exists($principal[not(. instance of document-node()) or has-children()])
   return
     if (not(map:contains($files, ""))) then
-      map:put($files, "", [if ($written or map:size($files) = 0) then serialize($principal, $parameters) else "", ($parameters?encoding, "UTF-8")[1]])
+      map:put($files, "", [if ($written or map:size($files) = 0) then rt:serialize($principal, $parameters) else "", ($parameters?encoding, "UTF-8")[1]])
     else if ($written) then rt:error("XTDE1490", "two results are written to the principal output")
     else $files
 };

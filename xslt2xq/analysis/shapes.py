@@ -61,13 +61,15 @@ _TEXT = Shape(children=True, methods=_XML | {NOTHING_YET})
 _OWN_ATTRIBUTE = Shape(frozenset({OWN_NAME}))
 _ANYTHING = Shape(frozenset({ANY_NAME}), True, True, True, _ANY_METHOD | {NOTHING_YET})
 
+_Key = tuple[ast.Template | ast.ForEach | RuleSet, Type]
+
 
 class Shapes:
     def __init__(self, program: Program, flow: Flow) -> None:
         self._program, self._flow = program, flow
-        self._known: dict[tuple[ast.Template | RuleSet, Type], Shape] = {}
-        self._fresh: set[tuple[ast.Template | RuleSet, Type]] = set()
-        self._visited: list[tuple[ast.Template | RuleSet, Type]] = []
+        self._known: dict[_Key, Shape] = {}
+        self._fresh: set[_Key] = set()
+        self._visited: list[_Key] = []
         self._changed = False
 
     def of(self, body: Iterable[ast.Instruction], focus: Type) -> Shape:
@@ -145,7 +147,7 @@ class Shapes:
             case ast.ForEach(select=select):
                 items = self._flow.types.get(select, t.ANY)
                 return _looped(
-                    select, items, not node.sorts, [self._body(node.body, part) for part in _halves(items)]
+                    select, items, not node.sorts, [self._loop_body(node, part) for part in _halves(items)]
                 )
             case ast.ForEachGroup():
                 return _repeated(self._body(node.body, self._flow.types.get(node.select, t.ANY)))
@@ -176,7 +178,10 @@ class Shapes:
         shape = _looped(select, items, True, [_nodes(part) for part in _halves(items)])
         return shape._replace(values=False) if self._program.pure_xslt1 else shape
 
-    def _template(self, template: ast.Template, focus: Type) -> Shape:
+    def _loop_body(self, loop: ast.ForEach, focus: Type) -> Shape:
+        return self._template(loop, focus) if focus.kinds else _NEVER
+
+    def _template(self, template: ast.Template | ast.ForEach, focus: Type) -> Shape:
         key = template, _coarse(focus)
         if key not in self._fresh:
             self._fresh.add(key)
@@ -197,7 +202,7 @@ class Shapes:
             self._settle(key, shape)
         return self._known.get(key, _NEVER)
 
-    def _settle(self, key: tuple[ast.Template | RuleSet, Type], shape: Shape) -> None:
+    def _settle(self, key: _Key, shape: Shape) -> None:
         old = self._known.get(key, _NEVER)
         self._visited.append(key)
         self._known[key] = old.either(shape)

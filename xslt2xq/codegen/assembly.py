@@ -74,6 +74,7 @@ def assemble(programs: Sequence[Program], options: Options, reporter: Reporter) 
 
 def _translate(stage: Stage) -> x.Expr:
     """Make all of a stage's declarations, and give the expression for its result."""
+    declarations.refuse_circular_variables(stage)
     result = declarations.entry(stage)
     for variable in stage.sheet.variables.values():
         # Each parameter is part of the interface, even one that nothing uses.

@@ -26,7 +26,7 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
     serialized = (
         stage.last and stage.options.result != "tree" and (frame.situation.final or stage.program.pure_xslt1)
     )
-    plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&")
+    plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&\r")
     if node.unescaped and frame.escapable and serialized and not plain:
         stage.marks_unescaped = True
         value = b.rt("unescaped", value)
@@ -244,7 +244,7 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
         cases.append(
             ("document-node", inside.body(node.body) if pure else values.document(node.body, inside))
         )
-    if focus.only(t.ELEMENT | t.DOCUMENT):
+    if cases and focus.only(t.ELEMENT | t.DOCUMENT):
         otherwise = cases.pop()[1]
     else:
         otherwise = b.rt("copy", item) if frame.situation.observed else item
@@ -255,6 +255,8 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
 def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
     """XQuery copies whatever goes into a constructor, so most copies need no code."""
     value, type = values.typed(node.select, frame)
+    if held := conversions.held_string(value):
+        return b.text(held)
     if frame.stage.program.pure_xslt1 and not type.only(t.NODE):
         value = (
             b.rt("copy-of", value)

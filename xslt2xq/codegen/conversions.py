@@ -7,6 +7,7 @@ from xslt2xq.analysis.inference import is_dated, stays_integer
 from xslt2xq.analysis.types import Type
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import RUNTIME
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
@@ -27,8 +28,14 @@ def first(value: x.Expr, type: Type) -> x.Expr:
 
 
 def held_string(value: x.Expr) -> x.Expr | None:
-    """The string inside a text constructor."""
+    """The string inside a text constructor or a text fragment."""
+    if isinstance(value, x.Call) and b.is_call(value, "fragment", RUNTIME):
+        return value.args[0]
     return value.content if isinstance(value, q.Constructor) and value.kind == "text" else None
+
+
+def text_fragment(text: x.Expr) -> x.Expr:
+    return b.text(text) if isinstance(text, x.Literal) and text.value else b.rt("fragment", text)
 
 
 def string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
@@ -100,8 +107,11 @@ def boolean(value: x.Expr, type: Type) -> x.Expr:
     return value if type.one(t.BOOLEAN) else b.fn("boolean", value)
 
 
-def nodes(value: x.Expr, type: Type) -> x.Expr:
+def nodes(value: x.Expr, type: Type, *, required: bool = True) -> x.Expr:
     """A fragment that is a bare text node gets its document node."""
+    if type.kinds and type.one(t.ATOMIC) and required:
+        # An engine would refuse the whole query, though this is often behind a test that fails.
+        return b.error("XPTY0019", "nodes are needed here, but the value is a string, number or boolean")
     return b.rt("fragment-root", value) if type.kinds & t.TEXT_FRAGMENT else value
 
 

@@ -11,10 +11,13 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, RUNTIME, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
+from xslt2xq.xquery.dependencies import cycles
 from xslt2xq.xslt import ast
 
 
 def declare(unit: ast.Unit, stage: Stage) -> QName:
+    if known := stage.made.get(unit):
+        return known
     match unit:
         case ast.Template():
             return stage.once(unit, naming.template_hint(unit), lambda name: _template(name, unit, stage))
@@ -58,7 +61,7 @@ def _template(name: QName, template: ast.Template, stage: Stage) -> q.Function:
         body = b.if_(changes, body, implicit.NODE)
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])
-    body = b.flwor(clauses, body)
+    body = b.flwor(clauses, values.for_type(body, template.type))
     if (wanted := template.context_item) and wanted.use == "absent":
         body = b.flwor([x.Let(implicit.NODE, x.EMPTY), x.Let(implicit.RULE, x.Literal(""))], body)
     elif wanted:
@@ -88,7 +91,7 @@ def _with_context_item(
 def _function(name: QName, function: ast.Function, stage: Stage) -> q.Function:
     frame = _frame(function, stage)
     declared, clauses, inside = parameters.receive(function, frame)
-    body = inside.body(function.body)
+    body = values.for_type(inside.body(function.body), function.type)
     if function.exslt:
         body = implicit.afresh(
             b.flwor(clauses, _unwrapped(body) or b.rt("function-result", body)), None, [implicit.TREES]
@@ -139,6 +142,17 @@ def _variable(name: QName, variable: ast.Variable, stage: Stage) -> q.Variable:
     return q.Variable(
         name, value, variable.type if parameter else None, parameter, variable.comment, variable.site.location
     )
+
+
+def refuse_circular_variables(stage: Stage) -> None:
+    """Through templates and functions, a cycle may never be followed; only running can tell."""
+    used = [unit for unit in stage.flow.focus if isinstance(unit, ast.Variable) and not unit.is_param]
+    needs, among = stage.program.scopes.needs, set(used)
+    for cycle in cycles(
+        {one: [o for o in needs[one] if isinstance(o, ast.Variable) and o in among] for one in used}
+    ):
+        names = " -> ".join(f"${one.name.lexical}" for one in (*cycle, cycle[0]))
+        raise cycle[0].site.error("XTDE0640", f"these variables are defined in terms of each other: {names}")
 
 
 def global_item(stage: Stage) -> x.Expr:

@@ -9,6 +9,7 @@ from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION
 from xslt2xq.xquery import build as b
+from xslt2xq.xslt.error_codes import XSLT_CODES
 
 _DOWNWARD = ("child", "descendant")
 # The same nodes as each axis gives from a namespace node, when starting from its element.
@@ -51,7 +52,10 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
         case x.Sequence([inner]):
             return lower(inner, frame)
         case x.Filter(base, predicate):
-            return x.Filter(_nodes(base, frame), lower(predicate, frame.within(frame.type(base))))
+            return x.Filter(
+                conversions.nodes(lower(base, frame), frame.type(base), required=False),
+                lower(predicate, frame.within(frame.type(base))),
+            )
         case x.Unary(op, operand) if frame.xpath1 and frame.type(expr).kinds == t.DOUBLE:
             return x.Unary(op, conversions.double(lower(operand, frame), frame.type(operand), frame))
         case x.Flwor(clauses, result) | x.Quantified(_, clauses, result):
@@ -84,10 +88,12 @@ def _variable(reference: x.VarRef, frame: Frame) -> x.Expr:
         # The engine would tell the place in the query. The instruction's place is the nearest known.
         known = {"module": b.expr(frame.site.scope.module.uri), "line-number": b.expr(frame.site.line)}
         return known.get(name.local, x.EMPTY)
+    if name == ERROR_VARIABLES[0] and name in frame.env.variables:
+        return b.rt("xslt-code", reference, frame.stage.constant("error-codes", b.mapping(XSLT_CODES)))
     held = frame.type(reference).origins == t.HELD_AS_STRING
     if name not in frame.env.variables:
         reference = x.VarRef(stage.declare(stage.sheet.variables[name], stage))
-    return b.text(reference) if held else reference
+    return conversions.text_fragment(reference) if held else reference
 
 
 def _nodes(expr: x.Expr, frame: Frame) -> x.Expr:

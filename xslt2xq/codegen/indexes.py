@@ -59,7 +59,10 @@ class Index(NamedTuple):
             return None
         hint = f"{self.hint}-in-{variable.name.local}"
         if variable in frame.trees:
-            builder, lets = self.builder(stage), frame.trees[variable]
+            loops, lets = frame.trees[variable]
+            if frame.loops == loops:  # one search costs less than an index
+                return None
+            builder = self.builder(stage)
             if builder not in lets:
                 lets[builder] = x.Let(
                     stage.variable(hint),

@@ -15,6 +15,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.elements import BOOLEANS
+from xslt2xq.xslt.error_codes import XSLT_CODES
 
 _ANY_ERROR = (x.NodeTest("element"),)
 _MOST_NESTED_LETS = 20
@@ -38,7 +39,7 @@ def translate(body: ast.Body, frame: Frame) -> x.Expr:
             )
             frame = frame.bind(node.name, type)
             if node in type.origins:
-                frame = frame._replace(trees={**frame.trees, node: indexes})
+                frame = frame._replace(trees={**frame.trees, node: (frame.loops, indexes)})
         elif not b.is_empty(result := _INSTRUCTIONS[node.__class__](node, here)):
             runs[-1][1].append(_noted(notes, result))
         notes = []
@@ -113,7 +114,9 @@ def _try(node: ast.Try, frame: Frame) -> x.Expr:
     body = values.content_items(node.content, frame)
     for name in ERROR_VARIABLES:
         frame = frame.bind(name, t.ANY)
-    handlers = [(errors, values.content_items(handler, frame)) for errors, handler in node.catches]
+    handlers = [
+        (_with_xquery_codes(errors), values.content_items(handler, frame)) for errors, handler in node.catches
+    ]
     if node.content.select:
         return q.Try(body, tuple(q.Catch(*handler) for handler in handlers))
     # Saxon cannot take back what it has written, so the body is finished inside an array first.
@@ -121,6 +124,14 @@ def _try(node: ast.Try, frame: Frame) -> x.Expr:
         x.Array((body,)), tuple(q.Catch(errors, x.Array((result,))) for errors, result in handlers)
     )
     return x.Lookup(caught, b.expr(1))
+
+
+def _with_xquery_codes(errors: tuple[x.NodeTest, ...]) -> tuple[x.NodeTest, ...]:
+    named = {test.local for test in errors if test.uri in (None, ERR)}
+    return (
+        *errors,
+        *(x.NodeTest("element", ERR, own, "err") for own, code in XSLT_CODES.items() if code in named),
+    )
 
 
 def _conditional(node: ast.Conditional, frame: Frame) -> x.Expr:

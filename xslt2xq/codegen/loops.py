@@ -37,7 +37,7 @@ def focused(item: QName, value: x.Expr) -> list[x.Clause]:
 
 def for_each(node: ast.ForEach, frame: Frame) -> x.Expr:
     stage, tree = frame.stage, x.unparenthesized(node.select.tree)
-    value, type = values.typed(node.select, frame)
+    value, type = values.items(node.select, frame)
     items, item = stage.variable("items"), stage.variable(naming.loop_hint(tree))
     inside = frame.moved(item, type)
     owners: list[x.Clause] = []
@@ -52,7 +52,7 @@ def for_each(node: ast.ForEach, frame: Frame) -> x.Expr:
         else []
     )
     clauses = [
-        x.Let(items, conversions.nodes(value, type)),
+        x.Let(items, value),
         *entering,
         *sorting.loop(items, item, type, node.sorts, frame),
     ]

@@ -12,7 +12,7 @@ from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast, outputs
 
-UNESCAPED = {"\ufdd0": "<", "\ufdd1": ">", "\ufdd2": "&"}
+UNESCAPED = {"\ufdd0": "<", "\ufdd1": ">", "\ufdd2": "&", "\ufdd3": "\r"}
 """Unicode keeps these noncharacters for a program's own use; runtime/output.xq has them too."""
 _MARKUP = {"indent": False, "omit-xml-declaration": False}
 _HTML = {"indent": True, "include-content-type": True, "escape-uri-attributes": True}
@@ -28,7 +28,9 @@ def method_of(output: ast.Output, shape: Shape, stage: Stage) -> str | None:
 
 def parameters(output: ast.Output, method: str, stage: Stage) -> dict[str, ast.OutputValue]:
     """With XSLT's defaults spelled out, since those of XQuery engines differ."""
-    defaults = {"xml": _MARKUP, "xhtml": _MARKUP | _HTML, "html": _HTML}.get(method, {})
+    defaults = {"xml": _MARKUP, "xhtml": _MARKUP | _HTML, "html": _HTML, "text": {}}.get(
+        method, {"indent": False}
+    )
     found: dict[str, ast.OutputValue] = {"method": method, **defaults, **output}
     found.pop("build-tree", None)
     if found.get("item-separator") == "#absent":
@@ -93,7 +95,10 @@ def settings(output: ast.Output, method: str | None, result: x.Expr, stage: Stag
 
 
 def serialized(result: x.Expr, chosen: x.Expr, stage: Stage) -> x.Expr:
-    text = b.fn("serialize", result, chosen)
+    utf8 = all(
+        str(output.get("encoding", "utf-8")).lower() == "utf-8" for output in stage.sheet.outputs.values()
+    )
+    text = b.fn("serialize", result, chosen) if utf8 else b.rt("serialize", result, chosen)
     # Character maps do not reach into CDATA sections.
     in_cdata = any("cdata-section-elements" in output for output in stage.sheet.outputs.values())
     return b.rt("escaped", text) if in_cdata and stage.marks_unescaped else text

@@ -38,11 +38,22 @@ def source(stage: Stage) -> x.Expr:
 def stripped(documents: x.Expr, stage: Stage) -> x.Expr:
     if not strips(stage):
         return documents
-    return b.rt(
-        "strip-space",
-        documents,
-        x.FunctionRef(stage.once("strips", "strips-space", lambda n: _strip_test(n, stage)), 1),
-    )
+    return b.call(stage.once("stripped", "stripped", lambda name: _stripper(name, stage)), documents)
+
+
+def _stripper(name: QName, stage: Stage) -> q.Function:
+    items, item = q.generated("items"), q.generated("item")
+    test = stage.once("strips", "strips-space", lambda name: _strip_test(name, stage))
+    body: x.Expr = b.rt("strip-space", item, x.FunctionRef(test, 1))
+    namespaces = {rule.test.uri: rule.test.prefix for rule in stage.sheet.space_rules if rule.strip}
+    if None not in namespaces:
+        # A document in another vocabulary is passed over at the cost of one quick scan.
+        steps = (
+            x.Step("descendant", x.NodeTest("element", uri, None, prefix))
+            for uri, prefix in namespaces.items()
+        )
+        body = x.If(b.any_of(b.path(item, step) for step in steps), body, x.VarRef(item))
+    return q.Function(name, (x.Parameter(items),), b.flwor([x.For(item, x.VarRef(items))], body))
 
 
 def _strip_test(name: QName, stage: Stage) -> q.Function:
@@ -88,6 +99,7 @@ def _resolved(uri: x.Expr, frame: Frame) -> x.Expr:
     if (
         stage.options.confine is None
         and stage.last
+        and not (stage.options.target == "basex" and "%" in base)  # BaseX decodes a declared base URI
         and urljoin(base, "x") == urljoin(query_base_uri(stage), "x")
     ):
         stage.uses_base_uri = True
@@ -116,8 +128,9 @@ def _loaded(documents: x.Expr, constant: bool, frame: Frame) -> x.Expr:
     if not strips(stage):
         return documents
     if not _NEED_THE_ORIGINAL.isdisjoint(stage.program.scopes.functions):
-        lost = "its IDs and base URI" + ("" if constant else ", and is a new copy each time it is read")
-        frame.warn(f"if xsl:strip-space changes this document, it loses {lost}")
+        message = "a document that xsl:strip-space changes is a copy: apart from the source, it has no IDs or base URI"
+        hint = "unless its URI is a literal, it is also a new copy each time it is read"
+        stage.reporter.warn(stage.sheet.site.warning(message, hint))
     return stage.constant("document", stripped(documents, stage)) if constant else stripped(documents, stage)
 
 

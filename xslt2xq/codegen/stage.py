@@ -56,7 +56,7 @@ class Stage:
     making: QName = field(init=False)
     uses_base_uri: bool = False
     marks_unescaped: bool = False
-    _made: dict[Hashable, QName] = field(default_factory=dict)
+    made: dict[Hashable, QName] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.input = self.names.fresh("input" if self.sheet.space_rules else "source")
@@ -69,10 +69,10 @@ class Stage:
         self, key: Hashable, name: str | QName, make: Callable[[QName], q.Function | q.Variable]
     ) -> QName:
         """The name of a declaration, which is made later if this is the first request for it."""
-        if key not in self._made:
-            chosen = self._made[key] = name if isinstance(name, QName) else self.names.fresh(name)
+        if key not in self.made:
+            chosen = self.made[key] = name if isinstance(name, QName) else self.names.fresh(name)
             self.pending.append(lambda: self._make(chosen, make))
-        return self._made[key]
+        return self.made[key]
 
     def _make(self, name: QName, make: Callable[[QName], q.Function | q.Variable]) -> None:
         self.making = name
@@ -111,8 +111,10 @@ class Frame(NamedTuple):
     """False where text cannot have its escaping disabled."""
     owner: QName | None = None
     """The parent of the context item, where that is a namespace node."""
-    trees: Mapping[ast.Variable, dict[QName, x.Let]] = {}
-    """For each local variable that holds a tree, the indexes of it to bind beside it."""
+    loops: int = 0
+    """How many loops and predicates lie around this place."""
+    trees: Mapping[ast.Variable, tuple[int, dict[QName, x.Let]]] = {}
+    """For each local variable that holds a tree: the loops around it, and the indexes to bind beside it."""
     merge_sources: tuple[str | None, ...] | None = None
     loop: ast.Iterate | None = None
 
@@ -141,12 +143,19 @@ class Frame(NamedTuple):
         return self._replace(env=self.env.bind(name, type))
 
     def within(self, items: t.Type) -> Frame:
-        return self._replace(env=self.env.within(items), inner=True, owner=None)
+        return self._replace(
+            env=self.env.within(items), inner=True, owner=None, loops=self.loops + items.many
+        )
 
     def moved(self, node: QName, items: t.Type) -> Frame:
         situation = self.situation._replace(rules=frozenset({None}))
         return self._replace(
-            env=self.env.moved(items), node=node, inner=False, situation=situation, owner=None
+            env=self.env.moved(items),
+            node=node,
+            inner=False,
+            situation=situation,
+            owner=None,
+            loops=self.loops + items.many,
         )
 
     def writing(self, *, observed: bool, captured: bool = False) -> Frame:

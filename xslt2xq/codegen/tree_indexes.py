@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from xslt2xq.codegen import implicit
@@ -11,12 +12,14 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery.dependencies import Dependencies
 
+_MOST_INDEXES = 4
+"""Code that can reach more is a large part of a large stylesheet, and would use few of them."""
+
 
 def choose_tree_indexes(stage: Stage) -> None:
     """Those that the code in scope can look into; often there are none."""
-    if not stage.enters_trees:
-        return
-    graph = Dependencies([], stage.functions if stage.indexes else [])
+    graph = Dependencies([], stage.functions if stage.indexes and stage.enters_trees else [])
+    carried: set[str] = set()
 
     def rewrite(node: Any) -> Any:
         node = x.map_children(node, rewrite)
@@ -35,6 +38,8 @@ def choose_tree_indexes(stage: Stage) -> None:
                     for finder, builder in stage.indexes.items()
                     if finder in reached
                 }
+                builders = builders if len(builders) <= _MOST_INDEXES else {}
+                carried.update(builders)
                 value = b.rt("index-trees", implicit.TREES, clause.value.args[0], b.mapping(builders))
                 clauses[at : at + 1] = [x.Let(implicit.TREES, value)] if builders else []
         return (
@@ -49,3 +54,7 @@ def choose_tree_indexes(stage: Stage) -> None:
     stage.variables = [
         rewrite(variable) if variable.name in stage.enters_trees else variable for variable in stage.variables
     ]
+    for at, function in enumerate(stage.functions):
+        builder = stage.indexes.get(function.name)
+        if builder and builder.local not in carried and isinstance(function.body, x.If):
+            stage.functions[at] = replace(function, body=replace(function.body, otherwise=x.EMPTY))

@@ -9,7 +9,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.codegen import conversions
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import QName
+from xslt2xq.xpath.names import QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
@@ -34,9 +34,7 @@ def condition(xpath: ast.XPath, frame: Frame) -> x.Expr:
 def items(xpath: ast.XPath, frame: Frame) -> tuple[x.Expr, t.Type]:
     """What a loop runs over."""
     value, type = typed(xpath, frame)
-    if frame.stage.program.pure_xslt1 and type.kinds and type.only(t.ATOMIC):
-        raise xpath.site.error("XTTE0520", "this must select nodes, but it gives a string, number or boolean")
-    return conversions.nodes(value, type), type
+    return conversions.nodes(value, type, required=frame.stage.program.pure_xslt1), type
 
 
 def string(xpath: ast.XPath, frame: Frame, separator: x.Expr | None = None) -> x.Expr:
@@ -119,6 +117,24 @@ def text_of(nodes: x.Expr) -> x.Expr:
     return b.fn("string-join", nodes)
 
 
+def for_type(items: x.Expr, declared: x.SequenceType | None) -> x.Expr:
+    """Where text is about to be atomized, skip the node: Saxon's XQuery drops one that is empty."""
+    if declared is None or not isinstance(declared.item, QName):
+        return items
+    match items:
+        case q.Constructor("text", content):
+            return content if declared.item == xs("string") else b.call(xs("untypedAtomic"), content)
+        case x.Sequence(parts):
+            return x.Sequence(tuple(for_type(part, declared) for part in parts))
+        case x.If(test, then, otherwise):
+            return x.If(test, for_type(then, declared), for_type(otherwise, declared))
+        case x.Flwor(clauses, result):
+            return x.Flwor(clauses, for_type(result, declared))
+        case q.Commented(comment, inner):
+            return q.Commented(comment, for_type(inner, declared))
+    return items
+
+
 def content_items(content: ast.Content, frame: Frame) -> x.Expr:
     return expression(content.select, frame) if content.select else frame.body(content.body)
 
@@ -137,14 +153,15 @@ def variable_value(variable: ast.Variable, frame: Frame) -> x.Expr:
         return expression(content.select, frame) if content.select else x.EMPTY if variable.type else _NO_TEXT
     frame = frame.writing(observed=variable.type is not None, captured=True)
     frame = frame._replace(escapable=program.pure_xslt1)
-    if not program.pure_xslt1 and _may_hold_markers(content.body, frame):
-        return b.rt(
-            "escaped-tree", frame.body(content.body) if variable.type else document(content.body, frame)
+    if not program.pure_xslt1:
+        value = (
+            for_type(frame.body(content.body), variable.type)
+            if variable.type
+            else document(content.body, frame)
         )
-    if variable.type:
-        return frame.body(content.body)
+        return b.rt("escaped-tree", value) if _may_hold_markers(content.body, frame) else value
     if program.variable_type(variable, frame.env).kinds == t.TEXT_FRAGMENT:
-        return b.text(text_of(frame.body(content.body)))
+        return conversions.text_fragment(text_of(frame.body(content.body)))
     return document(content.body, frame)
 
 

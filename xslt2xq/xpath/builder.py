@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from lark import Token
 
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN, XML, XS, QName, is_ncname
+from xslt2xq.xpath.names import FN, XML, XS, QName, collapsed, is_ncname
 from xslt2xq.xpath.tokens import XPathError
 
 Parts = list[Any]
@@ -38,7 +38,7 @@ class Builder:
     def _name(self, token: Token, default: str = "") -> QName:
         if token.startswith("Q{"):
             uri, _, local = token[2:].partition("}")
-            return QName(" ".join(uri.split()), local)
+            return QName(collapsed(uri), local)
         prefix, _, local = str(token).rpartition(":")
         if not prefix:
             return QName(default, local)

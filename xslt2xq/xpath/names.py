@@ -37,11 +37,16 @@ def is_ncname(text: str) -> bool:
     return _NCNAME.fullmatch(text) is not None
 
 
+def collapsed(text: str) -> str:
+    """As normalize-space(): XML has only four whitespace characters."""
+    return re.sub(r"[ \t\r\n]+", " ", text).strip(" ")
+
+
 def split_name(text: str) -> tuple[str | None, str, str] | None:
     """The braced URI if any, the prefix and the local part of an EQName; None if it is malformed."""
     if text.startswith("Q{") and "}" in text:
         uri, _, local = text[2:].partition("}")
-        return (" ".join(uri.split()), "", local) if is_ncname(local) and "{" not in uri else None
+        return (collapsed(uri), "", local) if is_ncname(local) and "{" not in uri else None
     prefix, colon, local = text.rpartition(":")
     return (None, prefix, local) if is_ncname(local) and (not colon or is_ncname(prefix)) else None
 

@@ -166,6 +166,8 @@ class Printer:
 
     def _call(self, node: x.Call, indent: str) -> str:
         opening = self.function_name(node.name, len(node.args)) + "("
+        if len(node.args) == 1 and isinstance(node.args[0], x.Sequence):
+            return self._arguments(self.mark(node.origin) + opening + "(", node.args[0].items, indent, "))")
         return self._arguments(self.mark(node.origin) + opening, node.args, indent)
 
     def _function_ref(self, node: x.FunctionRef, indent: str) -> str:

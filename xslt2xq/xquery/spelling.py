@@ -77,12 +77,7 @@ class Prefixes:
         """Whether the prefix means this namespace here, binding it in the prolog if it is free."""
         if prefix in self.local or not prefix:
             return self.local.get(prefix, "") == uri
-        if (
-            not uri
-            or prefix == "xmlns"
-            or uri != " ".join(uri.split())
-            or self._fixed.get(prefix, uri) != uri
-        ):
+        if not uri or prefix == "xmlns" or uri != names.collapsed(uri) or self._fixed.get(prefix, uri) != uri:
             return False
         return prefix in PREDECLARED or self.prolog.setdefault(prefix, uri) == uri
 

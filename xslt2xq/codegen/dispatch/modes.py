@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import Situation
@@ -69,22 +69,25 @@ def sole_rule(rules: RuleSet, items: t.Type) -> Rule | None:
 def dispatch(rules: RuleSet, supplied: Supplied, frame: Frame) -> x.Expr:
     """Fire the best rule for the current item."""
     items = frame.env.focus.item
-    outcomes = {
-        b_: _bucket(rules, b_, supplied, frame.moved(frame.node, bucket_type(b_, items)))
-        for b_ in rules.buckets(items)
-    }
+
+    def outcome(bucket: Bucket) -> x.Expr:
+        return _bucket(rules, bucket, supplied, frame.moved(frame.node, bucket_type(bucket, items)))
+
+    buckets = list(rules.buckets(items))
+    elements = [bucket for bucket in buckets if bucket.kind == "element"]
+    shared = () if rules.settings.fail_on_multiple_match else _shared_rules(elements)
+    large = len(elements) > _MOST_NAMED_CASES or len(elements) * len(shared) > _MOST_NAMED_CASES
+    outcomes = {bucket: outcome(bucket) for bucket in buckets if not (large and bucket.kind == "element")}
     general = {bucket.kind: result for bucket, result in outcomes.items() if bucket.name is None}
     named = {
         bucket: result
         for bucket, result in outcomes.items()
         if bucket.name and result != general.get(bucket.kind)
     }
-    elements = {
-        bucket.name: result for bucket, result in named.items() if bucket.kind == "element" and bucket.name
-    }
-    if len(elements) > _MOST_NAMED_CASES:
-        general["element"] = _by_name(elements, general.get("element", x.EMPTY), rules.mode, frame)
-        named = {bucket: result for bucket, result in named.items() if bucket.kind != "element"}
+    if large:
+        inside = frame.moved(frame.node, items.restricted(t.ELEMENT))
+        first = [(rule_test(rule, inside), fire(rules.mode, rule, supplied, inside)) for rule in shared]
+        general["element"] = _by_name(elements, shared, first, outcome, rules.mode, frame)
     otherwise = general.pop("value", None)
     cases: dict[x.Expr, list[x.NodeTest]] = {}
     for bucket, result in named.items():
@@ -107,25 +110,57 @@ def dispatch(rules: RuleSet, supplied: Supplied, frame: Frame) -> x.Expr:
     return q.Switch(x.VarRef(frame.node), tuple(listed), otherwise) if listed else otherwise
 
 
-def _by_name(outcomes: Mapping[QName, x.Expr], otherwise: x.Expr, mode: QName, frame: Frame) -> x.Expr:
-    """Look the name up to get a case number, then halve the range of cases."""
-    results = list(dict.fromkeys([otherwise, *outcomes.values()]))
-    numbers = {result: at for at, result in enumerate(results)}
-    table = x.Map(tuple(x.Entry(b.qname(name), b.expr(numbers[result])) for name, result in outcomes.items()))
-    case = frame.stage.variable("case")
+def _shared_rules(elements: list[Bucket]) -> tuple[Rule, ...]:
+    """The conditional rules for any name that most buckets try first."""
+    general = next((bucket for bucket in elements if bucket.name is None), None)
+    rules = () if general is None else general.rules if general.falls_through else general.rules[:-1]
+    options = (rules[:count] for count in range(len(rules) + 1))
+    return max(
+        options, key=lambda first: len(first) * sum(one.rules[: len(first)] == first for one in elements)
+    )
+
+
+def _by_name(
+    buckets: list[Bucket],
+    shared: tuple[Rule, ...],
+    first: list[tuple[x.Expr, x.Expr]],
+    outcome: Callable[[Bucket], x.Expr],
+    mode: QName,
+    frame: Frame,
+) -> x.Expr:
+    """Look the name up to get a case number, then halve the range of cases. The shared rules stand once."""
+    cases: dict[QName | None, tuple[bool, x.Expr]] = {None: (False, x.EMPTY)}
+    for bucket in buckets:
+        usual = bucket.rules[: len(shared)] == shared
+        cases[bucket.name] = (
+            not usual,
+            outcome(bucket._replace(rules=bucket.rules[len(shared) :]) if usual else bucket),
+        )
+    ordered = sorted(dict.fromkeys(cases.values()), key=lambda case: case[0])
+    numbers = {case: at for at, case in enumerate(ordered)}
+    table = x.Map(
+        tuple(
+            x.Entry(b.qname(name), b.expr(numbers[case]))
+            for name, case in cases.items()
+            if name and numbers[case]
+        )
+    )
+    number = frame.stage.variable("case")
 
     def halved(low: int, high: int) -> x.Expr:
         middle = (low + high) // 2
-        return (
-            results[low]
-            if middle == low
-            else x.If(b.binary(case, "ge", middle), halved(middle, high), halved(low, middle))
-        )
+        if middle == low:
+            return ordered[low][1]
+        return x.If(b.binary(number, "lt", middle), halved(low, middle), halved(middle, high))
 
+    unusual = sum(not special for special, _ in ordered)
+    body = b.first_match(first, halved(0, unusual))
+    if unusual < len(ordered):
+        body = x.If(b.binary(number, "lt", unusual), body, halved(unusual, len(ordered)))
     looked_up = b.get(
         frame.stage.constant(naming.in_mode("cases", mode), table), b.fn("node-name", frame.node)
     )
-    return b.let(case, looked_up, halved(0, len(results)))
+    return b.let(number, b.filtered(b.sequence([looked_up, 0]), 1), body)
 
 
 def _bucket(rules: RuleSet, bucket: Bucket, supplied: Supplied, frame: Frame) -> x.Expr:

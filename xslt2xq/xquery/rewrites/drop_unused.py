@@ -9,6 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.dependencies import Dependencies, closure, components, mentions, variable_key
 
@@ -26,8 +28,13 @@ def drop_unused(module: q.Module) -> q.Module:
             and not any(key in used for used in graph.edges.values())
         ):
             body = _substitute(body, x.VarRef(variable.name))
-    roots += [name for name in mentions(body) if name in graph.edges] if body else []
-    kept = closure(roots, graph.edges)
+    mentioned = [name for name in mentions(body) if name in graph.edges] if body else []
+    kept = closure(roots + mentioned, graph.edges)
+    for variable in module.variables:
+        key = variable_key(variable.name)
+        if body and key in kept and key not in mentioned and _is_context(variable.value):
+            # BaseX has a context item for this variable only if it meets it outside any function.
+            body = b.let(QName("", "_"), variable.name, body)
     # Engines allow a reference to a later variable, but a reader expects to have met it.
     variables = {variable_key(variable.name): variable for variable in sorted(module.variables, key=_place)}
     order = components({key: graph.edges[key] for key in (*variables, *graph.edges)})
@@ -41,6 +48,10 @@ def drop_unused(module: q.Module) -> q.Module:
         ),
         body=body,
     )
+
+
+def _is_context(value: x.Expr | None) -> bool:
+    return (value.body if isinstance(value, q.Try) else value) is x.CONTEXT_ITEM
 
 
 def _place(declaration: q.Function | q.Variable) -> tuple[int, str, int]:
