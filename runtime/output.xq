@@ -40,6 +40,10 @@ declare function rt:relabelled($text as xs:string, $encoding as xs:string, $meth
       )
 };
 
+declare function rt:link($uri as xs:string) as xs:string {
+  replace(replace($uri, "^\s+", ""), " ", "%20")
+};
+
 (: disable-output-escaping: four noncharacters stand in until a character map writes the markup. :)
 declare function rt:unescaped($text as xs:string) as xs:string {
   translate($text, "<>&amp;&#13;", "&#xFDD0;&#xFDD1;&#xFDD2;&#xFDD3;")

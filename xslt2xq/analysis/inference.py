@@ -122,10 +122,8 @@ def infer(expr: x.Expr, env: Env) -> Type:
         case x.Flwor(clauses, result):
             for clause in clauses:
                 env = env.declare(clause)
-            value = infer(result, env)
-            return (
-                value if all(isinstance(clause, x.Let) for clause in clauses) else value.counted(True, True)
-            )
+            each = infer(result, env)
+            return each if all(isinstance(clause, x.Let) for clause in clauses) else each.counted(True, True)
         case x.TypeOp(op, _, declared):
             listed = (
                 op == "cast as" and isinstance(declared.item, QName) and declared.item.local.endswith("S")

@@ -51,6 +51,7 @@ class Scopes:
     """Whether anything has a later version, a declared type, or an instruction that makes other items."""
     base_uris: set[str] = field(default_factory=set)
     """Of the variables that build a tree."""
+    for_libxslt: bool = False
     unescapes: bool = False
     default_namespaces: bool = False
     """Whether an element may be made in a default namespace."""
@@ -105,6 +106,7 @@ class _Resolver:
     def unit(self, unit: ast.Unit) -> None:
         self._unit, place = unit, _Place({})
         self._note(unit)
+        self.scopes.for_libxslt = self.scopes.for_libxslt or unit.site.scope.for_libxslt
         if isinstance(unit, ast.Template | ast.Function):
             if isinstance(unit, ast.Template) and unit.match:
                 self._expression(unit.match, place, pattern=True)

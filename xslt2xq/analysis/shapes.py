@@ -120,8 +120,7 @@ class Shapes:
             case ast.LiteralElement(name=name):
                 return _elements([name])
             case ast.Element():
-                name = constant_name(node)
-                return _elements([name] if name else None)
+                return _elements([known] if (known := constant_name(node)) else None)
             case ast.Attribute():
                 return Shape(frozenset({constant_name(node) or ANY_NAME}))
             case ast.Leaf(kind=kind):

@@ -137,7 +137,7 @@ def _argument(arg: x.Expr, kind: str, at: int, function: QName, frame: Frame) ->
     if not frame.xpath1 and function.uri not in _EXSLT_PREFIXES:
         return value
     type = frame.type(arg)
-    if kind == "s" or function.local == "concat" and function.uri == FN:
+    if kind == "s" or (function.local == "concat" and function.uri == FN):
         lenient = function.uri == FN and function.local in functions.XPATH1 and (at == 0 or kind != "s")
         return (conversions.optional_string if lenient else conversions.string)(value, type, frame)
     if kind == "d" or (kind == "n" and (function.local in functions.XPATH1 or not type.only(t.NUMBER))):

@@ -62,7 +62,7 @@ def _direct(
     frame: Frame,
 ) -> x.Expr:
     kept, content = _content(node, attributes, frame)
-    direct = [q.DirectAttribute(key, _attribute_parts(value, frame)) for key, value in kept]
+    direct = [q.DirectAttribute(key, _attribute_parts(key, value, frame)) for key, value in kept]
     parts = list(content.items if isinstance(content, x.Sequence) else (content,))
     while (
         parts
@@ -90,7 +90,9 @@ def _direct(
     return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts, shape.values))
 
 
-def _attribute_parts(template: ast.ValueTemplate, frame: Frame) -> tuple[x.Expr, ...]:
+def _attribute_parts(name: QName, template: ast.ValueTemplate, frame: Frame) -> tuple[x.Expr, ...]:
+    if _is_link(name, frame) and " " in (template.constant if template.constant is not None else " "):
+        return (b.rt("link", values.template(template, frame)),)
     parts = (
         x.Literal(part) if isinstance(part, str) else values.string(part, frame) for part in template.parts
     )
@@ -140,7 +142,7 @@ def _enclosed(parts: list[x.Expr], has_values: bool) -> tuple[x.Expr, ...]:
 def _content(
     node: ast.LiteralElement | ast.Element | ast.Copy, literal: Attributes, frame: Frame
 ) -> tuple[Attributes, x.Expr]:
-    """The literal attributes that can stay in the start tag, and the content, repaired if it may be untidy."""
+    """The literal attributes that can stay in the start tag, and the content, repaired if need be."""
     stage, focus = frame.stage, frame.env.focus
     frame = frame.writing(observed=False)
     if not node.inherit_namespaces:
@@ -188,6 +190,8 @@ def repaired(node: Repaired, frame: Frame) -> x.Expr:
 
 def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
     name, value = constant_name(node), values.simple_content(node.content, frame)
+    if _is_link(name, frame):
+        value = b.rt("link", value)
     if name and name != "xmlns" and (name.prefix or not name.uri):
         return q.Constructor("attribute", value, name)
     computed = _computed_name(node, "", "XTDE0850", frame)
@@ -198,6 +202,15 @@ def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
         b.rt("prefixed", computed) if node.namespace else computed,
         node.site.location,
     )
+
+
+def _is_link(name: QName | None, frame: Frame) -> bool:
+    """In HTML, libxslt writes no spaces in a link."""
+    program = frame.stage.program
+    html = (
+        program.sheet.outputs.get(None, {}).get("method") == "html" and frame.stage.options.result != "tree"
+    )
+    return html and name in ("href", "src", "action") and program.pure_xslt1 and program.scopes.for_libxslt
 
 
 def leaf(node: ast.Leaf, frame: Frame) -> x.Expr:
@@ -232,7 +245,7 @@ def copy(node: ast.Copy, frame: Frame) -> x.Expr:
 
 def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
     focus, item = frame.env.focus, frame.current()
-    cases = []
+    cases: list[tuple[str, x.Expr]] = []
     if focus.kinds & t.ELEMENT:
         inside = frame._replace(env=frame.env.moved(focus.restricted(t.ELEMENT)))
         namespaces = [b.rt("copy-namespaces", frame.node)] * node.copy_namespaces

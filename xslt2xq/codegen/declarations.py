@@ -1,4 +1,4 @@
-"""Templates, functions, attribute sets and global variables, each translated when something first needs it."""
+"""Templates, functions, attribute sets and global variables, each translated when first needed."""
 
 from __future__ import annotations
 
@@ -120,7 +120,7 @@ def _unwrapped(body: x.Expr) -> x.Expr | None:
 
 def _attribute_set(name: QName, attribute_set: ast.AttributeSet, stage: Stage) -> q.Function:
     frame = _frame(attribute_set, stage).writing(observed=False)
-    parts = []
+    parts: list[x.Expr] = []
     for used, body in attribute_set.parts:
         parts += [b.call(declare(stage.sheet.attribute_sets[other], stage)) for other in used]
         parts.append(frame.body(body))

@@ -175,7 +175,7 @@ def _root(frame: Frame) -> x.Expr:
 
 
 def _may_be_namespace(frame: Frame) -> bool:
-    """Whether the context item may have come from the namespace axis. A type that says nothing does not count."""
+    """Whether the context item may come from the namespace axis. An unknown type does not count."""
     kinds = frame.env.focus.kinds
     return (
         bool(kinds & t.NAMESPACE)

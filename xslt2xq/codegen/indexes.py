@@ -1,7 +1,7 @@
 """Maps that are built once for a tree: keys, match sets, numbers, totals and accumulators.
 
 The source's index is a global variable. A tree that a variable holds gets its index beside that variable.
-Any other tree may have one in `$trees`, put there by the instruction that went into it; if not, it is searched.
+Another tree may have one in `$trees`, from the instruction that went into it; if not, it is searched.
 """
 
 from __future__ import annotations

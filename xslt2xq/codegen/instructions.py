@@ -19,11 +19,13 @@ from xslt2xq.xslt.error_codes import XSLT_CODES
 
 _ANY_ERROR = (x.NodeTest("element"),)
 _MOST_NESTED_LETS = 20
+_Indexes = dict[QName, x.Let]
+_Run = tuple[list[tuple[x.Let, _Indexes]], list[x.Expr]]
+"""Some variables, each with the indexes of its tree, and the instructions up to the next variable."""
 
 
 def translate(body: ast.Body, frame: Frame) -> x.Expr:
-    # Each run is some variables, and the instructions up to the next variable.
-    runs: list[tuple[list[tuple[x.Let, dict[QName, x.Let]]], list[x.Expr]]] = [([], [])]
+    runs: list[_Run] = [([], [])]
     notes: list[str] = []
     for node in body:
         if isinstance(node, ast.Note):
@@ -33,7 +35,7 @@ def translate(body: ast.Body, frame: Frame) -> x.Expr:
         if isinstance(node, ast.Variable):
             if runs[-1][1]:
                 runs.append(([], []))
-            type, indexes = frame.stage.program.variable_type(node, here.env), {}
+            type, indexes = frame.stage.program.variable_type(node, here.env), _Indexes()
             runs[-1][0].append(
                 (x.Let(node.name, _noted(notes, values.bound_value(node, type, here))), indexes)
             )
@@ -48,7 +50,7 @@ def translate(body: ast.Body, frame: Frame) -> x.Expr:
     return b.rt("settle-emptiness", result) if deferred else result
 
 
-def _nested(runs: list[tuple[list[tuple[x.Let, dict[QName, x.Let]]], list[x.Expr]]], frame: Frame) -> x.Expr:
+def _nested(runs: list[_Run], frame: Frame) -> x.Expr:
     groups = [
         ([clause for let, indexes in lets for clause in (let, *indexes.values())], items)
         for lets, items in runs
@@ -71,7 +73,7 @@ def _noted(notes: list[str], expr: x.Expr) -> x.Expr:
 
 
 def _choose(node: ast.Choose, frame: Frame) -> x.Expr:
-    branches = []
+    branches: list[tuple[x.Expr, x.Expr]] = []
     for test, body in node.branches:
         condition = values.condition(test, frame)
         if b.is_call(condition, "true"):

@@ -60,9 +60,7 @@ def _may_fail(pattern: x.Expr) -> bool:
                     isinstance(s, x.Step | x.Path) or (isinstance(s, x.Literal) and s.type == "string")
                     for s in (left, right)
                 )
-                counted = any(
-                    b.is_call(side, "position") or b.is_call(side, "last") for side in (left, right)
-                )
+                counted = all(map(_is_count, (left, right))) and node.op not in ("div", "idiv")
                 if not counted and not (textual and node.op in x.GENERAL_COMPARISONS):
                     return True
             case x.TypeOp("cast as" | "treat as") | x.Lookup() | x.DynamicCall() | x.Unary():
@@ -70,6 +68,13 @@ def _may_fail(pattern: x.Expr) -> bool:
             case x.Filter(x.Symbol("."), x.Step() | x.Path()):
                 return True
     return False
+
+
+def _is_count(expr: x.Expr) -> bool:
+    if isinstance(expr, x.Binary):
+        return expr.op in x.ARITHMETIC and _is_count(expr.left) and _is_count(expr.right)
+    counts = any(b.is_call(expr, name) for name in ("position", "last", "count"))
+    return counts or (isinstance(expr, x.Literal) and expr.type == "integer" and bool(expr.value.strip("0")))
 
 
 def matches(pattern: ast.XPath, frame: Frame) -> x.Expr:

@@ -117,7 +117,7 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
             b.path(current, x.Step(axis, x.ANY_NODE)) for axis in ("preceding", "ancestor-or-self")
         )
         marks = x.Filter(before, starts) if starts else x.EMPTY
-        slowly = b.rt("number-any", x.Filter(before, counted), marks)
+        slowly: x.Expr = b.rt("number-any", x.Filter(before, counted), marks)
         return numbered(
             current, lambda root: b.rt("running-numbers", nodes(count, root), nodes(node.start, root)), slowly
         )

@@ -1,4 +1,4 @@
-"""How named parameters reach a template: by position, or from a map where the callee is chosen at run time."""
+"""How named parameters reach a template: by position, or from a map if it is chosen at run time."""
 
 from __future__ import annotations
 
@@ -78,7 +78,7 @@ def arguments(template: ast.Template, supplied: Mapping[QName, x.Expr] | None, f
         omitted = param in frame.stage.flow.omitted
         if supplied is None:
             value = b.get(implicit.PARAMS, _key(param.name))
-            present = b.on_map("contains", implicit.PARAMS, _key(param.name)) if omitted else b.TRUE
+            present: x.Expr = b.on_map("contains", implicit.PARAMS, _key(param.name)) if omitted else b.TRUE
         else:
             value, present = supplied.get(param.name, x.EMPTY), b.expr(param.name in supplied)
         if way is Passing.WRAPPED:

@@ -127,14 +127,14 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
     if principal and stage.options.result == "tree":
         return b.sequence([b.rt("claim-principal"), values.document(node.body, inside)])
     name, content, chosen = stage.variable("format"), stage.variable("content"), []
-    formats = {None: stage.sheet.outputs.get(None, {})}
+    formats: dict[QName | None, ast.Output] = {None: stage.sheet.outputs.get(None, {})}
     if node.format:
         wanted = node.site.scope.resolve(node.format.constant or "")
         formats = {
             key: output
             for key, output in stage.sheet.outputs.items()
             if key and (node.format.constant is None or key == wanted)
-        }  # type: ignore[misc]
+        }
     as_tree, separator = True, "#absent"
     for key, output in formats.items():
         merged, computed = _overridden(output, node, frame)

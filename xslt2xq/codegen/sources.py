@@ -84,7 +84,7 @@ def query_base_uri(stage: Stage) -> str:
 
 
 def base_uri(frame: Frame) -> str:
-    """Where this part of the stylesheet is at run time: as far from `base_uri` as from the principal module."""
+    """Where this module is at run time: as far from `base_uri` as it is from the principal module."""
     own, principal = frame.site.scope.base_uri, frame.stage.sheet.site.scope.module.uri
     moved = frame.stage.options.base_url
     if moved is None or own == principal or urlsplit(own)[:2] != urlsplit(principal)[:2]:
@@ -128,7 +128,7 @@ def _loaded(documents: x.Expr, constant: bool, frame: Frame) -> x.Expr:
     if not strips(stage):
         return documents
     if not _NEED_THE_ORIGINAL.isdisjoint(stage.program.scopes.functions):
-        message = "a document that xsl:strip-space changes is a copy: apart from the source, it has no IDs or base URI"
+        message = "another document that xsl:strip-space changes is a copy, without IDs or a base URI"
         hint = "unless its URI is a literal, it is also a new copy each time it is read"
         stage.reporter.warn(stage.sheet.site.warning(message, hint))
     return stage.constant("document", stripped(documents, stage)) if constant else stripped(documents, stage)
@@ -203,9 +203,7 @@ def _id(call: x.Call, frame: Frame) -> x.Expr:
 def _uri_of_node(call: x.Call, frame: Frame) -> x.Expr:
     frame.stage.uses_base_uri = True
     if frame.stage.program.scopes.base_uris - {frame.stage.sheet.site.scope.base_uri}:
-        frame.warn(
-            f"{call.name.local}() of a temporary tree is that of the principal stylesheet, wherever it is built"
-        )
+        frame.warn(f"{call.name.local}() of a temporary tree is always that of the principal stylesheet")
     node = frame.lower(call.args[0])
     node = conversions.first(node, frame.type(call.args[0])) if frame.xpath1 else node
     if call.name.local == "document-uri" and strips(frame.stage):

@@ -18,7 +18,8 @@ def running_total(nodes: x.Expr, frame: Frame) -> x.Expr | None:
     steps: list[x.Expr] = []
     start = nodes
     while isinstance(start, x.Path):
-        start, steps = start.left, [start.right, *steps]
+        steps.insert(0, start.right)
+        start = start.left
     focus = frame.env.focus
     plain = all(
         isinstance(s, x.Step) and s.axis in ("child", "attribute") and not s.predicates for s in steps
@@ -31,7 +32,7 @@ def running_total(nodes: x.Expr, frame: Frame) -> x.Expr | None:
     if (
         test.kind != "element"
         or not focus.one(t.ELEMENT)
-        or focus.names != {test.name}
+        or list(focus.names or ()) != [test.name]
         or focus.origins != t.SOURCE
     ):
         return None

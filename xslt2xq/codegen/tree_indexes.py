@@ -42,11 +42,7 @@ def choose_tree_indexes(stage: Stage) -> None:
                 carried.update(builders)
                 value = b.rt("index-trees", implicit.TREES, clause.value.args[0], b.mapping(builders))
                 clauses[at : at + 1] = [x.Let(implicit.TREES, value)] if builders else []
-        return (
-            b.flwor(clauses, node.result)
-            if len(clauses) != len(node.clauses) or any(a is not c for a, c in zip(clauses, node.clauses))
-            else node
-        )
+        return b.flwor(clauses, node.result)
 
     stage.functions = [
         rewrite(function) if function.name in stage.enters_trees else function for function in stage.functions

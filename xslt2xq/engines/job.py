@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.engines.interface import (
-from xslt2xq.xslt.error_codes import XSLT_CODES
     Engine,
     EngineError,
     Outcome,
@@ -18,6 +17,7 @@ from xslt2xq.xslt.error_codes import XSLT_CODES
     Source,
     StackOverflow,
 )
+from xslt2xq.xslt.error_codes import XSLT_CODES
 
 if TYPE_CHECKING:
     from xslt2xq.engines.basex_client import Server
@@ -52,7 +52,10 @@ class Transformation:
         except XsltError as error:
             outcome.error = error.diagnostic
         except QueryError as error:
-            outcome.error, outcome.query_line = Diagnostic(str(error), XSLT_CODES.get(error.code or "", error.code)), error.line
+            outcome.error, outcome.query_line = (
+                Diagnostic(str(error), XSLT_CODES.get(error.code or "", error.code)),
+                error.line,
+            )
             outcome.is_fatal = error.line is not None and (error.code or "").startswith(("XPST0003", "XQST"))
         except StackOverflow:
             message = "the recursion is too deep: the engine's stack overflowed"

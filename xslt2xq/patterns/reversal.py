@@ -53,7 +53,7 @@ class Condition(NamedTuple):
 
     def on(self, axis: str) -> x.Step:
         """The nodes on an axis of which the condition holds."""
-        if self.test.kind == "node" and self.kinds != NODE_KINDS or not self.kinds:
+        if (self.test.kind == "node" and self.kinds != NODE_KINDS) or not self.kinds:
             reachable = _AXES[axis][0]
             if reachable & self.kinds == {"element"}:
                 return x.Step(axis, x.NodeTest("element"), self.predicates)
@@ -151,7 +151,7 @@ class Reverser:
         if step.axis == "child" and positional == 1:
             if predicate == b.expr(1) or b.is_call(predicate, "last"):
                 axis = "preceding-sibling" if predicate == b.expr(1) else "following-sibling"
-                return b.not_(x.Step(axis, step.test, (*earlier, b.expr(1)))), False
+                return b.all_of([*earlier, b.not_(x.Step(axis, step.test, (*earlier, b.expr(1))))]), False
             if isinstance(predicate, x.Literal):
                 return x.Binary("is", x.CONTEXT_ITEM, x.Path(x.PARENT, step)), False
         siblings: x.Expr = x.Path(x.PARENT, step)

@@ -174,8 +174,9 @@ _EXSLT_WORDS = {"string": "s", "double": "d", "boolean": "b", "nodes": "N*", "ne
 _MAX_ARGUMENTS = 10**9
 
 XPATH1 = frozenset(
-    """last position count id local-name namespace-uri name string concat starts-with contains substring-before
-    substring-after substring string-length normalize-space translate boolean not true false lang number sum
+    """last position count id local-name namespace-uri name string concat starts-with contains
+    substring-before substring-after substring string-length normalize-space translate boolean not true
+    false lang number sum
     floor ceiling round document key format-number current unparsed-entity-uri generate-id system-property
     element-available function-available""".split()
 )
@@ -199,7 +200,7 @@ class Signature(NamedTuple):
 
 
 def _read(uri: str, table: str) -> dict[str, Signature]:
-    found = {}
+    found: dict[str, Signature] = {}
     for line in table.strip().splitlines():
         names, parameters, result = (part.split() for part in line.split("|"))
         required = next((at for at, word in enumerate(parameters) if word in ";."), len(parameters))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from xslt2xq.diagnostics import Location
 from xslt2xq.xpath import nodes as x
@@ -95,7 +95,7 @@ def if_(test: x.Expr, then: Operand, otherwise: Operand = x.EMPTY) -> x.Expr:
     return x.If(test, expr(then), expr(otherwise))
 
 
-def first_match(branches: list[tuple[x.Expr, x.Expr]], otherwise: x.Expr) -> x.Expr:
+def first_match(branches: Sequence[tuple[x.Expr, x.Expr]], otherwise: x.Expr) -> x.Expr:
     """A chain of conditions. A long one is a switch, which an engine's parser reads without recursion."""
     if len(branches) > _LONGEST_CHAIN:
         cases = tuple(q.Case(result, values=(fn("boolean", test),)) for test, result in branches)

@@ -82,12 +82,9 @@ class Printer:
 
     def bind(self, name: QName) -> str:
         if q.is_generated(name) and name not in self.visible:
-            used = self.visible.values()
+            used = self.taken.union(self.visible.values())
             options = (name.local if n == 1 else f"{name.local}{n}" for n in count(1))
-            self.visible = {
-                **self.visible,
-                name: next(o for o in options if o not in self.taken and o not in used),
-            }
+            self.visible = {**self.visible, name: next(option for option in options if option not in used)}
         return self.variable(name)
 
     def variable(self, name: QName) -> str:
@@ -188,7 +185,7 @@ class Printer:
 
     def _operands(self, op: str, operands: Sequence[str], indent: str) -> str:
         line = f" {op} ".join(operands)
-        if _fits(line, indent) or "\n" in line and len(operands) == 2 and op not in ("and", "or"):
+        if _fits(line, indent) or ("\n" in line and len(operands) == 2 and op not in ("and", "or")):
             return line
         lines = [operands[0]]
         for operand in operands[1:]:
@@ -242,7 +239,8 @@ class Printer:
                 source = self.after("in", value, indent)
                 return f"for {self.bind(name)}{f' at {self.bind(position)}' if position else ''} {source}"
             case x.Let(name, q.Commented(comment, value), declared):
-                return f"{spelling.comment(comment, indent)}\n{indent}{self._clause(x.Let(name, value, declared), indent)}"
+                bare = self._clause(x.Let(name, value, declared), indent)
+                return f"{spelling.comment(comment, indent)}\n{indent}{bare}"
             case x.Let(name, value, declared):
                 source = self.after(":=", value, indent)
                 return f"let {self.bind(name)}{self.typed(declared)} {source}"

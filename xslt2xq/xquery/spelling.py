@@ -125,7 +125,8 @@ class Prefixes:
             case x.FunctionTest(kind, None):
                 item = "item()" if kind == "item" else f"{kind}(*)"
             case x.FunctionTest("function", [*parameters, result]):
-                item = f"function({', '.join(map(self.sequence_type, parameters))}) as {self.sequence_type(result)}"
+                listed = ", ".join(map(self.sequence_type, parameters))
+                item = f"function({listed}) as {self.sequence_type(result)}"
                 item = f"({item})" if type.occurrence else item
             case x.FunctionTest(kind, signature):
                 item = f"{kind}({', '.join(map(self.sequence_type, signature or ()))})"

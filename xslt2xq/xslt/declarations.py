@@ -275,7 +275,7 @@ class _DeclarationParser:
                         element.site.error("XTSE0270", "an element is both stripped and preserved")
                     )
                 ranked[rank] = rule
-        return tuple(ranked[rank] for rank in reversed(sorted(ranked, key=lambda rank: rank[:2])))
+        return tuple(ranked[rank] for rank in sorted(ranked, key=lambda rank: rank[:2])[::-1])
 
     def _global_context_item(self) -> ast.ContextItem:
         found = self._each(_context_item, "global-context-item", whole=False)

@@ -96,7 +96,7 @@ class _Loader:
         node = _embedded(document, fragment, reference) if fragment and reference else document.getroot()
         root = open_element(node, scope, self.statics)
         if root is None:
-            return Site(scope, node.sourceline or 1, "xsl:stylesheet")
+            return Site(scope, 1, "xsl:stylesheet")
         if root.xsl in vocabulary.UNSUPPORTED:
             raise root.site.error(None, vocabulary.UNSUPPORTED[root.xsl or ""])
         if root.xsl not in ("stylesheet", "transform"):
@@ -186,7 +186,7 @@ class _Loader:
     def _follow(self, element: Element, level: _Level) -> None:
         site, href = element.at("href"), element.attributes["href"].strip(SPACE)
         uri, fragment = urldefrag(urljoin(element.scope.base_uri, href))
-        path = local_path(uri) or local_path(look_up(uri) or uri)
+        path = local_path(uri) or look_up(uri)
         if path is None:
             hint = "compiling never uses the network: use a local copy, or map the URI in an XML catalog"
             raise site.error("XTSE0165", f"{href} is not a local file", hint)

@@ -44,9 +44,9 @@ def _collect(value: object, found: list[ast.Located]) -> None:
 
 
 def _groups(value: object) -> Iterator[ast.Located | ast.Body]:
-    if isinstance(value, ast.Located):
-        yield value
-    elif type(value) is tuple and value and isinstance(value[0], ast.Instruction):
+    if isinstance(value, ast.Located) or (
+        type(value) is tuple and value and isinstance(value[0], ast.Instruction)
+    ):
         yield value
     elif type(value) is tuple or type(value) is dict:
         for item in value.values() if isinstance(value, dict) else value:

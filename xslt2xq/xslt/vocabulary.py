@@ -152,7 +152,7 @@ class ElementSpec(NamedTuple):
 
 
 def _read(uri: str, table: str) -> dict[str, ElementSpec]:
-    found = {}
+    found: dict[str, ElementSpec] = {}
     for line in table.strip().splitlines():
         names, kind, attributes, content = (part.strip() for part in line.split("|"))
         required = tuple(word[:-1] for word in attributes.split() if word.endswith("!"))

@@ -187,6 +187,8 @@ def _bucket(rules: RuleSet, bucket: Bucket, supplied: Supplied, frame: Frame) ->
 
 def fire(mode: QName, rule: Rule, supplied: Supplied, frame: Frame) -> x.Expr:
     stage, template = frame.stage, rule.template
+    if (mode, rule) not in stage.flow.fired.get(template, ()):
+        return x.EMPTY  # the union of all that a mode is offered allows more than any one offer does
     if (
         not traversal.code(template.body)
         and not template.type

@@ -21,7 +21,7 @@ _CHILDREN = t.Type(t.CHILD, origins=t.ANYWHERE)
 def below(rules: RuleSet, frame: Frame) -> x.Expr | None:
     """What the built-in rules would reach below the current node, if they write nothing on the way.
 
-    built-in walk, <template match="row[id = 7]">, <template match="text()"/>   ->   outermost($node//row[id = 7])
+    <template match="row[id = 7]">, <template match="text()"/>   ->   outermost($node//row[id = 7])
     """
     if (
         rules.settings.on_no_match != "text-only-copy"
@@ -61,7 +61,7 @@ def _is_contextual(rule: Rule, frame: Frame) -> bool:
 
 def copies_whole(rules: RuleSet, items: t.Type) -> bool:
     """Whether nothing but the identity rule can fire, on these nodes and on all below them."""
-    if not items.only(t.CHILD | t.ATTRIBUTE | t.DOCUMENT) or rules.settings.typed:
+    if not items.only(_BELOW.kinds) or rules.settings.typed:
         return False
     everything = items.join(_BELOW)._replace(names=None)
     return all(
@@ -112,14 +112,12 @@ def _step_to(bucket: Bucket) -> x.Step:
 def _is_copied(bucket: Bucket, rules: RuleSet) -> bool:
     """Whether the built-in rule, if it is reached, keeps the node."""
     action = rules.settings.on_no_match
-    kept = action in ("shallow-copy", "deep-copy") or (
-        action == "text-only-copy" and bucket.kind in ("text", "document-node")
-    )
+    kept = action in ("shallow-copy", "deep-copy") or (action == "text-only-copy" and bucket.kind == "text")
     return kept or not bucket.falls_through
 
 
 def _copied_kinds(template: ast.Template, mode: QName) -> tuple[int, bool]:
-    """If the template only copies its node and applies the mode below it: to which kinds, and whether sorted."""
+    """If it only copies its node and applies the mode below: to which kinds, and whether sorted."""
     match traversal.code(template.body):
         case [
             ast.Copy(select=None, attribute_sets=(), copy_namespaces=True, inherit_namespaces=True, body=body)
@@ -180,6 +178,8 @@ def sibling_loop(template: ast.Template, frame: Frame) -> x.Expr | None:
     again = all(
         not bucket.falls_through and all(r.template is template for r in bucket.rules) for bucket in buckets
     )
+    if any(isinstance(node, ast.Conditional) for node in code):
+        return None
     if not again or scopes.uses_current_mode or stage.program.may_use_position(template):
         return None
     siblings = b.sequence([frame.node, b.path(frame.node, x.Step(step.axis, step.test))])

@@ -1,4 +1,4 @@
-"""Whether the current item matches a rule: by walking its pattern backwards, or by looking in its match set."""
+"""Whether the current item matches a rule: by walking its pattern backwards, or by its match set."""
 
 from __future__ import annotations
 

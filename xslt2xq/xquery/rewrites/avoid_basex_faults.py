@@ -29,12 +29,12 @@ def avoid_basex_faults(module: q.Module) -> q.Module:
 def _rewrite(node: Any) -> Any:
     node = x.map_children(node, _rewrite)
     if isinstance(node, q.Switch) and any(type.item.local for case in node.cases for type in case.types):  # type: ignore[union-attr]
-        tests = (
+        conditions = (
             b.any_of(x.TypeOp("instance of", node.operand, type) for type in case.types)
             for case in node.cases
         )
         return b.first_match(
-            list(zip(tests, (case.result for case in node.cases), strict=True)), node.default
+            list(zip(conditions, (case.result for case in node.cases), strict=True)), node.default
         )
     if not (isinstance(node, x.Step) and node.axis.endswith("-or-self") and node.test.kind != "node"):
         return node

@@ -46,7 +46,7 @@ def keep_tail_calls(module: q.Module) -> q.Module:
         return node
 
     def declared(function: q.Function) -> q.Function:
-        function = start(function)
+        function = replace(function, body=start(function.body))
         if function.name not in loops:
             return function
         body = _accumulating(function.body, loops[function.name])
