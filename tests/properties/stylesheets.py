@@ -1,6 +1,7 @@
 """Random stylesheets that always end, from a grammar in which %name stands for a random production."""
 
 import re
+from pathlib import Path
 from typing import NamedTuple
 
 from tests.properties import patterns
@@ -22,8 +23,12 @@ class Scope(NamedTuple):
     depth: int = 0
 
 
-def read_grammar(*texts):
-    """Each `name:` line starts a list, with " ;; " or line ends between its productions."""
+def read_grammar(*names):
+    """`name:` starts a list and `name+` extends one; " ;; " or a line end parts its productions.
+
+    A line that is indented by four spaces continues the one before it.
+    """
+    texts = [Path(__file__).with_name(f"{name}.grammar").read_text(encoding="utf-8") for name in names]
     grammar = {}
     for line in "\n".join(texts).splitlines():
         if heading := re.fullmatch(r"(\w+)(:|\+)", line):

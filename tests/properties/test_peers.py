@@ -2,18 +2,17 @@
 
 import itertools
 import random
-from pathlib import Path
 
 from lxml import etree
 from saxonche import PySaxonApiError
 
 from tests.properties import trees
 from tests.properties.seeding import over_seeds
-from tests.properties.stylesheets import Generator, read_grammar
+from tests.properties.stylesheets import NAMESPACES, Generator, Scope, read_grammar
 from tests.running import run, run_libxslt, run_saxon_xslt
 
-XSLT1, XSLT3 = (Path(__file__).with_name(f"xslt{n}.grammar").read_text(encoding="utf-8") for n in (1, 3))
-GRAMMARS = {"1.0": read_grammar(XSLT1), "3.0": read_grammar(XSLT1, XSLT3)}
+GRAMMARS = {"1.0": read_grammar("xslt1"), "3.0": read_grammar("xslt1", "xslt3")}
+IDIOMS = read_grammar("xslt1", "idioms")
 PEERS = {"1.0": (run_libxslt, run_saxon_xslt), "3.0": (run_saxon_xslt,)}
 DISPATCHES = ("auto", "reverse-pattern", "match-node-set")
 CASES = 6
@@ -32,6 +31,13 @@ def random_stylesheet(rng, version, folder):
     imported = folder / "imported.xsl"
     imported.write_text(generator.module(None), encoding="utf-8")
     return generator.module(cases, imported.as_uri())
+
+
+def random_idiom(rng, version, _):
+    """A stylesheet near one of the shapes for which the compiler has a shortcut."""
+    declarations = Generator(rng, IDIOMS, version).expand("%idiom", Scope({}, depth=3))
+    keys = '<xsl:key name="k" match="a | b" use="@x"/><xsl:key name="j" match="*" use="name()"/>'
+    return f'<xsl:stylesheet version="{version}" {NAMESPACES}>{keys}{declarations}</xsl:stylesheet>'
 
 
 def described(node):
@@ -58,11 +64,11 @@ def agreed_results(stylesheet, source, version):
     return {at: case for at, case in enumerate(first) if all(other[at] == case for other in others)}
 
 
-def check(version, seed, folder):
+def check(generate, version, seed, folder):
     for attempt in itertools.count():
         assert attempt < 50, "the peers refuse every stylesheet"
         rng = random.Random(f"{version} {seed} {attempt}")
-        stylesheet = random_stylesheet(rng, version, folder)
+        stylesheet = generate(rng, version, folder)
         source = trees.document(rng, depth=2, default_namespaces=True)
         if expected := agreed_results(stylesheet, source, version):
             break
@@ -74,9 +80,14 @@ def check(version, seed, folder):
 
 @over_seeds(40)
 def test_xslt_1_gives_what_libxslt_and_saxon_agree_on(seed, tmp_path):
-    check("1.0", seed, tmp_path)
+    check(random_stylesheet, "1.0", seed, tmp_path)
 
 
 @over_seeds(15)
 def test_xslt_3_gives_what_saxon_does(seed, tmp_path):
-    check("3.0", seed, tmp_path)
+    check(random_stylesheet, "3.0", seed, tmp_path)
+
+
+@over_seeds(60)
+def test_a_shortcut_gives_what_libxslt_and_saxon_agree_on(seed, tmp_path):
+    check(random_idiom, "1.0", seed, tmp_path)
