@@ -73,7 +73,7 @@ declare function rt:content($content as item()*) as item()* {
         where typeswitch ($item)
           case attribute() | namespace-node() return false()
           case text() return $item != ""
-          case document-node() return exists($item/node())
+          case document-node() return has-children($item)
           default return true()
         return $at,
         count($content) + 1

@@ -24,10 +24,9 @@ declare function rt:share-a-key($values as xs:anyAtomicType*, $wanted as xs:anyA
 };
 
 (: A value that is the same key of a map as another just when the two are equal. :)
-declare function rt:key-value($value as xs:anyAtomicType, $collation as xs:string) as xs:anyAtomicType {
+declare function rt:key-value($value as xs:anyAtomicType) as xs:anyAtomicType {
   typeswitch ($value)
-    case xs:string | xs:untypedAtomic | xs:anyURI return
-      if (ends-with($collation, "/codepoint")) then string($value) else rt:collation-key(string($value), $collation)
+    case xs:untypedAtomic | xs:anyURI return string($value)
     case xs:integer return $value
     case xs:numeric return xs:double($value)
     case xs:dateTime return adjust-dateTime-to-timezone($value)
@@ -36,23 +35,28 @@ declare function rt:key-value($value as xs:anyAtomicType, $collation as xs:strin
     default return $value
 };
 
-(: BaseX 9 lacks the function, and would refuse a query that only names it. :)
+(: In place of each string, a value that compares as the string does under the collation. :)
+declare function rt:collated($values as xs:anyAtomicType*, $collation as xs:string) as xs:anyAtomicType* {
+  for $value in $values
+  return typeswitch ($value)
+    case xs:string | xs:untypedAtomic | xs:anyURI return
+      if (ends-with($collation, "/codepoint")) then $value else rt:collation-key(string($value), $collation)
+    default return $value
+};
+
 declare function rt:collation-key($text as xs:string, $collation as xs:string) as xs:anyAtomicType {
-  let $function := function-lookup(xs:QName("fn:collation-key"), 2)
-  return
-    if (exists($function)) then $function($text, $collation)
-    else rt:error("FOCH0004", "this engine has no collation-key(), which is needed for " || $collation)
+  collation-key($text, $collation)
 };
 
 (: NaN equals nothing. :)
-declare function rt:key-values($values as xs:anyAtomicType*, $collation as xs:string) as xs:anyAtomicType* {
-  $values[. eq .] ! rt:key-value(., $collation)
+declare function rt:key-values($values as xs:anyAtomicType*) as xs:anyAtomicType* {
+  $values[. eq .] ! rt:key-value(.)
 };
 
 (: One string for a whole sequence of values. :)
-declare function rt:composite-key($values as xs:anyAtomicType*, $collation as xs:string) as xs:string {
+declare function rt:composite-key($values as xs:anyAtomicType*) as xs:string {
   string-join(
-    for $value in $values ! rt:key-value(., $collation)
+    for $value in $values ! rt:key-value(.)
     let $text :=
       typeswitch ($value)
         case xs:string return "s" || $value

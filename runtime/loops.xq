@@ -1,12 +1,15 @@
 (: Grouping, merging, iterating and analysing strings. A group is a map of its items and its key. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
-declare function rt:group-by($items as item()*, $keys as function(*), $collation as xs:string, $composite as xs:boolean) as map(*)* {
+(: $collated maps values to others that are equal just when they belong in one group. :)
+declare function rt:group-by($items as item()*, $keys as function(*), $collated as function(*), $composite as xs:boolean) as map(*)* {
   for $item at $position in $items
   let $values := data($keys($item, $position)) ! (if (. instance of xs:untypedAtomic) then string() else .)
-  for $key at $at in (if ($composite) then [$values] else distinct-values($values, $collation) ! [.])
-  let $entry := [$position, $at, $key(1), $item]
-  group by $same := if ($composite) then rt:composite-key($key(1), $collation) else rt:key-value($key(1), $collation)
+  let $identities := if ($composite) then rt:composite-key($collated($values)) else $collated($values) ! rt:key-value(.)
+  for $identity at $at in $identities
+  where $at = 1 or empty(subsequence($identities, 1, $at - 1)[deep-equal(., $identity)])
+  let $entry := [$position, $at, if ($composite) then $values else $values[$at], $item]
+  group by $identity
   order by $entry[1](1), $entry[1](2)
   return map { "key": $entry[1](3), "items": $entry ! .(4) }
 };

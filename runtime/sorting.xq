@@ -30,13 +30,11 @@ declare function rt:sort-options($given as map(*), $default-collation as xs:stri
 (: The direction of `order by` is fixed, so each key is written both ways, and one of the two is empty. :)
 declare function rt:sort-key($value as xs:anyAtomicType?, $options as map(*), $descending as xs:boolean, $by-case as xs:boolean) as xs:anyAtomicType? {
   let $reversed := $options?descending != ($by-case and $options?case-order = "lower-first")
-  let $textual := $options?data-type = "text" or $value instance of xs:string or $value instance of xs:untypedAtomic or $value instance of xs:anyURI
   return
     if ($reversed != $descending or ($by-case and empty($options?case-order))) then ()
     else if ($options?data-type = "number") then number($value)
-    else if (not($textual)) then $value
-    else if ($by-case) then string($value)
-    else rt:key-value(string($value), $options?collation)
+    else if ($options?data-type = "text") then string($value)
+    else $value
 };
 
 (: Less than, equal to or greater than zero, as the left is to the right; NaN if they have no order. :)

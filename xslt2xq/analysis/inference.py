@@ -73,7 +73,10 @@ class Env(NamedTuple):
 def as_tree(value: Type) -> Type:
     """A fragment used as nodes is its document node."""
     fragments = value.kinds & (t.FRAGMENT | t.TEXT_FRAGMENT)
-    return value._replace(kinds=value.kinds & ~fragments | t.DOCUMENT) if fragments else value
+    if not fragments:
+        return value
+    origins = value.portable.origins if value.origins >= t.HELD_AS_STRING else value.origins
+    return value._replace(kinds=value.kinds & ~fragments | t.DOCUMENT, origins=origins)
 
 
 def is_positional(predicate: x.Expr, env: Env) -> bool:

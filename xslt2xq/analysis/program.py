@@ -98,7 +98,7 @@ class Program:
             return Type(t.STRING)
         if not self.pure_xslt1:
             return Type(t.DOCUMENT, origins=frozenset({variable}))
-        if self.writes_only_text(body):
+        if variable not in self.scopes.made_into_nodes and self.writes_only_text(body):
             return Type(t.TEXT_FRAGMENT, origins=t.ELSEWHERE)
         return Type(t.FRAGMENT, origins=frozenset({variable}))
 

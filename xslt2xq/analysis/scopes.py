@@ -41,6 +41,8 @@ class Scopes:
     references: ReferenceCache = field(default_factory=ReferenceCache)
     used: set[ast.Variable] = field(default_factory=set)
     """The variables and parameters to which something refers."""
+    made_into_nodes: set[ast.Variable | None] = field(default_factory=set)
+    """Those that are given to node-set()."""
     needs: dict[ast.Unit, dict[ast.Unit, None]] = field(default_factory=lambda: defaultdict(dict))
     """What each declaration names, apart from the templates that it calls."""
     functions: set[str] = field(default_factory=set)
@@ -53,8 +55,6 @@ class Scopes:
     """Of the variables that build a tree."""
     for_libxslt: bool = False
     unescapes: bool = False
-    default_namespaces: bool = False
-    """Whether an element may be made in a default namespace."""
     uses_current_mode: bool = False
     continues_by_name: bool = False
     """Whether a named template holds xsl:next-match or xsl:apply-imports."""
@@ -164,8 +164,6 @@ class _Resolver:
                 self.scopes.unescapes = True
             case ast.LiteralElement() | ast.Element() | ast.Copy():
                 self._attribute_sets(node.site, node.attribute_sets)
-                literal = isinstance(node, ast.LiteralElement)
-                self.scopes.default_namespaces |= "" in node.site.scope.namespaces or not literal
             case ast.CallTemplate():
                 self._call_template(node)
             case ast.ApplyTemplates(mode=mode):
@@ -243,6 +241,11 @@ class _Resolver:
         try:
             for call in found.calls:
                 self._function(xpath.site, call)
+                if isinstance(call, x.Call) and call.name in functions.NODE_SET:
+                    names = (arg.name for arg in call.args if isinstance(arg, x.VarRef))
+                    self.scopes.made_into_nodes.update(
+                        place.variables.get(n, self._sheet.variables.get(n)) for n in names
+                    )
                 if pattern and call.name.uri == FN and (code := _NOT_IN_PATTERNS.get(call.name.local)):
                     raise xpath.site.error(
                         code, f"a pattern cannot use {call.name.local}()", offset=call.offset

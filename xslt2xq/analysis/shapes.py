@@ -28,7 +28,6 @@ _ANY_METHOD = frozenset({"html", "xhtml", "xml"})
 class Shape(NamedTuple):
     attributes: frozenset[str] = frozenset()
     children: bool = False
-    values: bool = False
     untidy: bool = False
     """Whether an attribute may repeat a name or follow a child."""
     methods: frozenset[str] = frozenset({NOTHING_YET})
@@ -37,7 +36,7 @@ class Shape(NamedTuple):
     def either(self, other: Shape) -> Shape:
         if self == other:
             return self
-        flags = self.children or other.children, self.values or other.values, self.untidy or other.untidy
+        flags = self.children or other.children, self.untidy or other.untidy
         return Shape(self.attributes | other.attributes, *flags, self.methods | other.methods)
 
     def then(self, other: Shape) -> Shape:
@@ -48,7 +47,7 @@ class Shape(NamedTuple):
             self.methods - {NOTHING_YET} | other.methods if NOTHING_YET in self.methods else self.methods
         )
         both = self.either(other)
-        return Shape(both.attributes, both.children, both.values, both.untidy or clash, methods)
+        return Shape(both.attributes, both.children, both.untidy or clash, methods)
 
     def collides(self, names: frozenset[str]) -> bool:
         unknown = not {ANY_NAME, OWN_NAME}.isdisjoint(self.attributes | names)
@@ -59,7 +58,7 @@ BLANK = Shape()
 _NEVER = Shape(methods=frozenset())
 _TEXT = Shape(children=True, methods=_XML | {NOTHING_YET})
 _OWN_ATTRIBUTE = Shape(frozenset({OWN_NAME}))
-_ANYTHING = Shape(frozenset({ANY_NAME}), True, True, True, _ANY_METHOD | {NOTHING_YET})
+_ANYTHING = Shape(frozenset({ANY_NAME}), True, True, _ANY_METHOD | {NOTHING_YET})
 
 _Key = tuple[ast.Template | ast.ForEach | RuleSet, Type]
 
@@ -174,8 +173,7 @@ class Shapes:
         items = self._flow.types.get(select, t.ANY)
         if select.tree is x.CONTEXT_ITEM:
             return _nodes(focus)
-        shape = _looped(select, items, True, [_nodes(part) for part in _halves(items)])
-        return shape._replace(values=False) if self._program.pure_xslt1 else shape
+        return _looped(select, items, True, [_nodes(part) for part in _halves(items)])
 
     def _loop_body(self, loop: ast.ForEach, focus: Type) -> Shape:
         return self._template(loop, focus) if focus.kinds else _NEVER
@@ -276,7 +274,7 @@ def _nodes(item: Type) -> Shape:
     if item.kinds & (t.DOCUMENT | t.FRAGMENT):
         shape = shape.either(Shape(children=True, methods=_ANYTHING.methods))
     if item.kinds & (t.CHILD & ~t.ELEMENT | t.TEXT_FRAGMENT | t.ATOMIC):
-        shape = shape.either(_TEXT._replace(values=bool(item.kinds & t.ATOMIC)))
+        shape = shape.either(_TEXT)
     if item.kinds & t.NAMESPACE:
         shape = shape.either(Shape(frozenset({"namespace"})))
     return _ANYTHING if item.kinds & t.FUNCTION else shape
@@ -325,6 +323,6 @@ def _from_one_node(expr: x.Expr) -> bool:
             return all(map(_from_one_node, operands))
         case x.Sequence([x.Step("attribute"), *rest]):
             return all(isinstance(step, x.Step) and step.axis == "child" for step in rest)
-        case x.Binary("except", left, _) | x.Filter(left, _) | x.Path(x.Symbol(".") | x.Step("parent"), left):
+        case x.Binary("except", left, _) | x.Filter(left, _) | x.Path(x.Symbol("."), left):
             return _from_one_node(left)
     return False

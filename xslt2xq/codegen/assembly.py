@@ -63,6 +63,8 @@ def assemble(programs: Sequence[Program], options: Options, reporter: Reporter) 
     module = replace(
         module,
         library=options.library,
+        target=options.target,
+        copies_nodes=not stages[0].shares_nodes,
         comment=f"Compiled by xslt2xq from {files}",
         base_uri=sources.query_base_uri(stages[-1]) if any(stage.uses_base_uri for stage in stages) else None,
         decimal_formats={

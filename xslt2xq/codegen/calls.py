@@ -199,28 +199,33 @@ def _sum(call: x.Call, frame: Frame) -> x.Expr | None:
 
 
 def _format_number(call: x.Call, frame: Frame) -> x.Expr:
-    stage = frame.stage
+    stage, formats = frame.stage, frame.stage.sheet.decimal_formats
+    if stage.options.target == "basex" and stage.sheet.recovers:
+        # BaseX takes an "e" in a picture's suffix for the start of an exponent.
+        formats = {
+            name: {"exponent-separator": "\ufdd4", **own} for name, own in {None: {}, **formats}.items()
+        }
     lowered = [_argument(arg, kind, 1, call.name, frame) for arg, kind in zip(call.args, "nss", strict=False)]
 
     def declared(name: QName | None) -> QName | None:
         """Each stage of a chain has formats of its own."""
-        renamed = QName("", f"{stage.input.local}.{list(stage.sheet.decimal_formats).index(name)}")
+        renamed = QName("", f"{stage.input.local}.{list(formats).index(name)}")
         chosen = renamed if stage.embedded else name
-        stage.decimal_formats[chosen] = stage.sheet.decimal_formats[name]
+        stage.decimal_formats[chosen] = formats[name]
         return chosen
 
-    named = [name for name in stage.sheet.decimal_formats if name]
-    default = declared(None) if None in stage.sheet.decimal_formats else None
+    named = [name for name in formats if name]
+    default = declared(None) if None in formats else None
     if len(lowered) == 2:
         return b.fn("format-number", *lowered, *([default.eqname] if default else []))
     if isinstance(lowered[2], x.Literal) and (name := frame.site.scope.resolve(lowered[2].value)) in named:
         return b.fn("format-number", *lowered[:2], (declared(name) or QName("", "")).eqname)
-    formats = {"Q{" + name.uri + "}" + name.local: (declared(name) or name).eqname for name in named}
+    table = {"Q{" + name.uri + "}" + name.local: (declared(name) or name).eqname for name in named}
     chosen = b.rt(
         "decimal-format",
         lowered[2],
         values.namespaces(frame),
-        b.mapping(formats),
+        b.mapping(table),
         default.eqname if default else x.EMPTY,
     )
     return b.fn("format-number", *lowered[:2], chosen)

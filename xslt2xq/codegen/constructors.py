@@ -62,7 +62,16 @@ def _direct(
     frame: Frame,
 ) -> x.Expr:
     kept, content = _content(node, attributes, frame)
-    direct = [q.DirectAttribute(key, _attribute_parts(key, value, frame)) for key, value in kept]
+    if frame.stage.options.target == "basex" and (namespaces or (name.uri and not name.prefix)):
+        # BaseX applies a direct constructor's namespaces to all that is made while it runs.
+        extra = {prefix: uri for prefix, uri in namespaces.items() if prefix != name.prefix}
+        start = [
+            q.Constructor("namespace", x.Literal(uri), None, x.Literal(prefix))
+            for prefix, uri in extra.items()
+        ]
+        start += [q.Constructor("attribute", _attribute_value(key, value, frame), key) for key, value in kept]
+        return q.Constructor("element", b.sequence([*start, content]), name)
+    direct = [q.DirectAttribute(key, _inline(_attribute_value(key, value, frame))) for key, value in kept]
     parts = list(content.items if isinstance(content, x.Sequence) else (content,))
     while (
         parts
@@ -80,23 +89,11 @@ def _direct(
         while uri and (not prefix or {name.prefix: name.uri, **bindings}.get(prefix, uri) != uri):
             prefix = f"{prefix or 'ns'}_0"
         direct[at] = q.DirectAttribute(QName(uri, attribute.name.local, prefix), attribute.parts)
-    if (
-        not name.uri
-        and frame.stage.options.target == "basex"
-        and frame.stage.program.scopes.default_namespaces
-    ):
-        bindings[""] = ""
-    shape = frame.stage.shapes.of(node.body, frame.env.focus)
-    return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts, shape.values))
+    return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts))
 
 
-def _attribute_parts(name: QName, template: ast.ValueTemplate, frame: Frame) -> tuple[x.Expr, ...]:
-    if _is_link(name, frame) and " " in (template.constant if template.constant is not None else " "):
-        return (b.rt("link", values.template(template, frame)),)
-    parts = (
-        x.Literal(part) if isinstance(part, str) else values.string(part, frame) for part in template.parts
-    )
-    return tuple(piece for part in parts for piece in _inline(part))
+def _attribute_value(name: QName, template: ast.ValueTemplate, frame: Frame) -> x.Expr:
+    return _as_link(name, values.template(template, frame), frame)
 
 
 def _inline(value: x.Expr) -> tuple[x.Expr, ...]:
@@ -118,22 +115,24 @@ def _inline(value: x.Expr) -> tuple[x.Expr, ...]:
     return (value,)
 
 
-def _enclosed(parts: list[x.Expr], has_values: bool) -> tuple[x.Expr, ...]:
+def _enclosed(parts: list[x.Expr]) -> tuple[x.Expr, ...]:
     """Spread content over direct text, direct elements and braces. Adjacent values must share braces."""
     found: list[x.Expr] = []
     run: list[x.Expr] = []
     for part in (*parts, None):
-        string = conversions.held_string(part) if part and not has_values else None
+        string = conversions.held_string(part) if part else None
         if part and not string and not isinstance(part, q.DirectElement):
             run.append(part)
             continue
         if run:
             found.append(b.sequence(run))
             run = []
-        if isinstance(string, x.Literal) and found and isinstance(found[-1], q.Characters):
+        if isinstance(string, x.Literal) and ("\n" in string.value or not string.value):
+            found.append(string)  # in braces, it lets the printer break the line, and parts two values
+        elif isinstance(string, x.Literal) and found and isinstance(found[-1], q.Characters):
             found[-1] = q.Characters(found[-1].text + string.value)
         elif isinstance(string, x.Literal):
-            found += [q.Characters(string.value)] * bool(string.value)
+            found.append(q.Characters(string.value))
         elif part:
             found.append(string or part)
     return tuple(found)
@@ -190,8 +189,7 @@ def repaired(node: Repaired, frame: Frame) -> x.Expr:
 
 def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
     name, value = constant_name(node), values.simple_content(node.content, frame)
-    if _is_link(name, frame):
-        value = b.rt("link", value)
+    value = _as_link(name, value, frame)
     if name and name != "xmlns" and (name.prefix or not name.uri):
         return q.Constructor("attribute", value, name)
     computed = _computed_name(node, "", "XTDE0850", frame)
@@ -204,13 +202,15 @@ def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
     )
 
 
-def _is_link(name: QName | None, frame: Frame) -> bool:
+def _as_link(name: QName | None, value: x.Expr, frame: Frame) -> x.Expr:
     """In HTML, libxslt writes no spaces in a link."""
     program = frame.stage.program
+    if name not in ("href", "src", "action") or (isinstance(value, x.Literal) and " " not in value.value):
+        return value
     html = (
         program.sheet.outputs.get(None, {}).get("method") == "html" and frame.stage.options.result != "tree"
     )
-    return html and name in ("href", "src", "action") and program.pure_xslt1 and program.scopes.for_libxslt
+    return b.rt("link", value) if html and program.pure_xslt1 and program.scopes.for_libxslt else value
 
 
 def leaf(node: ast.Leaf, frame: Frame) -> x.Expr:
@@ -260,13 +260,12 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
     if cases and focus.only(t.ELEMENT | t.DOCUMENT):
         otherwise = cases.pop()[1]
     else:
-        otherwise = b.rt("copy", item) if frame.situation.observed else item
+        otherwise = frame.copied(item, focus.restricted(~t.ELEMENT))
     listed = tuple(q.Case(result, (x.SequenceType(x.NodeTest(kind)),)) for kind, result in cases)
     return q.Switch(item, listed, otherwise) if listed else otherwise
 
 
 def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
-    """XQuery copies whatever goes into a constructor, so most copies need no code."""
     value, type = values.typed(node.select, frame)
     if held := conversions.held_string(value):
         return b.text(held)
@@ -278,7 +277,7 @@ def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
         )
     if not node.copy_namespaces:
         return b.rt("copy-without-namespaces", value)
-    return b.rt("copy", value) if frame.situation.observed and type.kinds & t.NODE else value
+    return frame.copied(value, type)
 
 
 def map_(node: ast.Map, frame: Frame) -> x.Expr:

@@ -58,7 +58,7 @@ def _template(name: QName, template: ast.Template, stage: Stage) -> q.Function:
     declared, clauses, inside = parameters.receive(template, frame)
     body = shortcuts.sibling_loop(template, inside) or inside.body(template.body)
     if changes := shortcuts.changes_something(template, inside):
-        body = b.if_(changes, body, implicit.NODE)
+        body = b.if_(changes, body, frame.copied(x.VarRef(implicit.NODE), offered))
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])
     body = b.flwor(clauses, values.for_type(body, template.type))

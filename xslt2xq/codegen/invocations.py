@@ -45,7 +45,7 @@ def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
     nodes, items = values.items(node.select, frame)
     items = as_tree(items)
     if not frame.situation.observed and not node.sorts and shortcuts.copies_whole(rules, items):
-        return nodes
+        return frame.copied(nodes, items)
     supplied, tunnel = parameters.given(node.params, frame), parameters.tunnel(node.params, frame)
     selected = stage.variable("nodes")
     entering = indexes.entering(node.select, items, selected, frame)
@@ -84,6 +84,8 @@ def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
 
 def _dispatches_here(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type, frame: Frame) -> bool:
     """Choose the rule at the call if only one can fire, or to make a step to a sibling a tail call."""
+    if node.sorts and any(param.tunnel for param in node.params):
+        return False  # the sort keys must not see the new tunnel parameters
     if modes.sole_rule(rules, items):
         return True
     tree = x.unparenthesized(node.select.tree)
@@ -91,7 +93,7 @@ def _dispatches_here(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type, fr
         return False
     candidates = {rule for bucket in rules.buckets(items) for rule in bucket.rules}
     references = frame.stage.program.scopes.references
-    names = {variable.name for rule in candidates for variable in references(rule.pattern.tree).variables}
+    names = {variable.name for rule in rules.rules for variable in references(rule.pattern.tree).variables}
     return len(candidates) <= _MOST_INLINE_RULES and names.isdisjoint(frame.env.variables)
 
 

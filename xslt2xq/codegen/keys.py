@@ -37,13 +37,14 @@ def lower_key(call: x.Call, frame: Frame) -> x.Expr:
 
 def _comparable(key: ast.Key, value: x.Expr, type: t.Type, frame: Frame) -> tuple[x.Expr, bool]:
     """The values as map keys that are the same just when XSLT finds them equal, and whether there is one."""
-    if key.composite:
-        return b.rt("composite-key", value, key.collation), True
-    if key.site.scope.xpath1 or (type.only(_TEXTUAL) and key.collation == CODEPOINT_COLLATION):
+    as_strings = not key.composite and (key.site.scope.xpath1 or type.only(_TEXTUAL))
+    if as_strings:
         value = conversions.strings(value, type, frame)
-        if key.collation == CODEPOINT_COLLATION:
-            return value, not type.many and not type.optional
-    return b.rt("key-values", value, key.collation), False
+    if key.collation != CODEPOINT_COLLATION:
+        value = b.rt("collated", value, key.collation)
+    if key.composite:
+        return b.rt("composite-key", value), True
+    return (value, not type.many and not type.optional) if as_strings else (b.rt("key-values", value), False)
 
 
 def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:

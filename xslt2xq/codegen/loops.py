@@ -16,13 +16,13 @@ from xslt2xq.codegen import (
 )
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import QName
+from xslt2xq.xpath.names import CODEPOINT_COLLATION, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
 
 _NO_RULE = x.Let(implicit.RULE, x.Literal(""))
-_STATE = q.generated("state")
+_STATE, _VALUES = q.generated("state"), q.generated("values")
 
 
 def focused(item: QName, value: x.Expr) -> list[x.Clause]:
@@ -92,6 +92,9 @@ def for_each_group(node: ast.ForEachGroup, frame: Frame) -> x.Expr:
             values.template(node.collation, frame) if node.collation else x.Literal(node.site.scope.collation)
         )
         collation = b.rt("resolve", collation, node.site.scope.base_uri) if node.collation else collation
+        if node.method == "group-by":
+            plain = collation == x.Literal(CODEPOINT_COLLATION)
+            collation = b.function([_VALUES], _VALUES if plain else b.rt("collated", _VALUES, collation))
         grouped = b.rt(node.method, items, key, collation, node.composite)
     settings, order = sorting.ordering(node.sorts, lambda sort: sorting.key_value(sort, inside), frame)
     clauses = [

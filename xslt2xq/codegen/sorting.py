@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import product
 from urllib.parse import urljoin
 
 from xslt2xq.analysis import types as t
@@ -78,10 +79,14 @@ def ordering(sorts: Sequence[ast.Sort], key: Key, frame: Frame) -> tuple[list[x.
         value, type = key(sort)
         if site.xpath1:
             value = conversions.string(value, type, site) if site.xslt1 else conversions.first(value, type)
-        for tie_break in (False, True) if "case-order" in given else (False,):
-            specs += (
-                q.OrderSpec(b.rt("sort-key", value, options, down, tie_break), down) for down in (False, True)
-            )
+        collated = sort.site.scope.collation != CODEPOINT_COLLATION or {"lang", "case-order", "collation"} & {
+            *given
+        }
+        for by_case, down in product((False, True) if "case-order" in given else (False,), (False, True)):
+            rank: x.Expr = b.rt("sort-key", value, options, down, by_case)
+            if collated and not by_case:
+                rank = b.rt("collated", rank, b.lookup(options, "collation"))
+            specs.append(q.OrderSpec(rank, down))
     return settings, [q.OrderBy(tuple(specs)), q.Count(implicit.POSITION)] if specs else []
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
@@ -64,6 +65,20 @@ class Stage:
     @property
     def sheet(self) -> ast.Stylesheet:
         return self.program.sheet
+
+    @cached_property
+    def shares_nodes(self) -> bool:
+        """Whether BaseX need not copy what goes into a constructor, as no path goes through the result."""
+        if self.options.target != "basex" or self.options.result != "output" or self.embedded:
+            return False
+        if (
+            self.sheet.space_rules
+            or self.sheet.functions
+            or ast.ResultDocument in self.program.scopes.instructions
+        ):
+            return False
+        variables = (type for node, type in self.flow.types.items() if isinstance(node, ast.Variable))
+        return self.program.pure_xslt1 and not any(type.kinds & t.FRAGMENT for type in variables)
 
     def once(
         self, key: Hashable, name: str | QName, make: Callable[[QName], q.Function | q.Variable]
@@ -182,6 +197,12 @@ class Frame(NamedTuple):
             context = (x.Let(implicit.NODE, x.VarRef(self.node)), *context)
         call = x.Call(name, args, origin=self.site.location)
         return q.Invoke(call, context) if context else call
+
+    def copied(self, items: x.Expr, type: t.Type) -> x.Expr:
+        """XQuery copies whatever goes into a constructor, so most copies need no code."""
+        # An element that BaseX shares would lose the namespaces that it inherits.
+        shared = self.stage.shares_nodes and type.kinds & t.ELEMENT
+        return b.rt("copy", items) if shared or (self.situation.observed and type.kinds & t.NODE) else items
 
     def error(self, code: str, message: str) -> x.Expr:
         return b.error(code, message, self.site.location)

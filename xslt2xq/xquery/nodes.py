@@ -152,6 +152,9 @@ class Module:
     functions: tuple[Function, ...]
     body: Expr | None = None
     library: str | None = None
+    target: str = "standard"
+    copies_nodes: bool = True
+    """False lets BaseX put a node into a constructor without copying it."""
     comment: str | None = None
     base_uri: str | None = None
     context_type: SequenceType | None = None

@@ -343,8 +343,6 @@ class Printer:
             if self.prefixes.local.get(prefix, "") != uri
             and not (prefix in needed and self.prefixes.claim(prefix, uri))
         }
-        if ("", "") in node.namespaces and "" not in self.prefixes.local:
-            declared[""] = ""
         with self.prefixes.declaring(declared):
             parts = [f'xmlns{":" * bool(p)}{p}="{spelling.attribute(uri)}"' for p, uri in declared.items()]
             parts += [self._direct_attribute(attribute, deeper(indent)) for attribute in node.attributes]

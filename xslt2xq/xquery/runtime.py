@@ -23,31 +23,32 @@ class Helper(NamedTuple):
     calls: tuple[Key, ...]
 
 
-def link(wanted: Iterable[Key]) -> list[str]:
+def link(wanted: Iterable[Key], target: str = "standard") -> list[str]:
     """The text of these functions and of all that they call, in a fixed order."""
     found: dict[Key, str] = {}
     pending = list(wanted)
     while pending:
         key = pending.pop()
         if key not in found:
-            found[key], calls = _helper(key)
+            found[key], calls = _helper(key, target)
             pending += calls
     return [found[key] for key in sorted(found)]
 
 
 @functools.cache
-def declarations() -> dict[str, list[str]]:
+def declarations(folder: str = ".") -> dict[str, list[str]]:
     """The text of each function's declarations, one for each arity."""
     found: dict[str, list[str]] = {}
-    for path in sorted(resources.folder("runtime").glob("*.xq")):
+    for path in sorted((resources.folder("runtime") / folder).glob("*.xq")):
         for match in _DECLARATION.finditer(path.read_text(encoding="utf-8")):
             found.setdefault(match[1], []).append(match[0])
     return found
 
 
 @functools.cache
-def _helper(key: Key) -> Helper:
-    for text in declarations()[key[0]]:
+def _helper(key: Key, target: str) -> Helper:
+    """A target's own folder holds the functions in which it differs."""
+    for text in declarations(target).get(key[0]) or declarations()[key[0]]:
         code = _OPAQUE.sub(lambda match: "" if match[0].startswith("(") else "0", text)
         own, *calls = (
             (match[1], int(match[2]) if match[2] else _arity(code, match.end()))

@@ -1,6 +1,6 @@
 """Write around what the optimiser of BaseX 9 gets wrong.
 
-$node/ancestor-or-self::*   ->   $node/ancestor-or-self::node()[. instance of element()]
+$node/ancestor-or-self::*   ->   $node/(self::* | ancestor::*)
 
 On a path that starts at a stored document, it drops the "or-self" if the document node fails the test.
 In a typeswitch over elements, it drops the cases that name one. It also decodes a declared base URI.
@@ -36,9 +36,16 @@ def _rewrite(node: Any) -> Any:
         return b.first_match(
             list(zip(conditions, (case.result for case in node.cases), strict=True)), node.default
         )
+    match node:
+        case x.Path(x.Path(start, x.DESCENDANT_OR_SELF), x.Step("attribute") as step):
+            return x.Path(
+                start, x.Chain("|", (step, x.Path(x.Step("descendant", x.NodeTest("element")), step)))
+            )
     if not (isinstance(node, x.Step) and node.axis.endswith("-or-self") and node.test.kind != "node"):
         return node
     test = node.test
+    if not node.predicates:
+        return x.Chain("|", (x.Step("self", test), x.Step(node.axis.removesuffix("-or-self"), test)))
     if (test.uri is None) == (test.local is None):
         tests = [b.instance_of(x.CONTEXT_ITEM, test)]
     else:

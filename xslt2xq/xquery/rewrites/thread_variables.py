@@ -28,7 +28,9 @@ def thread_variables(module: q.Module, implicit: Sequence[QName]) -> q.Module:
     """The first of the implicit variables becomes a function's first parameter, and the others its last."""
     needs = _needs(module.functions, frozenset(implicit))
     threader = _Threader(
-        {name: [one for one in implicit if one in found] for name, found in needs.items()}, implicit[0]
+        {name: [one for one in implicit if one in found] for name, found in needs.items()},
+        implicit[0],
+        bool(module.library),
     )
     return replace(
         module,
@@ -82,8 +84,10 @@ def _needs(functions: Sequence[q.Function], implicit: Names) -> dict[QName, set[
 
 
 class _Threader:
-    def __init__(self, needs: Mapping[QName, list[QName]], first: QName) -> None:
+    def __init__(self, needs: Mapping[QName, list[QName]], first: QName, private: bool) -> None:
         self._needs, self._first = needs, first
+        self._private = private
+        """Saxon refuses a reference by name to a library's private function, even from within."""
         self._used: Counter[QName] = Counter()
 
     def function(self, function: q.Function) -> q.Function:
@@ -107,7 +111,9 @@ class _Threader:
             return self._call(node.call, {let.name: let.value for let in node.context}, constants)
         if kind is x.Call and self._needs.get(node.name):
             return self._call(node, {}, constants)
-        if kind is x.FunctionRef and self._needs.get(node.name):
+        if kind is x.FunctionRef and (
+            self._needs.get(node.name) or (self._private and node.name in self._needs)
+        ):
             return self._reference(node, constants)
         if kind is x.InlineFunction:
             names = {name for name, _ in node.parameters}
