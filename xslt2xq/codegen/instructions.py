@@ -25,6 +25,8 @@ _Run = tuple[list[tuple[x.Let, _Indexes]], list[x.Expr]]
 
 
 def translate(body: ast.Body, frame: Frame) -> x.Expr:
+    if not frame.env.focus.kinds and not frame.env.focus.optional:
+        return x.EMPTY  # the body of a loop over nothing, which an engine might refuse for its types
     runs: list[_Run] = [([], [])]
     notes: list[str] = []
     for node in body:

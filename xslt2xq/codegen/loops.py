@@ -56,7 +56,7 @@ def for_each(node: ast.ForEach, frame: Frame) -> x.Expr:
         *entering,
         *sorting.loop(items, item, type, node.sorts, frame),
     ]
-    return b.flwor([*owners, *clauses, _NO_RULE], inside.body(node.body) if type.kinds else x.EMPTY)
+    return b.flwor([*owners, *clauses, _NO_RULE], inside.body(node.body))
 
 
 def perform_sort(node: ast.PerformSort, frame: Frame) -> x.Expr:
