@@ -1,4 +1,7 @@
-"""The seeds of the property tests. XSLT2XQ_SEEDS=100:5000 runs another range."""
+"""The seeds of the property tests. XSLT2XQ_SEEDS=100:5000 runs another range.
+
+A wide range also meets Saxon's own faults, and choices that XSLT leaves open, such as the order of two trees.
+"""
 
 import os
 

@@ -84,11 +84,11 @@ def test_the_parts_of_a_path_select_what_the_whole_does_and_the_absolute_ones_ne
 
     def from_parts(path):
         absolute, relative = split(parse(path))
-        return f"{show(*absolute)} | $all[{context}]/({show(*relative)})"
+        return f"{show(*absolute)} | {context}/({show(*relative)})"
 
-    context = rng.randint(2, 6)
+    context = f"$all[position() <= {rng.randint(2, 6)}][last()]"
     paths = [branching_path(rng) for _ in range(25)]
-    assert_same_nodes(paths, from_parts, lambda path: f"$all[{context}]/({path})", trees.document(rng))
+    assert_same_nodes(paths, from_parts, lambda path: f"{context}/({path})", trees.document(rng))
 
 
 @over_seeds(3)
