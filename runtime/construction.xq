@@ -132,11 +132,12 @@ declare function rt:settle-emptiness($items as item()*) as item()* {
     every $item in array:flatten($items[empty($kind(.))]) satisfies
       typeswitch ($item)
         case document-node() return not(has-children($item))
+        case processing-instruction(xslt2xq-result) return true()
         case text() | xs:anyAtomicType return string($item) = ""
         default return false()
   let $fallback := $items[$kind(.) = "on-empty"]
   return
-    if ($empty and exists($fallback)) then $fallback?content()
+    if ($empty and exists($fallback)) then ($fallback?content(), $items[. instance of processing-instruction()])
     else
       for $item in $items
       return

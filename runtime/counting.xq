@@ -55,3 +55,12 @@ declare function rt:running-numbers($counted as node()*, $starts as node()*) as 
       return map:entry(generate-id($node), $number)
   )
 };
+
+(: Each element's place among those of its name: in the whole tree, or among its siblings. :)
+declare function rt:namesake-numbers($root as node(), $among-siblings as xs:boolean) as map(*) {
+  map:merge(
+    for $element in $root/descendant-or-self::node()[. instance of element()]
+    group by $name := node-name($element), $parent := generate-id($element[$among-siblings]/..)
+    return for $namesake at $number in $element return map:entry(generate-id($namesake), $number)
+  )
+};

@@ -73,28 +73,21 @@ declare function rt:stripped($node as node(), $strips as function(*), $preserved
     }
 };
 
-(: The elements or attributes at the same places in the tree of $root; for other nodes, their parents. :)
-declare function rt:counterparts($nodes as node()*, $root as node()) as node()* {
-  for $node in $nodes
-  return
-    if (root($node) is $root) then $node
+(: Pairs the document and elements of the source with those of its stripped copy, in both directions. :)
+declare function rt:twins($input as node()?, $source as node()?) as map(*) {
+  map:merge(
+    if ($input is $source) then ()
     else
-      let $element := fold-left($node/(ancestor::* | self::*), $root, function($parent, $step) {
-        $parent/*[count($step/preceding-sibling::*) + 1]
+      for-each-pair(($input, $input//*), ($source, $source//*), function($original, $copy) {
+        map { generate-id($original): $copy, generate-id($copy): $original }
       })
-      return if ($node instance of attribute()) then $element/@*[node-name() = node-name($node)] else $element
+  )
 };
 
-(: For a node of the stripped source: one of the unstripped source with the same base URI. :)
-declare function rt:original($items as item()*, $source as node()?, $input as node()?) as item()* {
+(: Each item's twin, or else the item. Of two equal text nodes either will do, since their base URI is the same. :)
+declare function rt:twin($items as item()*, $twins as map(*)) as item()* {
   for $item in $items
   return
-    if (not($item instance of node() and root($item) is $source) or $source is $input) then $item
-    else
-      let $found := rt:counterparts($item, $input)
-      return
-        if ($item instance of text()) then ($found/text()[. = $item])[1]
-        else if ($item instance of comment() or $item instance of processing-instruction()) then
-          ($found/node()[deep-equal(., $item)])[1]
-        else $found
+    if (not($item instance of node())) then $item
+    else ($twins(generate-id($item)), $twins(generate-id($item/..))/(@*, node())[deep-equal(., $item)], $item)[1]
 };

@@ -1,6 +1,14 @@
 (: Grouping, merging, iterating and analysing strings. A group is a map of its items and its key. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
+declare function rt:group-by-text($items as item()*, $keys as function(*)) as map(*)* {
+  for $item at $position in $items
+  for $key at $at in distinct-values($keys($item, $position) ! string())
+  group by $key
+  order by $position[1], $at[1]
+  return map { "key": $key, "items": $item }
+};
+
 (: $collated maps values to others that are equal just when they belong in one group. :)
 declare function rt:group-by($items as item()*, $keys as function(*), $collated as function(*), $composite as xs:boolean) as map(*)* {
   for $item at $position in $items

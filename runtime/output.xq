@@ -98,6 +98,12 @@ declare function rt:result-document($href as xs:string, $content as item()*, $pa
   )
 };
 
+(: So that a result on its way out does not come before an attribute. :)
+declare function rt:carried-last($content as item()*) as item()* {
+  $content[not(. instance of processing-instruction(xslt2xq-result))],
+  $content[. instance of processing-instruction(xslt2xq-result)]
+};
+
 declare function rt:claim-principal() {
   processing-instruction xslt2xq-result { '["", "", ""]' }
 };

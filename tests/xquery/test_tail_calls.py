@@ -26,6 +26,7 @@ def test_output_before_the_call_is_gathered_in_a_parameter():
 @table(
     without_output=long(looping("t", ""), ""),
     behind_text=long(looping("t", "."), "." * ROUNDS),
+    behind_a_computed_value=long(looping("t", value("$n mod 2")), "01" * (ROUNDS // 2)),
     two_templates_in_turn=long(looping("t", "<a/>", "u") + looping("u", "b", "t"), "<a/>b" * (ROUNDS // 2)),
     walk_over_siblings=long(
         rule("r", "r" + NEXT) + rule("s", "s" + NEXT), "rs" * (ROUNDS // 2), apply("doc/*[1]"), ROWS

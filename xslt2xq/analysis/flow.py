@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
-from xslt2xq.analysis.inference import Env, as_tree, infer
+from xslt2xq.analysis.inference import CURRENT_GROUP, Env, as_tree, infer
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Rule, RuleSet, bucket_type, built_in_selection
 from xslt2xq.analysis.scopes import ACCUMULATOR_VALUE, ERROR_VARIABLES
@@ -284,7 +284,10 @@ class _Analyser:
                     self._loop(items, (), node.body, env, situation)
                 else:
                     self._body(node.body, env, situation)
-            case ast.ForEach() | ast.ForEachGroup():
+            case ast.ForEachGroup():
+                items = self._select(node.select, env)
+                self._loop(items, node.sorts, node.body, env.bind(CURRENT_GROUP, items), situation)
+            case ast.ForEach():
                 self._loop(self._select(node.select, env), node.sorts, node.body, env, situation)
             case ast.PerformSort():
                 self._inside(node.content, env, situation._replace(observed=True))

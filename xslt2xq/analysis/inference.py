@@ -28,6 +28,8 @@ _RESULT_KINDS = {
 _COUNTS = frozenset(f"{{{FN}}}{name}" for name in ("position", "last", "count", "string-length"))
 _LITERALS = {"string": t.STRING, "integer": t.INTEGER, "decimal": t.OTHER_NUMBER, "double": t.DOUBLE}
 _SMALL = 1_000_000
+CURRENT_GROUP = QName("#", "group")
+"""Stands among the variables for the items of the xsl:for-each-group around an expression."""
 
 
 class Globals(Protocol):
@@ -257,6 +259,8 @@ def _standard_call(name: str, args: tuple[x.Expr, ...], env: Env) -> Type | None
         return infer(args[at], env).origins if len(args) > at else env.focus.origins
 
     match name:
+        case "current-group" if CURRENT_GROUP in env.variables:
+            return env.variables[CURRENT_GROUP].counted(False, True)
         case "current":
             return env.current.item
         case "key":

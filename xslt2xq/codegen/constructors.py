@@ -168,7 +168,7 @@ def _content(
         n in frame.env.variables or n in stage.sheet.variables for n in names
     )
     if hides or any(isinstance(instruction, ast.Conditional) for instruction in node.body):
-        return kept, b.rt(repair, b.sequence([*leading, frame.body(node.body)]))
+        return kept, repaired(Repaired(node.site, repair, tuple(leading), node.body), frame)
     # Only the part that holds attributes is repaired, so the rest is still written as it is made.
     rest = tuple(instruction for instruction in head if not isinstance(instruction, ast.Variable))
     return kept, frame.body((*variables, Repaired(node.site, repair, tuple(leading), rest), *tail))
@@ -184,7 +184,10 @@ class Repaired(ast.Instruction):
 
 
 def repaired(node: Repaired, frame: Frame) -> x.Expr:
-    return b.rt(node.helper, b.sequence([*node.leading, frame.body(node.body)]))
+    content = b.sequence([*node.leading, frame.body(node.body)])
+    if ast.ResultDocument in frame.stage.program.scopes.instructions:
+        content = b.rt("carried-last", content)
+    return b.rt(node.helper, content)
 
 
 def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from xslt2xq.analysis import types as t
+from xslt2xq.analysis.inference import CURRENT_GROUP
 from xslt2xq.codegen import (
     conversions,
     implicit,
@@ -92,10 +93,14 @@ def for_each_group(node: ast.ForEachGroup, frame: Frame) -> x.Expr:
             values.template(node.collation, frame) if node.collation else x.Literal(node.site.scope.collation)
         )
         collation = b.rt("resolve", collation, node.site.scope.base_uri) if node.collation else collation
+        plain = collation == x.Literal(CODEPOINT_COLLATION)
         if node.method == "group-by":
-            plain = collation == x.Literal(CODEPOINT_COLLATION)
             collation = b.function([_VALUES], _VALUES if plain else b.rt("collated", _VALUES, collation))
         grouped = b.rt(node.method, items, key, collation, node.composite)
+        textual = inside.at(node.key.site).type(node.key.tree).only(t.NODE | t.STRING | t.UNTYPED)
+        if node.method == "group-by" and plain and textual and not node.composite:
+            grouped = b.rt("group-by-text", items, key)
+    inside = inside.bind(CURRENT_GROUP, type)
     settings, order = sorting.ordering(node.sorts, lambda sort: sorting.key_value(sort, inside), frame)
     clauses = [
         x.Let(items, value),

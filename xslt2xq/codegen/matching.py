@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from xslt2xq.analysis import types as t
+from xslt2xq.analysis.references import uses_position
 from xslt2xq.analysis.rules import is_guaranteed
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen import implicit
@@ -41,13 +44,22 @@ def reversed_test(pattern: ast.XPath, condition: Condition, frame: Frame) -> x.E
     )
     predicates = b.all_of(map(inside.lower, condition.predicates))
     if condition.predicates and not inside.xslt1 and _may_fail(pattern.tree):
-        # An error in a pattern means that it does not match (section 5.5.4).
-        predicates = q.Try(
-            b.fn("boolean", predicates), (q.Catch((_ANY_ERROR,), b.rt("no-match", _ERROR_CODE)),)
-        )
+        predicates = _or_no_match(b.fn("boolean", _guard_positions(predicates)))
     if inside.stage.program.scopes.references(pattern.tree).calls_function("regex-group"):
         predicates = b.flwor([x.Let(implicit.MATCH, x.EMPTY)], predicates)
     return b.all_of([*tests, predicates])
+
+
+def _or_no_match(test: x.Expr) -> x.Expr:
+    """An error in a pattern means that it does not match (section 5.5.4)."""
+    return q.Try(test, (q.Catch((_ANY_ERROR,), b.rt("no-match", _ERROR_CODE)),))
+
+
+def _guard_positions(node: Any) -> Any:
+    """Finding a position tests the siblings too, and an error in one of them says nothing of the others."""
+    if isinstance(node, x.Step) and any(map(uses_position, node.predicates)):
+        return x.Step(node.axis, node.test, tuple(map(_or_no_match, node.predicates)))
+    return x.map_children(node, _guard_positions)
 
 
 def _may_fail(pattern: x.Expr) -> bool:

@@ -91,24 +91,27 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
         return matching.all_matches(pattern, root) if pattern else x.EMPTY
 
     def numbered(item: x.Expr, build: Callable[[Frame], x.Expr], slowly: x.Expr) -> x.Expr:
-        if not count or not indexable:
+        if not indexable or (not count and node.level == "any" and node.start):
             return slowly
         key = node.level == "any", *((p.tree, p.site.scope.xpath1) if p else None for p in patterns)
         hint, comment = (
-            f"numbers-{naming.loop_hint(count.tree)}",
+            f"numbers-{naming.loop_hint(count.tree) if count else 'by-name'}",
             naming.provenance("xsl:number", node.site, None),
         )
         found = frame.stage.variable("number")
+
+        def by_name(root: Frame) -> x.Expr:
+            return b.rt("namesake-numbers", root.node, node.level != "any")
 
         def hit(index: x.Expr) -> x.Expr:
             number = b.get(index, b.fn("generate-id", item))
             return (
                 b.let(found, number, x.If(b.fn("exists", found), x.VarRef(found), slowly))
-                if node.level == "any"
+                if node.level == "any" or not count
                 else number
             )
 
-        return Index(key, hint, node.site, comment, build).use(
+        return Index(key, hint, node.site, comment, build if count else by_name).use(
             item, focus.origins, frame, hit, lambda: slowly
         )
 

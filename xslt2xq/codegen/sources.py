@@ -118,9 +118,11 @@ def uri_argument(uri: x.Expr, frame: Frame) -> x.Expr:
     return _confined(_resolved(uri, frame), frame.stage)
 
 
-def _original(nodes: x.Expr, stage: Stage) -> x.Expr:
-    """Stripping copies the source, and a copy has no URI."""
-    return b.rt("original", nodes, source(stage), stage.input) if strips(stage) else nodes
+def _twin(nodes: x.Expr, stage: Stage) -> x.Expr:
+    """From the stripped source to the original, which has the URI and the IDs, or back."""
+    if not strips(stage):
+        return nodes
+    return b.rt("twin", nodes, stage.constant("twins", b.rt("twins", stage.input, source(stage))))
 
 
 def _loaded(documents: x.Expr, constant: bool, frame: Frame) -> x.Expr:
@@ -161,16 +163,14 @@ def _document(call: x.Call, frame: Frame) -> x.Expr:
         references = conversions.string(references, type, frame)
     if len(call.args) == 2:
         base = conversions.first(frame.lower(call.args[1]), frame.type(call.args[1]))
-        uris = b.rt(
-            "uris", b.fn("data", references), b.rt("base-of", _original(base, stage), base_uri(frame))
-        )
+        uris = b.rt("uris", b.fn("data", references), b.rt("base-of", _twin(base, stage), base_uri(frame)))
         return load(uris, frame)
     if isinstance(references, x.Literal) and references.value:
         return load(_resolved(references, frame), frame, constant=True)
     if type.one(t.TEXT_FRAGMENT | t.FRAGMENT):
         references = conversions.string(references, type, frame)
     elif type.kinds & t.NODE:
-        references = _original(references, stage)
+        references = _twin(references, stage)
     stage.uses_base_uri = True
     return load(b.rt("uris", references, base_uri(frame)), frame)
 
@@ -195,9 +195,7 @@ def _id(call: x.Call, frame: Frame) -> x.Expr:
     stage = frame.stage
     if not strips(stage) or not frame.type(call.args[1]).origins & t.SOURCE:
         return x.Call(call.name, (ids, node))
-    root = stage.variable("root")
-    found = b.rt("counterparts", x.Call(call.name, (ids, _original(x.VarRef(root), stage))), root)
-    return b.let(root, b.fn("root", node), found)
+    return _twin(x.Call(call.name, (ids, _twin(b.fn("root", node), stage))), stage)
 
 
 def _uri_of_node(call: x.Call, frame: Frame) -> x.Expr:
@@ -208,7 +206,7 @@ def _uri_of_node(call: x.Call, frame: Frame) -> x.Expr:
     node = conversions.first(node, frame.type(call.args[0])) if frame.xpath1 else node
     if call.name.local == "document-uri" and strips(frame.stage):
         node = x.Filter(node, x.Step("self", x.NodeTest("document-node")))
-    return x.Call(call.name, (_original(node, frame.stage),))
+    return x.Call(call.name, (_twin(node, frame.stage),))
 
 
 def _static_base_uri(call: x.Call, frame: Frame) -> x.Expr:
@@ -230,9 +228,7 @@ def _unparsed_entity(call: x.Call, frame: Frame) -> x.Expr:
         return frame.error("FODC0002", message)
     name = conversions.string(frame.lower(call.args[0]), frame.type(call.args[0]), frame)
     root = b.fn("root", frame.lower(call.args[1]))
-    return b.rt(
-        call.name.local, name, b.rt("document-location", _original(root, frame.stage), base_uri(frame))
-    )
+    return b.rt(call.name.local, name, b.rt("document-location", _twin(root, frame.stage), base_uri(frame)))
 
 
 def _stream_available(call: x.Call, frame: Frame) -> x.Expr:

@@ -172,8 +172,15 @@ class Element:
             raise self.site.error("XTSE0260", f"{tag} must be empty")
         allowed = content.replace("BODY", "instructions").replace("/", " | ").replace("TEXT*", "text")
         hint = f"{tag} holds: {allowed}"
+        in_body = False
         for child, word in zip(children, words, strict=True):
             general = "BODY" in content and vocabulary.content_pattern("BODY").fullmatch(word)
+            late = in_body and not general and (child.xsl if isinstance(child, Element) else None) != "catch"
+            if isinstance(child, Element) and late and (child.xsl or "?!") in content:
+                raise child.site.error(
+                    "XTSE0010", f"{child.site.tag} must come before the instructions", hint
+                )
+            in_body = in_body or bool(general)
             if isinstance(child, Element) and not general and (child.xsl or "?!") not in content:
                 raise child.site.error("XTSE0010", f"{child.site.tag} cannot stand in {tag}", hint)
         raise self.site.error("XTSE0010", f"the content of {tag} is incomplete or out of order", hint)

@@ -3,8 +3,11 @@
 declare function local:row($row) { <tr/>, if ($next) then local:row($next) else () };
 
 ->   declare function local:row($row, $done) {
-       let $done := ($done, <tr/>) return if ($next) then local:row($next, $done) else $done
+       let $done := array:append($done, <tr/>)
+       return if ($next) then local:row($next, $done) else $done?*
      };
+
+The output is gathered in an array, since Saxon may copy a sequence each time that it grows.
 """
 
 from __future__ import annotations
@@ -14,7 +17,7 @@ from dataclasses import replace
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import LOCAL, QName
+from xslt2xq.xpath.names import ARRAY, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.dependencies import cycles
@@ -24,9 +27,7 @@ _DONE = q.generated("done")
 
 def keep_tail_calls(module: q.Module) -> q.Module:
     # A declared result type is checked after the call returns, so such a call is never last.
-    calls = {
-        f.name: list(_last_calls(f.body)) for f in module.functions if f.name.uri == LOCAL and not f.type
-    }
+    calls = {f.name: list(_last_calls(f.body)) for f in module.functions if not f.type}
     edges = {name: [callee for callee, _ in found if callee in calls] for name, found in calls.items()}
     loops: dict[QName, frozenset[QName]] = {}
     for group in map(frozenset, cycles(edges)):
@@ -39,10 +40,10 @@ def keep_tail_calls(module: q.Module) -> q.Module:
         """A call from outside the loop begins with no output."""
         node = x.map_children(node, start)
         if isinstance(node, x.Call) and node.name in loops:
-            return replace(node, args=(*node.args, x.EMPTY))
+            return replace(node, args=(*node.args, x.Array(())))
         if isinstance(node, x.FunctionRef) and node.name in loops:
             names = [q.generated("argument", at) for at in range(node.arity)]
-            return b.function(names, b.call(node.name, *names, x.EMPTY))
+            return b.function(names, b.call(node.name, *names, x.Array(())))
         return node
 
     def declared(function: q.Function) -> q.Function:
@@ -86,12 +87,16 @@ def _branches(expr: x.Expr) -> list[x.Expr]:
 
 def _accumulating(expr: x.Expr, loop: frozenset[QName]) -> x.Expr:
     if not any(callee in loop for callee, _ in _last_calls(expr)):
-        return b.sequence([_DONE, expr])
+        return b.sequence([x.Lookup(x.VarRef(_DONE), None), expr])
     match expr:
         case x.Call(args=args):
             return replace(expr, args=(*args[:-1], x.VarRef(_DONE)))
         case x.Sequence([*output, last]):
-            return b.let(_DONE, b.sequence([_DONE, *output]), _accumulating(last, loop))
+            return b.let(
+                _DONE,
+                b.call(QName(ARRAY, "append", "array"), _DONE, b.sequence(output)),
+                _accumulating(last, loop),
+            )
         case x.If(test, then, otherwise):
             return x.If(test, _accumulating(then, loop), _accumulating(otherwise, loop))
         case q.Switch(operand, cases, default):
