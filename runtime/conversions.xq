@@ -3,29 +3,24 @@ module namespace rt = "urn:xslt2xq:runtime";
 
 (: number() of XPath 1.0, which knows no plus sign or INF. Exponents pass, as in libxslt and Saxon. :)
 declare function rt:number($value as item()*) as xs:double {
-  let $first := data($value[1])
-  let $text := if ($first instance of xs:numeric) then "" else string($first)
-  return number(if (contains($text, "I") or starts-with(normalize-space($text), "+")) then () else $first)
+  number(head($value)[. instance of xs:double or not(contains(string(), "I") or starts-with(normalize-space(), "+"))])
 };
 
 (: string() of XPath 1.0, which writes numbers without an exponent. :)
 declare function rt:string($value as item()*) as xs:string {
-  let $first := $value[1]
-  let $text := string($first)
-  return
-    if (not($first instance of xs:double)) then $text
-    else if ($text = "-0") then "0"
-    else if (contains($text, "E")) then rt:without-exponent($text)
-    else replace($text, "INF", "Infinity")
+  let $text := string(head($value))
+  return if ($value instance of xs:double) then rt:plain-digits($text) else $text
 };
 
-declare function rt:without-exponent($number as xs:string) as xs:string {
-  let $exponent := xs:integer(substring-after($number, "E"))
-  let $zeros := string-join((1 to abs($exponent)) ! "0")
-  let $digits := concat($zeros, translate(substring-before($number, "E"), "-.", ""), $zeros)
-  let $point := abs($exponent) + $exponent + 1
-  let $padded := concat("-"[starts-with($number, "-")], substring($digits, 1, $point), ".", substring($digits, $point + 1))
-  return replace($padded, "^(-?)0*(\d+?)(\.0*|(\.\d*?)0*)$", "$1$2$4")
+declare function rt:plain-digits($number as xs:string) as xs:string {
+  if (contains($number, "E")) then
+    let $exponent := xs:integer(substring-after($number, "E"))
+    let $zeros := string-join((2 to abs($exponent)) ! "0")
+    let $scale := if ($exponent > 0) then concat("10", $zeros) else concat(".", $zeros, "1")
+    return string(xs:decimal(substring-before($number, "E")) * xs:decimal($scale))
+  else if (contains($number, "I")) then concat(substring-before($number, "I"), "Infinity")
+  else if ($number eq "-0") then "0"
+  else $number
 };
 
 (: The operands of a comparison of XPath 1.0, where their types are known only now. :)

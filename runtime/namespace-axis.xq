@@ -4,7 +4,9 @@ module namespace rt = "urn:xslt2xq:runtime";
 declare function rt:namespaces($node as node(), $index as map(*)) {
   if (not($node instance of element())) then ()
   else if (map:contains($index, generate-id($node))) then $index(generate-id($node))
-  else (namespace xml { "http://www.w3.org/XML/1998/namespace" }, rt:copy-namespaces($node))
+  else
+    for $prefix in ("xml", in-scope-prefixes($node)[. ne "xml"])
+    return namespace-uri-for-prefix($prefix, $node)[.] ! namespace { $prefix } { . }
 };
 
 (: From each element's id to its namespace nodes, and from each of their ids to the element. :)

@@ -7,12 +7,15 @@ declare function rt:collation-key($text as xs:string, $collation as xs:string) a
 
 (: string() of XPath 1.0. BaseX writes at most 17 decimals, too few to tell some numbers from their neighbours. :)
 declare function rt:string($value as item()*) as xs:string {
-  let $first := $value[1]
-  let $text := string($first)
+  let $text := string(head($value))
   return
-    if (not($first instance of xs:double) or $text = "NaN") then $text
-    else if ($first = 0) then "0"
-    else if (contains($text, "E")) then rt:without-exponent($text)
-    else if (number($text) = $first) then replace($text, "INF", "Infinity")
-    else ((18 to 25) ! round-half-to-even(xs:decimal($first), .)[number() = $first] ! string(), $text)[1]
+    if (not($value instance of xs:double)) then $text
+    else if (number($text) = $value or matches($text, "[EN]")) then rt:plain-digits($text)
+    else ((18 to 25) ! round-half-to-even(xs:decimal($value), .)[number() = $value] ! string(), $text)[1]
+};
+
+(: The element's name brings its own namespace, and BaseX may refuse to be told twice. :)
+declare function rt:copy-namespaces($element as node()) {
+  for $prefix in in-scope-prefixes($element)[. ne "xml" and . ne substring-before(name($element), ":")]
+  return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
 };

@@ -12,6 +12,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
 
+_DOCUMENT = x.SequenceType(x.NodeTest("document-node"))
 _TEXTUAL = t.NODE | t.STRING | t.UNTYPED
 
 
@@ -73,7 +74,7 @@ def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:
             lambda found: b.rt("look-up", found, wanted),
             lambda: _scan(key, wanted, inner),
         )
-        parameters = x.Parameter(wanted), x.Parameter(root, x.SequenceType(x.NodeTest("document-node")))
+        parameters = x.Parameter(wanted), x.Parameter(root, None if stage.program.pure_xslt1 else _DOCUMENT)
         return q.Function(
             name,
             parameters,
