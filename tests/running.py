@@ -18,11 +18,12 @@ def saxon():
 
 
 def sheet(declarations, version="1.0", attributes=""):
-    """A stylesheet around some declarations. It omits the XML declaration unless it has its own xsl:output."""
+    """A stylesheet around some declarations; without an xsl:output of its own, it writes bare XML."""
     output = "" if "<xsl:output" in declarations else '<xsl:output method="xml" omit-xml-declaration="yes"/>'
     if version != "1.0":
         attributes += ' xmlns:xs="http://www.w3.org/2001/XMLSchema" exclude-result-prefixes="#all"'
-    return f'<xsl:stylesheet version="{version}" xmlns:xsl="{XSL}" {attributes}>{output}{declarations}</xsl:stylesheet>'
+    start = f'<xsl:stylesheet version="{version}" xmlns:xsl="{XSL}" {attributes}>'
+    return f"{start}{output}{declarations}</xsl:stylesheet>"
 
 
 def root_template(body, declarations="", version="1.0", attributes=""):
