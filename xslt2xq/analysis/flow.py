@@ -46,13 +46,6 @@ class Situation(NamedTuple):
         return Situation(self.modes | other.modes, self.rules | other.rules, *map(bool, flags))
 
 
-class Selection(NamedTuple):
-    """Items offered to a set of rules."""
-
-    rules: RuleSet
-    items: Type
-
-
 @dataclass
 class Flow:
     focus: dict[ast.Unit, Type] = field(default_factory=dict)

@@ -177,6 +177,8 @@ def _converting(convert: Callable[[x.Expr, t.Type, Frame], x.Expr]) -> Handler:
 def _position(call: x.Call, frame: Frame) -> x.Expr | None:
     if frame.inner:
         return None
+    if not frame.env.focus.kinds:
+        return frame.current()
     value = x.VarRef(implicit.POSITION if call.name.local == "position" else implicit.LAST)
     return b.binary(frame.current(), "!", value) if frame.env.focus.optional else value
 

@@ -214,6 +214,8 @@ def _path(path: x.Path, frame: Frame) -> x.Expr:
 
 def _step(step: x.Step, frame: Frame) -> x.Expr:
     inside = frame.within(frame.type(step)) if step.predicates else frame
+    if step.axis == "attribute" and frame.env.focus.one(t.DOCUMENT):
+        return x.EMPTY  # Saxon would refuse the attributes that it thinks a copy of this node gets
     if step.axis == "namespace":
         return _namespace_step(step, frame, inside)
     if step.predicates:

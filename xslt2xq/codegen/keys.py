@@ -111,6 +111,8 @@ def _nodes_and_values(key: ast.Key, frame: Frame) -> tuple[x.Expr, QName, x.Expr
     node, found = frame.stage.variable("node"), []
     inside = frame.moved(node, t.Type(t.TREE_NODE & ~t.NAMESPACE, origins=t.ANYWHERE))
     for part in key.parts:
+        if "namespace" in frame.stage.program.scopes.references(part.match.tree).axes:
+            raise part.match.site.error(None, "a key on namespace nodes is not supported")
         value, type = (
             values.typed(part.use.select, inside) if part.use.select else (inside.body(part.use.body), t.ANY)
         )

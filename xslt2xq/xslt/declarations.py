@@ -12,7 +12,8 @@ from xslt2xq.diagnostics import XsltError
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xslt import ast, outputs, properties, vocabulary
 from xslt2xq.xslt.elements import BOOLEANS, Element
-from xslt2xq.xslt.instructions import Aliases, InstructionParser, mode_name
+from xslt2xq.xslt.instructions import InstructionParser, mode_name
+from xslt2xq.xslt.literals import Aliases
 from xslt2xq.xslt.modules import Declaration, Modules, literal
 from xslt2xq.xslt.site import ALL_MODES, UNNAMED_MODE, Reporter
 

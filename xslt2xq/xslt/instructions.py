@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 
 from xslt2xq.diagnostics import XsltError, did_you_mean
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import EXSL, FUNC, XSL, QName, is_ncname
+from xslt2xq.xpath.names import EXSL, FUNC, QName, is_ncname
 from xslt2xq.xslt import ast, vocabulary
 from xslt2xq.xslt.elements import (
     BOOLEANS,
@@ -19,12 +19,10 @@ from xslt2xq.xslt.elements import (
     resolve_name,
     unreserved,
 )
+from xslt2xq.xslt.literals import Aliases, literal_element
 from xslt2xq.xslt.outputs import output_value
 from xslt2xq.xslt.preprocess import XSL_PREFIX
 from xslt2xq.xslt.site import CURRENT_MODE, UNNAMED_MODE, Reporter, Site
-
-Aliases = Mapping[str, tuple[str, str]]
-"""From a namespace in the stylesheet to the prefix and namespace in the result."""
 
 # The error for having both a select attribute and content.
 _BOTH = {
@@ -53,12 +51,6 @@ _CHOICES: dict[str, Collection[str]] = {
     "terminate": BOOLEANS,
 }
 _INTEGERS = re.compile(r"\s*-?[0-9]+(\s+-?[0-9]+)*\s*")
-_LITERAL_ATTRIBUTES = vocabulary.STANDARD_ATTRIBUTES | {
-    "use-attribute-sets",
-    "inherit-namespaces",
-    "type",
-    "validation",
-}
 
 
 def mode_name(site: Site, word: str, code: str = "XTSE0020") -> QName:
@@ -122,7 +114,7 @@ class InstructionParser:
     def _instruction(self, element: Element) -> ast.Instruction | None:
         extension = element.name.uri in element.scope.extensions
         if not element.xsl and not extension:
-            return self._literal_element(element)
+            return literal_element(element, self._aliases, self.body, self._reporter)
         spec = vocabulary.ELEMENTS.get(element.name)
         if spec is None or (element.xsl == "evaluate" and element.named("fallback")):
             return self._unknown(element)
@@ -149,61 +141,6 @@ class InstructionParser:
             )
             return ast.Sequence(element.site, ast.Content(element.site, None, tuple(blocks)))
         return ast.Failure(element.site, "XTDE1450", f"the extension instruction {tag} is not supported")
-
-    def _literal_element(self, element: Element) -> ast.Instruction:
-        attributes = {}
-        for key in element.attributes:
-            name = key if isinstance(key, QName) else QName.from_clark(key)
-            if name.uri != XSL:
-                aliased = self._aliased(name, element) if name.uri else name
-                if aliased in attributes:
-                    raise element.at(key).error(
-                        "XTSE0813", f"aliasing gives two attributes named {aliased.lexical}"
-                    )
-                attributes[aliased] = element.template(key)
-            elif name.local not in _LITERAL_ATTRIBUTES and not element.scope.forwards:
-                self._reporter.tolerate(
-                    element.at(key), "XTSE0805", f"{name.lexical} is not an attribute of XSLT"
-                )
-        element.refuse_validation(XSL_PREFIX)
-        for child in element.children:
-            spec = vocabulary.ELEMENTS.get(child.name) if isinstance(child, Element) and child.xsl else None
-            if isinstance(child, Element) and spec and not spec.instruction:
-                raise child.site.error(
-                    "XTSE0010", f"{child.site.tag} cannot stand in a literal result element"
-                )
-        return ast.LiteralElement(
-            element.site,
-            self._aliased(element.name, element),
-            self._result_namespaces(element),
-            tuple(attributes.items()),
-            self.body(element),
-            element.qnames(XSL_PREFIX + "use-attribute-sets", code="XTSE0710"),
-            element.flag(XSL_PREFIX + "inherit-namespaces", True),
-        )
-
-    def _aliased(self, name: QName, element: Element) -> QName:
-        """XSLT 1.0 changes the namespace and keeps the prefix."""
-        prefix, uri = self._aliases.get(name.uri, (name.prefix, name.uri))
-        return QName(uri, name.local, name.prefix if element.scope.xpath1 and uri and name.uri else prefix)
-
-    def _result_namespaces(self, element: Element) -> dict[str, str]:
-        """Section 11.1.3: an alias's target is always copied, and its source never."""
-        scope, aliases = element.scope, self._aliases
-        copied = {
-            prefix: uri
-            for prefix, uri in scope.namespaces.items()
-            if uri != XSL and uri not in scope.excluded
-        }
-        if scope.xpath1:
-            aliased = {prefix: aliases.get(uri, ("", uri))[1] for prefix, uri in copied.items()}
-            return {prefix: uri for prefix, uri in aliased.items() if uri}
-        targets = {uri for _, uri in aliases.values()}
-        return {
-            p: uri
-            for p, uri in scope.namespaces.items()
-            if uri in targets or (p in copied and uri not in aliases)
-        }
 
     def _variable(self, element: Element) -> ast.Variable:
         if element.flag("static") or "visibility" in element.attributes:

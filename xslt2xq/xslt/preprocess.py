@@ -106,13 +106,6 @@ def _expression_scope(element: Element, prefix: str) -> Scope:
         scope = replace(scope, base_uri=urljoin(scope.base_uri, attributes[XML_BASE].strip(SPACE)))
     if (uri := element.token(prefix + "xpath-default-namespace")) is not None:
         scope = replace(scope, element_namespace=uri)
-    return scope
-
-
-def _content_scope(element: Element, prefix: str) -> Scope:
-    scope = element.scope
-    if element.xsl != "output" and (version := element.decimal(prefix + "version", "XTSE0110")) is not None:
-        scope = replace(scope, version=float(version))
     if collations := element.attributes.get(prefix + "default-collation"):
         known = [
             uri
@@ -124,6 +117,13 @@ def _content_scope(element: Element, prefix: str) -> Scope:
                 "XTSE0125", "none of these collations is known"
             )
         scope = replace(scope, collation=known[0])
+    return scope
+
+
+def _content_scope(element: Element, prefix: str) -> Scope:
+    scope = element.scope
+    if element.xsl != "output" and (version := element.decimal(prefix + "version", "XTSE0110")) is not None:
+        scope = replace(scope, version=float(version))
     if (mode := element.token(prefix + "default-mode")) is not None:
         name = UNNAMED_MODE if mode == "#unnamed" else resolve_name(element.at(prefix + "default-mode"), mode)
         scope = replace(scope, default_mode=name)

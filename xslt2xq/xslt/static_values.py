@@ -10,7 +10,7 @@ from typing import Any
 from xslt2xq.diagnostics import XsltError
 from xslt2xq.xpath import functions
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import EXSL, FN, QName
+from xslt2xq.xpath.names import CODEPOINT_COLLATION, EXSL, FN, QName
 from xslt2xq.xquery.printer import print_expression
 from xslt2xq.xslt import ast, properties
 from xslt2xq.xslt.site import Site
@@ -45,11 +45,15 @@ class StaticValues:
         from elementpath import ElementPathError, XPathContext
         from elementpath.xpath31 import XPath31Parser
 
+        if not site.scope.collation.startswith(FN) and any(map(_may_collate, x.walk(tree))):
+            raise site.error(None, "this default collation is not supported in a static expression")
         text, namespaces = print_expression(self._prepare(site, tree, frozenset()))
         parser = XPath31Parser(
             namespaces=namespaces | {"own": _OWN},
             base_uri=site.scope.base_uri,
-            default_collation=site.scope.collation,
+            default_collation=site.scope.collation
+            if site.scope.collation.startswith(FN)
+            else CODEPOINT_COLLATION,
         )
         for name in (*_INTROSPECTION, "available-system-properties"):
             if f"own:{name}" in text:
@@ -82,6 +86,12 @@ class StaticValues:
             case x.Path(left, _) | x.Filter(left, _) | x.Binary("!", left, _):
                 return x.map_children(node, lambda c: self._prepare(site, c, bound, focus or c is not left))
         return x.map_children(node, lambda child: self._prepare(site, child, bound, focus))
+
+
+def _may_collate(node: x.Node) -> bool:
+    if isinstance(node, x.Call) and (signature := functions.signature(node.name)):
+        return "c" in signature.parameters
+    return isinstance(node, x.Binary) and node.op in x.COMPARISONS
 
 
 def _static_function(site: Site, node: x.Call | x.FunctionRef, focus: bool) -> x.Expr:

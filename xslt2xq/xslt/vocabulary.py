@@ -46,89 +46,89 @@ NUMBER_OPTIONS = (
 )
 GROUPINGS = ("group-by", "group-adjacent", "group-starting-with", "group-ending-with")
 
-# One line: the element; the version that brought it and whether it is an Instruction or a Declaration;
+# One line: the element; whether it is an Instruction or a Declaration;
 # its attributes, "!" marking the required; its content as a regular expression, BODY being any instructions.
 _XSLT = f"""
-stylesheet transform | 1 | id input-type-annotations | ANY
-import include | 1D | href! |
-strip-space preserve-space | 1D | elements! |
-output | 1D | name {" ".join(OUTPUT_PARAMETERS)} |
-key | 1D | name! match! use composite collation | BODY
-decimal-format | 1D | name {" ".join(DECIMAL_FORMAT)} |
-namespace-alias | 1D | stylesheet-prefix! result-prefix! |
-attribute-set | 1D | name! use-attribute-sets visibility streamable | attribute*
-variable | 1DI | name! select as static visibility | BODY
-param | 1D | name! select as required tunnel static | BODY
-template | 1D | match name priority mode as visibility | context-item? param* BODY
-apply-templates | 1I | select mode | (sort/with-param)*
-apply-imports | 1I | | with-param*
-call-template | 1I | name! | with-param*
-with-param | 1 | name! select as tunnel | BODY
-for-each | 1I | select! | sort* BODY
-sort | 1 | select {" ".join(SORT_OPTIONS)} | BODY
-if | 1I | test! | BODY
-choose | 1I | | when+ otherwise?
-when | 1 | test! | BODY
-otherwise | 1 | | BODY
-text | 1I | disable-output-escaping | TEXT*
-value-of | 1I | select separator disable-output-escaping | BODY
-element | 1I | name! namespace inherit-namespaces use-attribute-sets type validation | BODY
-attribute | 1I | name! namespace select separator type validation | BODY
-comment | 1I | select | BODY
-processing-instruction | 1I | name! select | BODY
-copy | 1I | select copy-namespaces inherit-namespaces use-attribute-sets type validation | BODY
-copy-of | 1I | select! copy-accumulators copy-namespaces type validation |
-number | 1I | value select level count from {" ".join(NUMBER_OPTIONS)} |
-message | 1I | select terminate error-code | BODY
-fallback | 1I | | BODY
-function | 2D | name! as visibility streamability override-extension-function override new-each-time cache \
+stylesheet transform | | id input-type-annotations | ANY
+import include | D | href! |
+strip-space preserve-space | D | elements! |
+output | D | name {" ".join(OUTPUT_PARAMETERS)} |
+key | D | name! match! use composite collation | BODY
+decimal-format | D | name {" ".join(DECIMAL_FORMAT)} |
+namespace-alias | D | stylesheet-prefix! result-prefix! |
+attribute-set | D | name! use-attribute-sets visibility streamable | attribute*
+variable | DI | name! select as static visibility | BODY
+param | D | name! select as required tunnel static | BODY
+template | D | match name priority mode as visibility | context-item? param* BODY
+apply-templates | I | select mode | (sort/with-param)*
+apply-imports | I | | with-param*
+call-template | I | name! | with-param*
+with-param | | name! select as tunnel | BODY
+for-each | I | select! | sort* BODY
+sort | | select {" ".join(SORT_OPTIONS)} | BODY
+if | I | test! | BODY
+choose | I | | when+ otherwise?
+when | | test! | BODY
+otherwise | | | BODY
+text | I | disable-output-escaping | TEXT*
+value-of | I | select separator disable-output-escaping | BODY
+element | I | name! namespace inherit-namespaces use-attribute-sets type validation | BODY
+attribute | I | name! namespace select separator type validation | BODY
+comment | I | select | BODY
+processing-instruction | I | name! select | BODY
+copy | I | select copy-namespaces inherit-namespaces use-attribute-sets type validation | BODY
+copy-of | I | select! copy-accumulators copy-namespaces type validation |
+number | I | value select level count from {" ".join(NUMBER_OPTIONS)} |
+message | I | select terminate error-code | BODY
+fallback | I | | BODY
+function | D | name! as visibility streamability override-extension-function override new-each-time cache \
 | param* BODY
-character-map | 2D | name! use-character-maps | output-character*
-output-character | 2 | character! string! |
-import-schema | 2D | namespace schema-location | ANY
-sequence | 2I | select | BODY
-document | 2I | validation type | BODY
-namespace | 2I | name! select | BODY
-next-match | 2I | | (with-param/fallback)*
-for-each-group | 2I | select! {" ".join(GROUPINGS)} composite collation | sort* BODY
-perform-sort | 2I | select | sort+ BODY
-analyze-string | 2I | select! regex! flags | matching-substring? non-matching-substring? fallback*
-matching-substring non-matching-substring | 2 | | BODY
-result-document | 2I | format href validation type output-version {" ".join(OUTPUT_PARAMETERS)} | BODY
-mode | 3D | name streamable use-accumulators on-no-match on-multiple-match warning-on-no-match \
+character-map | D | name! use-character-maps | output-character*
+output-character | | character! string! |
+import-schema | D | namespace schema-location | ANY
+sequence | I | select | BODY
+document | I | validation type | BODY
+namespace | I | name! select | BODY
+next-match | I | | (with-param/fallback)*
+for-each-group | I | select! {" ".join(GROUPINGS)} composite collation | sort* BODY
+perform-sort | I | select | sort+ BODY
+analyze-string | I | select! regex! flags | matching-substring? non-matching-substring? fallback*
+matching-substring non-matching-substring | | | BODY
+result-document | I | format href validation type output-version {" ".join(OUTPUT_PARAMETERS)} | BODY
+mode | D | name streamable use-accumulators on-no-match on-multiple-match warning-on-no-match \
 warning-on-multiple-match typed visibility |
-context-item | 3 | as use |
-global-context-item | 3D | as use |
-accumulator | 3D | name! initial-value! as streamable | accumulator-rule+
-accumulator-rule | 3 | match! phase select | BODY
-iterate | 3I | select! | param* on-completion? BODY
-next-iteration | 3I | | with-param*
-break | 3I | select | BODY
-on-completion | 3 | select | BODY
-try | 3I | select rollback-output | BODY catch (catch/fallback)*
-catch | 3 | errors select | BODY
-merge | 3I | | merge-source+ merge-action fallback*
-merge-source | 3 | name for-each-item for-each-source select! streamable use-accumulators sort-before-merge \
+context-item | | as use |
+global-context-item | D | as use |
+accumulator | D | name! initial-value! as streamable | accumulator-rule+
+accumulator-rule | | match! phase select | BODY
+iterate | I | select! | param* on-completion? BODY
+next-iteration | I | | with-param*
+break | I | select | BODY
+on-completion | | select | BODY
+try | I | select rollback-output | BODY catch (catch/fallback)*
+catch | | errors select | BODY
+merge | I | | merge-source+ merge-action fallback*
+merge-source | | name for-each-item for-each-source select! streamable use-accumulators sort-before-merge \
 validation type | merge-key+
-merge-key | 3 | select lang order collation case-order data-type | BODY
-merge-action | 3 | | BODY
-fork | 3I | | fallback* ( (sequence fallback*)* / for-each-group fallback* )
-where-populated | 3I | | BODY
-on-empty on-non-empty | 3I | select | BODY
-assert | 3I | test! select error-code | BODY
-map | 3I | | BODY
-map-entry | 3I | key! select | BODY
-source-document | 3I | href! streamable use-accumulators validation type | BODY
-evaluate | 3I | xpath! as base-uri with-params context-item namespace-context schema-aware \
+merge-key | | select lang order collation case-order data-type | BODY
+merge-action | | | BODY
+fork | I | | fallback* ( (sequence fallback*)* / for-each-group fallback* )
+where-populated | I | | BODY
+on-empty on-non-empty | I | select | BODY
+assert | I | test! select error-code | BODY
+map | I | | BODY
+map-entry | I | key! select | BODY
+source-document | I | href! streamable use-accumulators validation type | BODY
+evaluate | I | xpath! as base-uri with-params context-item namespace-context schema-aware \
 | (with-param/fallback)*
-package | 3 | id name package-version input-type-annotations declared-modes | ANY
-use-package | 3D | name! package-version | ANY
+package | | id name package-version input-type-annotations declared-modes | ANY
+use-package | D | name! package-version | ANY
 """
 _FUNC = """
-function | 1D | name! | param* BODY
-result | 1I | select | BODY
+function | D | name! | param* BODY
+result | I | select | BODY
 """
-_EXSL = f"document | 1I | href! version {' '.join(OUTPUT_PARAMETERS)} | BODY"
+_EXSL = f"document | I | href! version {' '.join(OUTPUT_PARAMETERS)} | BODY"
 
 UNSUPPORTED = {
     "evaluate": "xsl:evaluate is not supported: a compiled query never interprets XPath at run time",
@@ -139,7 +139,6 @@ UNSUPPORTED = {
 
 
 class ElementSpec(NamedTuple):
-    since: int
     instruction: bool
     declaration: bool
     required: tuple[str, ...]
@@ -157,7 +156,7 @@ def _read(uri: str, table: str) -> dict[str, ElementSpec]:
         names, kind, attributes, content = (part.strip() for part in line.split("|"))
         required = tuple(word[:-1] for word in attributes.split() if word.endswith("!"))
         allowed = frozenset(attributes.replace("!", "").split())
-        spec = ElementSpec(int(kind[0]), "I" in kind, "D" in kind, required, allowed, content)
+        spec = ElementSpec("I" in kind, "D" in kind, required, allowed, content)
         found |= {f"{{{uri}}}{name}": spec for name in names.split()}
     return found
 

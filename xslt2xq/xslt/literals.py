@@ -1,0 +1,74 @@
+"""Parse literal result elements: their attributes, namespaces and aliases (section 11.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from xslt2xq.xpath.names import XSL, QName
+from xslt2xq.xslt import ast, vocabulary
+from xslt2xq.xslt.elements import Element
+from xslt2xq.xslt.preprocess import XSL_PREFIX
+from xslt2xq.xslt.site import Reporter, Scope
+
+Aliases = Mapping[str, tuple[str, str]]
+"""From a namespace in the stylesheet to the prefix and namespace in the result."""
+
+_OWN_ATTRIBUTES = vocabulary.STANDARD_ATTRIBUTES | {
+    "use-attribute-sets",
+    "inherit-namespaces",
+    "type",
+    "validation",
+}
+
+
+def literal_element(
+    element: Element, aliases: Aliases, parse_body: Callable[[Element], ast.Body], reporter: Reporter
+) -> ast.LiteralElement:
+    attributes, scope = {}, element.scope
+    for key in element.attributes:
+        name = key if isinstance(key, QName) else QName.from_clark(key)
+        if name.uri != XSL:
+            aliased = _aliased(name, aliases, scope) if name.uri else name
+            if aliased in attributes:
+                raise element.at(key).error(
+                    "XTSE0813", f"aliasing gives two attributes named {aliased.lexical}"
+                )
+            attributes[aliased] = element.template(key)
+        elif name.local not in _OWN_ATTRIBUTES and not scope.forwards:
+            reporter.tolerate(element.at(key), "XTSE0805", f"{name.lexical} is not an attribute of XSLT")
+    element.refuse_validation(XSL_PREFIX)
+    for child in element.children:
+        spec = vocabulary.ELEMENTS.get(child.name) if isinstance(child, Element) and child.xsl else None
+        if isinstance(child, Element) and spec and not spec.instruction:
+            raise child.site.error("XTSE0010", f"{child.site.tag} cannot stand in a literal result element")
+    return ast.LiteralElement(
+        element.site,
+        _aliased(element.name, aliases, scope),
+        _namespaces(aliases, scope),
+        tuple(attributes.items()),
+        parse_body(element),
+        element.qnames(XSL_PREFIX + "use-attribute-sets", code="XTSE0710"),
+        element.flag(XSL_PREFIX + "inherit-namespaces", True),
+    )
+
+
+def _aliased(name: QName, aliases: Aliases, scope: Scope) -> QName:
+    """XSLT 1.0 changes the namespace and keeps the prefix."""
+    prefix, uri = aliases.get(name.uri, (name.prefix, name.uri))
+    return QName(uri, name.local, name.prefix if scope.xpath1 and uri and name.uri else prefix)
+
+
+def _namespaces(aliases: Aliases, scope: Scope) -> dict[str, str]:
+    """From XSLT 2.0 on, an alias's source is never copied, and its target otherwise always."""
+    copied = {
+        prefix: uri for prefix, uri in scope.namespaces.items() if uri != XSL and uri not in scope.excluded
+    }
+    if scope.xpath1:
+        aliased = {prefix: aliases.get(uri, ("", uri))[1] for prefix, uri in copied.items()}
+        return {prefix: uri for prefix, uri in aliased.items() if uri}
+    targets = {uri for _, uri in aliases.values()}
+    return {
+        p: uri
+        for p, uri in scope.namespaces.items()
+        if uri not in aliases and (uri in targets or p in copied)
+    }
