@@ -50,7 +50,6 @@ def test_basex_runs_the_query_beside_its_own_xslt(benchmark, basex_installed):
     assert data["versions"]["basex"][0].isdigit()
 
 
-@pytest.mark.xfail(reason="BaseX 9.7 drops a typeswitch case for one name if the operand is any element")
 def test_a_named_rule_beside_a_wildcard_is_right_on_basex(benchmark, basex_installed):
     _, data = benchmark("--rows", "10", "--only", "csv-export")
     assert data["cases"][0]["failures"] == []

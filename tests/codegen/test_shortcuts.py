@@ -2,7 +2,9 @@
 
 import pytest
 
+import xslt2xq
 from tests.codegen.cases import IDENTITY, Case, apply, call, let, named, rule, table, value, variable
+from tests.running import run, run_libxslt, sheet
 
 NESTED = '<doc>t<r id="1">a<r id="2">b</r></r><s><!--c--><r id="3">c</r><?p q?></s><r id="4"/></doc>'
 NO_TEXT = rule("text()")
@@ -365,3 +367,16 @@ REACH, HIT = apply("$d/doc/b", "", 'mode="m"'), let("d", "/") + rule("b", "hit",
 )
 def test_a_rule_is_kept_however_it_is_reached(case):
     case.check("3.0")
+
+
+@pytest.mark.parametrize("select", ["node()", "* | text()", "text() | comment() | *"])
+def test_sorting_spares_a_leaf_but_not_two_pieces_of_text(select):
+    stylesheet = sheet(
+        f'<xsl:template match="*"><xsl:copy><xsl:apply-templates select="{select}">'
+        '<xsl:sort select="." order="descending"/></xsl:apply-templates></xsl:copy></xsl:template>'
+        '<xsl:template match="text() | comment()">'
+        "<xsl:value-of select=\"concat(., position(), '/', last(), ' ')\"/></xsl:template>"
+    )
+    source = "<d><a>x</a><b>p<!--z-->q</b><c/><e><!--k--></e></d>"
+    assert "$leaf" in xslt2xq.compile_string(stylesheet).text
+    assert run(stylesheet, source) == run_libxslt(stylesheet, source).strip()

@@ -148,12 +148,15 @@ class _Ending:
                 if wanted == "tree"
                 else (self.documents(result), {"method": "adaptive"})
             )
+        # BaseX leaves the mark out of UTF-16 unless it is asked for.
+        marked = self._stage.options.target == "basex" and self.encoding.upper() == "UTF-16"
+        outer: dict[str, ast.OutputValue] = {"byte-order-mark": True} if marked else {}
+        outer |= {name: self._output[name] for name in ("byte-order-mark",) if name in self._output}
         parameters = (
             serialization.parameters(self._output, self._method, self._stage) if self._method else None
         )
         if parameters and "use-character-maps" not in parameters and not self.writes_documents:
-            return result, serialization.as_options(parameters)
-        outer = {name: self._output[name] for name in ("byte-order-mark",) if name in self._output}
+            return result, serialization.as_options(parameters | outer)
         return self.text(result), serialization.as_options(
             {"method": "text", "encoding": self.encoding, **outer}
         )

@@ -6,9 +6,10 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import in_order, matched_by
 from xslt2xq.analysis.inference import as_tree
 from xslt2xq.analysis.rules import RuleSet
-from xslt2xq.codegen import implicit, indexes, naming, parameters, sorting, values
+from xslt2xq.codegen import implicit, indexes, loops, naming, parameters, sorting, values
 from xslt2xq.codegen.dispatch import modes, shortcuts
 from xslt2xq.codegen.stage import Frame
+from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
@@ -53,7 +54,7 @@ def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
         nodes = sorting.sorted_items(nodes, items, node.sorts, naming.loop_hint(node.select.tree), frame)
         context = (x.Let(implicit.PARAMS, parameters.as_map(supplied)), *tunnel)
         if not entering:
-            return modes.apply_mode(rules.mode, nodes, stage, context)
+            return _sparing_leaves(node, rules, modes.apply_mode(rules.mode, nodes, stage, context), frame)
         return b.flwor(
             [x.Let(selected, nodes), *entering],
             modes.apply_mode(rules.mode, x.VarRef(selected), stage, context),
@@ -80,6 +81,24 @@ def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
     return b.flwor(
         [*lets, *entered, *tunnel, *focus], b.if_(b.fn("exists", item) if items.optional else b.TRUE, body)
     )
+
+
+def _sparing_leaves(node: ast.ApplyTemplates, rules: RuleSet, general: x.Expr, frame: Frame) -> x.Expr:
+    """A rule that sorts any element's children mostly meets leaves, whose one child needs no sorting."""
+    focus, steps = frame.env.focus, alternatives(node.select.tree)
+    if not node.sorts or node.params or frame.env.variables or not focus.one(t.ELEMENT) or focus.names:
+        return general
+    if not all(isinstance(step, x.Step) and step.axis == "child" and not step.predicates for step in steps):
+        return general
+    select = b.union(step for step in steps if frame.type(step).kinds != t.ELEMENT)
+    leaves = frame.type(select).restricted(~t.ELEMENT)
+    if not leaves.kinds & t.TEXT:
+        return general
+    item = frame.stage.variable("leaf")
+    inside = frame.moved(item, leaves)
+    direct = b.flwor(loops.focused(item, frame.lower(select)), modes.dispatch(rules, {}, inside))
+    children = x.Step("child", x.NodeTest("element")), x.Step("child", x.ANY_NODE, (b.expr(2),))
+    return x.If(b.any_of(b.path(frame.node, step) for step in children), general, direct)
 
 
 def _dispatches_here(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type, frame: Frame) -> bool:

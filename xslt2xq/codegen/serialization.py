@@ -33,8 +33,6 @@ def parameters(output: ast.Output, method: str, stage: Stage) -> dict[str, ast.O
     )
     found: dict[str, ast.OutputValue] = {"method": method, **defaults, **output}
     found.pop("build-tree", None)
-    if stage.options.target == "basex" and str(found.get("encoding")).upper() == "UTF-16":
-        found.setdefault("byte-order-mark", True)
     if found.get("item-separator") == "#absent":
         del found["item-separator"]
     if method == "html" and "html-version" not in found and stage.sheet.recovers:

@@ -14,7 +14,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
 
-_MOST_NODES = 60
+_MOST_NODES = 90
 """The most that one template may add to a mode's function."""
 _MOST_CALLS = 25
 """In a larger mode, no one rule runs often enough to be worth the harder reading."""
@@ -28,11 +28,19 @@ def inline_templates(stage: Stage) -> None:
         if not function.parameters and not function.type and _pays(template, count, function):
             bodies[function.name] = q.Commented(function.comment or "", function.body)
 
-    def rewrite(node: Any) -> Any:
-        if isinstance(node, q.Invoke):
-            body = bodies.get(node.callee.name)
-            return b.flwor(node.context, body) if body else node
-        return bodies.get(node.name, node) if isinstance(node, x.Call) else x.map_children(node, rewrite)
+    def rewrite(node: Any, within: frozenset[QName] = frozenset()) -> Any:
+        call = node.callee if isinstance(node, q.Invoke) else node
+        if not isinstance(call, x.Call):
+            return x.map_children(node, lambda child: rewrite(child, within))
+        if call.name not in bodies or call.name in within:
+            return node
+        body = bodies[call.name]
+        # A template's own variables could hide the globals of one that it calls.
+        if not any(
+            isinstance(inner, x.Let | x.For) and not q.is_generated(inner.name) for inner in x.walk(body)
+        ):
+            body = rewrite(body, within | {call.name})
+        return b.flwor(node.context if isinstance(node, q.Invoke) else (), body)
 
     for at, function in enumerate(stage.functions):
         if function.name in stage.dispatchers and _calls(function, functions) <= _MOST_CALLS:
