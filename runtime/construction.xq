@@ -6,6 +6,10 @@ declare function rt:copy-namespaces($element as node()) {
   return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
 };
 
+declare function rt:has-namespaces($root as node()?) as xs:boolean {
+  exists($root//*[in-scope-prefixes(.)[2]])
+};
+
 (: New nodes without a parent. :)
 declare function rt:copy($items as item()*) as item()* {
   for $item in $items

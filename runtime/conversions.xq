@@ -2,25 +2,21 @@
 module namespace rt = "urn:xslt2xq:runtime";
 
 (: number() of XPath 1.0, which knows no plus sign or INF. Exponents pass, as in libxslt and Saxon. :)
+declare function rt:to-number($text) {
+  let $t := normalize-space($text)
+  return number(if (starts-with($t, "+") or contains($t, "I")) then () else $t)
+};
+
 declare function rt:number($value as item()*) as xs:double {
-  number(head($value)[. instance of xs:double or not(contains(string(), "I") or starts-with(normalize-space(), "+"))])
+  let $first := head($value)
+  return if ($first instance of xs:numeric or $first instance of xs:boolean) then number($first) else rt:to-number(string($first))
 };
 
 (: string() of XPath 1.0, which writes numbers without an exponent. :)
-declare function rt:string($value as item()*) as xs:string {
-  let $text := string(head($value))
-  return if ($value instance of xs:double) then rt:plain-digits($text) else $text
-};
-
-declare function rt:plain-digits($number as xs:string) as xs:string {
-  if (contains($number, "E")) then
-    let $exponent := xs:integer(substring-after($number, "E"))
-    let $zeros := string-join((2 to abs($exponent)) ! "0")
-    let $scale := if ($exponent > 0) then concat("10", $zeros) else concat(".", $zeros, "1")
-    return string(xs:decimal(substring-before($number, "E")) * xs:decimal($scale))
-  else if (contains($number, "I")) then concat(substring-before($number, "I"), "Infinity")
-  else if ($number eq "-0") then "0"
-  else $number
+declare function rt:string($value) {
+  if ($value instance of xs:double and not(abs($value) ge 1e-6 and abs($value) lt 1e6)) then
+    format-number($value + 0, "0." || string-join((1 to 340) ! "#"))
+  else string(head($value))
 };
 
 (: The operands of a comparison of XPath 1.0, where their types are known only now. :)

@@ -1,17 +1,17 @@
 (: Names that are computed at run time. Their prefixes are the stylesheet's, not the query's. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
-declare function rt:name($name as xs:string, $namespaces as map(*), $default as xs:string, $code as xs:string) as xs:QName {
-  if (not(contains($name, ":") or contains($name, "{")) and $name castable as xs:NCName) then
-    QName($default, normalize-space($name))
-  else rt:qualified-name(normalize-space($name), $namespaces, $code)
+declare function rt:name($name, $namespaces, $default, $code) {
+  if (contains($name, ":")) then rt:qualified-name(normalize-space($name), $namespaces, $default, $code)
+  else try { QName($default, $name) } catch * { rt:qualified-name(normalize-space($name), $namespaces, $default, $code) }
 };
 
-declare function rt:qualified-name($name as xs:string, $namespaces as map(*), $code as xs:string) as xs:QName {
+declare function rt:qualified-name($name as xs:string, $namespaces as map(*), $default as xs:string, $code as xs:string) as xs:QName {
   let $prefix := substring-before($name, ":")
   let $uri := if ($prefix = "xml") then "http://www.w3.org/XML/1998/namespace" else $namespaces($prefix)
   return
-    if (matches($name, "^Q\{[^{}]*\}[\i-[:]][\c-[:]]*$")) then
+    if ($name castable as xs:NCName) then QName($default, $name)
+    else if (matches($name, "^Q\{[^{}]*\}[\i-[:]][\c-[:]]*$")) then
       QName(substring-before(substring($name, 3), "}"), substring-after($name, "}"))
     else if (not(matches($name, "^[\i-[:]][\c-[:]]*:[\i-[:]][\c-[:]]*$"))) then
       rt:error($code, concat("'", $name, "' is not a valid name"))

@@ -19,3 +19,14 @@ declare function rt:copy-namespaces($element as node()) {
   for $prefix in in-scope-prefixes($element)[. ne "xml" and . ne substring-before(name($element), ":")]
   return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
 };
+
+declare function rt:plain-digits($number as xs:string) as xs:string {
+  if (contains($number, "E")) then
+    let $exponent := xs:integer(substring-after($number, "E"))
+    let $zeros := string-join((2 to abs($exponent)) ! "0")
+    let $scale := if ($exponent > 0) then concat("10", $zeros) else concat(".", $zeros, "1")
+    return string(xs:decimal(substring-before($number, "E")) * xs:decimal($scale))
+  else if (contains($number, "I")) then concat(substring-before($number, "I"), "Infinity")
+  else if ($number eq "-0") then "0"
+  else $number
+};

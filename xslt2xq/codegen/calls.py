@@ -209,10 +209,11 @@ def _format_number(call: x.Call, frame: Frame) -> x.Expr:
         }
     lowered = [_argument(arg, kind, 1, call.name, frame) for arg, kind in zip(call.args, "nss", strict=False)]
 
-    def declared(name: QName | None) -> QName | None:
-        """Each stage of a chain has formats of its own."""
-        renamed = QName("", f"{stage.input.local}.{list(formats).index(name)}")
-        chosen = renamed if stage.embedded else name
+    def declared(name: QName | None) -> QName:
+        """Each stage of a chain has formats of its own, and the query's default one is for rt:string."""
+        own = f"{stage.input.local}.{list(formats).index(name)}" if stage.embedded else "unnamed.format"
+        renamed = QName("", own)
+        chosen = renamed if stage.embedded or name is None else name
         stage.decimal_formats[chosen] = formats[name]
         return chosen
 
@@ -221,8 +222,8 @@ def _format_number(call: x.Call, frame: Frame) -> x.Expr:
     if len(lowered) == 2:
         return b.fn("format-number", *lowered, *([default.eqname] if default else []))
     if isinstance(lowered[2], x.Literal) and (name := frame.site.scope.resolve(lowered[2].value)) in named:
-        return b.fn("format-number", *lowered[:2], (declared(name) or QName("", "")).eqname)
-    table = {"Q{" + name.uri + "}" + name.local: (declared(name) or name).eqname for name in named}
+        return b.fn("format-number", *lowered[:2], declared(name).eqname)
+    table = {"Q{" + name.uri + "}" + name.local: declared(name).eqname for name in named}
     chosen = b.rt(
         "decimal-format",
         lowered[2],

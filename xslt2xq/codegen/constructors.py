@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.shapes import constant_name
-from xslt2xq.codegen import conversions, loops, values
+from xslt2xq.codegen import conversions, loops, sources, values
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, is_ncname
@@ -251,7 +251,7 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
     cases: list[tuple[str, x.Expr]] = []
     if focus.kinds & t.ELEMENT:
         inside = frame._replace(env=frame.env.moved(focus.restricted(t.ELEMENT)))
-        namespaces = [b.rt("copy-namespaces", frame.node)] * node.copy_namespaces
+        namespaces = [_namespaces_of_item(inside)] * node.copy_namespaces
         content = b.sequence([*namespaces, _content(node, (), inside)[1]])
         cases.append(("element", q.Constructor("element", content, None, b.fn("node-name", item))))
     if focus.kinds & t.DOCUMENT:
@@ -266,6 +266,18 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
         otherwise = frame.copied(item, focus.restricted(~t.ELEMENT))
     listed = tuple(q.Case(result, (x.SequenceType(x.NodeTest(kind)),)) for kind, result in cases)
     return q.Switch(item, listed, otherwise) if listed else otherwise
+
+
+def _namespaces_of_item(frame: Frame) -> x.Expr:
+    stage, copied = frame.stage, b.rt("copy-namespaces", frame.node)
+    if (
+        not frame.per_element
+        or frame.env.focus.origins != t.SOURCE
+        or stage.embedded
+        or stage.options.target == "basex"
+    ):
+        return copied
+    return b.if_(stage.constant("has-namespaces", b.rt("has-namespaces", sources.source(stage))), copied)
 
 
 def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:

@@ -71,7 +71,7 @@ def number(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
         return value
     value = held_string(value) or value
     if frame.xslt1 and type.kinds & _TEXTUAL:
-        return b.rt("number", first(value, type) if type.only(t.NODE) else value)
+        return b.rt("to-number", first(value, type)) if type.only(_TEXTUAL) else b.rt("number", value)
     return b.fn("number", first(value, type))
 
 
@@ -91,9 +91,7 @@ def numbers(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
         return value
     if not type.many and not type.optional:
         return number(value, type, frame)
-    return b.binary(
-        value, "!", number(x.CONTEXT_ITEM, type.item._replace(kinds=type.kinds | t.BOOLEAN), frame)
-    )
+    return b.binary(value, "!", number(x.CONTEXT_ITEM, type.item, frame))
 
 
 def strings(value: x.Expr, type: Type, frame: Frame) -> x.Expr:

@@ -56,8 +56,11 @@ def _template(name: QName, template: ast.Template, stage: Stage) -> q.Function:
         template.site, template_focus(template, offered), template_situation(stage.flow, template)
     )
     declared, clauses, inside = parameters.receive(template, frame)
+    changes = shortcuts.changes_something(template, inside)
+    general = template.match and not changes and offered.names is None and offered.origins == t.SOURCE
+    inside = inside._replace(per_element=bool(general))
     body = shortcuts.sibling_loop(template, inside) or inside.body(template.body)
-    if changes := shortcuts.changes_something(template, inside):
+    if changes:
         body = b.if_(changes, body, frame.copied(x.VarRef(implicit.NODE), offered))
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])

@@ -6,7 +6,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import in_order, matched_by
 from xslt2xq.analysis.inference import as_tree
 from xslt2xq.analysis.rules import RuleSet
-from xslt2xq.codegen import implicit, indexes, loops, naming, parameters, sorting, values
+from xslt2xq.codegen import implicit, indexes, naming, parameters, sorting, values
 from xslt2xq.codegen.dispatch import modes, shortcuts
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.patterns.parts import alternatives
@@ -84,21 +84,23 @@ def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
 
 
 def _sparing_leaves(node: ast.ApplyTemplates, rules: RuleSet, general: x.Expr, frame: Frame) -> x.Expr:
-    """A rule that sorts any element's children mostly meets leaves, whose one child needs no sorting."""
+    """A rule for any element mostly meets leaves, whose text needs no sorting and no further call."""
     focus, steps = frame.env.focus, alternatives(node.select.tree)
-    if not node.sorts or node.params or frame.env.variables or not focus.one(t.ELEMENT) or focus.names:
+    if node.params or frame.env.variables or not focus.one(t.ELEMENT) or focus.names:
         return general
     if not all(isinstance(step, x.Step) and step.axis == "child" and not step.predicates for step in steps):
         return general
     select = b.union(step for step in steps if frame.type(step).kinds != t.ELEMENT)
-    leaves = frame.type(select).restricted(~t.ELEMENT)
-    if not leaves.kinds & t.TEXT:
+    leaves, text_rule = frame.type(select).restricted(~t.ELEMENT), modes.sole_rule(rules, t.Type(t.TEXT))
+    pays = node.sorts or (text_rule and text_rule.condition.kinds == {"text"} and text_rule.template.body)
+    if not pays or not leaves.kinds & t.TEXT or len(rules.rules) > _MOST_INLINE_RULES:
         return general
-    item = frame.stage.variable("leaf")
-    inside = frame.moved(item, leaves)
-    direct = b.flwor(loops.focused(item, frame.lower(select)), modes.dispatch(rules, {}, inside))
-    children = x.Step("child", x.NodeTest("element")), x.Step("child", x.ANY_NODE, (b.expr(2),))
-    return x.If(b.any_of(b.path(frame.node, step) for step in children), general, direct)
+    items, item = frame.stage.variable("leaves"), frame.stage.variable("leaf")
+    clauses = [x.Let(items, frame.lower(select)), *sorting.loop(items, item, leaves, (), frame)]
+    direct = b.flwor(clauses, modes.dispatch(rules, {}, frame.moved(item, leaves)))
+    others = [x.Step("child", x.NodeTest("element"))]
+    others += [x.Step("child", x.ANY_NODE, (b.expr(2),))] * bool(node.sorts)
+    return x.If(b.any_of(b.path(frame.node, step) for step in others), general, direct)
 
 
 def _dispatches_here(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type, frame: Frame) -> bool:

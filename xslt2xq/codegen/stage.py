@@ -46,7 +46,7 @@ class Stage:
     variables: list[q.Variable] = field(default_factory=list)
     functions: list[q.Function] = field(default_factory=list)
     pending: list[Callable[[], None]] = field(default_factory=list)
-    decimal_formats: dict[QName | None, Mapping[str, str]] = field(default_factory=dict)
+    decimal_formats: dict[QName, Mapping[str, str]] = field(default_factory=dict)
     indexes: dict[QName, QName] = field(default_factory=dict)
     """From each function that looks in the index of any tree, to the function that builds that index."""
     enters_trees: set[QName] = field(default_factory=set)
@@ -126,6 +126,8 @@ class Frame(NamedTuple):
     """False where text cannot have its escaping disabled."""
     owner: QName | None = None
     """The parent of the context item, where that is a namespace node."""
+    per_element: bool = False
+    """Whether this runs for most elements of the source, so that one scan of it pays."""
     loops: int = 0
     """How many loops and predicates lie around this place."""
     trees: Mapping[ast.Variable, tuple[int, dict[QName, x.Let]]] = {}

@@ -94,9 +94,8 @@ class _ModulePrinter(Printer):
         if module.base_uri:
             lines.append(f"declare base-uri {spelling.string(module.base_uri)};")
         for name, symbols in module.decimal_formats.items():
-            head = f"decimal-format {self.prefixes.name(name)}" if name else "default decimal-format"
             pairs = "".join(f" {symbol} = {spelling.string(value)}" for symbol, value in symbols.items())
-            lines.append(f"declare {head}{pairs};")
+            lines.append(f"declare decimal-format {self.prefixes.name(name)}{pairs};")
         for option, value in module.options.items():
             lines.append(
                 f"declare option {self.prefixes.name(QName(OUTPUT, option))} {spelling.string(value)};"

@@ -160,4 +160,4 @@ class Module:
     context_type: SequenceType | None = None
     options: Mapping[str, str] = field(default_factory=dict)
     """Serialization parameters."""
-    decimal_formats: Mapping[QName | None, Mapping[str, str]] = field(default_factory=dict)
+    decimal_formats: Mapping[QName, Mapping[str, str]] = field(default_factory=dict)

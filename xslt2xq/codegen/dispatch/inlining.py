@@ -14,7 +14,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
 
-_MOST_NODES = 90
+_MOST_NODES = 100
 """The most that one template may add to a mode's function."""
 _MOST_CALLS = 25
 """In a larger mode, no one rule runs often enough to be worth the harder reading."""
@@ -36,9 +36,8 @@ def inline_templates(stage: Stage) -> None:
             return node
         body = bodies[call.name]
         # A template's own variables could hide the globals of one that it calls.
-        if not any(
-            isinstance(inner, x.Let | x.For) and not q.is_generated(inner.name) for inner in x.walk(body)
-        ):
+        bound = (inner.name for inner in x.walk(body) if isinstance(inner, x.Let | x.For))
+        if all(map(q.is_generated, bound)):
             body = rewrite(body, within | {call.name})
         return b.flwor(node.context if isinstance(node, q.Invoke) else (), body)
 
@@ -57,11 +56,13 @@ def _pays(template: ast.Template, calls: int, function: q.Function) -> bool:
     """Most nodes are leaves, or fall to the rule that takes any name."""
     if template.match is None or template.match.tree is x.ROOT:
         return False
+    steps = [step for step in x.walk(template.match.tree) if isinstance(step, x.Step)]
+    if any(step.predicates for step in steps):
+        return False
     nodes = x.walk(function.body)
     if any(at * calls >= _MOST_NODES for at, _ in enumerate(nodes)):
         return False
-    steps = [step for step in x.walk(template.match.tree) if isinstance(step, x.Step)]
-    general = calls == 1 and not any(step.test.local or step.predicates for step in steps)
+    general = calls == 1 and not any(step.test.local for step in steps)
     return general or not any(
         isinstance(n, ast.ApplyTemplates | ast.NextMatch) for n in traversal.walk(template)
     )
