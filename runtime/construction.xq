@@ -2,8 +2,8 @@
 module namespace rt = "urn:xslt2xq:runtime";
 
 declare function rt:copy-namespaces($element as node()) {
-  for $prefix in in-scope-prefixes($element)[. ne "xml"]
-  return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
+  for $prefix in in-scope-prefixes($element)
+  return if ($prefix eq "xml") then () else namespace { $prefix } { namespace-uri-for-prefix($prefix, $element) }
 };
 
 declare function rt:has-namespaces($root as node()?) as xs:boolean {

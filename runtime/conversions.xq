@@ -12,7 +12,7 @@ declare function rt:number($value as item()*) as xs:double {
   return if ($first instance of xs:numeric or $first instance of xs:boolean) then number($first) else rt:to-number(string($first))
 };
 
-(: string() of XPath 1.0, which writes numbers without an exponent. :)
+(: string() of XPath 1.0, which writes no exponent, INF or -0. :)
 declare function rt:string($value) {
   if ($value instance of xs:double and not(abs($value) ge 1e-6 and abs($value) lt 1e6)) then
     format-number($value + 0, "0." || string-join((1 to 340) ! "#"))

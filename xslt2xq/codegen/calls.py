@@ -237,11 +237,7 @@ def _format_number(call: x.Call, frame: Frame) -> x.Expr:
 def _node_set(call: x.Call, frame: Frame) -> x.Expr:
     value, type = frame.lower(call.args[0]), frame.type(call.args[0])
     value, stage = conversions.nodes(value, type, required=False), frame.stage
-    if (
-        stage.program.scopes.unescapes
-        and type.kinds & (t.FRAGMENT | t.TEXT_FRAGMENT)
-        and stage.options.result != "tree"
-    ):
+    if stage.captures_unescaped and type.kinds & (t.FRAGMENT | t.TEXT_FRAGMENT):
         value = b.rt("escaped-tree", value)
     return value if type.only(t.NODE) else b.rt("node-set", value)
 

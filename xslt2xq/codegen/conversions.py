@@ -50,8 +50,7 @@ def string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
             if type.kinds & t.DOUBLE and frame.xslt1
             else b.fn("string", first(value, type))
         )
-    stage = frame.stage
-    marked = type.kinds & _FRAGMENTS and stage.program.scopes.unescapes and stage.options.result != "tree"
+    marked = type.kinds & _FRAGMENTS and frame.stage.captures_unescaped
     return b.rt("escaped", found) if marked else found
 
 

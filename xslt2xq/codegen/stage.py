@@ -20,7 +20,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xslt import ast
+from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.site import Reporter, Site
 
 
@@ -79,6 +79,17 @@ class Stage:
             return False
         variables = (type for node, type in self.flow.types.items() if isinstance(node, ast.Variable))
         return self.program.pure_xslt1 and not any(type.kinds & t.FRAGMENT for type in variables)
+
+    @cached_property
+    def captures_unescaped(self) -> bool:
+        """Whether unescaped text can go into a variable, so that its markers must be taken out of strings."""
+        if not self.program.scopes.unescapes or self.options.result == "tree":
+            return False
+        captured: list[ast.Located] = [
+            unit for unit, situation in self.flow.situation.items() if situation.captured
+        ]
+        captured += (node for node in self.flow.types if isinstance(node, ast.Variable) and node.content.body)
+        return any(getattr(node, "unescaped", False) for part in captured for node in traversal.walk(part))
 
     def once(
         self, key: Hashable, name: str | QName, make: Callable[[QName], q.Function | q.Variable]

@@ -153,7 +153,8 @@ class Reverser:
                 axis = "preceding-sibling" if predicate == b.expr(1) else "following-sibling"
                 return b.all_of([*earlier, b.not_(x.Step(axis, step.test, (*earlier, b.expr(1))))]), False
             if isinstance(predicate, x.Literal):
-                return x.Binary("is", x.CONTEXT_ITEM, x.Path(x.PARENT, step)), False
+                nth = x.Step(step.axis, step.test, (*earlier, predicate))
+                return x.Binary("is", x.CONTEXT_ITEM, x.Path(x.PARENT, nth)), False
         siblings: x.Expr = x.Path(x.PARENT, step)
         if not self.rooted:
             siblings = x.If(x.PARENT, siblings, x.Step("self", step.test, step.predicates))

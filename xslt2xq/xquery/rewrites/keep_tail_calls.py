@@ -29,9 +29,11 @@ def keep_tail_calls(module: q.Module) -> q.Module:
     # A declared result type is checked after the call returns, so such a call is never last.
     calls = {f.name: list(_last_calls(f.body)) for f in module.functions if not f.type}
     edges = {name: [callee for callee, _ in found if callee in calls] for name, found in calls.items()}
+    bodies = {function.name: function.body for function in module.functions}
     loops: dict[QName, frozenset[QName]] = {}
     for group in map(frozenset, cycles(edges)):
-        if any(behind and callee in group for name in group for callee, behind in calls[name]):
+        last = [behind for name in group for callee, behind in calls[name] if callee in group]
+        if any(last) and not _branches_out([bodies[name] for name in group], group, len(last)):
             loops |= dict.fromkeys(group, group)
     if not loops:
         return module
@@ -59,6 +61,13 @@ def keep_tail_calls(module: q.Module) -> q.Module:
         variables=tuple(map(start, module.variables)),
         body=module.body and start(module.body),
     )
+
+
+def _branches_out(bodies: list[x.Expr], group: frozenset[QName], last_calls: int) -> bool:
+    """Recursion that also calls itself earlier divides its work and is shallow, unless it walks a tree."""
+    nodes = [node for body in bodies for node in x.walk(body)]
+    calls = sum(isinstance(node, x.Call) and node.name in group for node in nodes)
+    return calls > last_calls and not any(isinstance(node, x.Step) for node in nodes)
 
 
 def _last_calls(expr: x.Expr, behind: bool = False) -> Iterator[tuple[QName, bool]]:
