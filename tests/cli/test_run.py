@@ -92,6 +92,7 @@ def test_a_run_time_error_names_the_stylesheets_line_and_keeps_the_output(engine
     stylesheet = sheet('<xsl:message terminate="yes">stop</xsl:message>')
     errors = xslt2xq("run", stylesheet, "doc.xml", "-o", "out.xml", *engine, status=1).stderr
     assert "XTMM9000" in errors and "stop" in errors and "sheet.xsl:3" in errors
+    assert "invoked by" not in errors
     assert Path("out.xml").read_text() == "old"
 
 

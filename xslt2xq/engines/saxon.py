@@ -41,6 +41,7 @@ function($source, $parameters) {{
 }}
 """
 _ERROR = re.compile(r"\s*[^\n]*?on line (\d+)[^\n]*\n  (\S+)  (.*)", re.DOTALL)
+_QUERY_STACK = re.compile(r"\n\s*(?:invoked by |During lazy evaluation |Focus\n|Local variables\n)")
 _FILE_PATH = re.compile(r"(?:\./|/)?\w[\w./-]*")
 _MESSAGE_LABEL = re.compile(r"^xsl:message \[1\]: xs:\w+: ", re.MULTILINE)
 _ENGINE_REMARK = re.compile(
@@ -119,7 +120,10 @@ def _explain(error: Exception) -> QueryError | StackOverflow:
     if "Too many nested" in str(error) or "StackOverflow" in str(error):
         return StackOverflow()
     if parts := _ERROR.match(str(error)):
-        return QueryError(re.sub(r"\s*\n  ", " ", parts[3]).strip(), parts[2].split(":")[-1], int(parts[1]))
+        description = _QUERY_STACK.split(parts[3])[0]
+        return QueryError(
+            re.sub(r"\s*\n  ", " ", description).strip(), parts[2].split(":")[-1], int(parts[1])
+        )
     return QueryError(one_line(error))
 
 
