@@ -7,12 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from lxml import etree
-
 from xslt2xq.engines.basex_client import Session
 from xslt2xq.engines.interface import Source
 from xslt2xq.engines.saxon_session import SaxonSession
 from xslt2xq.reading import file_uri, read_xml
+from xslt2xq.verify.libxslt import compile_offline
 from xsltmark.cases import Case
 
 Contender = Callable[[Path], object]
@@ -56,8 +55,7 @@ class OnSaxon:
 
 
 def on_libxslt(case: Case) -> Contender:
-    offline = etree.XSLTAccessControl(read_network=False, write_network=False)  # type: ignore[call-arg]
-    transform: Any = etree.XSLT(read_xml(case.stylesheet).tree, access_control=offline)
+    transform = compile_offline(case.stylesheet)
     source = read_xml(case.source).tree
     return lambda output: output.write_bytes(bytes(transform(source)))
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from lxml import etree
 
+from xslt2xq.batch.scheduling import available_cores
 from xslt2xq.engines.basex_client import Session
 from xslt2xq.engines.basex_server import local_server
 
@@ -20,7 +21,7 @@ _BASEX_VERSIONS = 'string-join((db:system()//version, proc:property("java.versio
 def hardware() -> dict[str, object]:
     facts: dict[str, object] = {
         "processor": platform.processor() or platform.machine(),
-        "cores": len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count(),
+        "cores": available_cores(),
         "system": platform.platform(),
     }
     with contextlib.suppress(OSError):

@@ -98,6 +98,14 @@ def test_runaway_recursion_is_an_error(evaluate):
     assert "recursion is too deep" in outcome.error.message
 
 
+def test_an_error_that_speaks_of_overflow_is_not_one(evaluate):
+    outcome = evaluate('string-join(error((), "Too many nested lists on StackOverflow"))')
+    assert (outcome.error.code, outcome.error.message) == (
+        "FOER0000",
+        "Too many nested lists on StackOverflow",
+    )
+
+
 def test_an_endless_tail_call_meets_the_time_limit(evaluate):
     assert "longer than --timeout 1" in evaluate("local:f(-1)", prolog=COUNT_DOWN, timeout=1).error.message
     assert text(evaluate("'still usable'")) == "still usable"

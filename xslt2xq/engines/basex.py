@@ -21,6 +21,7 @@ from xslt2xq.engines.interface import (
     Serialized,
     Source,
     StackOverflow,
+    one_line,
 )
 from xslt2xq.engines.sources import base_uri, read_source, standalone_text
 
@@ -154,7 +155,7 @@ def _refusals_explained() -> Iterator[None]:
     except Refusal as refusal:
         if "Stack Overflow" in str(refusal):
             raise StackOverflow from None
-        raise QueryError(" ".join(re.sub(r"\AStopped at .*\n", "", str(refusal)).split())) from None
+        raise QueryError(one_line(re.sub(r"\AStopped at .*\n", "", str(refusal)))) from None
 
 
 def _may_evaluate(session: Session) -> bool:

@@ -18,10 +18,7 @@ _ERROR = re.compile(r"Stopped at .*, (\d+)/\d+:\n\[(?:\w+:)?(\S+)\] (.*?)(?:\n\n
 
 def query_directly(session: Session, program: Program, document: str) -> tuple[Any, str]:
     """The reply and the trace, in the form that an administrator gets them."""
-    variables = {
-        f"Q{parameter.name}" if parameter.name[0] == "{" else parameter.name: _typed_value(parameter)
-        for parameter in program.parameters
-    }
+    variables = {parameter.eqname: _typed_value(parameter) for parameter in program.parameters}
     try:
         session.command("SET SERIALIZER method=adaptive")
         result, info = session.query(program.text, variables, document)

@@ -27,16 +27,23 @@ _USERS = """<users><user name="admin" permission="admin">
 
 def java_command() -> list[str]:
     """The command that runs a class of BaseX."""
-    script = shutil.which("basex")
-    jars = [os.environ["BASEX_JAR"]] if "BASEX_JAR" in os.environ else ["/usr/share/java/basex.jar"]
-    if script and "BASEX_JAR" not in os.environ:
-        jars.insert(0, str(Path(script).resolve().parent.parent / "BaseX.jar"))
-    jar = next(filter(os.path.isfile, jars), None)
-    if not jar:
-        raise EngineError("BaseX was not found: install it (apt install basex), or set BASEX_JAR to its jar")
+    jar = _jar()
     if not (java := shutil.which("java")):
         raise EngineError("BaseX needs Java, but there is no java on the PATH")
     return [java, "-cp", jar]
+
+
+def _jar() -> str:
+    if named := os.environ.get("BASEX_JAR"):
+        if not os.path.isfile(named):
+            raise EngineError(f"BaseX was not found: BASEX_JAR names {named}, which is not a file")
+        return named
+    jars = ["/usr/share/java/basex.jar"]
+    if script := shutil.which("basex"):
+        jars.insert(0, str(Path(script).resolve().parent.parent / "BaseX.jar"))
+    if jar := next(filter(os.path.isfile, jars), None):
+        return jar
+    raise EngineError("BaseX was not found: install it (apt install basex), or set BASEX_JAR to its jar")
 
 
 @contextlib.contextmanager

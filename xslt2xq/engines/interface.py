@@ -23,6 +23,11 @@ class Parameter:
     is_expression: bool = False
 
     @property
+    def eqname(self) -> str:
+        """The name as XQuery writes it."""
+        return f"Q{self.name}" if self.name.startswith("{") else self.name
+
+    @property
     def text(self) -> str | None:
         """The value, if it is a string that needs no evaluating."""
         if not self.is_expression:
@@ -89,6 +94,10 @@ class OutOfTime(Exception):
 
 class EngineError(Exception):
     """No source can be transformed: the engine is out of reach, or a parameter is not XPath."""
+
+
+def one_line(error: Exception | str) -> str:
+    return " ".join(str(error).split())
 
 
 class Engine(Protocol):

@@ -22,7 +22,7 @@ from xslt2xq.xslt.error_codes import XSLT_CODES
 if TYPE_CHECKING:
     from xslt2xq.engines.basex_client import Server
 
-DEEP_RECURSION_SECONDS = 10
+_DEEP_RECURSION_SECONDS = 10
 _LOOK_FOR_LOOP = "look for a template or function that calls itself without end"
 
 
@@ -52,10 +52,8 @@ class Transformation:
         except XsltError as error:
             outcome.error = error.diagnostic
         except QueryError as error:
-            outcome.error, outcome.query_line = (
-                Diagnostic(str(error), XSLT_CODES.get(error.code or "", error.code)),
-                error.line,
-            )
+            outcome.error = Diagnostic(str(error), XSLT_CODES.get(error.code or "", error.code))
+            outcome.query_line = error.line
             outcome.is_fatal = error.line is not None and (error.code or "").startswith(("XPST0003", "XQST"))
         except StackOverflow:
             message = "the recursion is too deep: the engine's stack overflowed"
@@ -74,7 +72,7 @@ class Transformation:
             except StackOverflow:
                 outcome.warnings.clear()
         self.engine.transform(
-            source, outcome, tail_calls=True, seconds=self.timeout or DEEP_RECURSION_SECONDS
+            source, outcome, tail_calls=True, seconds=self.timeout or _DEEP_RECURSION_SECONDS
         )
 
     def out_of_time(self) -> Diagnostic:
@@ -82,6 +80,6 @@ class Transformation:
             message = f"the transformation took longer than --timeout {self.timeout:g}"
             return Diagnostic(message, hint=f"raise the limit, or {_LOOK_FOR_LOOP}")
         message = (
-            f"runaway recursion: deeper than the stack, and not done after {DEEP_RECURSION_SECONDS} seconds"
+            f"runaway recursion: deeper than the stack, and not done after {_DEEP_RECURSION_SECONDS} seconds"
         )
         return Diagnostic(message, hint=f"{_LOOK_FOR_LOOP}, or allow more time with --timeout")

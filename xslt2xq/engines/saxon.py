@@ -20,19 +20,21 @@ from xslt2xq.engines.interface import (
     Serialized,
     Source,
     StackOverflow,
+    one_line,
 )
 from xslt2xq.engines.saxon_process import StandardError, deadline
-from xslt2xq.engines.saxon_session import SaxonSession, one_line
+from xslt2xq.engines.saxon_session import SaxonSession
 
 # saxonche compiles a query anew for each run, but a function item can be called again and again.
 # Its errors reach Python without code or line, so they are caught here.
+# Each parameter is two arguments, its name and its value: saxonche crashes on a map that holds a sequence.
 _CALLER = """
 import module namespace sheet = "{library}" at "{location}";
-function($source, $parameters) {{
+function({arguments}) {{
   try {{
     array {{
       "result",
-      sheet:documents($source, map:merge($parameters))
+      sheet:documents($source, map {{ {entries} }})
         => map:for-each(function($href, $file) {{ $href, $file?* }})
     }}?*
   }} catch * {{
@@ -41,6 +43,7 @@ function($source, $parameters) {{
 }}
 """
 _ERROR = re.compile(r"\s*[^\n]*?on line (\d+)[^\n]*\n  (\S+)  (.*)", re.DOTALL)
+_OVERFLOW_CODE = "SXLM0001"
 _QUERY_STACK = re.compile(r"\n\s*(?:invoked by |During lazy evaluation |Focus\n|Local variables\n)")
 _FILE_PATH = re.compile(r"(?:\./|/)?\w[\w./-]*")
 _MESSAGE_LABEL = re.compile(r"^xsl:message \[1\]: xs:\w+: ", re.MULTILINE)
@@ -92,23 +95,27 @@ class SaxonEngine:
     ) -> dict[str, Serialized]:
         if session not in self._functions:
             self._functions[session] = self._load_library(session)
-        processor = session.processor
-        parameters = {
-            processor.make_string_value(f"Q{name}" if name[0] == "{" else name, encoding="utf-8"): value
-            for name, value in values.items()
-        }
-        optional_map = processor.make_map(parameters) if parameters else processor.empty_sequence()
-        reply = self._functions[session].call([document, optional_map])
+        arguments = [document]
+        for parameter in self._program.parameters:
+            name = session.processor.make_string_value(parameter.eqname, encoding="utf-8")
+            arguments += [name, values[parameter.name]]
+        reply = self._functions[session].call(arguments)
         status, *fields = (reply.item_at(i).string_value for i in range(reply.size))
         if status == "error":
             raise QueryError(fields[0], fields[1], int(fields[2]) if fields[2].isdigit() else None)
         return {fields[i]: Serialized(fields[i + 1], fields[i + 2]) for i in range(0, len(fields), 3)}
 
     def _load_library(self, session: SaxonSession) -> Any:
+        numbers = range(len(self._program.parameters))
         with tempfile.TemporaryDirectory() as folder:
             module = Path(folder, "stylesheet.xqm")
             module.write_bytes(self._program.text.encode())
-            caller = _CALLER.format(library=LIBRARY, location=module.as_uri())
+            caller = _CALLER.format(
+                library=LIBRARY,
+                location=module.as_uri(),
+                arguments=", ".join(["$source", *(f"$name{n}, $value{n}" for n in numbers)]),
+                entries=", ".join(f"$name{n}: $value{n}" for n in numbers),
+            )
             query = session.processor.new_xquery_processor()
             query.declare_namespace("map", "http://www.w3.org/2005/xpath-functions/map")
             query.declare_namespace("err", "http://www.w3.org/2005/xqt-errors")
@@ -117,13 +124,12 @@ class SaxonEngine:
 
 def _explain(error: Exception) -> QueryError | StackOverflow:
     """Take Saxon's message apart into description, code and line."""
-    if "Too many nested" in str(error) or "StackOverflow" in str(error):
-        return StackOverflow()
-    if parts := _ERROR.match(str(error)):
+    # Any other error may quote the user's text, so its words prove nothing.
+    if (parts := _ERROR.match(str(error))) and (code := parts[2].split(":")[-1]) != _OVERFLOW_CODE:
         description = _QUERY_STACK.split(parts[3])[0]
-        return QueryError(
-            re.sub(r"\s*\n  ", " ", description).strip(), parts[2].split(":")[-1], int(parts[1])
-        )
+        return QueryError(re.sub(r"\s*\n  ", " ", description).strip(), code, int(parts[1]))
+    if parts or "Too many nested" in str(error) or "StackOverflow" in str(error):
+        return StackOverflow()
     return QueryError(one_line(error))
 
 

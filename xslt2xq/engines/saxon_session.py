@@ -11,7 +11,7 @@ from saxonche import PySaxonApiError, PySaxonProcessor
 
 from xslt2xq.catalog import catalog_files
 from xslt2xq.diagnostics import Diagnostic
-from xslt2xq.engines.interface import EngineError, Parameter, QueryError, Source
+from xslt2xq.engines.interface import EngineError, Parameter, QueryError, Source, one_line
 from xslt2xq.engines.sources import base_uri, read_source, standalone_text
 from xslt2xq.reading import MAX_ELEMENT_DEPTH, check_encoding, read_bytes
 
@@ -50,6 +50,7 @@ class SaxonSession:
         """Saxon reads a file itself where that is safe. lxml reads the rest, and explains any fault."""
         if source.path is None and source.data is None:
             return None
+        is_file = False
         if source.data is None and source.path:
             data = read_bytes(source.path, confine=self._confine)
             is_file = source.path.is_file()
@@ -58,8 +59,6 @@ class SaxonSession:
                 doubts = check_encoding(data, source.name)
                 if not doubts and (document := self._parse_file(source)) is not None:
                     return document
-        else:
-            is_file = False
         parsed = read_source(source, self._confine)
         warnings.extend(parsed.warnings)
         # Only Saxon's own parse keeps unparsed entities and the base URIs of external ones.
@@ -106,7 +105,3 @@ class SaxonSession:
         if document is not None:
             xpath.set_context(xdm_item=document)
         return xpath.evaluate(expression, encoding="utf-8")
-
-
-def one_line(error: Exception) -> str:
-    return " ".join(str(error).split())

@@ -9,10 +9,15 @@ from typing import Any
 
 from lxml import etree
 
-from xslt2xq.engines.interface import QueryError, Source
+from xslt2xq.engines.interface import QueryError, Source, one_line
 from xslt2xq.engines.sources import read_source
 from xslt2xq.reading import read_xml
 from xslt2xq.verify.reference import Original, until_stable
+
+
+def compile_offline(stylesheet: Path) -> Any:
+    offline = etree.XSLTAccessControl(read_network=False, write_network=False)  # type: ignore[call-arg]
+    return etree.XSLT(read_xml(stylesheet).tree, access_control=offline)
 
 
 class Libxslt:
@@ -21,11 +26,8 @@ class Libxslt:
         self._arguments = {
             p.name: p.value if p.is_expression else etree.XSLT.strparam(p.value) for p in original.parameters
         }
-        offline = etree.XSLTAccessControl(read_network=False, write_network=False)  # type: ignore[call-arg]
         try:
-            self._stages = [
-                etree.XSLT(read_xml(path).tree, access_control=offline) for path in original.stylesheets
-            ]
+            self._stages = [compile_offline(path) for path in original.stylesheets]
         except etree.Error as error:
             raise QueryError(str(error)) from None
 
@@ -45,7 +47,7 @@ class Libxslt:
         try:
             return stage(tree, **self._arguments)
         except etree.Error as error:
-            raise QueryError(" ".join(str(error).split())) from None
+            raise QueryError(one_line(error)) from None
 
 
 def _same(before: Any, after: Any) -> bool:
