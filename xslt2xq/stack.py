@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
-T = TypeVar("T")
+_T = TypeVar("_T")
 
 _FRAMES = 60_000
 _STACK_BYTES = 512 * 2**20
@@ -16,9 +16,9 @@ _STACK_BYTES = 512 * 2**20
 _LOCK = threading.RLock()
 
 
-def with_deep_stack(work: Callable[[], T]) -> T:
+def with_deep_stack(work: Callable[[], _T]) -> _T:
     """Run in a thread with a large stack. The settings are the process's, so one call runs at a time."""
-    results: list[T] = []
+    results: list[_T] = []
     errors: list[BaseException] = []
 
     def run() -> None:
@@ -30,13 +30,12 @@ def with_deep_stack(work: Callable[[], T]) -> T:
     if threading.current_thread().name == __name__:
         return work()
     with _LOCK:
-        limit, size, collecting = sys.getrecursionlimit(), threading.stack_size(_STACK_BYTES), gc.isenabled()
+        thread = threading.Thread(target=run, name=__name__, daemon=True)
+        limit, collecting = sys.getrecursionlimit(), gc.isenabled()
         sys.setrecursionlimit(max(limit, _FRAMES))
         gc.disable()  # the trees hold no garbage, and scanning them again and again is not linear
         try:
-            thread = threading.Thread(target=run, name=__name__, daemon=True)
-            thread.start()
-            threading.stack_size(size)
+            _start(thread)
             thread.join()
         finally:
             if not thread.is_alive():
@@ -46,3 +45,16 @@ def with_deep_stack(work: Callable[[], T]) -> T:
     if errors:
         raise errors[0]
     return results[0]
+
+
+def _start(thread: threading.Thread) -> None:
+    size = threading.stack_size(_STACK_BYTES)
+    try:
+        thread.start()
+    except RuntimeError:
+        raise OSError(
+            f"cannot start the compiler's thread, which needs {_STACK_BYTES // 2**20} MB of address space: "
+            "is there a limit, such as ulimit -v?"
+        ) from None
+    finally:
+        threading.stack_size(size)
