@@ -53,6 +53,8 @@ def test_compiling_loads_no_engine():
         (["compile", "sheet.xsl", "--repeat", "2"], 2, "only 1 stylesheet"),
         (["compile", "sheet.xsl", "-o", "sheet.xsl"], 2, "overwrite"),
         (["compile", "sheet.xsl", "-o", "."], 1, "it is a folder"),
+        (["compile", "sheet.xsl", "-o", "new/"], 2, "names a folder"),
+        (["compile", "sheet.xsl", "out.xq"], 2, "-o out.xq"),
         (["compile", "shet.xsl"], 1, "did you mean sheet.xsl"),
     ],
 )

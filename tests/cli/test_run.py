@@ -118,6 +118,16 @@ def test_secondary_results_stay_below_the_output_folder(href, folder):
     assert not Path("escaped").exists() and os.listdir("out") == ["link"]
 
 
+def test_a_source_named_as_the_output_is_replaced_however_it_is_spelled(folder):
+    xslt2xq("run", sheet(SUM), "doc.xml", "-o", folder / "doc.xml")
+    assert Path("doc.xml").read_text().strip() == "<sum>3</sum>"
+
+
+def test_a_wrong_basex_jar_is_named():
+    done = xslt2xq("run", sheet(SUM), "doc.xml", "--engine", "basex", status=1, BASEX_JAR="absent.jar")
+    assert "BASEX_JAR names absent.jar" in done.stderr
+
+
 def test_a_secondary_result_never_replaces_the_stylesheet():
     assert "an input" in xslt2xq("run", sheet(document("sheet.xsl")), "doc.xml", status=1).stderr
 
@@ -158,6 +168,10 @@ def test_confinement(engine, body, source):
         (["sheet.xsl", "dok.xml"], 1, "did you mean doc.xml"),
         (["sheet.xsl", "doc.xml", "--param", "title", "1"], 1, "does not declare"),
         (["sheet.xsl", "doc.xml", "--param", "p", "hello"], 1, "lacks its quotes"),
+        (["sheet.xsl", "doc.xml", "--param", "p", "2024-01-05"], 1, "lacks its quotes"),
+        (["sheet.xsl", "doc.xml", "--param", "p", "true"], 1, "'true()'"),
+        (["sheet.xsl", "--param", "p=1", "doc.xml"], 2, "--param p VALUE"),
+        (["sheet.xsl", "doc.xml", "-o", ""], 2, "the path is empty"),
         (["sheet.xsl", "doc.xml", "--param", "p", "Hello, world!"], 1, "--stringparam"),
         (["sheet.xsl", "doc.xml", "--stringparam", "p", "\x01"], 2, "not a character"),
         (["sheet.xsl", "doc.xml", "--engine", "saxon", "--database", "d"], 2, "--engine basex"),

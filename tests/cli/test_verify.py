@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 
@@ -50,3 +51,8 @@ def test_secondary_results_are_compared_and_not_kept(version, element):
     done = xslt2xq("verify", sheet(body, version=version), "doc.xml", status=1)
     assert done.stdout.startswith("doc.xml: differ at /b[1]/text()[1] in b.xml")
     assert sorted(os.listdir()) == ["doc.xml", "sheet.xsl"]
+
+
+def test_a_stylesheet_in_a_pipe_is_refused():
+    text = Path(sheet("<r/>")).read_text()
+    assert "regular file" in xslt2xq("verify", "/dev/stdin", "doc.xml", stdin=text, status=2).stderr

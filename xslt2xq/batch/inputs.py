@@ -34,7 +34,7 @@ def find_inputs(
             continue
         names = list(_walk(argument, glob, output)) if os.path.isdir(argument) else [argument]
         if not names:
-            hint = "choose other names with --glob"
+            hint = "choose other names with --glob, which matches a file's name without its folders"
             raise XsltError(Diagnostic(f"the folder {argument} holds no file named {glob}", hint=hint))
         # A pipe, such as a shell's <(...), is open only in this process.
         is_pipe = names == [argument] and os.path.exists(argument) and _is_pipe(argument)

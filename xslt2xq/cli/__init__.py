@@ -13,7 +13,7 @@ from xslt2xq.cli.parser import Parser, UsageError
 from xslt2xq.diagnostics import XsltError
 
 # Each is a module here with `configure(parser)` and `execute(arguments)`, imported only when it is called.
-COMMANDS = {
+_COMMANDS = {
     "compile": "translate a stylesheet, or a chain of them, into one XQuery",
     "run": "transform documents with the compiled query",
     "verify": "compare the query's results with an XSLT processor's",
@@ -54,9 +54,9 @@ def _terminate(*_: object) -> None:
 
 
 def _dispatch(words: list[str]) -> int:
-    name = words[0] if words and words[0] in COMMANDS else _overview().parse_args(words[:1]).command
+    name = words[0] if words and words[0] in _COMMANDS else _overview().parse_args(words[:1]).command
     command = importlib.import_module(f"{__name__}.{name}")
-    parser = Parser(prog=f"xslt2xq {name}", description=COMMANDS[name])
+    parser = Parser(prog=f"xslt2xq {name}", description=_COMMANDS[name])
     command.configure(parser)
     try:
         return int(command.execute(parser.parse(words[1:])))
@@ -74,6 +74,6 @@ def _overview() -> argparse.ArgumentParser:
         number = "(not installed)"
     parser.add_argument("--version", action="version", version=f"xslt2xq {number}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
+    for name, summary in _COMMANDS.items():
         commands.add_parser(name, help=summary)
     return parser

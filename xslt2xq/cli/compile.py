@@ -15,13 +15,7 @@ from xslt2xq.writing import write_files
 def configure(parser: Parser) -> None:
     add = parser.add_argument
     add("stylesheets", nargs="+", type=Path, metavar="SHEET", help="several are a chain, in this order")
-    add(
-        "-o",
-        "--output",
-        metavar="OUT.xq",
-        default="-",
-        help="write the query here (default: standard output)",
-    )
+    parser.add_output("OUT.xq", "write the query here (default: standard output)")
     add("--library", metavar="URI", help="write a library module with this namespace")
     add("--result", choices=RESULTS, default="output", help="what the query returns")
     add_compiler_flags(parser)
@@ -32,8 +26,18 @@ def execute(arguments: argparse.Namespace) -> int:
     options = compiler_options(
         arguments, len(stylesheets), library=arguments.library, result=arguments.result
     )
-    output = None if arguments.output == "-" else Path(arguments.output)
-    if output and os.path.realpath(output) in map(os.path.realpath, stylesheets):
-        raise UsageError(f"-o {output} would overwrite the stylesheet")
+    output = _output_file(arguments.output, stylesheets)
     write_files({output: compile_and_warn(stylesheets, options).text.encode()})
     return 0
+
+
+def _output_file(name: str | None, stylesheets: list[Path]) -> Path | None:
+    if name is None:
+        if len(stylesheets) > 1 and (last := stylesheets[-1]).suffix in (".xq", ".xqm", ".xquery"):
+            raise UsageError(f"several operands are a chain of stylesheets: write -o {last} for the query")
+        return None
+    if name.endswith(("/", os.sep)):
+        raise UsageError(f"-o {name} names a folder, but the query is one file")
+    if os.path.realpath(name) in map(os.path.realpath, stylesheets):
+        raise UsageError(f"-o {name} would overwrite the stylesheet")
+    return Path(name)

@@ -14,7 +14,7 @@ from xslt2xq.cli.parser import Parser, UsageError
 if TYPE_CHECKING:
     from xslt2xq.engines.basex_client import Server
 
-PASSWORD_VARIABLE = "BASEX_PASSWORD"
+_PASSWORD_VARIABLE = "BASEX_PASSWORD"
 
 
 def add_engine_flags(parser: Parser) -> None:
@@ -24,7 +24,7 @@ def add_engine_flags(parser: Parser) -> None:
     add("-j", "--jobs", type=_count, metavar="N", help="the number of workers (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="do the work on this Dask cluster")
     add = parser.add_argument_group(
-        "a running BaseX server", f"The password comes from {PASSWORD_VARIABLE}, or is asked for."
+        "a running BaseX server", f"The password comes from {_PASSWORD_VARIABLE}, or is asked for."
     ).add_argument
     add("--database", metavar="NAME", help="each SOURCE is a path in this database (default: all of it)")
     add("--host", help="default: localhost")
@@ -32,7 +32,7 @@ def add_engine_flags(parser: Parser) -> None:
     add("--user", help="default: admin")
 
 
-def uses_basex(arguments: argparse.Namespace) -> bool:
+def _uses_basex(arguments: argparse.Namespace) -> bool:
     if _names_server(arguments) and arguments.engine == "saxon":
         raise UsageError("--database, --host, --port and --user are for --engine basex")
     return arguments.engine == "basex" or _names_server(arguments)
@@ -44,7 +44,7 @@ def _names_server(arguments: argparse.Namespace) -> bool:
 
 def open_server(arguments: argparse.Namespace, stack: contextlib.ExitStack) -> Server | None:
     """The user's BaseX server, or one that lives as long as the stack. None for Saxon."""
-    if not uses_basex(arguments):
+    if not _uses_basex(arguments):
         return None
     from xslt2xq.engines.basex_client import DEFAULT_PORT, Server, Session
     from xslt2xq.engines.basex_server import local_server
@@ -74,14 +74,14 @@ def open_workers(arguments: argparse.Namespace, sources: int, stack: contextlib.
 
 
 def _password(user: str) -> str:
-    if PASSWORD_VARIABLE in os.environ:
-        return os.environ[PASSWORD_VARIABLE]
+    if _PASSWORD_VARIABLE in os.environ:
+        return os.environ[_PASSWORD_VARIABLE]
     if sys.stdin.isatty():
         import getpass
 
         with contextlib.suppress(EOFError):
             return getpass.getpass(f"BaseX password for {user}: ")
-    raise UsageError(f"no password for {user}: set {PASSWORD_VARIABLE}, or run on a terminal to be asked")
+    raise UsageError(f"no password for {user}: set {_PASSWORD_VARIABLE}, or run on a terminal to be asked")
 
 
 def _count(text: str) -> int:

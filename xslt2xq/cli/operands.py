@@ -9,8 +9,9 @@ from pathlib import Path
 from xslt2xq.cli.parser import Parser
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.reading import read_xml
+from xslt2xq.xpath.names import XSL
 
-_XSLT = "{http://www.w3.org/1999/XSL/Transform}"
+_XSLT = f"{{{XSL}}}"
 
 
 def add_operands(parser: Parser) -> None:

@@ -11,8 +11,8 @@ from xslt2xq.cli.stylesheets import clark_name
 from xslt2xq.diagnostics import Diagnostic, XsltError, did_you_mean
 from xslt2xq.engines.interface import Parameter
 
-# Words, a file name, a URL or nothing: as XPath they are an error or, worse, an empty node-set.
-_UNQUOTED_TEXT = re.compile(r"\s*|[^\W\d][\w.-]*(?: +[^\W\d][\w.-]*)*|\w+://\S*")
+# Words, a file name, a URL, a date or nothing: as XPath they are an error or, worse, a wrong value.
+_UNQUOTED_TEXT = re.compile(r"\s*|[^\W\d][\w.-]*(?: +[^\W\d][\w.-]*)*|\w+://\S*|\d{4}-\d\d-\d\d")
 
 
 def add_parameter_flags(parser: Parser) -> None:
@@ -44,10 +44,8 @@ def _declared_name(flag: str, name: str, declared: Sequence[str]) -> str:
 
 
 def _lacks_quotes(name: str, value: str) -> XsltError:
-    return XsltError(
-        Diagnostic(
-            f"--param {name}: the value is read as XPath, and the text {value!r} lacks its quotes",
-            hint=f"write --stringparam {name} '{value}', or --param {name} \"'{value}'\""
-            " (start a path with ./)",
-        )
-    )
+    message = f"--param {name}: the value is read as XPath, and the text {value!r} lacks its quotes"
+    hint = f"write --stringparam {name} '{value}', or --param {name} \"'{value}'\" (start a path with ./)"
+    if value in ("true", "false"):
+        hint = f"write --param {name} '{value}()' for the boolean, or --stringparam {name} {value} for text"
+    return XsltError(Diagnostic(message, hint=hint))

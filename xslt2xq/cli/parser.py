@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 _SHIELD = "\0"  # which no real argument can hold
+_JOINED_PAIR = re.compile(r"([\w.:-]+)=")
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -29,16 +30,28 @@ class Parser(argparse.ArgumentParser):
             flag, nargs=2, action="append", default=[], type=_text, metavar=("NAME", value), help=help
         )
 
+    def add_output(self, metavar: str, help: str) -> None:
+        """-o, whose value is None for standard output. It stays text, since a Path drops a final slash."""
+        self.add_argument("-o", "--output", type=_output, metavar=metavar, help=help)
+
     def parse(self, words: Sequence[str]) -> argparse.Namespace:
         shielded = list(words)
         for index, word in enumerate(shielded):
             if word in self._pair_flags:
+                if joined := _JOINED_PAIR.match("".join(shielded[index + 1 : index + 2])):
+                    self.error(f"{word} takes two words, without =: write {word} {joined[1]} VALUE")
                 shielded[index + 1 : index + 3] = [_SHIELD + w for w in shielded[index + 1 : index + 3]]
         return self.parse_intermixed_args(shielded)
 
     def error(self, message: str) -> NoReturn:
         print(f"error: {message}\n = hint: see {self.prog} --help", file=sys.stderr)
         sys.exit(2)
+
+
+def _output(word: str) -> str | None:
+    if not word:  # such as a shell variable that is not set
+        raise argparse.ArgumentTypeError("the path is empty")
+    return None if word == "-" else word
 
 
 def _text(word: str) -> str:

@@ -15,14 +15,15 @@ from xslt2xq.writing import is_stream
 
 
 def configure(parser: Parser) -> None:
-    add = parser.add_argument
-    add("-o", "--output", metavar="OUT", default="-", help="a file, or for several sources a folder")
-    add("--suffix", metavar=".EXT", help="in an output folder, this replaces each source's extension")
+    parser.add_output("OUT", "a file, or for several sources a folder (default: standard output)")
+    parser.add_argument(
+        "--suffix", metavar=".EXT", help="in an output folder, this replaces each source's extension"
+    )
     add_session_flags(parser, confine=True)
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    output = None if arguments.output == "-" else Path(arguments.output)
+    output = None if arguments.output is None else Path(arguments.output)
     shares_terminal = output is None and sys.stdout.isatty()
     with open_session(
         arguments, output=output, as_library=True, progress_wanted=not shares_terminal
@@ -51,13 +52,15 @@ def _destination(arguments: argparse.Namespace, output: Path | None, session: Se
     if output and not is_stream(output):
         is_folder = is_batch or output.is_dir() or arguments.output.endswith(("/", os.sep))
         if is_folder and output.is_file():
-            raise UsageError(f"-o {output} is a file, but several sources need a folder")
+            raise UsageError(
+                f"-o {output} is a file, but a folder is needed for several sources or a final /"
+            )
     suffix = arguments.suffix
     if suffix is not None and (not is_folder or os.sep in suffix):
         raise UsageError("--suffix takes an extension, such as .html, and needs a folder as -o")
     if suffix and "." not in suffix:
         suffix = f".{suffix}"
     sources = [origin.source.path for origin in session.inputs if origin.source.path]
-    if not is_folder:  # naming the source as the one output file is a request to replace it
-        sources = [path for path in sources if path != output]
+    if output and not is_folder:  # naming the source as the one output file is a request to replace it
+        sources = [path for path in sources if os.path.abspath(path) != os.path.abspath(output)]
     return Destination(output, is_folder=is_folder, suffix=suffix, protected=[*session.stylesheets, *sources])

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from xslt2xq.cli.parser import Parser, UsageError
 from xslt2xq.options import DISPATCHES, TARGETS, Options
+from xslt2xq.xpath.names import XSL
 
 if TYPE_CHECKING:
     from xslt2xq.compiler import Compiled
@@ -24,9 +25,7 @@ def add_compiler_flags(parser: Parser, *, confine: bool = True) -> None:
     add("--dispatch", choices=DISPATCHES, default="auto", help="how template rules are matched")
     add("--target", choices=TARGETS, help="the XQuery to write (default: standard, or what --engine needs)")
     add("--base-uri", metavar="URI", help="where document() resolves relative URIs at run time")
-    add("--initial-template", metavar="NAME", help="start with this named template")
-    add("--initial-mode", metavar="NAME", help="start in this mode")
-    parser.add_pair("--static-param", "VALUE", "set a static parameter to an integer, true, false or text")
+    add_entry_flags(parser)
     add(
         "--repeat",
         type=_repetition,
@@ -39,6 +38,12 @@ def add_compiler_flags(parser: Parser, *, confine: bool = True) -> None:
         add("--confine", type=_folder, metavar="FOLDER", help="read no file outside this folder")
     else:
         parser.set_defaults(confine=None)
+
+
+def add_entry_flags(parser: Parser) -> None:
+    parser.add_argument("--initial-template", metavar="NAME", help="start with this named template")
+    parser.add_argument("--initial-mode", metavar="NAME", help="start in this mode")
+    parser.add_pair("--static-param", "VALUE", "set a static parameter to an integer, true, false or text")
 
 
 def compiler_options(arguments: argparse.Namespace, stages: int, **settled: Any) -> Options:
@@ -73,7 +78,7 @@ def compile_and_warn(stylesheets: Sequence[Path], options: Options) -> Compiled:
 def clark_name(name: str) -> str:
     """`local` or `{uri}local`, from those or `Q{uri}local`."""
     if name.startswith("xsl:"):
-        return "{http://www.w3.org/1999/XSL/Transform}" + name.removeprefix("xsl:")
+        return f"{{{XSL}}}" + name.removeprefix("xsl:")
     return (name[1:] if name.startswith("Q{") else name).removeprefix("{}")
 
 

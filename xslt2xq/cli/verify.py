@@ -10,7 +10,7 @@ from xslt2xq.cli.parser import Parser, UsageError
 from xslt2xq.cli.session import Session, add_session_flags, open_session
 from xslt2xq.verify.job import Verification
 from xslt2xq.verify.reference import Original
-from xslt2xq.writing import write_files
+from xslt2xq.writing import is_stream, write_files
 
 
 def configure(parser: Parser) -> None:
@@ -26,6 +26,8 @@ def configure(parser: Parser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     with open_session(arguments) as session:
         reference = _reference(arguments, session)
+        if pipe := next(filter(is_stream, session.stylesheets), None):
+            raise UsageError(f"verify reads the stylesheet twice, so {pipe} must be a regular file")
         stylesheets = tuple(Path(os.path.abspath(path)) for path in session.stylesheets)
         original = Original(stylesheets, session.transformation.program.parameters, session.options)
         agreed = 0

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote
 
-from xslt2xq.diagnostics import Diagnostic
+from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.engines.interface import Outcome, QueryError, Serialized, Source
 from xslt2xq.engines.job import Transformation
 from xslt2xq.engines.saxon_process import deadline
@@ -38,6 +38,8 @@ class Verification:
             outcome.difference = self._compare(self._expected(source), files)
         except QueryError as error:
             outcome.difference = f"differ: the query succeeds, but {self.reference} fails: {error}"
+        except XsltError as error:
+            outcome.error = error.diagnostic
         return outcome
 
     def out_of_time(self) -> Diagnostic:

@@ -11,8 +11,9 @@ from lxml import etree
 
 from xslt2xq.catalog import local_path, look_up
 from xslt2xq.reading import file_uri, read_xml
+from xslt2xq.xpath.names import XSL
 
-_XSLT = "{http://www.w3.org/1999/XSL/Transform}"
+_XSLT = f"{{{XSL}}}"
 _YES = ("yes", "true", "1")
 
 
