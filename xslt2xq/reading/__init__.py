@@ -1,0 +1,18 @@
+"""Read XML: offline, within limits, and with a message that names the cause of a fault."""
+
+from xslt2xq.reading.encoding import check_encoding
+from xslt2xq.reading.faults import MAX_ELEMENT_DEPTH
+from xslt2xq.reading.files import MAX_FILE_BYTES, file_uri, read_bytes, unreadable
+from xslt2xq.reading.parsing import Parsed, parse_xml, read_xml
+
+__all__ = [
+    "MAX_ELEMENT_DEPTH",
+    "MAX_FILE_BYTES",
+    "Parsed",
+    "check_encoding",
+    "file_uri",
+    "parse_xml",
+    "read_bytes",
+    "read_xml",
+    "unreadable",
+]

@@ -1,0 +1,54 @@
+"""Read a file's bytes, within the size limit and the folder of confinement."""
+
+from __future__ import annotations
+
+import os
+import stat
+from pathlib import Path
+
+from xslt2xq.diagnostics import Diagnostic, XsltError, did_you_mean
+
+MAX_FILE_BYTES = 256 * 2**20
+
+
+def file_uri(path: Path) -> str:
+    return Path(os.path.abspath(path)).as_uri()
+
+
+def read_bytes(path: Path, *, confine: Path | None = None) -> bytes:
+    check_confined(path, confine)
+    try:
+        with open(path, "rb") as file:
+            status = os.fstat(file.fileno())
+            if status.st_size > MAX_FILE_BYTES:
+                raise too_large(str(path))
+            data = file.read() if stat.S_ISREG(status.st_mode) else file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise unreadable(path, error) from None
+    if len(data) > MAX_FILE_BYTES:
+        raise too_large(str(path))
+    return data
+
+
+def check_confined(path: Path, confine: Path | None) -> None:
+    """Refuse a path that lies outside the folder once symbolic links are followed."""
+    if confine is not None and not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(confine)):
+        raise XsltError(Diagnostic(f"{path} lies outside {confine}, the only folder that may be read"))
+
+
+def unreadable(path: Path, error: Exception) -> XsltError:
+    hint = None
+    if isinstance(error, FileNotFoundError):
+        reason = "no such file"
+        if os.access(path.parent, os.R_OK) and path.parent.is_dir():
+            hint = did_you_mean(path.name, os.listdir(path.parent))
+    elif isinstance(error, IsADirectoryError):
+        reason = "it is a folder"
+    else:
+        reason = str(getattr(error, "strerror", None) or error).lower()
+    return XsltError(Diagnostic(f"cannot read {path}: {reason}", file=str(path), hint=hint))
+
+
+def too_large(name: str) -> XsltError:
+    message = f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB"
+    return XsltError(Diagnostic(message, file=name))

@@ -1,0 +1,108 @@
+"""From a file, bytes or text to a tree."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from xslt2xq.diagnostics import Diagnostic, XsltError
+from xslt2xq.reading.encoding import as_utf8, check_encoding, decoded_lines
+from xslt2xq.reading.entities import Loader
+from xslt2xq.reading.faults import MAX_ELEMENT_DEPTH, TOO_DEEP, explain
+from xslt2xq.reading.files import MAX_FILE_BYTES, file_uri, read_bytes, too_large
+
+# libxml2 calls these errors, but the document is well-formed and XSLT processors accept it.
+_TOLERATED = {"WAR_NS_URI", "WAR_NS_URI_RELATIVE", "DTD_XMLID_VALUE", "DTD_XMLID_TYPE", "DTD_ID_REDEFINED"}
+_UNBOUND_PREFIX = "NS_ERR_UNDEFINED_NAMESPACE"
+
+
+@dataclass(frozen=True)
+class Parsed:
+    tree: etree._ElementTree
+    warnings: list[Diagnostic]
+    data: bytes
+
+    def lines(self) -> list[str]:
+        """The decoded source; an element's `sourceline`, where its start tag ends, counts from 1."""
+        return decoded_lines(self.data)
+
+
+def read_xml(path: Path, *, confine: Path | None = None) -> Parsed:
+    data = read_bytes(path, confine=confine)
+    return parse_xml(data, name=str(path), base_url=file_uri(path), confine=confine)
+
+
+def parse_xml(data: bytes | str, *, name: str, base_url: str | None, confine: Path | None = None) -> Parsed:
+    if isinstance(data, str):
+        data = as_utf8(data)
+    if len(data) > MAX_FILE_BYTES:
+        raise too_large(name)
+    warnings = check_encoding(data, name)
+    loader = Loader(name, confine)
+    root, faults = _parse(data, base_url, loader, recover=False)
+    if root is None and all(fault.type_name == _UNBOUND_PREFIX for fault in faults):
+        root, faults = _parse(data, base_url, loader, recover=True)
+    if root is not None and _lost_namespaces(root, faults):
+        root, faults = _rebind(root, faults, base_url, loader)
+    if loader.refusal:
+        raise loader.refusal
+    if faults:
+        raise XsltError(explain(faults[0], data, name, base_url, loader.warnings))
+    if root is None:
+        raise XsltError(Diagnostic("the file is empty", file=name))
+    if root.xpath(f"boolean({'/*' * (MAX_ELEMENT_DEPTH + 1)})"):
+        raise XsltError(Diagnostic(TOO_DEEP, file=name))
+    return Parsed(root.getroottree(), warnings + list(dict.fromkeys(loader.warnings)), data)
+
+
+def _lost_namespaces(root: etree._Element, faults: list[Any]) -> bool:
+    """libxml2 parses an entity's markup without the namespaces in scope where it is used."""
+    docinfo: Any = root.getroottree().docinfo
+    if not docinfo.doctype or any(fault.type_name != _UNBOUND_PREFIX for fault in faults):
+        return False
+    return bool(faults or root.xpath("boolean(//*[not(namespace-uri()) and namespace-uri(..)])"))
+
+
+def _rebind(
+    root: etree._Element, faults: list[Any], base_url: str | None, loader: Loader
+) -> tuple[etree._Element | None, list[Any]]:
+    """Parse the expanded text again, and keep the first parse's line numbers."""
+    expanded = etree.tostring(root.getroottree(), encoding="utf-8")
+    rebound, remaining = _parse(expanded, base_url, loader, recover=True)
+    if rebound is None or remaining:
+        return None, [f for f in faults if f.message in {r.message for r in remaining}] or remaining
+    line = 1
+    old: Any
+    new: Any
+    for old, new in zip(root.iter(), rebound.iter(), strict=True):
+        line = max(line, old.sourceline or 1)  # an entity's nodes count lines from its own start
+        new.sourceline = min(line, 65535)
+    return rebound, []
+
+
+def _parse(
+    data: bytes, base_url: str | None, loader: Loader, recover: bool
+) -> tuple[etree._Element | None, list[Any]]:
+    parser: Any = etree.XMLParser(
+        load_dtd=True,
+        attribute_defaults=True,
+        resolve_entities=True,
+        no_network=True,
+        huge_tree=True,
+        recover=recover,
+    )
+    parser.resolvers.add(loader)
+    try:
+        root = etree.fromstring(data, parser, base_url=base_url)  # type: ignore[arg-type]
+    except etree.XMLSyntaxError:
+        root = None
+    for entry in parser.error_log.filter_from_warnings():
+        if entry.type_name == "ERR_INVALID_URI":
+            loader.skip(
+                entry.message.partition(": ")[2].strip(), "write spaces and accents in it as %20 and so on"
+            )
+    errors = parser.error_log.filter_from_errors()
+    return root, [entry for entry in errors if entry.type_name not in _TOLERATED]
