@@ -11,7 +11,7 @@ from pathlib import Path
 
 from xslt2xq.diagnostics import Diagnostic, XsltError
 
-_OPEN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/")
+_OPEN_DESCRIPTORS = ("/dev/stdin", "/dev/stdout", "/dev/stderr", "/dev/fd/")
 
 
 def write_files(files: Mapping[Path | None, bytes]) -> None:
@@ -46,7 +46,7 @@ def write_files(files: Mapping[Path | None, bytes]) -> None:
 
 
 def is_stream(path: Path) -> bool:
-    """Whether a path names a device or a pipe, which is written to and never replaced."""
+    """Whether a path names a device, a pipe or an open descriptor, which is used but never replaced."""
     return _is_stream(path, _status(path))
 
 

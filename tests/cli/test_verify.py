@@ -56,3 +56,8 @@ def test_secondary_results_are_compared_and_not_kept(version, element):
 def test_a_stylesheet_in_a_pipe_is_refused():
     text = Path(sheet("<r/>")).read_text()
     assert "regular file" in xslt2xq("verify", "/dev/stdin", "doc.xml", stdin=text, status=2).stderr
+
+
+def test_a_source_that_only_saxon_can_read_is_an_ordinary_failure():
+    source = write("new.xml", '<?xml version="1.1"?><a>&#1;</a>')
+    assert "not well-formed" in xslt2xq("verify", sheet("<r/>"), source, status=1).stderr

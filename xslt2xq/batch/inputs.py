@@ -12,6 +12,7 @@ from typing import NamedTuple
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.engines.interface import Source
 from xslt2xq.reading import MAX_FILE_BYTES, read_bytes, unreadable
+from xslt2xq.writing import is_stream
 
 
 class Input(NamedTuple):
@@ -37,16 +38,12 @@ def find_inputs(
             hint = "choose other names with --glob, which matches a file's name without its folders"
             raise XsltError(Diagnostic(f"the folder {argument} holds no file named {glob}", hint=hint))
         # A pipe, such as a shell's <(...), is open only in this process.
-        is_pipe = names == [argument] and os.path.exists(argument) and _is_pipe(argument)
+        is_pipe = names == [argument] and os.path.exists(argument) and is_stream(Path(argument))
         for name in names:
             source = Source(name, Path(name), read_bytes(Path(name), confine=confine) if is_pipe else None)
             absolute = os.path.abspath(name)
             inputs.setdefault(absolute, Input(source, absolute[shared:]))
     return list(inputs.values())
-
-
-def _is_pipe(name: str) -> bool:
-    return not os.path.isfile(name) or name.startswith(("/dev/stdin", "/dev/fd/"))
 
 
 def _walk(folder: str, glob: str, output: Path | None) -> Iterator[str]:
