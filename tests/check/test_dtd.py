@@ -32,6 +32,12 @@ def test_only_declarations_in_force_count(read, tmp_path):
     assert {name: one.model for name, one in found.elements.items()} == {"a": "(b)", "b": "EMPTY"}
 
 
+def test_an_unfinished_declaration_shows_no_text_but_the_users(read):
+    with pytest.raises(XsltError, match="not well-formed") as caught:
+        read("<!ELEMENT a (")
+    assert "DOCTYPE" not in str(caught.value)
+
+
 def test_a_missing_module_is_an_error(read):
     with pytest.raises(XsltError, match="was not read"):
         read('<!ELEMENT a ANY><!ENTITY % part SYSTEM "absent.mod">%part;')

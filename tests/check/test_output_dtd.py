@@ -47,6 +47,7 @@ def report(tmp_path):
         ("<xsl:for-each select=\"document('d.xml')/*/*\"><x/></xsl:for-each>", "(x*)", "valid"),
         ("<xsl:comment/>", "EMPTY", "invalid"),
         ("<xsl:comment/><xsl:text> </xsl:text><x/>", "(x)", "valid"),
+        ("<xsl:text>&#13;&#10;</xsl:text><x/>", "(x)", "invalid"),
         ('<xsl:copy-of select="a"/>', "(a+)", "invalid"),
         ('<xsl:for-each select="a"><xsl:element name="{name()}"/></xsl:for-each>', "(a+)", "valid"),
         ('<x xmlns="urn:other"/>', "(x)", "invalid"),
@@ -86,6 +87,7 @@ def test_attributes(report, body, declaration, verdict):
     ("body", "top", "named"),
     [
         ('<xsl:value-of select="a" disable-output-escaping="yes"/>', "", "disable-output-escaping"),
+        ('<xsl:text disable-output-escaping="yes">]]&gt;</xsl:text>', "", "disable-output-escaping"),
         ('<xsl:element name="{a}"/>', "", "a name that is computed"),
         ("<xsl:copy-of select=\"document('d.xml')/*\"/>", "", "no DTD"),
         ('<xsl:copy-of select="$given"/>', '<xsl:param name="given"/>', "no DTD"),
@@ -112,12 +114,45 @@ def test_what_cannot_be_analysed_is_named_and_never_valid(report, body, top, nam
         ("<xsl:try><x/><xsl:catch><y/></xsl:catch></xsl:try>", "invalid"),
         ('<xsl:iterate select="a"><x/></xsl:iterate>', "valid"),
         ('<x/><xsl:sequence select="1 to 3"/>', "invalid"),
+        (
+            '<xsl:variable name="v"><x/></xsl:variable><xsl:copy-of select="$v" copy-namespaces="no"/>',
+            "unknown",
+        ),
         ("<xsl:where-populated><x/></xsl:where-populated>", "unknown"),
     ],
 )
 def test_later_versions(report, body, verdict):
     found = report(body, version="3.0")
     assert found.verdict == verdict, errors(found)
+
+
+@pytest.mark.parametrize(
+    ("second", "uri", "verdict"),
+    [
+        ("p:l", "urn:1", "valid"),
+        ("p:l", "urn:2", "invalid"),  # its prefix is renamed
+        ("q:k", "urn:2", "valid"),
+        ("q:k", "urn:1", "invalid"),  # it replaces the first
+    ],
+)
+def test_attributes_that_share_a_prefix_or_a_name(report, second, uri, verdict):
+    body = f'<xsl:attribute name="p:k" namespace="urn:1"/><xsl:attribute name="{second}" namespace="{uri}"/>'
+    optional = " ".join(f"{name} CDATA #IMPLIED" for name in ("xmlns:p", "xmlns:q", second))
+    found = report(body, "EMPTY", f"p:k CDATA #REQUIRED {optional}")
+    assert found.verdict == verdict, errors(found)
+
+
+@pytest.mark.parametrize(
+    ("predicate", "version", "verdict"),
+    [
+        ("not(self::*[. > 1]/b)", "1.0", "valid"),
+        ("not(self::*[. > 1]/b)", "2.0", "invalid"),
+        ("not(self::*[. = 'one']/b)", "2.0", "valid"),
+    ],
+)
+def test_a_pattern_that_raises_an_error_does_not_match(report, predicate, version, verdict):
+    rule = f'<xsl:template match="a[{predicate}]"><x/></xsl:template>'
+    assert report('<xsl:apply-templates select="a"/>', top=rule, version=version).verdict == verdict
 
 
 def test_a_loop_that_breaks_may_write_less(report):

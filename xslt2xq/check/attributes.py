@@ -42,7 +42,7 @@ class AttributeCheck:
                     yield error("invalid-attribute", last.maker.site, *fault)
                 elif not last and name in required:
                     late = any(piece.name == name for piece in written)
-                    hint = "it is written only sometimes, or only after a child" if late else None
+                    hint = "it is written only sometimes, or after a child, or is replaced" if late else None
                     message = f"<{element.name}> may lack its required attribute {name}"
                     yield error("invalid-attribute", element.maker.site, message, hint)
 
@@ -50,11 +50,22 @@ class AttributeCheck:
 def _follow(name: str, state: Hashable, piece: g.Leaf) -> Hashable | None:
     """The state is the attribute that stands so far, and whether a child has ended the attributes."""
     assert isinstance(state, tuple)
+    standing, ended = state
     if isinstance(piece, g.Opaque):
         return None
     if isinstance(piece, g.Attribute):
-        return (piece, False) if piece.name == name and not state[1] else state
-    return state if isinstance(piece, g.Cause) else (state[0], True)
+        if ended:
+            return state
+        if piece.name == name:
+            return piece, False
+        return (None, False) if standing and _replaces(piece, standing) else state
+    return state if isinstance(piece, g.Cause) else (standing, True)
+
+
+def _replaces(later: g.Attribute, earlier: g.Attribute) -> bool:
+    """Two prefixes may stand for one namespace."""
+    same_local = later.name.rpartition(":")[2] == earlier.name.rpartition(":")[2]
+    return same_local and later.uri == earlier.uri != OPEN
 
 
 def _fault(declared: Element, name: str, value: s.Strings) -> tuple[str, str | None] | None:
@@ -92,15 +103,17 @@ def namespace_faults(
     needs: list[tuple[ast.Located, g.Binding]] = [(element.maker, binding) for binding in element.bindings]
     for piece in pieces:
         if isinstance(piece, g.Attribute) and (prefix := piece.name.rpartition(":")[0]) not in ("", "xml"):
+            if any(other.prefix == prefix and other.uri != piece.uri for _, other in needs):
+                message = (
+                    f"<{element.name}> may need the prefix {prefix} for two namespaces, so one is renamed"
+                )
+                faults.append(error("invalid-namespace", piece.maker.site, message))
             needs.append((piece.maker, g.Binding(prefix, piece.uri, False)))
     own = {binding.prefix: binding.uri for binding in element.bindings if binding.certain}
     for maker, (prefix, uri, certain) in needs:
         name, inherited = f"xmlns:{prefix}" if prefix else "xmlns", outer.get(prefix, UNBOUND)
         if not certain and own.get(prefix) == uri:
             continue
-        if not certain and prefix in own:
-            message = f"<{element.name}> may need the prefix {prefix} for two namespaces, so one is renamed"
-            faults.append(error("invalid-namespace", maker.site, message))
         if uri == inherited != OPEN:
             continue
         scope[prefix] = uri if certain else OPEN

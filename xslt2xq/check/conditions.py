@@ -17,6 +17,7 @@ from xslt2xq.check.schema import OTHER, VALUE
 from xslt2xq.patterns.reversal import Condition
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, FN, QName
+from xslt2xq.xslt import ast
 
 if TYPE_CHECKING:
     from xslt2xq.check.expressions import Evaluator
@@ -25,6 +26,9 @@ Outcomes = tuple[Env | None, Env | None]
 """What is known if a test holds, and if it fails; None where it cannot."""
 
 _POSITION = x.Call(QName(FN, "position"))
+_NEVER_RAISE = frozenset(
+    QName(FN, name) for name in ("not", "exists", "empty", "count", "position", "last", "true", "false")
+)
 _OWN_AXES = ("child", "attribute")
 _SIGNS = ("=", "!=", "<", "<=", ">", ">=")
 _WORDS = ("eq", "ne", "lt", "le", "gt", "ge")
@@ -37,8 +41,8 @@ _COMPARE: dict[str, Callable[[int, int], bool]] = {
 
 
 class Conditions:
-    def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator, self._navigator = evaluator, evaluator.navigator
+    def __init__(self, evaluator: Evaluator, recovers: bool) -> None:
+        self._evaluator, self._navigator, self._recovers = evaluator, evaluator.navigator, recovers
 
     def split(self, test: x.Expr, env: Env) -> Outcomes:
         test = x.unparenthesized(test)
@@ -64,7 +68,10 @@ class Conditions:
             holds = passed
         return holds.focus, fails and fails.focus
 
-    def matches(self, condition: Condition, item: Item, env: Env) -> tuple[Item | None, Item | None]:
+    def matches(
+        self, pattern: ast.XPath, condition: Condition, item: Item, env: Env
+    ) -> tuple[Item | None, Item | None]:
+        """The item as it is if it matches, and as it is if it does not."""
         node, schema = as_node(item), self._navigator.schema
         if schema.types[node.type if node else VALUE].kind not in condition.kinds:
             return None, item
@@ -73,7 +80,10 @@ class Conditions:
             return None, item
         subject = tested.symbols[0]
         passed, failed = self.filter(condition.predicates, env.visiting(subject))
-        return passed, failed if tested.least else item
+        # After XSLT 1.0, an error in a pattern means that it does not match (section 5.5.4).
+        xslt1 = self._recovers and pattern.site.scope.xpath1
+        decided = tested.least and (xslt1 or not any(map(_may_raise, x.walk(pattern.tree))))
+        return passed, failed if decided else item
 
     def _may_be_number(self, predicate: x.Expr, env: Env) -> bool:
         if isinstance(predicate, x.Step | x.Chain) or getattr(predicate, "op", None) in x.COMPARISONS:
@@ -197,6 +207,18 @@ class Conditions:
                     values = dict(node.values) | {item.type: text.constants}
                     return env._replace(focus=node._replace(values=frozenset(values.items())))
         return env
+
+
+def _may_raise(expr: x.Node) -> bool:
+    """Whether it can raise an error of its own, apart from those of its operands."""
+    match expr:
+        case x.Call(name):
+            return name not in _NEVER_RAISE
+        case x.Binary(op, x.Step() | x.Path() | x.Symbol(), x.Literal(_, "string")):
+            return op not in x.GENERAL_COMPARISONS
+        case x.Binary(op, x.Call(name), x.Literal(_, "integer")):
+            return not _counts(op, name)
+    return not isinstance(expr, x.Step | x.Path | x.Symbol | x.Chain | x.Sequence | x.Literal)
 
 
 def _counts(op: str, function: str) -> bool:

@@ -37,7 +37,7 @@ def number_string(number: ast.Number) -> s.Strings:
 
 
 def text(maker: ast.Text | ast.ValueOf, value: s.Strings) -> Output:
-    if maker.unescaped and any(set("<&" + s.ANY_SHAPE) & set(sample) for sample in value.samples):
+    if maker.unescaped and any(set("<>&" + s.ANY_SHAPE) & set(sample) for sample in value.samples):
         return r.one(g.Opaque(maker, "text written with disable-output-escaping"))
     return g.text(maker, value)
 

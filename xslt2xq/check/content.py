@@ -10,6 +10,7 @@ from xslt2xq.check import summary as g
 from xslt2xq.check.automata import Runner, Stuck, Trail
 from xslt2xq.check.dtd import Element
 from xslt2xq.check.findings import Finding, error, listed
+from xslt2xq.xpath.names import collapsed
 from xslt2xq.xslt import ast
 
 _Child = g.Element | g.Text | g.Remark
@@ -95,8 +96,10 @@ def _label(piece: g.Leaf) -> str:
     match piece:
         case g.Element():
             return piece.name
+        case g.Text() if piece.blank:
+            return "white space"
         case g.Text():
-            return "white space" if piece.blank else "text"
+            return "text" if any(map(collapsed, piece.value.samples)) else "a carriage return"
         case g.Remark():
             return piece.kind
     return ""

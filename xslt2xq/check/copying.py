@@ -25,6 +25,8 @@ class Copier:
 
     def deep(self, maker: ast.Located, item: Item, namespaces: bool = True) -> Output:
         if isinstance(item, Fragment):
+            if not namespaces:
+                return r.one(g.Opaque(maker, 'a copy of a temporary tree with copy-namespaces="no"'))
             return item.content if item.loose else g.document(item.content)
         if isinstance(item, Atom) or item.type not in self._schema.content:
             return self.shallow(maker, item, lambda: r.EMPTY, namespaces)

@@ -80,7 +80,7 @@ class Dispatcher:
             if left is None:
                 break
             env = Env(left, left, rule.pattern.site.scope, {}, {}, rules.mode, rule)
-            matched, left = self._evaluator.conditions.matches(rule.condition, left, env)
+            matched, left = self._evaluator.conditions.matches(rule.pattern, rule.condition, left, env)
             if matched:
                 options.append(self.call(rule.template, env._replace(focus=matched), arguments))
         if left:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -93,11 +93,7 @@ class Dtd:
 def read_dtd(reference: str) -> Dtd:
     """From a path, or a URI or public identifier that a catalog lists."""
     path = _locate(reference)
-    # lxml's content models drop prefixes, but it writes an internal subset out in full.
-    holder = f'<!DOCTYPE _ [<!ENTITY % _dtd SYSTEM "{reading.file_uri(path)}"> %_dtd;]><_/>'
-    parsed = reading.parse_xml(holder, name=str(path), base_url=None)
-    for unread in parsed.warnings:
-        raise XsltError(Diagnostic(unread.message, file=str(path)))
+    parsed = _parse_as_subset(path)
     text = etree.tostring(parsed.tree, encoding="unicode")
     models = {name: model for name, model in _DECLARATION.findall(text) if name}
     if not models:
@@ -113,6 +109,21 @@ def read_dtd(reference: str) -> Dtd:
         shown = model.replace(" , ", ", ")
         elements[name] = Element(name, shown, children, mixed, dict(sorted(attributes.items())))
     return Dtd(path.name, elements)
+
+
+def _parse_as_subset(path: Path) -> reading.Parsed:
+    """lxml's content models drop prefixes, but it writes an internal subset out in full."""
+    holder = f'<!DOCTYPE _ [<!ENTITY % _dtd SYSTEM "{reading.file_uri(path)}"> %_dtd;]><_/>'
+    try:
+        parsed = reading.parse_xml(holder, name=str(path), base_url=None)
+    except XsltError as fault:
+        if fault.diagnostic.excerpt != holder:
+            raise
+        # A declaration that the DTD leaves open is noticed only in the holder, which the user never wrote.
+        raise XsltError(replace(fault.diagnostic, line=None, excerpt=None, column=None)) from None
+    if parsed.warnings:
+        raise XsltError(Diagnostic(parsed.warnings[0].message, file=str(path)))
+    return parsed
 
 
 def _locate(reference: str) -> Path:

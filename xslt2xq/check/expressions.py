@@ -51,7 +51,7 @@ class Evaluator:
         self, program: Program, navigator: Navigator, graph: Graph, global_value: Callable[[QName], Value]
     ) -> None:
         self.navigator, self.schema = navigator, navigator.schema
-        self.conditions = Conditions(self)
+        self.conditions = Conditions(self, program.sheet.recovers)
         self._program, self._graph, self._global_value = program, graph, global_value
         self._static_types = StaticTypes(program)
         self._keyed: dict[ast.KeyPart, Value] = {}
@@ -306,7 +306,8 @@ class Evaluator:
         if not found.least or any(isinstance(item, Atom) and item.type != "string" for item in found.symbols):
             return False
         top = env._replace(variables={}, scope=part.site.scope)
-        return self.conditions.matches(self._program.condition(part.match), env.focus, top)[1] is None
+        condition = self._program.condition(part.match)
+        return self.conditions.matches(part.match, condition, env.focus, top)[1] is None
 
 
 def of_type(type: t.Type) -> Value:

@@ -9,10 +9,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from xslt2xq.xpath.names import is_ncname
+from xslt2xq.xpath.names import collapsed, is_ncname
 
 NAME_SHAPE, TOKEN_SHAPE, BLANK_SHAPE, ANY_SHAPE = "a", "1", "\n", "?"
-WHITE_SPACE = " \t\r\n"
 _MOST_CONSTANTS = 256
 
 
@@ -55,7 +54,8 @@ def is_token(text: str) -> bool:
 
 
 def is_blank(text: str) -> bool:
-    return not text.strip(WHITE_SPACE)
+    """A carriage return is written as a character reference, which a DTD counts as text."""
+    return not text.strip(" \t\n")
 
 
 def shape(text: str) -> str:
@@ -97,11 +97,8 @@ def repeat(piece: Strings) -> Strings:
 
 
 def normalize_space(strings: Strings) -> Strings:
-    def normalize(text: str) -> str:
-        return " ".join(filter(None, text.translate({9: 32, 10: 32, 13: 32}).split(" ")))
-
-    shapes = frozenset(map(normalize, strings.shapes))
-    return Strings(frozenset(map(normalize, strings.constants)) | (shapes & {""}), shapes - {""})
+    shapes = frozenset(map(collapsed, strings.shapes))
+    return Strings(frozenset(map(collapsed, strings.constants)) | (shapes & {""}), shapes - {""})
 
 
 def translate(strings: Strings, old: str, new: str) -> Strings:
