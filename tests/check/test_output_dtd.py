@@ -142,6 +142,13 @@ def test_attributes_that_share_a_prefix_or_a_name(report, second, uri, verdict):
     assert found.verdict == verdict, errors(found)
 
 
+def test_a_copy_agrees_with_its_own_attributes_on_a_prefix(tmp_path):
+    dtd = tmp_path / "both.dtd"
+    dtd.write_text("<!ELEMENT r (r?)><!ATTLIST r xmlns:p (urn:1 | urn:2) #IMPLIED p:k CDATA #IMPLIED>")
+    sheet = write_sheet(tmp_path, '<xsl:template match="/"><xsl:copy-of select="r"/></xsl:template>')
+    assert not any("two namespaces" in one for one in errors(check(sheet, str(dtd), str(dtd))))
+
+
 @pytest.mark.parametrize(
     ("predicate", "version", "verdict"),
     [

@@ -1,21 +1,17 @@
-"""Test the attributes that an element can get, namespace declarations among them, against the DTD."""
+"""Test the attributes that an element can get against the DTD."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from functools import cache, partial
 
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
 from xslt2xq.check.automata import Runner
-from xslt2xq.check.bindings import OPEN, OPEN_AT_ROOT, UNBOUND, is_open
+from xslt2xq.check.bindings import OPEN
 from xslt2xq.check.dtd import Attribute, Element
 from xslt2xq.check.findings import Finding, error, listed
 from xslt2xq.diagnostics import did_you_mean
-from xslt2xq.xslt import ast
-
-Scope = Mapping[str, str]
-"""The namespaces that are surely in scope. A prefix whose binding is in doubt has the URI OPEN."""
 
 _FORMS = {
     **dict.fromkeys(("id", "idref"), ("a name", s.is_name, False)),
@@ -31,14 +27,14 @@ class AttributeCheck:
 
     def faults(self, element: g.Element, declared: Element, pieces: list[g.Leaf]) -> Iterator[Finding]:
         written = [piece for piece in pieces if isinstance(piece, g.Attribute)]
-        doubtful = {piece.name for piece in written if _fault(declared, piece.name, piece.value)}
+        doubtful = {piece.name for piece in written if attribute_fault(declared, piece.name, piece.value)}
         required = [
             n for n, one in declared.attributes.items() if one.required and one.declared_prefix is None
         ]
         for name in dict.fromkeys((*required, *sorted(doubtful))):
             for state in self._runner(name).run(element.content, (None, False)):
                 last = state[0] if isinstance(state, tuple) else None
-                if last and (fault := _fault(declared, name, last.value)):
+                if last and (fault := attribute_fault(declared, name, last.value)):
                     yield error("invalid-attribute", last.maker.site, *fault)
                 elif not last and name in required:
                     late = any(piece.name == name for piece in written)
@@ -68,7 +64,8 @@ def _replaces(later: g.Attribute, earlier: g.Attribute) -> bool:
     return same_local and later.uri == earlier.uri != OPEN
 
 
-def _fault(declared: Element, name: str, value: s.Strings) -> tuple[str, str | None] | None:
+def attribute_fault(declared: Element, name: str, value: s.Strings) -> tuple[str, str | None] | None:
+    """The message and the hint, if the element may not have the attribute with each of these values."""
     attribute = declared.attributes.get(name)
     if attribute is None:
         message = f"<{declared.name}> may get the attribute {name}, which it does not allow"
@@ -93,51 +90,3 @@ def _allows(attribute: Attribute, text: str) -> bool:
         return text in attribute.allowed or not attribute.allowed
     _, fits, several = _FORMS[attribute.type]
     return all(map(fits, text.split(" ") if several else [text]))
-
-
-def namespace_faults(
-    element: g.Element, declared: Element, pieces: list[g.Leaf], outer: Scope
-) -> tuple[list[Finding], Scope]:
-    """The faults in the declarations that the element is serialized with, and the scope within it."""
-    faults, scope, surely_written = [], dict(outer), set()
-    needs: list[tuple[ast.Located, g.Binding]] = [(element.maker, binding) for binding in element.bindings]
-    for piece in pieces:
-        if isinstance(piece, g.Attribute) and (prefix := piece.name.rpartition(":")[0]) not in ("", "xml"):
-            if any(other.prefix == prefix and other.uri != piece.uri for _, other in needs):
-                message = (
-                    f"<{element.name}> may need the prefix {prefix} for two namespaces, so one is renamed"
-                )
-                faults.append(error("invalid-namespace", piece.maker.site, message))
-            needs.append((piece.maker, g.Binding(prefix, piece.uri, False)))
-    own = {binding.prefix: binding.uri for binding in element.bindings if binding.certain}
-    for maker, (prefix, uri, certain) in needs:
-        name, inherited = f"xmlns:{prefix}" if prefix else "xmlns", outer.get(prefix, UNBOUND)
-        if not certain and own.get(prefix) == uri:
-            continue
-        if uri == inherited != OPEN:
-            continue
-        scope[prefix] = uri if certain else OPEN
-        if certain and not is_open(inherited) and uri != OPEN_AT_ROOT:
-            surely_written.add(name)
-        if name not in declared.attributes:
-            message = f"<{element.name}> may get the declaration {_shown(name, uri)}, which it does not allow"
-            faults.append(error("invalid-namespace", maker.site, message, _advice(element, prefix, uri)))
-        elif fault := _fault(declared, name, s.ANY if is_open(uri) else s.constant(uri)):
-            faults.append(error("invalid-namespace", maker.site, *fault))
-    for name, attribute in declared.attributes.items():
-        if attribute.required and attribute.declared_prefix is not None and name not in surely_written:
-            message = f"<{element.name}> may lack its required declaration {name}"
-            faults.append(error("invalid-namespace", element.maker.site, message))
-    return faults, scope
-
-
-def _shown(name: str, uri: str) -> str:
-    return name if is_open(uri) else f'{name}="{uri}"'
-
-
-def _advice(element: g.Element, prefix: str, uri: str) -> str:
-    if not prefix:
-        return f"it is in {'another' if uri else 'no'} namespace, unlike its parent or what the DTD expects"
-    if isinstance(element.maker, ast.LiteralElement) and prefix != element.maker.name.prefix:
-        return f'if the result does not use it, add exclude-result-prefixes="{prefix}"'
-    return "to a DTD, a namespace declaration is an attribute"

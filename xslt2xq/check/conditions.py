@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
-from xslt2xq.check.items import Atom, Env, Item, Node, Value, as_node
+from xslt2xq.check.items import Atom, Env, Item, Node, Value, as_node, is_in_input
 from xslt2xq.check.nesting import nested
-from xslt2xq.check.schema import OTHER, VALUE
+from xslt2xq.check.schema import VALUE
 from xslt2xq.patterns.reversal import Condition
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, FN, QName
+from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
 
 if TYPE_CHECKING:
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
 Outcomes = tuple[Env | None, Env | None]
 """What is known if a test holds, and if it fails; None where it cannot."""
 
-_POSITION = x.Call(QName(FN, "position"))
 _NEVER_RAISE = frozenset(
     QName(FN, name) for name in ("not", "exists", "empty", "count", "position", "last", "true", "false")
 )
@@ -33,10 +33,7 @@ _OWN_AXES = ("child", "attribute")
 _SIGNS = ("=", "!=", "<", "<=", ">", ">=")
 _WORDS = ("eq", "ne", "lt", "le", "gt", "ge")
 _COMPARE: dict[str, Callable[[int, int], bool]] = {
-    name: getattr(operator, word)
-    for pair in zip(_SIGNS, _WORDS, strict=True)
-    for name in pair
-    for word in pair[1:]
+    name: getattr(operator, word) for sign, word in zip(_SIGNS, _WORDS, strict=True) for name in (sign, word)
 }
 
 
@@ -156,7 +153,7 @@ class Conditions:
         node = env.focus
         operands = test.operands if isinstance(test, x.Chain) else (test,)
         steps = [one for one in map(nested, operands) if isinstance(one, x.Step) and one.axis in _OWN_AXES]
-        if not isinstance(node, Node) or OTHER >> node.type & 1:
+        if not is_in_input(node):
             return env, env
         may = surely = 0
         for step in steps:
@@ -172,12 +169,12 @@ class Conditions:
     def _compare(self, op: str, left: x.Expr, right: x.Expr, env: Env) -> Outcomes:
         evaluator = self._evaluator
         lefts, rights = evaluator.value(left, env), evaluator.value(right, env)
-        if left == _POSITION and env.first is False and evaluator.integers(rights) == {1}:
+        if b.is_call(left, "position") and env.first is False and evaluator.integers(rights) == {1}:
             return (env, None) if _COMPARE[op](2, 1) else (None, env)
         if (not lefts.most and _are_nodes(rights)) or (not rights.most and _are_nodes(lefts)):
             return None, env
         if (these := evaluator.integers(lefts)) and (those := evaluator.integers(rights)):
-            outcomes = {_COMPARE[op](a, b) for a in these for b in those}
+            outcomes = {_COMPARE[op](m, n) for m in these for n in those}
             return env if True in outcomes else None, env if False in outcomes else None
         if not all(isinstance(i, Node) or getattr(i, "type", "") == "string" for i in lefts.symbols):
             return env, env

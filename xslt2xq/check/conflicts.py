@@ -8,6 +8,7 @@ from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Rule, RuleSet
 from xslt2xq.check.findings import Finding, listed, warning
+from xslt2xq.check.lookups import modes_with_rules
 from xslt2xq.check.nesting import nested
 from xslt2xq.patterns.reversal import Condition
 from xslt2xq.xpath import nodes as x
@@ -28,7 +29,7 @@ def conflicts(program: Program, flow: Flow) -> tuple[list[Finding], set[Rule]]:
     }
     shadows: dict[Rule, list[Rule]] = {}
     findings: list[Finding] = []
-    for mode in dict.fromkeys(mode for template in program.sheet.templates for mode in template.modes):
+    for mode in modes_with_rules(program.sheet):
         for rule, better in _rivals(program.rules(mode)):
             winners = [] if rule in continued else _shadows(rule, better)
             # A rule of several modes is dead only if it is so in each.

@@ -16,6 +16,7 @@ from xslt2xq.check.dispatch import Dispatcher, converted
 from xslt2xq.check.examples import empty_instance
 from xslt2xq.check.expressions import Evaluator
 from xslt2xq.check.items import CURRENT_GROUP, STRING, UNKNOWN, Atom, Env, Fragment, Item, Node, Value
+from xslt2xq.check.lookups import modes_with_rules
 from xslt2xq.check.navigation import Navigator
 from xslt2xq.check.schema import OTHER_ROOT, Schema
 from xslt2xq.check.summary import Output
@@ -29,7 +30,7 @@ _MOST_CASES, _LOOK_AHEAD = 4, 8
 
 def summarize(program: Program, schema: Schema, defaults: bool) -> Output:
     """The content of the result's document node. Raises TooLarge."""
-    modes = {mode for template in program.sheet.templates for mode in template.modes}
+    modes = modes_with_rules(program.sheet)
     watched = 0
     for rule in (rule for mode in modes for rule in program.rules(mode).rules if rule.condition.predicates):
         watched |= schema.passing(rule.condition.test).may if rule.condition.test.name else 0

@@ -13,9 +13,10 @@ _DEEPEST, _LONGEST = 3, 120
 
 def empty_instance(navigator: Navigator, node: Node) -> str | None:
     """The shortest element of which all that is known of the node is true."""
-    content = navigator.content(node.type, node.has, node.lacks)
-    if navigator.schema.types[node.type].kind != "element" or not navigator.schema.types[node.type].element:
+    declared = navigator.schema.types[node.type]
+    if declared.kind != "element" or not declared.element:
         return None
+    content = navigator.content(node.type, node.has, node.lacks)
     text = _markup(navigator.schema, node.type, r.shortest(content), _DEEPEST)
     return text if len(text) <= _LONGEST else None
 

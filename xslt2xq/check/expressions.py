@@ -28,9 +28,11 @@ from xslt2xq.check.items import (
     Node,
     Value,
     as_node,
+    is_in_input,
 )
+from xslt2xq.check.lookups import key_named
 from xslt2xq.check.navigation import Navigator
-from xslt2xq.check.schema import OTHER, OTHER_ROOT, OTHER_TYPES, ROOT, mask_of, members
+from xslt2xq.check.schema import OTHER_ROOT, OTHER_TYPES, ROOT, mask_of, members
 from xslt2xq.check.static_types import StaticTypes
 from xslt2xq.check.string_functions import string_function
 from xslt2xq.check.summary import Graph
@@ -38,9 +40,10 @@ from xslt2xq.patterns.parts import match_set
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.functions import NODE_SET
 from xslt2xq.xpath.names import FN, QName
+from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
 
-_POSITION, _LAST = x.Call(QName(FN, "position")), x.Call(QName(FN, "last"))
+_POSITION, _LAST = b.fn("position"), b.fn("last")
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "mod": operator.mod}
 _DOWNWARD = ("self", "child", "attribute", "descendant", "descendant-or-self")
 _SMALL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,4}")
@@ -106,7 +109,7 @@ class Evaluator:
             case x.Symbol("."):
                 return r.one(env.focus)
             case x.Symbol("/"):
-                return r.one(Node(ROOT if _is_in_input(env.focus) else OTHER_ROOT))
+                return r.one(Node(ROOT if is_in_input(env.focus) else OTHER_ROOT))
             case x.Step():
                 return self._step(expr, env)
             case x.Path(x.Path(left, x.DESCENDANT_OR_SELF), x.Step("child", test, predicates)) if not any(
@@ -127,7 +130,7 @@ class Evaluator:
             case x.Binary("+" | "-" | "mod" as op, left, right):
                 lefts, rights = self.integers(self.value(left, env)), self.integers(self.value(right, env))
                 if lefts and rights and (op != "mod" or (min(lefts) >= 0 and min(rights) > 0)):
-                    results = (str(_ARITHMETIC[op](a, b)) for a in lefts for b in rights)
+                    results = (str(_ARITHMETIC[op](m, n)) for m in lefts for n in rights)
                     return r.one(Atom("number", s.either([s.constant(*results)])))
             case x.Sequence(items):
                 return r.sequence(self.value(item, env) for item in items)
@@ -140,7 +143,7 @@ class Evaluator:
                     return found
             case x.Call(name) if name.uri == FN and (called := self._call(expr, env)):
                 return called
-        return of_type(self._static_types(expr, env.scope.xpath1))
+        return _of_type(self._static_types(expr, env.scope.xpath1))
 
     def _is_positional(self, predicate: x.Expr, env: Env) -> bool:
         return uses_position(predicate) or bool(
@@ -206,7 +209,7 @@ class Evaluator:
         call = leading_key(step.predicates[0])
         if not call or not isinstance(call.args[0], x.Literal):
             return False
-        key = self._program.sheet.keys.get(env.scope.resolve(call.args[0].value) or QName("", ""))
+        key = key_named(self._program.sheet, call.args[0].value, env.scope)
         if not key or [part.match.tree for part in key.parts] != [x.Step("child", step.test)]:
             return False
         return all(self._finds_itself(key.parts[0], call.args[1], env.at(node)) for node in nodes.symbols)
@@ -272,10 +275,10 @@ class Evaluator:
                 return env.variables.get(CURRENT_GROUP)
             case "true" | "false" as truth, ():
                 return r.one(Atom("boolean", s.constant(truth)))
-            case "key", (x.Literal(name), value) if _is_in_input(env.focus):
-                key = self._program.sheet.keys.get(env.scope.resolve(name) or QName("", ""))
+            case "key", (x.Literal(name), value) if is_in_input(env.focus):
+                key = key_named(self._program.sheet, name, env.scope)
                 return self._key(key, value, env) if key else None
-            case "id", (_,) if _is_in_input(env.focus):
+            case "id", (_,) if is_in_input(env.focus):
                 types = enumerate(self.schema.types)
                 ids = (
                     i for i, a in types if a.attribute and (a.attribute.type == "id" or a.name == "xml:id")
@@ -310,7 +313,7 @@ class Evaluator:
         return self.conditions.matches(part.match, condition, env.focus, top)[1] is None
 
 
-def of_type(type: t.Type) -> Value:
+def _of_type(type: t.Type) -> Value:
     items: list[Item] = []
     if type.kinds & t.NODE:
         kinds = type.kinds | (t.DOCUMENT if type.kinds & (t.FRAGMENT | t.TEXT_FRAGMENT) else 0)
@@ -325,10 +328,6 @@ def of_type(type: t.Type) -> Value:
     )
     items += (atom for kinds, atom in atoms if type.kinds & kinds)
     return r.repeated(r.any_of(items), not type.optional, r.MANY if type.many else 1) if items else UNKNOWN
-
-
-def _is_in_input(item: Item) -> bool:
-    return isinstance(item, Node) and not OTHER >> item.type & 1
 
 
 def _stays_level(expr: x.Expr) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from xslt2xq.check.items import Item, Node
+from xslt2xq.check.items import Item, is_in_input
 from xslt2xq.check.schema import OTHER, ROOT, Schema
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, QName
@@ -19,7 +19,7 @@ def nothing_before(step: x.Step, first_in_document: bool) -> dict[x.Expr, bool]:
 
 def selects_all(schema: Schema, start: x.Expr, step: x.Step, context: Item) -> bool:
     """Whether `start/step`, before the step's predicates, gives each input node that passes its test."""
-    if not isinstance(context, Node) or OTHER >> context.type & 1 or step.test.kind != "element":
+    if not is_in_input(context) or step.test.kind != "element":
         return False
     own = 1 << context.type
     alone = context.type == ROOT or (schema.root and schema.axis("parent", own) == 1 << ROOT)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from xslt2xq.analysis.rules import Rule
 from xslt2xq.check import regex as r
@@ -65,13 +65,18 @@ Value = Regex[Item]
 NUMBER, BOOLEAN = Atom("number", s.TOKEN), Atom("boolean", s.constant("true", "false"))
 STRING, ANY_ATOM = Atom("string", s.ANY), Atom("unknown", s.ANY)
 # Nothing is known of a node that has no DTD, so it can stand for a node of the input as well.
-ANY_ITEM: Value = r.any_of([*map(Node, OTHER_TYPES), ANY_ATOM])
-UNKNOWN = r.star(ANY_ITEM)
+_ANY_ITEM: Value = r.any_of([*map(Node, OTHER_TYPES), ANY_ATOM])
+UNKNOWN = r.star(_ANY_ITEM)
 CURRENT_GROUP = QName("", "#group")
 
 
 def as_node(item: Item) -> Node | None:
     return item if isinstance(item, Node) else Node(OTHER_ROOT) if isinstance(item, Fragment) else None
+
+
+def is_in_input(item: Item) -> TypeGuard[Node]:
+    """Whether it is a node that the input DTD describes."""
+    return isinstance(item, Node) and item.type not in OTHER_TYPES
 
 
 class Env(NamedTuple):

@@ -83,8 +83,8 @@ class Schema:
         named = QName.from_clark(root) if root else None
         self.root = dtd.root(named.local if named else None)
         roots = [self.root] if self.root else list(dtd.elements)
-        self.namespace = named.uri if named and "}" in (root or "") else None
-        self.bindings = bindings_in_scope(dtd, roots, self.namespace)
+        namespace = named.uri if named and "}" in (root or "") else None
+        self.bindings = bindings_in_scope(dtd, roots, namespace)
         self.types = [NodeType(kind) for kind in _KINDS]
         self.attributes = {OTHER_ELEMENT: 1 << OTHER_ATTRIBUTE}
         self._elements = self._add_types()

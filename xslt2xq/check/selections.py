@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.program import Program
+from xslt2xq.check.lookups import key_named
 from xslt2xq.check.schema import OTHER, OTHER_ROOT, ROOT, VALUE, Schema, members
 from xslt2xq.check.static_types import StaticTypes
 from xslt2xq.patterns.parts import match_set
@@ -48,10 +49,9 @@ class Selector:
         self._keys: dict[QName, int] = {}
         self._xpath: ast.XPath
 
-    def select(self, xpath: ast.XPath, place: Place, tree: x.Expr | None = None) -> int:
-        """Of the expression, or of a `tree` that was derived from it."""
+    def select(self, xpath: ast.XPath, place: Place) -> int:
         outer, self._xpath = getattr(self, "_xpath", xpath), xpath
-        found = self._select(tree or xpath.tree, place)
+        found = self._select(xpath.tree, place)
         self._xpath = outer
         return found
 
@@ -109,7 +109,7 @@ class Selector:
             return self._select(call.args[0], place) | OTHER
         match call.name.local if call.name.uri == FN else None, call.args:
             case "key", (x.Literal(text), _) if not place.focus & OTHER:
-                key = self._program.sheet.keys.get(self._xpath.site.scope.resolve(text) or QName("", ""))
+                key = key_named(self._program.sheet, text, self._xpath.site.scope)
                 return self._keyed(key) if key else None
             case "id", (_,):
                 return (
@@ -141,13 +141,13 @@ class Selector:
                 if not isinstance(right, x.Literal):
                     return True
                 if op == "=" and right.type == "string" and items:
-                    possible = any(may_equal(self._schema, type, right.value) for type in members(items))
+                    possible = any(_may_equal(self._schema, type, right.value) for type in members(items))
                     self._note(test, items, possible)
                     return possible
                 return bool(items)
         return bool(self._select(test, place))
 
 
-def may_equal(schema: Schema, type: int, text: str) -> bool:
+def _may_equal(schema: Schema, type: int, text: str) -> bool:
     attribute = schema.types[type].attribute
     return not attribute or not attribute.allowed or text in attribute.allowed

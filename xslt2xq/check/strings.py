@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from xslt2xq.xpath.names import collapsed, is_ncname
 
-NAME_SHAPE, TOKEN_SHAPE, BLANK_SHAPE, ANY_SHAPE = "a", "1", "\n", "?"
+_NAME_SHAPE, _TOKEN_SHAPE, _BLANK_SHAPE, ANY_SHAPE = "a", "1", "\n", "?"
 _MOST_CONSTANTS = 256
 
 
@@ -30,7 +30,7 @@ class Strings(NamedTuple):
     @property
     def blurred(self) -> Strings:
         """With no constant but the empty string, so that only finitely many are possible."""
-        return Strings(self.constants & {""}, self.shapes | {shape(text) for text in self.constants if text})
+        return Strings(self.constants & {""}, self.shapes | {_shape(text) for text in self.constants if text})
 
 
 def constant(*texts: str) -> Strings:
@@ -42,7 +42,7 @@ def shaped(*shapes: str) -> Strings:
 
 
 NO_TEXT, ANY = constant(""), shaped(ANY_SHAPE)
-NAME, TOKEN, BLANK = shaped(NAME_SHAPE), shaped(TOKEN_SHAPE), shaped(BLANK_SHAPE)
+NAME, TOKEN, BLANK = shaped(_NAME_SHAPE), shaped(_TOKEN_SHAPE), shaped(_BLANK_SHAPE)
 
 
 def is_name(text: str) -> bool:
@@ -58,13 +58,13 @@ def is_blank(text: str) -> bool:
     return not text.strip(" \t\n")
 
 
-def shape(text: str) -> str:
+def _shape(text: str) -> str:
     if is_blank(text):
-        return BLANK_SHAPE
+        return _BLANK_SHAPE
     first, *rest = words = text.removeprefix(" ").removesuffix(" ").split(" ")
     if not all(map(is_token, words)):
         return ANY_SHAPE
-    kinds = [NAME_SHAPE if all(map(is_name, group)) else TOKEN_SHAPE for group in ([first], rest) if group]
+    kinds = [_NAME_SHAPE if all(map(is_name, group)) else _TOKEN_SHAPE for group in ([first], rest) if group]
     return " " * text.startswith(" ") + " ".join(kinds) + " " * text.endswith(" ")
 
 
@@ -82,8 +82,8 @@ def concatenate(pieces: Iterable[Strings]) -> Strings:
     found = NO_TEXT
     for piece in pieces:
         constants = {left + right for left in found.constants for right in piece.constants}
-        shapes = {shape(left + right) for left in found.shapes for right in piece.samples}
-        shapes |= {shape(left + right) for left in found.constants for right in piece.shapes}
+        shapes = {_shape(left + right) for left in found.shapes for right in piece.samples}
+        shapes |= {_shape(left + right) for left in found.constants for right in piece.shapes}
         found = either([Strings(frozenset(constants), frozenset(shapes))])
     return found
 

@@ -119,8 +119,8 @@ class Graph:
         self._texts: dict[Output, s.Strings] = {}
         self._steps = 0
 
-    def spend(self, steps: int = 1) -> None:
-        self._steps += steps
+    def spend(self) -> None:
+        self._steps += 1
         if self._steps > MOST_STEPS:
             raise TooLarge
 

@@ -9,6 +9,7 @@ from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Rule, RuleSet
 from xslt2xq.analysis.scopes import units
 from xslt2xq.check.findings import Finding, warning
+from xslt2xq.check.lookups import modes_with_rules
 from xslt2xq.diagnostics import did_you_mean
 from xslt2xq.xpath.names import XSL, QName
 from xslt2xq.xslt import ast, traversal
@@ -28,11 +29,11 @@ class Usage:
         self._program, self._sheet, self._flow, self._complete = program, program.sheet, flow, complete
         self._nodes = [node for unit in units(self._sheet) for node in traversal.walk(unit)]
         self._applied = {rules.mode for rules in flow.offered}
-        self._modes = {mode for template in self._sheet.templates for mode in template.modes}
         modules = () if complete else {node.site.scope.module for node in (self._sheet, *self._nodes)}
         self._source = "\n".join(line for module in modules for line in module.lines())
 
     def findings(self, shadowed: set[Rule]) -> Iterator[Finding]:
+        """Adds to `shadowed` the rules that it reports, so that no later stage reports them again."""
         yield from self._declarations()
         yield from self._variables()
         yield from self._rules(shadowed) if self._complete else ()
@@ -114,7 +115,7 @@ class Usage:
             and not self._program.rules(mode).rules
         ):
             message = f"the mode {mode.lexical} has no rules, so only the built-in ones run"
-            yield warning("empty-mode", node.site, message, did_you_mean(mode, self._modes))
+            yield warning("empty-mode", node.site, message, did_you_mean(mode, modes_with_rules(self._sheet)))
 
     def _stray_parameters(
         self, node: ast.ApplyTemplates | ast.CallTemplate | ast.NextMatch
@@ -126,14 +127,9 @@ class Usage:
         else:
             known = self._complete and node in self._flow.selections
             targets, whom = self._targets(node) if known else None, "no rule that can fire here declares"
+        everyone = self._sheet.templates if self._complete else None
         for param in node.params:
-            pool = (
-                self._sheet.templates
-                if param.tunnel and self._complete
-                else None
-                if param.tunnel
-                else targets
-            )
+            pool = everyone if param.tunnel else targets
             declared = {
                 one.name for template in pool or () for one in template.params if one.tunnel == param.tunnel
             }

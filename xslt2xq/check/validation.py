@@ -8,18 +8,19 @@ from dataclasses import replace
 from xslt2xq.analysis.program import Program
 from xslt2xq.check import regex as r
 from xslt2xq.check import summary as g
-from xslt2xq.check.attributes import AttributeCheck, Scope, namespace_faults
+from xslt2xq.check.attributes import AttributeCheck
 from xslt2xq.check.bindings import is_open
 from xslt2xq.check.construction import summarize
 from xslt2xq.check.content import ContentCheck
 from xslt2xq.check.dtd import Dtd, Element
 from xslt2xq.check.findings import Finding, Report, error
+from xslt2xq.check.namespaces import Scope, namespace_faults
 from xslt2xq.check.schema import Schema
 from xslt2xq.diagnostics import did_you_mean
 from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast
 
-UNANALYSED = "unanalysed"
+_UNANALYSED = "unanalysed"
 _SCOPE = "ID and IDREF constraints are not checked"
 
 
@@ -42,7 +43,7 @@ def validate(program: Program, schema: Schema, output: Dtd, root: str | None) ->
 
 def _report(findings: list[Finding], schema: Schema, output: Dtd, proviso: str) -> Report:
     kinds = {finding.kind for finding in findings if finding.diagnostic.severity == "error"}
-    if kinds - {UNANALYSED}:
+    if kinds - {_UNANALYSED}:
         return Report(
             tuple(findings), "invalid", f"the output may be invalid against {output.name} ({_SCOPE})"
         )
@@ -89,7 +90,7 @@ def _serialization_obstacles(program: Program) -> Iterator[str]:
 
 
 def _unanalysed(maker: ast.Located, what: str) -> Finding:
-    return error(UNANALYSED, maker.site, f"cannot analyse {what}")
+    return error(_UNANALYSED, maker.site, f"cannot analyse {what}")
 
 
 class _Validator:
