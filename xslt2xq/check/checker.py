@@ -8,13 +8,13 @@ from pathlib import Path
 
 from xslt2xq.analysis.flow import analyse_flow
 from xslt2xq.analysis.program import Program
-from xslt2xq.check.conflicts import conflicts
-from xslt2xq.check.dead_code import dead_code
 from xslt2xq.check.dtd import Dtd
 from xslt2xq.check.findings import Finding, Report, in_order
+from xslt2xq.check.lint.conflicts import conflicts
+from xslt2xq.check.lint.dead_code import dead_code
+from xslt2xq.check.lint.usage import Usage
 from xslt2xq.check.schema import Schema
-from xslt2xq.check.usage import Usage
-from xslt2xq.check.validation import validate
+from xslt2xq.check.validation.verdict import validate
 from xslt2xq.compiler import compile_files
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.options import Options

@@ -8,8 +8,8 @@ from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
 from xslt2xq.check.bindings import OPEN, UNBOUND
-from xslt2xq.check.items import Atom, Fragment, Item, Node, Value
-from xslt2xq.check.navigation import Navigator
+from xslt2xq.check.evaluation.items import Atom, Fragment, Item, Node, Value
+from xslt2xq.check.evaluation.navigation import Navigator
 from xslt2xq.check.schema import NodeType
 from xslt2xq.check.summary import Output
 from xslt2xq.xpath import nodes as x

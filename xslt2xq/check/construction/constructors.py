@@ -8,8 +8,8 @@ from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
 from xslt2xq.check.bindings import OPEN, UNBOUND
-from xslt2xq.check.expressions import Evaluator
-from xslt2xq.check.items import Env
+from xslt2xq.check.evaluation.expressions import Evaluator
+from xslt2xq.check.evaluation.items import Env
 from xslt2xq.check.summary import Output
 from xslt2xq.xpath.names import XML, QName, split_name
 from xslt2xq.xslt import ast

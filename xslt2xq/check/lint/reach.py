@@ -8,9 +8,9 @@ from typing import NamedTuple
 from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Rule, RuleSet
+from xslt2xq.check.lint.selections import ATOMS, Place, Selector
 from xslt2xq.check.nesting import nested
 from xslt2xq.check.schema import OTHER_ROOT, Schema, mask_of, members
-from xslt2xq.check.selections import ATOMS, Place, Selector
 from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName

@@ -8,14 +8,14 @@ from dataclasses import replace
 from xslt2xq.analysis.program import Program
 from xslt2xq.check import regex as r
 from xslt2xq.check import summary as g
-from xslt2xq.check.attributes import AttributeCheck
 from xslt2xq.check.bindings import is_open
-from xslt2xq.check.construction import summarize
-from xslt2xq.check.content import ContentCheck
+from xslt2xq.check.construction.builder import summarize
 from xslt2xq.check.dtd import Dtd, Element
 from xslt2xq.check.findings import Finding, Report, error
-from xslt2xq.check.namespaces import Scope, namespace_faults
 from xslt2xq.check.schema import Schema
+from xslt2xq.check.validation.attributes import AttributeCheck
+from xslt2xq.check.validation.content import ContentCheck
+from xslt2xq.check.validation.namespaces import Scope, namespace_faults
 from xslt2xq.diagnostics import did_you_mean
 from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from xslt2xq.check import regex as r
 from xslt2xq.check.dtd import Attribute
-from xslt2xq.check.items import Node
-from xslt2xq.check.navigation import Navigator
+from xslt2xq.check.evaluation.items import Node
+from xslt2xq.check.evaluation.navigation import Navigator
 from xslt2xq.check.schema import Schema
 
 _DEEPEST, _LONGEST = 3, 120

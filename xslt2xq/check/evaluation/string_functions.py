@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check.bindings import is_open
-from xslt2xq.check.items import Env, Item, as_node
+from xslt2xq.check.evaluation.items import Env, Item, as_node
 from xslt2xq.check.schema import Schema
 from xslt2xq.xpath import nodes as x
 
 if TYPE_CHECKING:
-    from xslt2xq.check.expressions import Evaluator
+    from xslt2xq.check.evaluation.expressions import Evaluator
 
 _NAMELESS = ("document-node", "text", "comment")
 

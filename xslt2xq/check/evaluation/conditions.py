@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
-from xslt2xq.check.items import Atom, Env, Item, Node, Value, as_node, is_in_input
+from xslt2xq.check.evaluation.items import Atom, Env, Item, Node, Value, as_node, is_in_input
 from xslt2xq.check.nesting import nested
 from xslt2xq.check.schema import VALUE
 from xslt2xq.patterns.reversal import Condition
@@ -21,7 +21,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
 
 if TYPE_CHECKING:
-    from xslt2xq.check.expressions import Evaluator
+    from xslt2xq.check.evaluation.expressions import Evaluator
 
 Outcomes = tuple[Env | None, Env | None]
 """What is known if a test holds, and if it fails; None where it cannot."""

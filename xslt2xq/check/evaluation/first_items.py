@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from xslt2xq.check.items import Item, is_in_input
+from xslt2xq.check.evaluation.items import Item, is_in_input
 from xslt2xq.check.schema import OTHER, ROOT, Schema
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, QName

@@ -12,9 +12,9 @@ from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.references import uses_position
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
-from xslt2xq.check.conditions import Conditions
-from xslt2xq.check.first_items import FIRST, leading_key, nothing_before, selects_all
-from xslt2xq.check.items import (
+from xslt2xq.check.evaluation.conditions import Conditions
+from xslt2xq.check.evaluation.first_items import FIRST, leading_key, nothing_before, selects_all
+from xslt2xq.check.evaluation.items import (
     ANY_ATOM,
     BOOLEAN,
     CURRENT_GROUP,
@@ -30,11 +30,11 @@ from xslt2xq.check.items import (
     as_node,
     is_in_input,
 )
+from xslt2xq.check.evaluation.navigation import Navigator
+from xslt2xq.check.evaluation.string_functions import string_function
 from xslt2xq.check.lookups import key_named
-from xslt2xq.check.navigation import Navigator
 from xslt2xq.check.schema import OTHER_ROOT, OTHER_TYPES, ROOT, mask_of, members
 from xslt2xq.check.static_types import StaticTypes
-from xslt2xq.check.string_functions import string_function
 from xslt2xq.check.summary import Graph
 from xslt2xq.patterns.parts import match_set
 from xslt2xq.xpath import nodes as x

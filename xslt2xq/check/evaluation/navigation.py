@@ -6,7 +6,7 @@ from functools import cache
 
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
-from xslt2xq.check.items import Node
+from xslt2xq.check.evaluation.items import Node
 from xslt2xq.check.regex import Regex
 from xslt2xq.check.schema import OTHER, OTHER_ATTRIBUTE, OTHER_ELEMENT, ROOT, SPACE, TEXT, Schema, members
 from xslt2xq.xpath.nodes import NodeTest

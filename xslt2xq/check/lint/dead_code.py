@@ -10,9 +10,9 @@ from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Rule
 from xslt2xq.check.bindings import is_open
 from xslt2xq.check.findings import Finding, listed, warning
-from xslt2xq.check.reach import Reach
+from xslt2xq.check.lint.reach import Reach
+from xslt2xq.check.lint.selections import ATOMS, Place, Traffic
 from xslt2xq.check.schema import OTHER, Schema, members
-from xslt2xq.check.selections import ATOMS, Place, Traffic
 from xslt2xq.diagnostics import did_you_mean
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import XML

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
-from xslt2xq.check.attributes import attribute_fault
 from xslt2xq.check.bindings import OPEN, OPEN_AT_ROOT, UNBOUND, is_open
 from xslt2xq.check.dtd import Element
 from xslt2xq.check.findings import Finding, error
+from xslt2xq.check.validation.attributes import attribute_fault
 from xslt2xq.xslt import ast
 
 Scope = Mapping[str, str]

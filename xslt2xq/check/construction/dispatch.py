@@ -11,7 +11,7 @@ from xslt2xq.analysis.rules import Rule, RuleSet
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
-from xslt2xq.check.items import UNKNOWN, Atom, Env, Fragment, Item, Node, Value, as_node
+from xslt2xq.check.evaluation.items import UNKNOWN, Atom, Env, Fragment, Item, Node, Value, as_node
 from xslt2xq.check.schema import VALUE
 from xslt2xq.check.summary import Output
 from xslt2xq.xpath import nodes as x
@@ -20,7 +20,7 @@ from xslt2xq.xslt import ast
 from xslt2xq.xslt.site import UNNAMED_MODE
 
 if TYPE_CHECKING:
-    from xslt2xq.check.construction import Builder
+    from xslt2xq.check.construction.builder import Builder
 
 Arguments = tuple[tuple[QName, Value], ...]
 

@@ -7,9 +7,9 @@ from functools import cache
 
 from xslt2xq.check import regex as r
 from xslt2xq.check import summary as g
-from xslt2xq.check.automata import Runner, Stuck, Trail
 from xslt2xq.check.dtd import Element
 from xslt2xq.check.findings import Finding, error, listed
+from xslt2xq.check.validation.automata import Runner, Stuck, Trail
 from xslt2xq.xpath.names import collapsed
 from xslt2xq.xslt import ast
 

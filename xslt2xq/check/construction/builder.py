@@ -7,17 +7,27 @@ from functools import partial
 
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.references import uses_position
-from xslt2xq.check import constructors
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
-from xslt2xq.check.copying import Copier
-from xslt2xq.check.dispatch import Dispatcher, converted
-from xslt2xq.check.examples import empty_instance
-from xslt2xq.check.expressions import Evaluator
-from xslt2xq.check.items import CURRENT_GROUP, STRING, UNKNOWN, Atom, Env, Fragment, Item, Node, Value
+from xslt2xq.check.construction import constructors
+from xslt2xq.check.construction.copying import Copier
+from xslt2xq.check.construction.dispatch import Dispatcher, converted
+from xslt2xq.check.construction.examples import empty_instance
+from xslt2xq.check.evaluation.expressions import Evaluator
+from xslt2xq.check.evaluation.items import (
+    CURRENT_GROUP,
+    STRING,
+    UNKNOWN,
+    Atom,
+    Env,
+    Fragment,
+    Item,
+    Node,
+    Value,
+)
+from xslt2xq.check.evaluation.navigation import Navigator
 from xslt2xq.check.lookups import modes_with_rules
-from xslt2xq.check.navigation import Navigator
 from xslt2xq.check.schema import OTHER_ROOT, Schema
 from xslt2xq.check.summary import Output
 from xslt2xq.xpath import nodes as x

@@ -7,10 +7,10 @@ from functools import cache, partial
 
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
-from xslt2xq.check.automata import Runner
 from xslt2xq.check.bindings import OPEN
 from xslt2xq.check.dtd import Attribute, Element
 from xslt2xq.check.findings import Finding, error, listed
+from xslt2xq.check.validation.automata import Runner
 from xslt2xq.diagnostics import did_you_mean
 
 _FORMS = {

@@ -1,0 +1,1 @@
+"""Evaluate XPath on the types of node that the input DTD allows."""

@@ -1,0 +1,1 @@
+"""Warnings: what is unused, what conflicts, and what no valid input reaches."""

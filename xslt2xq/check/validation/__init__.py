@@ -1,0 +1,1 @@
+"""Test the summary graph against the output DTD."""
