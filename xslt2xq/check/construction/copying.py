@@ -8,8 +8,8 @@ from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
 from xslt2xq.check.bindings import OPEN, UNBOUND
-from xslt2xq.check.items import Atom, Fragment, Item, Node, Value
-from xslt2xq.check.navigation import Navigator
+from xslt2xq.check.evaluation.items import Atom, Fragment, Item, Node, Value
+from xslt2xq.check.evaluation.navigation import Navigator
 from xslt2xq.check.schema import NodeType
 from xslt2xq.check.summary import Output
 from xslt2xq.xpath import nodes as x
@@ -25,6 +25,8 @@ class Copier:
 
     def deep(self, maker: ast.Located, item: Item, namespaces: bool = True) -> Output:
         if isinstance(item, Fragment):
+            if not namespaces:
+                return r.one(g.Opaque(maker, 'a copy of a temporary tree with copy-namespaces="no"'))
             return item.content if item.loose else g.document(item.content)
         if isinstance(item, Atom) or item.type not in self._schema.content:
             return self.shallow(maker, item, lambda: r.EMPTY, namespaces)

@@ -8,8 +8,8 @@ from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
 from xslt2xq.check.bindings import OPEN, UNBOUND
-from xslt2xq.check.expressions import Evaluator
-from xslt2xq.check.items import Env
+from xslt2xq.check.evaluation.expressions import Evaluator
+from xslt2xq.check.evaluation.items import Env
 from xslt2xq.check.summary import Output
 from xslt2xq.xpath.names import XML, QName, split_name
 from xslt2xq.xslt import ast
@@ -37,7 +37,7 @@ def number_string(number: ast.Number) -> s.Strings:
 
 
 def text(maker: ast.Text | ast.ValueOf, value: s.Strings) -> Output:
-    if maker.unescaped and any(set("<&" + s.ANY_SHAPE) & set(sample) for sample in value.samples):
+    if maker.unescaped and any(set("<>&" + s.ANY_SHAPE) & set(sample) for sample in value.samples):
         return r.one(g.Opaque(maker, "text written with disable-output-escaping"))
     return g.text(maker, value)
 

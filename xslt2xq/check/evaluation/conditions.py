@@ -11,34 +11,35 @@ from typing import TYPE_CHECKING
 
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
-from xslt2xq.check.items import Atom, Env, Item, Node, Value, as_node
+from xslt2xq.check.evaluation.items import Atom, Env, Item, Node, Value, as_node, is_in_input
 from xslt2xq.check.nesting import nested
-from xslt2xq.check.schema import OTHER, VALUE
+from xslt2xq.check.schema import VALUE
 from xslt2xq.patterns.reversal import Condition
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, FN, QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xslt import ast
 
 if TYPE_CHECKING:
-    from xslt2xq.check.expressions import Evaluator
+    from xslt2xq.check.evaluation.expressions import Evaluator
 
 Outcomes = tuple[Env | None, Env | None]
 """What is known if a test holds, and if it fails; None where it cannot."""
 
-_POSITION = x.Call(QName(FN, "position"))
+_NEVER_RAISE = frozenset(
+    QName(FN, name) for name in ("not", "exists", "empty", "count", "position", "last", "true", "false")
+)
 _OWN_AXES = ("child", "attribute")
 _SIGNS = ("=", "!=", "<", "<=", ">", ">=")
 _WORDS = ("eq", "ne", "lt", "le", "gt", "ge")
 _COMPARE: dict[str, Callable[[int, int], bool]] = {
-    name: getattr(operator, word)
-    for pair in zip(_SIGNS, _WORDS, strict=True)
-    for name in pair
-    for word in pair[1:]
+    name: getattr(operator, word) for sign, word in zip(_SIGNS, _WORDS, strict=True) for name in (sign, word)
 }
 
 
 class Conditions:
-    def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator, self._navigator = evaluator, evaluator.navigator
+    def __init__(self, evaluator: Evaluator, recovers: bool) -> None:
+        self._evaluator, self._navigator, self._recovers = evaluator, evaluator.navigator, recovers
 
     def split(self, test: x.Expr, env: Env) -> Outcomes:
         test = x.unparenthesized(test)
@@ -64,7 +65,10 @@ class Conditions:
             holds = passed
         return holds.focus, fails and fails.focus
 
-    def matches(self, condition: Condition, item: Item, env: Env) -> tuple[Item | None, Item | None]:
+    def matches(
+        self, pattern: ast.XPath, condition: Condition, item: Item, env: Env
+    ) -> tuple[Item | None, Item | None]:
+        """The item as it is if it matches, and as it is if it does not."""
         node, schema = as_node(item), self._navigator.schema
         if schema.types[node.type if node else VALUE].kind not in condition.kinds:
             return None, item
@@ -73,7 +77,10 @@ class Conditions:
             return None, item
         subject = tested.symbols[0]
         passed, failed = self.filter(condition.predicates, env.visiting(subject))
-        return passed, failed if tested.least else item
+        # After XSLT 1.0, an error in a pattern means that it does not match (section 5.5.4).
+        xslt1 = self._recovers and pattern.site.scope.xpath1
+        decided = tested.least and (xslt1 or not any(map(_may_raise, x.walk(pattern.tree))))
+        return passed, failed if decided else item
 
     def _may_be_number(self, predicate: x.Expr, env: Env) -> bool:
         if isinstance(predicate, x.Step | x.Chain) or getattr(predicate, "op", None) in x.COMPARISONS:
@@ -146,7 +153,7 @@ class Conditions:
         node = env.focus
         operands = test.operands if isinstance(test, x.Chain) else (test,)
         steps = [one for one in map(nested, operands) if isinstance(one, x.Step) and one.axis in _OWN_AXES]
-        if not isinstance(node, Node) or OTHER >> node.type & 1:
+        if not is_in_input(node):
             return env, env
         may = surely = 0
         for step in steps:
@@ -162,12 +169,12 @@ class Conditions:
     def _compare(self, op: str, left: x.Expr, right: x.Expr, env: Env) -> Outcomes:
         evaluator = self._evaluator
         lefts, rights = evaluator.value(left, env), evaluator.value(right, env)
-        if left == _POSITION and env.first is False and evaluator.integers(rights) == {1}:
+        if b.is_call(left, "position") and env.first is False and evaluator.integers(rights) == {1}:
             return (env, None) if _COMPARE[op](2, 1) else (None, env)
         if (not lefts.most and _are_nodes(rights)) or (not rights.most and _are_nodes(lefts)):
             return None, env
         if (these := evaluator.integers(lefts)) and (those := evaluator.integers(rights)):
-            outcomes = {_COMPARE[op](a, b) for a in these for b in those}
+            outcomes = {_COMPARE[op](m, n) for m in these for n in those}
             return env if True in outcomes else None, env if False in outcomes else None
         if not all(isinstance(i, Node) or getattr(i, "type", "") == "string" for i in lefts.symbols):
             return env, env
@@ -197,6 +204,18 @@ class Conditions:
                     values = dict(node.values) | {item.type: text.constants}
                     return env._replace(focus=node._replace(values=frozenset(values.items())))
         return env
+
+
+def _may_raise(expr: x.Node) -> bool:
+    """Whether it can raise an error of its own, apart from those of its operands."""
+    match expr:
+        case x.Call(name):
+            return name not in _NEVER_RAISE
+        case x.Binary(op, x.Step() | x.Path() | x.Symbol(), x.Literal(_, "string")):
+            return op not in x.GENERAL_COMPARISONS
+        case x.Binary(op, x.Call(name), x.Literal(_, "integer")):
+            return not _counts(op, name)
+    return not isinstance(expr, x.Step | x.Path | x.Symbol | x.Chain | x.Sequence | x.Literal)
 
 
 def _counts(op: str, function: str) -> bool:
