@@ -30,7 +30,6 @@ class Compiled:
     parameters: tuple[str, ...]
     """The global parameters, as `local` or `{uri}local`."""
     versions: tuple[float, ...]
-    writes_documents: bool
     encoding: str
     origins: tuple[tuple[int, Location | None], ...]
 
@@ -64,7 +63,7 @@ def _compile(sheets: list[ast.Stylesheet], options: Options, reporter: Reporter)
         raise ValueError(f"there is no stage {unknown[0]} to repeat")
     # Where a transformation starts is said of the first stage alone.
     programs = [Program(sheet, options if sheet is sheets[0] else Options(), reporter) for sheet in sheets]
-    module, encoding, writes_documents = assemble(programs, options, reporter)
+    module, encoding = assemble(programs, options, reporter)
     module = thread_variables(module, implicit.ALL)
     module = drop_unused(module)
     module = keep_tail_calls(module)
@@ -74,6 +73,4 @@ def _compile(sheets: list[ast.Stylesheet], options: Options, reporter: Reporter)
 
     parameters = {str(v.name): None for sheet in sheets for v in sheet.variables.values() if v.is_param}
     versions = tuple(sheet.version for sheet in sheets)
-    return Compiled(
-        text, tuple(reporter.diagnostics), tuple(parameters), versions, writes_documents, encoding, origins
-    )
+    return Compiled(text, tuple(reporter.diagnostics), tuple(parameters), versions, encoding, origins)

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
+from types import UnionType
+from typing import Any
+
+from xslt2xq.xpath.names import LOCAL, OUTPUT, RESERVED, RUNTIME
 
 DISPATCHES = ("auto", "reverse-pattern", "match-node-set")
 TARGETS = ("standard", "basex")
@@ -34,10 +39,21 @@ class Options:
             value = getattr(self, name)
             if value not in allowed and (name, value) != ("result", FILES):
                 raise ValueError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
+        for name in ("library", "base_uri", "initial_template", "initial_mode"):
+            if not isinstance(value := getattr(self, name), str | None):
+                raise ValueError(f"{name} must be a string, not {value!r}")
         if self.library is not None and not self.library.strip():
             raise ValueError("library must be a namespace URI")
+        if self.library in (*RESERVED, LOCAL, OUTPUT, RUNTIME):
+            raise ValueError(f"library must be a namespace of your own, and {self.library} is reserved")
+        if not _maps(self.static_params, str, str | int):
+            raise ValueError("static_params must map names to str, int or bool")
+        if not _maps(self.repeat, int, int):
+            raise ValueError("repeat must map the numbers of stages to numbers of rounds")
         if any(rounds < 1 for rounds in self.repeat.values()):
             raise ValueError("a repeated stage needs at least one round")
+        if not isinstance(self.confine, str | os.PathLike | None):
+            raise ValueError(f"confine must be the path of a folder, not {self.confine!r}")
 
     @property
     def folder(self) -> Path | None:
@@ -50,3 +66,21 @@ class Options:
             return self.base_uri
         path = Path(self.base_uri).absolute()
         return path.as_uri().rstrip("/") + "/" * (path.is_dir() or self.base_uri.endswith("/"))
+
+
+def public_options(given: Mapping[str, Any]) -> Options:
+    """From the keywords of the Python interface, where None stands for the default."""
+    if unknown := given.keys() - {option.name for option in fields(Options)}:
+        raise TypeError(f"there is no option named {min(unknown)}")
+    if given.get("result") == FILES:
+        raise ValueError(f"result must be one of {', '.join(RESULTS)}, not {FILES!r}")
+    chosen = {name: value for name, value in given.items() if value is not None}
+    if isinstance(chosen.get("base_uri"), os.PathLike):
+        chosen["base_uri"] = os.fspath(chosen["base_uri"])
+    return Options(**chosen)
+
+
+def _maps(mapping: object, keys: type, values: type | UnionType) -> bool:
+    return isinstance(mapping, Mapping) and all(
+        isinstance(key, keys) and isinstance(value, values) for key, value in mapping.items()
+    )

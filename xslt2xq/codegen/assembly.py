@@ -7,34 +7,32 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import analyse_flow
 from xslt2xq.analysis.program import Program
-from xslt2xq.analysis.shapes import Shape, Shapes
-from xslt2xq.codegen import declarations, expressions, implicit, instructions, serialization, sources
+from xslt2xq.analysis.shapes import Shapes
+from xslt2xq.codegen import declarations, expressions, implicit, instructions, sources
 from xslt2xq.codegen.dispatch.inlining import inline_templates
+from xslt2xq.codegen.ending import Ending, result_shape
 from xslt2xq.codegen.naming import Names
 from xslt2xq.codegen.stage import Stage
 from xslt2xq.codegen.tree_indexes import choose_tree_indexes
 from xslt2xq.options import FILES, Options
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import ERR, LOCAL, RUNTIME, QName, xs
+from xslt2xq.xpath.names import ERR, LOCAL, QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery import runtime
 from xslt2xq.xquery.rewrites.carry_globals import carry_globals, circular_variables
-from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.site import Reporter
 
 _EXPORTS = ("transform", "output", "documents")
-_SOURCE, _GIVEN, _RESULT = q.generated("source"), q.generated("params", "given"), q.generated("result")
+_SOURCE, _GIVEN = q.generated("source"), q.generated("params", "given")
 _DOCUMENT = x.SequenceType(x.NodeTest("document-node"))
 
 
 class Assembled(NamedTuple):
     module: q.Module
     encoding: str
-    writes_documents: bool
 
 
 def assemble(programs: Sequence[Program], options: Options, reporter: Reporter) -> Assembled:
@@ -57,7 +55,7 @@ def assemble(programs: Sequence[Program], options: Options, reporter: Reporter) 
         )
         stages.append(stage)
         trees.append(_translate(stage))
-    last = _Ending(stages[-1])
+    last = Ending(stages[-1])
     module = _embedded(stages, trees, last) if embedded else _alone(stages[0], trees[0], last)
     files = ", ".join(os.path.basename(program.sheet.site.scope.module.file) for program in programs)
     module = replace(
@@ -71,7 +69,7 @@ def assemble(programs: Sequence[Program], options: Options, reporter: Reporter) 
             name: symbols for stage in stages for name, symbols in stage.decimal_formats.items()
         },
     )
-    return Assembled(module, last.encoding, last.writes_documents)
+    return Assembled(module, last.encoding)
 
 
 def _translate(stage: Stage) -> x.Expr:
@@ -90,86 +88,10 @@ def _translate(stage: Stage) -> x.Expr:
     inline_templates(stage)
     if stage.program.returns_sequence and stage.last:
         return result
-    if stage.sheet.recovers and _shape(stage).attributes:
+    if stage.sheet.recovers and result_shape(stage).attributes:
         result = b.rt("children", result)
     separator = stage.sheet.outputs.get(None, {}).get("item-separator", "#absent")
     return b.document(result if separator == "#absent" else b.rt("separated", result, str(separator)))
-
-
-def _shape(stage: Stage) -> Shape:
-    program = stage.program
-    if program.initial_template:
-        return stage.shapes.of(program.initial_template.body, program.global_focus)
-    return stage.shapes.of_rules(program.rules(program.initial_mode), t.SOURCE_DOCUMENT)
-
-
-class _Ending:
-    """The forms in which the last stage's result can leave the query."""
-
-    def __init__(self, stage: Stage) -> None:
-        self._stage = stage
-        self._output = stage.sheet.outputs.get(None, {})
-        self._method = serialization.method_of(self._output, _shape(stage), stage)
-        units = stage.flow.focus if ast.ResultDocument in stage.program.scopes.instructions else ()
-        documents = [n for unit in units for n in traversal.walk(unit) if isinstance(n, ast.ResultDocument)]
-        self.writes_documents = bool(documents) and any(
-            b.is_call(n, name, RUNTIME)
-            for d in (*stage.functions, *stage.variables)
-            for n in x.walk(d)
-            for name in ("result-document", "claim-principal")
-        )
-        self.encoding = str((_principal_output(documents, stage) or self._output).get("encoding", "UTF-8"))
-
-    def tree(self, result: x.Expr) -> x.Expr:
-        return b.rt("principal", result) if self.writes_documents else result
-
-    def text(self, result: x.Expr) -> x.Expr:
-        if self.writes_documents:
-            return b.fn("string", x.Lookup(b.get(self.files(result), ""), b.expr(1)))
-        chosen = serialization.settings(self._output, self._method, x.VarRef(_RESULT), self._stage)
-        return b.let(_RESULT, result, serialization.serialized(x.VarRef(_RESULT), chosen, self._stage))
-
-    def files(self, result: x.Expr) -> x.Expr:
-        if not self.writes_documents:
-            return b.mapping({"": x.Array((self.text(result), x.Literal(self.encoding)))})
-        chosen = serialization.settings(self._output, self._method, x.VarRef(_RESULT), self._stage)
-        return b.let(_RESULT, result, b.rt("files", _RESULT, chosen))
-
-    def documents(self, result: x.Expr) -> x.Expr:
-        files = self.files(result)
-        return files if self._stage.options.result == FILES else b.rt("texts", files)
-
-    def main(self, result: x.Expr) -> tuple[x.Expr, dict[str, str]]:
-        """A main module's body, and its serialization options."""
-        wanted = self._stage.options.result
-        if wanted != "output":
-            return (
-                (self.tree(result), {"indent": "no"})
-                if wanted == "tree"
-                else (self.documents(result), {"method": "adaptive"})
-            )
-        # BaseX leaves the mark out of UTF-16 unless it is asked for.
-        marked = self._stage.options.target == "basex" and self.encoding.upper() == "UTF-16"
-        outer: dict[str, ast.OutputValue] = {"byte-order-mark": True} if marked else {}
-        outer |= {name: self._output[name] for name in ("byte-order-mark",) if name in self._output}
-        parameters = (
-            serialization.parameters(self._output, self._method, self._stage) if self._method else None
-        )
-        if parameters and "use-character-maps" not in parameters and not self.writes_documents:
-            return result, serialization.as_options(parameters | outer)
-        return self.text(result), serialization.as_options(
-            {"method": "text", "encoding": self.encoding, **outer}
-        )
-
-
-def _principal_output(documents: list[ast.ResultDocument], stage: Stage) -> ast.Output | None:
-    """The settings of the xsl:result-document that writes the principal result, if one does."""
-    for node in documents:
-        if node.href is None or node.href.constant == "":
-            name = node.site.scope.resolve(node.format.constant or "") if node.format else None
-            encoding = node.options["encoding"].constant if "encoding" in node.options else None
-            return {"encoding": encoding.strip()} if encoding else stage.sheet.outputs.get(name)
-    return None
 
 
 def _context_item(stage: Stage) -> x.Expr:
@@ -183,14 +105,14 @@ def _main_module(
     functions: Sequence[q.Function],
     result: x.Expr,
     first: Stage,
-    ending: _Ending,
+    ending: Ending,
 ) -> q.Module:
     body, options = ending.main(result)
     context = None if first.program.global_focus.optional else _DOCUMENT
     return q.Module(tuple(variables), tuple(functions), body, options=options, context_type=context)
 
 
-def _alone(stage: Stage, result: x.Expr, ending: _Ending) -> q.Module:
+def _alone(stage: Stage, result: x.Expr, ending: Ending) -> q.Module:
     variables = [q.Variable(stage.input, _context_item(stage)), *stage.variables]
     functions = stage.functions
     if stage.options.target == "basex" and (circular := circular_variables(variables, functions)):
@@ -211,7 +133,7 @@ def _supplied(names: Sequence[QName]) -> x.Expr:
     return b.rt("supplied", b.mapping({name.eqname: name for name in names})) if names else x.Map()
 
 
-def _embedded(stages: list[Stage], trees: list[x.Expr], ending: _Ending) -> q.Module:
+def _embedded(stages: list[Stage], trees: list[x.Expr], ending: Ending) -> q.Module:
     """Each stage is a function of its source and parameters, so its globals cannot be the query's."""
     options = stages[0].options
     variables: list[q.Variable] = []
@@ -249,7 +171,7 @@ def _embedded(stages: list[Stage], trees: list[x.Expr], ending: _Ending) -> q.Mo
     return _main_module(variables, functions, result, stages[0], ending)
 
 
-def _exports(result: x.Expr, ending: _Ending, options: Options) -> list[q.Function]:
+def _exports(result: x.Expr, ending: Ending, options: Options) -> list[q.Function]:
     result = b.let(_SOURCE, b.rt("as-document", _SOURCE), result)
     bodies = {
         "transform": (ending.tree(result), None),

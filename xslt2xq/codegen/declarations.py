@@ -11,6 +11,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, RUNTIME, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
+from xslt2xq.xquery.branches import map_outcomes, outcomes
 from xslt2xq.xquery.dependencies import cycles
 from xslt2xq.xslt import ast
 
@@ -107,18 +108,13 @@ def _function(name: QName, function: ast.Function, stage: Stage) -> q.Function:
 
 def _unwrapped(body: x.Expr) -> x.Expr | None:
     """The value of func:result itself, if the body is sure to be just that."""
-    match body:
-        case x.Array([value]):
-            return value
-        case x.Sequence([]):
-            return x.Literal("")
-        case x.If(test, then, otherwise):
-            branches = _unwrapped(then), _unwrapped(otherwise)
-            return x.If(test, branches[0], branches[1]) if branches[0] and branches[1] else None
-        case x.Flwor(clauses, result) if all(isinstance(clause, x.Let) for clause in clauses):
-            inner = _unwrapped(result)
-            return x.Flwor(clauses, inner) if inner else None
-    return None
+    if not all(
+        (isinstance(one, x.Array) and len(one.members) == 1) or b.is_empty(one) for one in outcomes(body)
+    ):
+        return None
+    return map_outcomes(
+        body, lambda result: result.members[0] if isinstance(result, x.Array) else x.Literal("")
+    )
 
 
 def _attribute_set(name: QName, attribute_set: ast.AttributeSet, stage: Stage) -> q.Function:

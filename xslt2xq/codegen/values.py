@@ -12,6 +12,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
+from xslt2xq.xquery.branches import branches, map_branches
 from xslt2xq.xslt import ast, traversal
 
 _NO_TEXT = x.Literal("")
@@ -107,13 +108,10 @@ def text_of(nodes: x.Expr) -> x.Expr:
             return content
         case x.Sequence(parts):
             return concatenation(map(text_of, parts))
-        case x.If(test, then, otherwise):
-            return x.If(test, text_of(then), text_of(otherwise))
+        case _ if branches(nodes):
+            return map_branches(nodes, text_of)
         case x.Flwor(clauses, result):
-            inner = x.Flwor(clauses, text_of(result))
-            return inner if all(isinstance(c, x.Let) for c in clauses) else b.fn("string-join", inner)
-        case q.Commented(comment, inner_nodes):
-            return q.Commented(comment, text_of(inner_nodes))
+            return b.fn("string-join", x.Flwor(clauses, text_of(result)))
     return b.fn("string-join", nodes)
 
 
@@ -126,12 +124,8 @@ def for_type(items: x.Expr, declared: x.SequenceType | None) -> x.Expr:
             return content if declared.item == xs("string") else b.call(xs("untypedAtomic"), content)
         case x.Sequence(parts):
             return x.Sequence(tuple(for_type(part, declared) for part in parts))
-        case x.If(test, then, otherwise):
-            return x.If(test, for_type(then, declared), for_type(otherwise, declared))
-        case x.Flwor(clauses, result):
-            return x.Flwor(clauses, for_type(result, declared))
-        case q.Commented(comment, inner):
-            return q.Commented(comment, for_type(inner, declared))
+        case _ if isinstance(items, x.Flwor) or branches(items):
+            return map_branches(items, lambda branch: for_type(branch, declared))
     return items
 
 

@@ -20,6 +20,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ARRAY, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
+from xslt2xq.xquery.branches import branches, map_branches
 from xslt2xq.xquery.dependencies import cycles
 
 _DONE = q.generated("done")
@@ -77,21 +78,8 @@ def _last_calls(expr: x.Expr, behind: bool = False) -> Iterator[tuple[QName, boo
     elif isinstance(expr, x.Sequence) and expr.items:
         yield from _last_calls(expr.items[-1], behind or len(expr.items) > 1)
     else:
-        for branch in _branches(expr):
+        for branch in branches(expr):
             yield from _last_calls(branch, behind)
-
-
-def _branches(expr: x.Expr) -> list[x.Expr]:
-    match expr:
-        case x.If(_, then, otherwise):
-            return [then, otherwise]
-        case q.Switch(_, cases, default):
-            return [*(case.result for case in cases), default]
-        case x.Flwor(clauses, result) if all(isinstance(clause, x.Let) for clause in clauses):
-            return [result]
-        case q.Commented(_, inner):
-            return [inner]
-    return []
 
 
 def _accumulating(expr: x.Expr, loop: frozenset[QName]) -> x.Expr:
@@ -106,13 +94,4 @@ def _accumulating(expr: x.Expr, loop: frozenset[QName]) -> x.Expr:
                 b.call(QName(ARRAY, "append", "array"), _DONE, b.sequence(output)),
                 _accumulating(last, loop),
             )
-        case x.If(test, then, otherwise):
-            return x.If(test, _accumulating(then, loop), _accumulating(otherwise, loop))
-        case q.Switch(operand, cases, default):
-            changed = tuple(replace(case, result=_accumulating(case.result, loop)) for case in cases)
-            return q.Switch(operand, changed, _accumulating(default, loop))
-        case x.Flwor(clauses, result):
-            return b.flwor(clauses, _accumulating(result, loop))
-        case q.Commented(comment, inner):
-            return q.Commented(comment, _accumulating(inner, loop))
-    raise TypeError(f"no call can be last in {expr!r}")
+    return map_branches(expr, lambda branch: _accumulating(branch, loop))

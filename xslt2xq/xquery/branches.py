@@ -1,0 +1,48 @@
+"""The parts of an expression whose value is the value of the whole."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+
+
+def branches(expr: x.Expr) -> list[x.Expr]:
+    """One level down. There are none if the expression makes its value itself."""
+    match expr:
+        case x.If(_, then, otherwise):
+            return [then, otherwise]
+        case q.Switch(_, cases, default):
+            return [*(case.result for case in cases), default]
+        case x.Flwor(clauses, result) if all(isinstance(clause, x.Let) for clause in clauses):
+            return [result]
+        case q.Commented(_, inner):
+            return [inner]
+    return []
+
+
+def outcomes(expr: x.Expr) -> list[x.Expr]:
+    """The branches at the bottom, of which exactly one is evaluated."""
+    return [outcome for branch in branches(expr) for outcome in outcomes(branch)] or [expr]
+
+
+def map_branches(expr: x.Expr, change: Callable[[x.Expr], x.Expr]) -> x.Expr:
+    """For an expression that has branches, or a loop."""
+    match expr:
+        case x.If(test, then, otherwise):
+            return x.If(test, change(then), change(otherwise))
+        case q.Switch(operand, cases, default):
+            changed = tuple(replace(case, result=change(case.result)) for case in cases)
+            return q.Switch(operand, changed, change(default))
+        case x.Flwor(clauses, result):
+            return b.flwor(clauses, change(result))
+        case q.Commented(comment, inner):
+            return q.Commented(comment, change(inner))
+    raise TypeError(f"{expr!r} has no branches")
+
+
+def map_outcomes(expr: x.Expr, change: Callable[[x.Expr], x.Expr]) -> x.Expr:
+    return map_branches(expr, lambda branch: map_outcomes(branch, change)) if branches(expr) else change(expr)
