@@ -12,11 +12,14 @@ declare function rt:number($value as item()*) as xs:double {
   return if ($first instance of xs:numeric or $first instance of xs:boolean) then number($first) else rt:to-number(string($first))
 };
 
-(: string() of XPath 1.0, which writes no exponent, INF or -0. :)
+(: string() of XPath 1.0, which writes no exponent, INF or -0. The smallest double needs 325 places. :)
+declare function rt:to-string($number) {
+  if (abs($number) lt 1e6 and (abs($number) ge 1e-6 or $number eq 0)) then string($number + 0)
+  else format-number($number, "0.#####################################################################################################################################################################################################################################################################################################################################")
+};
+
 declare function rt:string($value) {
-  if ($value instance of xs:double and not(abs($value) ge 1e-6 and abs($value) lt 1e6)) then
-    format-number($value + 0, "0." || string-join((1 to 340) ! "#"))
-  else string(head($value))
+  if ($value instance of xs:double) then rt:to-string($value) else string(head($value))
 };
 
 (: The operands of a comparison of XPath 1.0, where their types are known only now. :)

@@ -167,3 +167,46 @@ def test_text_and_other_nodes(case):
 )
 def test_sequences_as_content(case):
     case.check("2.0")
+
+
+LOWER_TO_UPPER = "translate(name(), 'abp', 'ABq')"
+PREFIXED = '<doc xmlns:p="urn:source"><a/><p:b p:a="1"/></doc>'
+
+
+def renamed(name, attributes="", select="doc/*", instruction="element"):
+    return (
+        f'<xsl:for-each select="{select}"><xsl:{instruction} name="{{{name}}}" {attributes}/></xsl:for-each>'
+    )
+
+
+@table(
+    local_name=Case(renamed("local-name()"), "<a/><b/>", source=PREFIXED),
+    default_namespace=Case(
+        renamed("local-name(.)", 'xmlns="urn:d"'), '<a xmlns="urn:d"/><b xmlns="urn:d"/>', source=PREFIXED
+    ),
+    given_namespace=Case(
+        renamed("local-name()", 'namespace="urn:n"'), '<a xmlns="urn:n"/><b xmlns="urn:n"/>', source=PREFIXED
+    ),
+    prefix_is_the_stylesheets=Case(
+        renamed("name()", 'xmlns:p="urn:own"'), '<a/><p:b xmlns:p="urn:own"/>', source=PREFIXED
+    ),
+    changed_case=Case(
+        renamed(LOWER_TO_UPPER, 'xmlns:q="urn:q"'), '<A/><q:B xmlns:q="urn:q"/>', source=PREFIXED
+    ),
+    attribute=Case(
+        f"<r>{renamed('local-name()', '', '//@*', 'attribute')}</r>", '<r a=""/>', source=PREFIXED
+    ),
+)
+def test_a_name_made_from_a_name_needs_no_check(case):
+    assert "rt:name" not in case.query("1.0")
+    case.check("1.0")
+
+
+@table(
+    letter_to_digit=Case(renamed("translate(name(), 'a', '1')"), "XTDE0820"),
+    letter_removed=Case(renamed("translate(name(), 'a', '')"), "XTDE0820"),
+    node_without_a_name=Case(renamed("local-name()", select="//text()"), "XTDE0820"),
+    undeclared_prefix=Case(renamed("name()"), "XTDE0830", source=PREFIXED),
+)
+def test_a_name_made_from_a_name_can_still_be_wrong(case):
+    case.check_failure("2.0")

@@ -59,7 +59,7 @@ class Flow:
     """The parameters that some caller leaves out."""
     selections: dict[ast.Instruction, dict[RuleSet, Type]] = field(default_factory=lambda: defaultdict(dict))
     offered: dict[RuleSet, Type] = field(default_factory=dict)
-    """All the items that each set of rules is ever offered."""
+    """All the items that each set of rules is ever offered, apart from the source at the start."""
     fired: dict[ast.Template, dict[ActiveRule, None]] = field(default_factory=lambda: defaultdict(dict))
     built_in: dict[QName, Situation] = field(default_factory=dict)
     """The modes whose built-in rules can fire."""
@@ -75,6 +75,8 @@ class _Analyser:
         self._flow = Flow()
         self._pending: dict[ast.Unit, None] = {}
         self._offers: set[tuple[RuleSet, Type, Arguments, Situation]] = set()
+        self._fired: set[tuple[RuleSet, Type, Arguments, Situation]] = set()
+        """As the offers, for one bucket each."""
 
     def run(self) -> Flow:
         program = self._program
@@ -84,7 +86,9 @@ class _Analyser:
         if program.initial_template:
             self._call(program.initial_template, program.global_focus, frozenset(), start)
         else:
-            self._offer(program.rules(program.initial_mode), t.SOURCE_DOCUMENT, frozenset(), start)
+            rules = program.rules(program.initial_mode)
+            self._flow.offered[rules] = t.NOTHING
+            self._fire(rules, t.SOURCE_DOCUMENT, frozenset(), start._replace(rules=frozenset()))
         for variable in self._sheet.variables.values():
             if variable.required:
                 self._reach(variable)
@@ -136,10 +140,16 @@ class _Analyser:
         if (rules, items, arguments, situation) in self._offers:
             return
         self._offers.add((rules, items, arguments, situation))
+        self._flow.offered[rules] = self._flow.offered.get(rules, t.NOTHING).join(items)
+        self._fire(rules, items, arguments, situation)
+
+    def _fire(self, rules: RuleSet, items: Type, arguments: Arguments, situation: Situation) -> None:
         flow, unmatched = self._flow, t.NOTHING
-        flow.offered[rules] = flow.offered.get(rules, t.NOTHING).join(items)
         for bucket in rules.buckets(items):
             focus = bucket_type(bucket, items)
+            if (key := (rules, focus, arguments, situation)) in self._fired:
+                continue
+            self._fired.add(key)
             for rule in bucket.rules:
                 if (rules.mode, rule) not in flow.fired[rule.template]:
                     flow.fired[rule.template][rules.mode, rule] = self._pending[rule.template] = None

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import chain
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
@@ -18,6 +19,8 @@ from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast
 
 NAMED_KINDS = ("element", "attribute")
+_MOST_MERGED = 32
+"""With more rules than this for any name, repeating them in each name's bucket would be quadratic."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,8 @@ class Bucket(NamedTuple):
     """To try in order."""
     falls_through: bool
     """Whether all of them can fail, which leaves the built-in rule."""
+    partial: bool = False
+    """Whether it leaves out the rules for any name. Its nodes then fall into the kind's bucket too."""
 
 
 def rank_rules(sheet: ast.Stylesheet, reverse: Callable[[ast.XPath], Condition]) -> list[Rule]:
@@ -102,9 +107,15 @@ class RuleSet:
             if kind not in NAMED_KINDS:
                 yield self._bucket(kind, None)
             elif items.names is None:
-                yield from (self._bucket(kind, name) for name in (*self._named[kind], None))
+                yield from (self._bucket(kind, name) for name in chain(self._named[kind], [None]))
             else:
                 yield from (self._bucket(kind, name) for name in sorted(items.names))
+                if self._is_crowded(kind):
+                    yield self._bucket(kind, None)
+
+    def _is_crowded(self, kind: str) -> bool:
+        # An error for a tie needs each name's rules side by side.
+        return len(self._bucket(kind, None).rules) > _MOST_MERGED and not self.settings.fail_on_multiple_match
 
     def after(self, rule: Rule, imports_only: bool) -> RuleSet:
         if (rule, imports_only) not in self._after:
@@ -129,8 +140,8 @@ class RuleSet:
     def _bucket(self, kind: str, name: QName | None) -> Bucket:
         if (kind, name) not in self._buckets:
             rules: list[Rule] = []
-            certain = None
-            for rule in self._candidates(kind, name):
+            certain, partial = None, name is not None and self._is_crowded(kind)
+            for rule in self._named[kind].get(name, ()) if name and partial else self._candidates(kind, name):
                 if certain and not (
                     self.settings.fail_on_multiple_match and rule.priority == certain.priority
                 ):
@@ -138,7 +149,7 @@ class RuleSet:
                 rules.append(rule)
                 if not certain and not rule.condition.predicates and is_guaranteed(rule.condition.test, name):
                     certain = rule
-            self._buckets[kind, name] = Bucket(kind, name, tuple(rules), certain is None)
+            self._buckets[kind, name] = Bucket(kind, name, tuple(rules), not certain and not partial, partial)
         return self._buckets[kind, name]
 
 

@@ -6,13 +6,14 @@ needs no repair. The first element decides the default output method.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
-from xslt2xq.analysis.rules import RuleSet, bucket_type, built_in_selection
+from xslt2xq.analysis.rules import Bucket, RuleSet, bucket_type, built_in_selection
 from xslt2xq.analysis.types import Type
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import XHTML, XML, QName
@@ -60,7 +61,7 @@ _TEXT = Shape(children=True, methods=_XML | {NOTHING_YET})
 _OWN_ATTRIBUTE = Shape(frozenset({OWN_NAME}))
 _ANYTHING = Shape(frozenset({ANY_NAME}), True, True, _ANY_METHOD | {NOTHING_YET})
 
-_Key = tuple[ast.Template | ast.ForEach | RuleSet, Type]
+_Key = tuple[ast.Template | ast.ForEach | RuleSet | tuple[RuleSet, str], Type]
 
 
 class Shapes:
@@ -179,31 +180,33 @@ class Shapes:
         return self._template(loop, focus) if focus.kinds else _NEVER
 
     def _template(self, template: ast.Template | ast.ForEach, focus: Type) -> Shape:
-        key = template, _coarse(focus)
-        if key not in self._fresh:
-            self._fresh.add(key)
-            self._settle(key, self._body(template.body, key[1]))
-        return self._known.get(key, _NEVER)
+        focus = _coarse(focus)
+        return self._remembered((template, focus), lambda: self._body(template.body, focus))
 
     def _rules(self, rules: RuleSet, items: Type) -> Shape:
-        key = rules, items.item._replace(origins=t.SOURCE if items.origins == t.SOURCE else t.ANYWHERE)
+        items = items.item._replace(origins=t.SOURCE if items.origins == t.SOURCE else t.ANYWHERE)
+        return self._remembered(
+            (rules, items), lambda: _any(self._bucket(rules, one, items) for one in rules.buckets(items))
+        )
+
+    def _bucket(self, rules: RuleSet, bucket: Bucket, items: Type) -> Shape:
+        focus = bucket_type(bucket, items)
+
+        def find() -> Shape:
+            shape = _any(self._template(rule.template, focus) for rule in bucket.rules)
+            return shape.either(self._built_in(rules, focus)) if bucket.falls_through else shape
+
+        # Many selections share the bucket for any name, which can be long.
+        return find() if bucket.name else self._remembered(((rules, bucket.kind), focus), find)
+
+    def _remembered(self, key: _Key, find: Callable[[], Shape]) -> Shape:
         if key not in self._fresh:
             self._fresh.add(key)
-            shape = _NEVER
-            for bucket in rules.buckets(key[1]):
-                focus = bucket_type(bucket, key[1])
-                for rule in bucket.rules:
-                    shape = shape.either(self._template(rule.template, focus))
-                if bucket.falls_through:
-                    shape = shape.either(self._built_in(rules, focus))
-            self._settle(key, shape)
+            shape, old = find(), self._known.get(key, _NEVER)
+            self._visited.append(key)
+            self._known[key] = old.either(shape)
+            self._changed |= self._known[key] != old
         return self._known.get(key, _NEVER)
-
-    def _settle(self, key: _Key, shape: Shape) -> None:
-        old = self._known.get(key, _NEVER)
-        self._visited.append(key)
-        self._known[key] = old.either(shape)
-        self._changed |= self._known[key] != old
 
     def _built_in(self, rules: RuleSet, focus: Type) -> Shape:
         action = rules.settings.on_no_match
@@ -240,6 +243,10 @@ def constant_name(node: ast.Element | ast.Attribute) -> QName | None:
     if not prefix and isinstance(node, ast.Attribute) and scope.xpath1:
         prefix = next((known for known, bound in scope.namespaces.items() if known and bound == uri), "")
     return QName(uri, local, prefix if uri else "")
+
+
+def _any(shapes: Iterable[Shape]) -> Shape:
+    return functools.reduce(Shape.either, shapes, _NEVER)
 
 
 def _coarse(focus: Type) -> Type:

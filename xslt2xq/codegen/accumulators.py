@@ -24,7 +24,7 @@ def accumulator_value(call: x.Call, frame: Frame) -> x.Expr:
     branches = [
         (b.binary(name, "eq", b.qname(one.name)), _value(one, phase, frame)) for one in known.values()
     ]
-    return b.let(name, values.computed_name(wanted, "", "XTDE3340", frame), b.first_match(branches, unknown))
+    return b.let(name, values.resolved_name(wanted, "", "XTDE3340", frame), b.first_match(branches, unknown))
 
 
 def _value(accumulator: ast.Accumulator, phase: str, frame: Frame) -> x.Expr:

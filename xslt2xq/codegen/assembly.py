@@ -12,6 +12,7 @@ from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import Shapes
 from xslt2xq.codegen import declarations, expressions, implicit, instructions, sources
 from xslt2xq.codegen.dispatch.inlining import inline_templates
+from xslt2xq.codegen.dispatch.parents import pass_parents
 from xslt2xq.codegen.ending import Ending, result_shape
 from xslt2xq.codegen.naming import Names
 from xslt2xq.codegen.stage import Stage
@@ -86,6 +87,7 @@ def _translate(stage: Stage) -> x.Expr:
         make()
     choose_tree_indexes(stage)
     inline_templates(stage)
+    result = pass_parents(stage, result)
     if stage.program.returns_sequence and stage.last:
         return result
     if stage.sheet.recovers and result_shape(stage).attributes:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.shapes import constant_name
 from xslt2xq.codegen import conversions, loops, sources, values
+from xslt2xq.codegen.computed_names import computed_name
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, is_ncname
@@ -41,17 +42,7 @@ def element(node: ast.Element, frame: Frame) -> x.Expr:
     if name := constant_name(node):
         return _direct(node, name, {}, (), frame)
     _, content = _content(node, (), frame)
-    default = node.site.scope.namespaces.get("", "")
-    return q.Constructor(
-        "element", content, None, _computed_name(node, default, "XTDE0820", frame), node.site.location
-    )
-
-
-def _computed_name(node: ast.Element | ast.Attribute, default: str, code: str, frame: Frame) -> x.Expr:
-    name = values.template(node.name, frame)
-    if node.namespace:
-        return b.rt("name-in", values.template(node.namespace, frame), name, code)
-    return values.computed_name(name, default, code, frame)
+    return q.Constructor("element", content, None, computed_name(node, frame), node.site.location)
 
 
 def _direct(
@@ -195,7 +186,7 @@ def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
     value = _as_link(name, value, frame)
     if name and name != "xmlns" and (name.prefix or not name.uri):
         return q.Constructor("attribute", value, name)
-    computed = _computed_name(node, "", "XTDE0850", frame)
+    computed = computed_name(node, frame)
     return q.Constructor(
         "attribute",
         value,

@@ -40,16 +40,14 @@ def text_fragment(text: x.Expr) -> x.Expr:
 
 def string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
     """One xs:string, from the first item."""
-    if type.one(t.STRING):
+    if type.one(t.STRING) or (isinstance(value, x.Literal) and value.type == "string"):
         return value
     if isinstance(value, x.Literal) and value.type == "integer":
         return x.Literal(value.value.lstrip("0") or "0")
-    if not (found := held_string(value)):
-        found = (
-            b.rt("string", value)
-            if type.kinds & t.DOUBLE and frame.xslt1
-            else b.fn("string", first(value, type))
-        )
+    if type.kinds & t.DOUBLE and frame.xslt1:
+        found: x.Expr = b.rt("to-string" if type.one(t.DOUBLE | t.INTEGER) else "string", value)
+    else:
+        found = held_string(value) or b.fn("string", first(value, type))
     marked = type.kinds & _FRAGMENTS and frame.stage.captures_unescaped
     return b.rt("escaped", found) if marked else found
 

@@ -62,6 +62,7 @@ def _template(name: QName, template: ast.Template, stage: Stage) -> q.Function:
     inside = inside._replace(per_element=bool(general))
     body = shortcuts.sibling_loop(template, inside) or inside.body(template.body)
     if changes:
+        stage.copies_subtrees = True
         body = b.if_(changes, body, frame.copied(x.VarRef(implicit.NODE), offered))
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])
@@ -164,10 +165,11 @@ def entry(stage: Stage) -> x.Expr:
     frame = stage.frame(stage.sheet.site, program.global_focus)
     if template := program.initial_template:
         body = frame.call(declare(template, stage), *parameters.arguments(template, {}, frame))
-    elif rule := modes.sole_rule(program.rules(program.initial_mode), t.SOURCE_DOCUMENT):
-        body = modes.fire(program.initial_mode, rule, {}, frame)
     else:
-        body = modes.apply_mode(program.initial_mode, sources.source(stage), stage)
+        frame = stage.frame(
+            stage.sheet.site, t.SOURCE_DOCUMENT, stage.flow.built_in.get(program.initial_mode)
+        )
+        body = modes.dispatch(program.rules(program.initial_mode), {}, frame)
     body = b.let(implicit.MODE, str(program.initial_mode), body)
     required = [b.rt("evaluate", declare(v, stage)) for v in stage.sheet.variables.values() if v.required]
     body = _with_context_item(

@@ -13,7 +13,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
 
-_RESULT = q.generated("result")
+_RESULT, _NODES = q.generated("result"), q.generated("nodes")
 
 
 def result_shape(stage: Stage) -> Shape:
@@ -45,6 +45,16 @@ class Ending:
         if self._writes_documents:
             return b.fn("string", x.Lookup(b.get(self.files(result), ""), b.expr(1)))
         chosen = serialization.settings(self._output, self._method, x.VarRef(_RESULT), self._stage)
+        if (
+            b.is_call(chosen, "xml-or-html", RUNTIME)
+            and self._stage.copies_subtrees
+            and isinstance(result, q.Constructor)
+        ):
+            # An element of the source is serialized where it stands; a document node would copy it first.
+            alone = b.instance_of(_NODES, x.NodeTest("element"))
+            result = b.let(
+                _NODES, result.content, x.If(alone, x.VarRef(_NODES), b.document(x.VarRef(_NODES)))
+            )
         return b.let(_RESULT, result, serialization.serialized(x.VarRef(_RESULT), chosen, self._stage))
 
     def files(self, result: x.Expr) -> x.Expr:

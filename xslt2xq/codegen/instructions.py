@@ -103,7 +103,7 @@ def _message(node: ast.Message, frame: Frame) -> x.Expr:
         return b.rt("message", text)
     code = b.qname(QName(ERR, node.default_code, "err"))
     if node.error_code:
-        named = values.computed_name(values.template(node.error_code, frame), "", "XTDE0030", frame)
+        named = values.resolved_name(values.template(node.error_code, frame), "", "XTDE0030", frame)
         code = q.Try(named, (q.Catch(_ANY_ERROR, code),))
     value = [] if frame.xslt1 else [q.Try(b.document(items), (q.Catch(_ANY_ERROR, x.EMPTY),))]
     stop = values.located(b.fn("error", code, text, *value), frame)

@@ -23,7 +23,7 @@ def _name(call: x.Call, frame: Frame) -> QName | x.Expr:
     if isinstance(text, x.Literal) and (name := scope.resolve(text.value, default)):
         return name
     text = conversions.string(text, frame.type(call.args[0]), frame) if frame.xpath1 else text
-    return b.rt("clark", values.computed_name(text, default, properties.name_error(function), frame))
+    return b.rt("clark", values.resolved_name(text, default, properties.name_error(function), frame))
 
 
 def _among(name: QName | x.Expr, names: Iterable[str], hint: str, frame: Frame) -> x.Expr:

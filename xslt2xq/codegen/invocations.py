@@ -46,6 +46,7 @@ def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
     nodes, items = values.items(node.select, frame)
     items = as_tree(items)
     if not frame.situation.observed and not node.sorts and shortcuts.copies_whole(rules, items):
+        stage.copies_subtrees = True
         return frame.copied(nodes, items)
     supplied, tunnel = parameters.given(node.params, frame), parameters.tunnel(node.params, frame)
     selected = stage.variable("nodes")

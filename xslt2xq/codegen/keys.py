@@ -33,7 +33,7 @@ def lower_key(call: x.Call, frame: Frame) -> x.Expr:
         for key in stage.sheet.keys.values()
     ]
     unknown = b.error("XTDE1260", b.fn("concat", "there is no key named ", name), frame.site.location)
-    return b.let(name, values.computed_name(wanted, "", "XTDE1260", frame), b.first_match(branches, unknown))
+    return b.let(name, values.resolved_name(wanted, "", "XTDE1260", frame), b.first_match(branches, unknown))
 
 
 def _comparable(key: ast.Key, value: x.Expr, type: t.Type, frame: Frame) -> tuple[x.Expr, bool]:

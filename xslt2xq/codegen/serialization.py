@@ -164,7 +164,7 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
     lets = [x.Let(content, body)]
     if node.format:
         lets.append(
-            x.Let(name, values.computed_name(values.template(node.format, frame), "", "XTDE1460", frame))
+            x.Let(name, values.resolved_name(values.template(node.format, frame), "", "XTDE1460", frame))
         )
     return b.flwor(lets, values.located(b.rt("result-document", href, content, options), frame))
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -49,12 +48,15 @@ class Stage:
     decimal_formats: dict[QName, Mapping[str, str]] = field(default_factory=dict)
     indexes: dict[QName, QName] = field(default_factory=dict)
     """From each function that looks in the index of any tree, to the function that builds that index."""
-    enters_trees: set[QName] = field(default_factory=set)
+    enters_trees: set[QName | None] = field(default_factory=set)
     """The declarations in which an instruction goes into another tree."""
-    calls: Counter[ast.Template] = field(default_factory=Counter)
-    """How many places fire each template as a rule."""
-    dispatchers: set[QName] = field(default_factory=set)
-    making: QName = field(init=False)
+    callers: dict[ast.Template, list[QName | None]] = field(default_factory=dict)
+    """For each place that fires a template as a rule: the declaration that it is in."""
+    dispatchers: dict[QName, list[tuple[QName | None, x.Expr]]] = field(default_factory=dict)
+    """For each call of a mode's function: the declaration that it is in, and the nodes that it passes."""
+    making: QName | None = None
+    """The declaration being made; None for the entry point."""
+    copies_subtrees: bool = False
     uses_base_uri: bool = False
     marks_unescaped: bool = False
     made: dict[Hashable, QName] = field(default_factory=dict)

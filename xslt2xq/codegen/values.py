@@ -219,5 +219,5 @@ def namespaces(frame: Frame) -> x.Expr:
     return frame.stage.constant("namespaces", b.mapping(dict(bindings)))
 
 
-def computed_name(name: x.Expr, default: str, code: str, frame: Frame) -> x.Expr:
+def resolved_name(name: x.Expr, default: str, code: str, frame: Frame) -> x.Expr:
     return located(b.rt("name", name, namespaces(frame), default, code), frame)

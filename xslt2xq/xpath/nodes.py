@@ -240,7 +240,7 @@ CONTEXT_ITEM, ROOT, PLACEHOLDER = Symbol("."), Symbol("/"), Symbol("?")
 EMPTY = Sequence()
 ANY_NODE = NodeTest("node")
 DESCENDANT_OR_SELF = Step("descendant-or-self", ANY_NODE)
-PARENT = Step("parent", ANY_NODE)
+PARENT, CHILDREN = Step("parent", ANY_NODE), Step("child", ANY_NODE)
 
 N = TypeVar("N", bound=Node)
 _NODE_TYPES = ("Expr", "Clause", "For", "Entry", "Case", "Catch", "OrderSpec", "DirectAttribute", "Let")

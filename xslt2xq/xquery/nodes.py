@@ -21,6 +21,11 @@ def is_generated(name: QName) -> bool:
     return name.uri.startswith(_GENERATED)
 
 
+def is_unique(name: QName) -> bool:
+    """Whether it has a serial number, so that no other binding hides it."""
+    return is_generated(name) and name.uri[1:].isdigit()
+
+
 @dataclass(frozen=True, slots=True)
 class Where(Clause):
     test: Expr

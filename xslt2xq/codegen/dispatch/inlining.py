@@ -23,10 +23,24 @@ _MOST_CALLS = 25
 def inline_templates(stage: Stage) -> None:
     functions = {function.name: function for function in stage.functions}
     bodies: dict[QName, x.Expr] = {}
-    for template, count in stage.calls.items():
+    callers: dict[QName, list[QName | None]] = {}
+    for template, places in stage.callers.items():
         function = functions[stage.declare(template, stage)]
-        if not function.parameters and not function.type and _pays(template, count, function):
+        if (
+            not function.parameters
+            and not function.type
+            and not template.name
+            and _pays(template, len(places), function)
+        ):
             bodies[function.name] = q.Commented(function.comment or "", function.body)
+            callers[function.name] = places
+    hosts = {name for name in stage.dispatchers if _calls(functions[name], functions) <= _MOST_CALLS}
+    # A template that must stay a function for some caller is not shown a second time.
+    while kept := [
+        name for name in bodies if any(one not in hosts and one not in bodies for one in callers[name])
+    ]:
+        for name in kept:
+            del bodies[name]
 
     def rewrite(node: Any, within: frozenset[QName] = frozenset()) -> Any:
         call = node.callee if isinstance(node, q.Invoke) else node
@@ -42,7 +56,7 @@ def inline_templates(stage: Stage) -> None:
         return b.flwor(node.context if isinstance(node, q.Invoke) else (), body)
 
     for at, function in enumerate(stage.functions):
-        if function.name in stage.dispatchers and _calls(function, functions) <= _MOST_CALLS:
+        if function.name in hosts:
             stage.functions[at] = rewrite(function)
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from itertools import groupby
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import Situation
 from xslt2xq.analysis.rules import Bucket, Rule, RuleSet, bucket_type, built_in_selection
 from xslt2xq.codegen import implicit, naming, parameters, sorting
-from xslt2xq.codegen.dispatch import shortcuts
+from xslt2xq.codegen.dispatch import large_modes, shortcuts
 from xslt2xq.codegen.dispatch.strategies import rule_test
 from xslt2xq.codegen.stage import Frame, Stage
 from xslt2xq.xpath import nodes as x
@@ -22,8 +23,18 @@ Supplied = Mapping[QName, x.Expr] | None
 
 _MOST_NAMED_CASES = 30
 """Beyond this, a map from name to case is faster than a typeswitch."""
+_COMMONEST_FIRST = (
+    "text",
+    "element",
+    "attribute",
+    "document-node",
+    "comment",
+    "processing-instruction",
+    "namespace-node",
+)
+_RARE_LEAVES = ("comment", "processing-instruction")
 _NODES = q.generated("nodes")
-_CHILDREN, _ATTRIBUTES = x.Step("child", x.ANY_NODE), x.Step("attribute", x.NodeTest("attribute"))
+_ATTRIBUTES = x.Step("attribute", x.NodeTest("attribute"))
 
 
 def rule_identity(mode: QName, rule: Rule) -> x.Expr:
@@ -32,18 +43,16 @@ def rule_identity(mode: QName, rule: Rule) -> x.Expr:
 
 
 def apply_mode(mode: QName, nodes: x.Expr, stage: Stage, context: tuple[x.Let, ...] = ()) -> x.Expr:
-    call = b.call(
-        stage.once(
-            ("mode", mode), naming.in_mode("apply-templates", mode), lambda n: _mode_function(n, mode, stage)
-        ),
-        nodes,
+    name = stage.once(
+        ("mode", mode), naming.in_mode("apply-templates", mode), lambda n: _mode_function(n, mode, stage)
     )
+    stage.dispatchers.setdefault(name, []).append((stage.making, nodes))
+    call = b.call(name, nodes)
     return q.Invoke(call, context) if context else call
 
 
 def _mode_function(name: QName, mode: QName, stage: Stage) -> q.Function:
     rules = stage.program.rules(mode)
-    stage.dispatchers.add(name)
     items = stage.flow.offered.get(rules, t.NOTHING)
     frame = stage.frame(stage.sheet.site, items, stage.flow.built_in.get(mode, Situation()))
     body = b.flwor(sorting.loop(_NODES, implicit.NODE, items, (), frame), dispatch(rules, None, frame))
@@ -58,6 +67,7 @@ def sole_rule(rules: RuleSet, items: t.Type) -> Rule | None:
     for bucket in rules.buckets(items):
         if (
             bucket.falls_through
+            or bucket.partial
             or len(bucket.rules) > 1
             or (found and found.template is not bucket.rules[0].template)
         ):
@@ -69,98 +79,86 @@ def sole_rule(rules: RuleSet, items: t.Type) -> Rule | None:
 def dispatch(rules: RuleSet, supplied: Supplied, frame: Frame) -> x.Expr:
     """Fire the best rule for the current item."""
     items = frame.env.focus.item
+    named: dict[x.NodeTest, x.Expr] = {}
+    general: dict[str, x.Expr] = {}
+    for kind, group in groupby(rules.buckets(items), lambda bucket: bucket.kind):
+        buckets = list(group)
+        if looked_up := _looked_up(rules, buckets, supplied, frame):
+            general[kind] = looked_up
+            continue
+        results = {
+            bucket.name: _bucket(rules, bucket, supplied, _inside(bucket, frame)) for bucket in buckets
+        }
+        for name, result in results.items():
+            if name is None:
+                general[kind] = result
+            elif result != results.get(None):
+                named[x.NodeTest(kind, name.uri, name.local, name.prefix)] = result
+    walk = general.get("element")
+    if walk and _applies_to_children(walk, frame) and "value" not in general:
+        # What has no children can share the case of the built-in rule, and few nodes take the detour.
+        general |= {kind: walk for kind in _RARE_LEAVES if general.get(kind) == x.EMPTY}
+    return _typeswitch(frame.node, named, general)
 
-    def outcome(bucket: Bucket) -> x.Expr:
-        return _bucket(rules, bucket, supplied, frame.moved(frame.node, bucket_type(bucket, items)))
 
-    buckets = list(rules.buckets(items))
-    elements = [bucket for bucket in buckets if bucket.kind == "element"]
-    shared = () if rules.settings.fail_on_multiple_match else _shared_rules(elements)
-    large = len(elements) > _MOST_NAMED_CASES or len(elements) * len(shared) > _MOST_NAMED_CASES
-    outcomes = {bucket: outcome(bucket) for bucket in buckets if not (large and bucket.kind == "element")}
-    general = {bucket.kind: result for bucket, result in outcomes.items() if bucket.name is None}
-    named = {
-        bucket: result
-        for bucket, result in outcomes.items()
-        if bucket.name and result != general.get(bucket.kind)
-    }
-    if large:
-        inside = frame.moved(frame.node, items.restricted(t.ELEMENT))
-        first = [(rule_test(rule, inside), fire(rules.mode, rule, supplied, inside)) for rule in shared]
-        general["element"] = _by_name(elements, shared, first, outcome, rules.mode, frame)
-    otherwise = general.pop("value", None)
-    cases: dict[x.Expr, list[x.NodeTest]] = {}
-    for bucket, result in named.items():
-        assert bucket.name
-        cases.setdefault(result, []).append(
-            x.NodeTest(bucket.kind, bucket.name.uri, bucket.name.local, bucket.name.prefix)
+def _applies_to_children(result: x.Expr, frame: Frame) -> bool:
+    call = result.callee if isinstance(result, q.Invoke) else result
+    return (
+        isinstance(call, x.Call)
+        and call.name in frame.stage.dispatchers
+        and call.args == (b.path(frame.node, x.CHILDREN),)
+    )
+
+
+def _inside(bucket: Bucket, frame: Frame) -> Frame:
+    return frame.moved(frame.node, bucket_type(bucket, frame.env.focus.item))
+
+
+def _looked_up(rules: RuleSet, buckets: list[Bucket], supplied: Supplied, frame: Frame) -> x.Expr | None:
+    """For the buckets of one kind, if they are too many for a typeswitch."""
+    if buckets[0].partial and not rules.settings.typed:
+
+        def fired(bucket: Bucket, rule: Rule | None) -> x.Expr:
+            if rule:
+                return fire(rules.mode, rule, supplied, _inside(bucket, frame))
+            return _bucket(rules, bucket._replace(rules=()), supplied, _inside(bucket, frame))
+
+        return large_modes.by_rank(
+            buckets, lambda bucket, rule: rule_test(rule, _inside(bucket, frame)), fired, rules.mode, frame
         )
+    if buckets[0].kind != "element" or rules.settings.typed:
+        return None
+    shared = () if rules.settings.fail_on_multiple_match else large_modes.shared_rules(buckets)
+    if len(buckets) * max(len(shared), 1) <= _MOST_NAMED_CASES:
+        return None
+    inside = frame.moved(frame.node, frame.env.focus.item.restricted(t.ELEMENT))
+    first = {rule: (rule_test(rule, inside), fire(rules.mode, rule, supplied, inside)) for rule in shared}
+    return large_modes.by_name(
+        buckets,
+        first,
+        lambda bucket: _bucket(rules, bucket, supplied, _inside(bucket, frame)),
+        rules.mode,
+        frame,
+    )
+
+
+def _typeswitch(node: QName, named: dict[x.NodeTest, x.Expr], general: dict[str, x.Expr]) -> x.Expr:
+    """Tests with the same result share a case. Text is the commonest kind of node, so it is tried first."""
+    names: dict[x.Expr, list[x.NodeTest]] = {}
+    for test, result in named.items():
+        names.setdefault(result, []).append(test)
     kinds: dict[x.Expr, list[x.NodeTest]] = {}
-    for kind in sorted(general, key=lambda kind: kind != "element"):
+    for kind in sorted(general.keys() - {"value"}, key=_COMMONEST_FIRST.index):
         kinds.setdefault(general[kind], []).append(x.NodeTest(kind))
-    if otherwise is None:
-        last = kinds or cases or {x.EMPTY: []}
-        otherwise = x.EMPTY if x.EMPTY in last else next(reversed(last))
-        last.pop(otherwise)
+    if (otherwise := general.get("value")) is None:
+        last = kinds or names or {x.EMPTY: []}
+        otherwise = max(reversed(last), key=lambda result: len(last[result]))
+        del last[otherwise]
     kinds.pop(otherwise, None)
-    listed = [
-        q.Case(result, tuple(map(x.SequenceType, tests)))
-        for result, tests in (*cases.items(), *kinds.items())
-    ]
-    return q.Switch(x.VarRef(frame.node), tuple(listed), otherwise) if listed else otherwise
-
-
-def _shared_rules(elements: list[Bucket]) -> tuple[Rule, ...]:
-    """The conditional rules for any name that most buckets try first."""
-    general = next((bucket for bucket in elements if bucket.name is None), None)
-    rules = () if general is None else general.rules if general.falls_through else general.rules[:-1]
-    options = (rules[:count] for count in range(len(rules) + 1))
-    return max(
-        options, key=lambda first: len(first) * sum(one.rules[: len(first)] == first for one in elements)
-    )
-
-
-def _by_name(
-    buckets: list[Bucket],
-    shared: tuple[Rule, ...],
-    first: list[tuple[x.Expr, x.Expr]],
-    outcome: Callable[[Bucket], x.Expr],
-    mode: QName,
-    frame: Frame,
-) -> x.Expr:
-    """Look the name up to get a case number, then halve the range of cases. The shared rules stand once."""
-    cases: dict[QName | None, tuple[bool, x.Expr]] = {None: (False, x.EMPTY)}
-    for bucket in buckets:
-        usual = bucket.rules[: len(shared)] == shared
-        cases[bucket.name] = (
-            not usual,
-            outcome(bucket._replace(rules=bucket.rules[len(shared) :]) if usual else bucket),
-        )
-    ordered = sorted(dict.fromkeys(cases.values()), key=lambda case: case[0])
-    numbers = {case: at for at, case in enumerate(ordered)}
-    table = x.Map(
-        tuple(
-            x.Entry(b.qname(name), b.expr(numbers[case]))
-            for name, case in cases.items()
-            if name and numbers[case]
-        )
-    )
-    number = frame.stage.variable("case")
-
-    def halved(low: int, high: int) -> x.Expr:
-        middle = (low + high) // 2
-        if middle == low:
-            return ordered[low][1]
-        return x.If(b.binary(number, "lt", middle), halved(low, middle), halved(middle, high))
-
-    unusual = sum(not special for special, _ in ordered)
-    body = b.first_match(first, halved(0, unusual))
-    if unusual < len(ordered):
-        body = x.If(b.binary(number, "lt", unusual), body, halved(unusual, len(ordered)))
-    looked_up = b.get(
-        frame.stage.constant(naming.in_mode("cases", mode), table), b.fn("node-name", frame.node)
-    )
-    return b.let(number, b.filtered(b.sequence([looked_up, 0]), 1), body)
+    cases = [*names.items(), *kinds.items()]
+    cases.sort(key=lambda case: case[1] != [x.NodeTest("text")])
+    listed = tuple(q.Case(result, tuple(map(x.SequenceType, tests))) for result, tests in cases)
+    return q.Switch(x.VarRef(node), listed, otherwise) if listed else otherwise
 
 
 def _bucket(rules: RuleSet, bucket: Bucket, supplied: Supplied, frame: Frame) -> x.Expr:
@@ -201,18 +199,22 @@ def fire(mode: QName, rule: Rule, supplied: Supplied, frame: Frame) -> x.Expr:
     if ast.NextMatch in stage.program.scopes.instructions:
         context.append(x.Let(implicit.RULE, rule_identity(mode, rule)))
     arguments = parameters.arguments(template, supplied, frame)
-    stage.calls[template] += 1
+    stage.callers.setdefault(template, []).append(stage.making)
     return frame.at(template.site).call(stage.declare(template, stage), *arguments, context=tuple(context))
+
+
+def _applied(rules: RuleSet, nodes: x.Expr, supplied: Supplied, frame: Frame) -> x.Expr:
+    context = () if supplied is None else (x.Let(implicit.PARAMS, parameters.as_map(supplied)),)
+    return apply_mode(rules.mode, nodes, frame.stage, context)
 
 
 def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.Expr:
     """Section 6.7. The parameters are passed on, as libxslt and Saxon do in XSLT 1.0 too."""
     stage, action, node = frame.stage, rules.settings.on_no_match, x.VarRef(frame.node)
     observed = stage.flow.built_in.get(rules.mode, frame.situation).observed
-    context = () if supplied is None else (x.Let(implicit.PARAMS, parameters.as_map(supplied)),)
 
     def applied(nodes: x.Expr) -> x.Expr:
-        return apply_mode(rules.mode, nodes, stage, context)
+        return _applied(rules, nodes, supplied, frame)
 
     if action == "fail":
         return frame.error("XTDE0555", "no template rule matches, and the mode does not allow that")
@@ -224,7 +226,7 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
         if action in ("deep-copy", "shallow-copy") or (action, kind) == ("text-only-copy", "text"):
             return b.rt("copy", node) if observed else node
         return b.text(b.fn("string", node)) if (action, kind) == ("text-only-copy", "attribute") else x.EMPTY
-    children = applied(shortcuts.below(stage.program.rules(rules.mode), frame) or b.path(node, _CHILDREN))
+    children = applied(shortcuts.below(stage.program.rules(rules.mode), frame) or b.path(node, x.CHILDREN))
     if not action.startswith("shallow"):
         return children
     if kind == "document-node":

@@ -33,11 +33,9 @@ def below(rules: RuleSet, frame: Frame) -> x.Expr | None:
     for bucket in rules.buckets(_CHILDREN):
         if bucket.name:
             wanted += bucket.rules
-        elif not _is_silent(bucket):
+        if len(wanted) > _MOST_PATHS or not (bucket.name or _is_silent(bucket)):
             return None
-    if len(wanted) > _MOST_PATHS or any(
-        rule.condition.counts_siblings or _is_contextual(rule, frame) for rule in wanted
-    ):
+    if any(rule.condition.counts_siblings or _is_contextual(rule, frame) for rule in wanted):
         return None
     paths = [frame.at(rule.pattern.site).lower(rule.condition.on("descendant")) for rule in wanted]
     return b.fn("outermost", b.union(paths)) if paths else x.EMPTY
@@ -99,14 +97,15 @@ def changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
     if "text" in kinds or len(different) > _MOST_SEARCHES:
         return None
     # If any element may change, only a leaf is sure not to.
-    start = x.VarRef(frame.node) if "element" in kinds else b.path(frame.node, x.DESCENDANT_OR_SELF)
-    return b.any_of(x.Path(start, _step_to(bucket)) for bucket in different)
+    return b.any_of(b.path(frame.node, *_steps_to(bucket, "element" not in kinds)) for bucket in different)
 
 
-def _step_to(bucket: Bucket) -> x.Step:
+def _steps_to(bucket: Bucket, deep: bool) -> list[x.Step]:
     name = bucket.name
     test = x.NodeTest(bucket.kind, name.uri, name.local, name.prefix) if name else x.NodeTest(bucket.kind)
-    return x.Step("attribute" if bucket.kind == "attribute" else "child", test)
+    if bucket.kind == "attribute":
+        return [x.Step("descendant-or-self", x.NodeTest("element"))] * deep + [x.Step("attribute", test)]
+    return [x.DESCENDANT_OR_SELF] * deep + [x.Step("child", test)]
 
 
 def _is_copied(bucket: Bucket, rules: RuleSet) -> bool:

@@ -5,6 +5,7 @@ declare variable $local:source := .;   local:apply($local:source)   ->   local:a
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -26,6 +27,7 @@ def drop_unused(module: q.Module) -> q.Module:
             body
             and variable.value is x.CONTEXT_ITEM
             and not any(key in used for used in graph.edges.values())
+            and not any(key in mentions(part) for part in _with_other_focus(body))
         ):
             body = _substitute(body, x.VarRef(variable.name))
     mentioned = [name for name in mentions(body) if name in graph.edges] if body else []
@@ -61,8 +63,14 @@ def _place(declaration: q.Function | q.Variable) -> tuple[int, str, int]:
     return (1, origin.file, origin.line or 0) if origin else (2, "", 0)
 
 
+def _with_other_focus(body: x.Expr) -> Iterator[x.Node]:
+    for node in x.walk(body):
+        match node:
+            case x.Path(_, part) | x.Filter(_, part) | x.Binary("!", _, part) | x.InlineFunction(_, part):
+                yield part
+
+
 def _substitute(node: Any, reference: x.VarRef) -> Any:
-    """A main module's body changes the focus only inside the functions that it calls."""
     return (
         x.CONTEXT_ITEM
         if node == reference

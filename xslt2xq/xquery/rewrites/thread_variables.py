@@ -102,7 +102,7 @@ class _Threader:
             return node
         if kind is x.VarRef:
             if node.name in constants:
-                return constants[node.name]
+                return self.rewrite(constants[node.name], {})
             self._used[node.name] += 1
             return node
         if kind is x.Flwor:
@@ -143,7 +143,8 @@ class _Threader:
         for clause in node.clauses:
             bound = _bound_by(clause)
             if isinstance(clause, x.Let) and q.is_generated(clause.name) and _is_constant(clause.value):
-                constants = {**constants, clause.name: clause.value}
+                known = constants.get(clause.value.name) if isinstance(clause.value, x.VarRef) else None
+                constants = {**constants, clause.name: known or clause.value}
                 continue
             scoped.append((clause, constants))
             if not constants.keys().isdisjoint(bound):
@@ -176,7 +177,7 @@ class _Threader:
 
 def _is_constant(value: x.Expr) -> bool:
     if isinstance(value, x.VarRef):
-        return value.name.uri == LOCAL
+        return value.name.uri == LOCAL or q.is_unique(value.name)
     return (
         isinstance(value, x.Literal) or b.is_empty(value) or (isinstance(value, x.Map) and not value.entries)
     )

@@ -1,0 +1,54 @@
+"""Give the parent to a mode that is only ever applied to children, which spares a lazy sequence each time.
+
+local:apply-templates($node/node())   ->   local:apply-to-children($node)
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from xslt2xq.codegen.stage import Stage
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+
+_PARENT = q.generated("parent")
+
+
+def pass_parents(stage: Stage, result: x.Expr) -> x.Expr:
+    """Changes the stage's declarations, and returns the new expression for its result."""
+    renamed = {
+        name: stage.names.fresh(name.local.replace("apply-templates", "apply-to-children", 1))
+        for name, calls in stage.dispatchers.items()
+        if stage.program.pure_xslt1 and all(_are_children(nodes) for _, nodes in calls)
+    }
+    callers = {caller for name in renamed for caller, _ in stage.dispatchers[name]}
+
+    def rewrite(node: Any) -> Any:
+        node = x.map_children(node, rewrite)
+        if isinstance(node, x.Call) and node.name in renamed:
+            return replace(node, name=renamed[node.name], args=(node.args[0].left,))  # type: ignore[attr-defined]
+        return node
+
+    def declared(function: q.Function) -> q.Function:
+        if function.name in callers or function.name in stage.dispatchers:
+            function = rewrite(function)
+        if function.name not in renamed:
+            return function
+        children = b.let(function.parameters[0].name, b.path(_PARENT, x.CHILDREN), function.body)
+        parent = x.Parameter(_PARENT, x.SequenceType(x.ANY_NODE))
+        return replace(function, name=renamed[function.name], parameters=(parent,), body=children)
+
+    if renamed:
+        stage.functions = list(map(declared, stage.functions))
+        stage.variables = [rewrite(one) if one.name in callers else one for one in stage.variables]
+    return rewrite(result)  # type: ignore[no-any-return]
+
+
+def _are_children(nodes: x.Expr) -> bool:
+    """Of one node, as each of the compiler's own variables is where it starts a path."""
+    match nodes:
+        case x.Path(x.VarRef(name), x.CHILDREN):
+            return q.is_generated(name)
+    return False
