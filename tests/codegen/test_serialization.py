@@ -3,8 +3,8 @@
 import pytest
 from saxonche import PySaxonApiError
 
-from tests.codegen.cases import Case, apply, call, each, named, rule, table, value, variable
-from tests.running import execute, saxon
+from tests.codegen.cases import IDENTITY, Case, apply, call, each, named, rule, table, value, variable
+from tests.running import execute, run, saxon, sheet
 
 
 def output(attributes):
@@ -139,3 +139,17 @@ def test_one_uri_cannot_be_written_twice():
     case = Case(apply("doc/a"), "", rule("a", '<xsl:result-document href="a"><a/></xsl:result-document>'))
     with pytest.raises(PySaxonApiError, match="XTDE1490"):
         documents(case, "2.0")
+
+
+@pytest.mark.parametrize(
+    ("source", "start"),
+    [
+        ("<html><br/></html>", "<html>"),
+        ("<doc><html/></doc>", "<?xml"),
+        ("<!--c--><HTML><br/></HTML>", "<!--c-->"),
+    ],
+)
+def test_a_copied_source_chooses_its_own_method(source, start):
+    output = run(sheet("<xsl:output/>" + IDENTITY + rule("unseen")), source)
+    assert output.startswith(start)
+    assert ("<br>" in output) == ("<br/>" in source)

@@ -380,3 +380,54 @@ def test_sorting_spares_a_leaf_but_not_two_pieces_of_text(select):
     source = "<d><a>x</a><b>p<!--z-->q</b><c/><e><!--k--></e></d>"
     assert "$leaf" in xslt2xq.compile_string(stylesheet).text
     assert run(stylesheet, source) == run_libxslt(stylesheet, source).strip()
+
+
+MIXED = "<doc>1<b>2<!--c-->3</b>4<?p q?><a/><!--d-->5</doc>"
+
+
+def by_name(select, sort='select="name()"', text="."):
+    children = apply(select, f"<xsl:sort {sort}/>")
+    others = rule("text()", value(text)) + rule("comment()|processing-instruction()", value("."))
+    return rule("*", f"({value('name()')}{children})") + others
+
+
+def test_text_that_sorts_first_is_not_sorted():
+    assert "in $node/*\n" in Case(None, "", by_name("*|text()")).query("1.0")
+
+
+@table(
+    text_first=Case(None, "(doc145(a)(b23))", by_name("*|text()"), MIXED),
+    comments_among_text=Case(None, "(doc14d5(a)(b2c3))", by_name("*|text()|comment()"), MIXED),
+    instructions_have_names=Case(None, "(doc14d5(a)(b2c3)q)", by_name("node()"), MIXED),
+    one_name=Case(None, "(doc145(b23))", by_name("b|text()"), MIXED),
+    descending=Case(
+        None, "(doc(b23)(a)145)", by_name("*|text()", 'select="name()" order="descending"'), MIXED
+    ),
+    size_is_seen=Case(None, "(doc555(a)(b22))", by_name("*|text()", text="last()"), MIXED),
+    other_key=Case(None, "(doc(a)1(b23)45)", by_name("*|text()", 'select="."'), MIXED),
+)
+def test_leaves_keep_their_place_in_a_sort(case):
+    case.check("1.0")
+
+
+WALKER = rule("r", "[<xsl:apply-templates/>]")
+
+
+def test_a_mode_that_only_sees_children_takes_their_parent():
+    assert "apply-to-children($node)" in Case(None, "", WALKER).query("1.0")
+    assert "apply-to-children" not in Case(None, "", WALKER + rule("s", apply("*"))).query("1.0")
+
+
+@table(
+    built_in_rules=Case(None, "t[a[b]][c][]", WALKER, NESTED),
+    positions=Case(None, "1[1[1]][1][]", WALKER + rule("text()", value("position()")), NESTED),
+    in_a_global=Case(value("$v"), "t[a[b]][c][]", WALKER + variable("v", "<xsl:apply-templates/>"), NESTED),
+    in_a_loop=Case(
+        '<xsl:for-each select="//r"><xsl:apply-templates/></xsl:for-each>', "a[b]bc", WALKER, NESTED
+    ),
+    on_an_attribute=Case(
+        '<xsl:for-each select="//@*">-<xsl:apply-templates/></xsl:for-each>', "----", WALKER, NESTED, "saxon"
+    ),
+)
+def test_the_children_are_those_of_the_parent(case):
+    case.check("1.0")

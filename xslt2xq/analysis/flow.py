@@ -14,7 +14,7 @@ from typing import NamedTuple
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import CURRENT_GROUP, Env, as_tree, infer
 from xslt2xq.analysis.program import Program
-from xslt2xq.analysis.rules import Rule, RuleSet, bucket_type, built_in_selection
+from xslt2xq.analysis.rules import Bucket, Rule, RuleSet, bucket_type, built_in_selection
 from xslt2xq.analysis.scopes import ACCUMULATOR_VALUE, ERROR_VARIABLES
 from xslt2xq.analysis.types import Type
 from xslt2xq.xpath.names import QName
@@ -69,14 +69,32 @@ def analyse_flow(program: Program) -> Flow:
     return _Analyser(program).run()
 
 
+class _Receivers:
+    """The templates that some items can fire. An offer costs only as much as it tells them anew."""
+
+    def __init__(self) -> None:
+        self.params: dict[QName, list[tuple[ast.Template, ast.Variable]]] = {}
+        self.unmatched = t.NOTHING
+        self._told: set[tuple[QName, Type]] = set()
+        self._always_given: frozenset[QName] | None = None
+
+    def news(self, arguments: Arguments) -> list[tuple[QName, Type | None]]:
+        """The values that are new, and None for each parameter that is left out for the first time."""
+        before = frozenset(self.params) if self._always_given is None else self._always_given
+        self._always_given = before.intersection(name for name, _ in arguments)
+        values = sorted(arguments - self._told, key=lambda argument: argument[0])
+        self._told.update(values)
+        return [*values, *((name, None) for name in sorted(before - self._always_given))]
+
+
 class _Analyser:
     def __init__(self, program: Program) -> None:
         self._program, self._sheet, self._scopes = program, program.sheet, program.scopes
         self._flow = Flow()
         self._pending: dict[ast.Unit, None] = {}
         self._offers: set[tuple[RuleSet, Type, Arguments, Situation]] = set()
-        self._fired: set[tuple[RuleSet, Type, Arguments, Situation]] = set()
-        """As the offers, for one bucket each."""
+        self._groups: dict[tuple[RuleSet, Type, Situation], list[_Receivers]] = {}
+        self._general: dict[tuple[RuleSet, Type, Situation], _Receivers] = {}
 
     def run(self) -> Flow:
         program = self._program
@@ -88,7 +106,7 @@ class _Analyser:
         else:
             rules = program.rules(program.initial_mode)
             self._flow.offered[rules] = t.NOTHING
-            self._fire(rules, t.SOURCE_DOCUMENT, frozenset(), start._replace(rules=frozenset()))
+            self._dispatch(rules, t.SOURCE_DOCUMENT, frozenset(), start._replace(rules=frozenset()))
         for variable in self._sheet.variables.values():
             if variable.required:
                 self._reach(variable)
@@ -123,47 +141,72 @@ class _Analyser:
         self._enter(unit, focus, Situation(frozenset({UNNAMED_MODE}), frozenset({None}), sequence, True))
 
     def _call(self, template: ast.Template, focus: Type, arguments: Arguments, situation: Situation) -> None:
-        flow, given = self._flow, dict(arguments) if template.params else {}
+        given = dict(arguments) if template.params else {}
         for param in template.params:
-            if param.name in given and not param.tunnel:
-                value = flow.supplied.get(param, t.NOTHING).join(given[param.name])
-                if flow.supplied.get(param) != value:
-                    flow.supplied[param], self._pending[template] = value, None
-            elif param not in flow.omitted:
-                flow.omitted.add(param)
-                self._pending[template] = None
+            self._supply(template, param, given.get(param.name))
         self._enter(template, focus, situation)
+
+    def _supply(self, template: ast.Template, param: ast.Variable, value: Type | None) -> None:
+        flow = self._flow
+        if value is not None and not param.tunnel:
+            value = flow.supplied.get(param, t.NOTHING).join(value)
+            if flow.supplied.get(param) != value:
+                flow.supplied[param], self._pending[template] = value, None
+        elif param not in flow.omitted:
+            flow.omitted.add(param)
+            self._pending[template] = None
 
     def _offer(self, rules: RuleSet, items: Type, arguments: Arguments, situation: Situation) -> None:
         items = as_tree(items).item.portable
         situation = situation._replace(modes=frozenset({rules.mode}), rules=frozenset())
-        if (rules, items, arguments, situation) in self._offers:
-            return
-        self._offers.add((rules, items, arguments, situation))
-        self._flow.offered[rules] = self._flow.offered.get(rules, t.NOTHING).join(items)
-        self._fire(rules, items, arguments, situation)
+        if (rules, items, arguments, situation) not in self._offers:
+            self._offers.add((rules, items, arguments, situation))
+            self._flow.offered[rules] = self._flow.offered.get(rules, t.NOTHING).join(items)
+            self._dispatch(rules, items, arguments, situation)
 
-    def _fire(self, rules: RuleSet, items: Type, arguments: Arguments, situation: Situation) -> None:
-        flow, unmatched = self._flow, t.NOTHING
-        for bucket in rules.buckets(items):
-            focus = bucket_type(bucket, items)
-            if (key := (rules, focus, arguments, situation)) in self._fired:
-                continue
-            self._fired.add(key)
-            for rule in bucket.rules:
-                if (rules.mode, rule) not in flow.fired[rule.template]:
-                    flow.fired[rule.template][rules.mode, rule] = self._pending[rule.template] = None
-                    self._needs(rule.template)
-                self._call(rule.template, focus, arguments, situation)
-            if bucket.falls_through:
-                unmatched = unmatched.join(focus)
+    def _dispatch(self, rules: RuleSet, items: Type, arguments: Arguments, situation: Situation) -> None:
+        groups = self._receivers(rules, items, situation)
+        for group in groups:
+            for name, value in group.news(arguments):
+                for template, param in group.params.get(name, ()):
+                    self._supply(template, param, value)
+        unmatched = t.join_all(group.unmatched for group in groups)
         if unmatched.kinds:
-            flow.built_in[rules.mode] = flow.built_in.get(rules.mode, situation).join(situation)
-            below = built_in_selection(rules.settings, unmatched)
-            if unmatched.kinds & t.FUNCTION:
-                below = t.ANY  # the members of an array
+            built_in = self._flow.built_in
+            built_in[rules.mode] = built_in.get(rules.mode, situation).join(situation)
+            # Below an array are its members.
+            below = t.ANY if unmatched.kinds & t.FUNCTION else built_in_selection(rules.settings, unmatched)
             if below.kinds:
                 self._offer(self._program.rules(rules.mode), below, arguments, situation)
+
+    def _receivers(self, rules: RuleSet, items: Type, situation: Situation) -> list[_Receivers]:
+        """Those for the items' names, then those for any name, which many offers share."""
+        if (key := (rules, items, situation)) not in self._groups:
+            groups = self._groups[key] = [_Receivers()]
+            for bucket in rules.buckets(items):
+                focus = bucket_type(bucket, items)
+                if bucket.name:
+                    self._fire(rules, bucket, focus, situation, groups[0])
+                    continue
+                if (shared := (rules, focus, situation)) not in self._general:
+                    self._general[shared] = _Receivers()
+                    self._fire(rules, bucket, focus, situation, self._general[shared])
+                groups.append(self._general[shared])
+        return self._groups[key]
+
+    def _fire(
+        self, rules: RuleSet, bucket: Bucket, focus: Type, situation: Situation, group: _Receivers
+    ) -> None:
+        for rule in bucket.rules:
+            template, fired = rule.template, self._flow.fired[rule.template]
+            if (rules.mode, rule) not in fired:
+                fired[rules.mode, rule] = self._pending[template] = None
+                self._needs(template)
+            self._enter(template, focus, situation)
+            for param in template.params:
+                group.params.setdefault(param.name, []).append((template, param))
+        if bucket.falls_through:
+            group.unmatched = group.unmatched.join(focus)
 
     def _needs(self, unit: ast.Unit) -> None:
         for needed in self._scopes.needs.get(unit, ()):

@@ -113,6 +113,10 @@ class RuleSet:
                 if self._is_crowded(kind):
                     yield self._bucket(kind, None)
 
+    def general_buckets(self, items: t.Type) -> list[Bucket]:
+        """For each kind among the items, the bucket for any name."""
+        return [self._bucket(kind, None) for kind, flag in t.KINDS.items() if items.kinds & flag]
+
     def _is_crowded(self, kind: str) -> bool:
         # An error for a tie needs each name's rules side by side.
         return len(self._bucket(kind, None).rules) > _MOST_MERGED and not self.settings.fail_on_multiple_match

@@ -7,9 +7,8 @@ from xslt2xq.analysis.flow import in_order, matched_by
 from xslt2xq.analysis.inference import as_tree
 from xslt2xq.analysis.rules import RuleSet
 from xslt2xq.codegen import implicit, indexes, naming, parameters, sorting, values
-from xslt2xq.codegen.dispatch import modes, shortcuts
+from xslt2xq.codegen.dispatch import leaves, modes, shortcuts
 from xslt2xq.codegen.stage import Frame
-from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
@@ -42,24 +41,35 @@ def apply_templates(node: ast.ApplyTemplates, frame: Frame) -> x.Expr:
 
 
 def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
-    stage = frame.stage
-    nodes, items = values.items(node.select, frame)
-    items = as_tree(items)
-    if not frame.situation.observed and not node.sorts and shortcuts.copies_whole(rules, items):
-        stage.copies_subtrees = True
-        return frame.copied(nodes, items)
+    items = as_tree(frame.at(node.select.site).type(node.select.tree))
+    if not frame.situation.observed and not node.sorts and shortcuts.copies_whole(rules, items, frame.stage):
+        frame.stage.copies_subtrees = True
+        return frame.copied(values.items(node.select, frame)[0], items)
+    if _is_dispatched_here(node, rules, items, frame):
+        return _dispatch_here(node, rules, items, frame)
+
+    def applied(select: x.Expr) -> x.Expr:
+        return _call_mode(node, ast.XPath(node.select.site, select), rules, frame)
+
+    return leaves.spare_leaves(node, rules, applied, frame) or applied(node.select.tree)
+
+
+def _call_mode(node: ast.ApplyTemplates, select: ast.XPath, rules: RuleSet, frame: Frame) -> x.Expr:
+    stage, (nodes, items) = frame.stage, values.items(select, frame)
+    items, selected = as_tree(items), stage.variable("nodes")
+    nodes = sorting.sorted_items(nodes, items, node.sorts, naming.loop_hint(select.tree), frame)
+    supplied = parameters.as_map(parameters.given(node.params, frame))
+    context = (x.Let(implicit.PARAMS, supplied), *parameters.tunnel(node.params, frame))
+    if entering := indexes.entering(select, items, selected, frame):
+        call = modes.apply_mode(rules.mode, x.VarRef(selected), stage, context)
+        return b.flwor([x.Let(selected, nodes), *entering], call)
+    return modes.apply_mode(rules.mode, nodes, stage, context)
+
+
+def _dispatch_here(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type, frame: Frame) -> x.Expr:
+    stage, nodes = frame.stage, values.items(node.select, frame)[0]
     supplied, tunnel = parameters.given(node.params, frame), parameters.tunnel(node.params, frame)
     selected = stage.variable("nodes")
-    entering = indexes.entering(node.select, items, selected, frame)
-    if not _dispatches_here(node, rules, items, frame):
-        nodes = sorting.sorted_items(nodes, items, node.sorts, naming.loop_hint(node.select.tree), frame)
-        context = (x.Let(implicit.PARAMS, parameters.as_map(supplied)), *tunnel)
-        if not entering:
-            return _sparing_leaves(node, rules, modes.apply_mode(rules.mode, nodes, stage, context), frame)
-        return b.flwor(
-            [x.Let(selected, nodes), *entering],
-            modes.apply_mode(rules.mode, x.VarRef(selected), stage, context),
-        )
     # The values are worked out once, with the focus and the tunnel parameters of this instruction.
     lets = [x.Let(selected, nodes)]
     for name, value in supplied.items():
@@ -73,6 +83,7 @@ def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
     inside = stage.frame(node.site, t.EMPTY, frame.situation).moved(item, items.portable)
     body = modes.dispatch(rules, supplied, inside)
     if items.many:
+        entering = indexes.entering(node.select, items, selected, frame)
         return b.flwor(
             [*lets, *entering, *tunnel, *sorting.loop(selected, item, items, node.sorts, frame)], body
         )
@@ -84,27 +95,7 @@ def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
     )
 
 
-def _sparing_leaves(node: ast.ApplyTemplates, rules: RuleSet, general: x.Expr, frame: Frame) -> x.Expr:
-    """A rule for any element mostly meets leaves, whose text needs no sorting and no further call."""
-    focus, steps = frame.env.focus, alternatives(node.select.tree)
-    if node.params or frame.env.variables or not focus.one(t.ELEMENT) or focus.names:
-        return general
-    if not all(isinstance(step, x.Step) and step.axis == "child" and not step.predicates for step in steps):
-        return general
-    select = b.union(step for step in steps if frame.type(step).kinds != t.ELEMENT)
-    leaves, text_rule = frame.type(select).restricted(~t.ELEMENT), modes.sole_rule(rules, t.Type(t.TEXT))
-    pays = node.sorts or (text_rule and text_rule.condition.kinds == {"text"} and text_rule.template.body)
-    if not pays or not leaves.kinds & t.TEXT or len(rules.rules) > _MOST_INLINE_RULES:
-        return general
-    items, item = frame.stage.variable("leaves"), frame.stage.variable("leaf")
-    clauses = [x.Let(items, frame.lower(select)), *sorting.loop(items, item, leaves, (), frame)]
-    direct = b.flwor(clauses, modes.dispatch(rules, {}, frame.moved(item, leaves)))
-    others = [x.Step("child", x.NodeTest("element"))]
-    others += [x.Step("child", x.ANY_NODE, (b.expr(2),))] * bool(node.sorts)
-    return x.If(b.any_of(b.path(frame.node, step) for step in others), general, direct)
-
-
-def _dispatches_here(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type, frame: Frame) -> bool:
+def _is_dispatched_here(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type, frame: Frame) -> bool:
     """Choose the rule at the call if only one can fire, or to make a step to a sibling a tail call."""
     if node.sorts and any(param.tunnel for param in node.params):
         return False  # the sort keys must not see the new tunnel parameters

@@ -16,6 +16,7 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, properties
 
 _UCA = "http://www.w3.org/2013/collation/UCA"
+_DEFAULTS = {"order": "ascending", "data-type": "text"}
 Key = Callable[[ast.Sort], tuple[x.Expr, t.Type]]
 
 
@@ -47,6 +48,15 @@ def _reverses(sorts: Sequence[ast.Sort]) -> bool:
         return False
     options = {name: option.constant for name, option in sorts[0].options.items()}
     return options == {"order": "descending", "data-type": "number"}
+
+
+def is_by_name(sorts: Sequence[ast.Sort]) -> bool:
+    """Whether the only key is the node's name, ascending by code points."""
+    if len(sorts) != 1 or sorts[0].site.scope.collation != CODEPOINT_COLLATION or not sorts[0].key.select:
+        return False
+    key, options = sorts[0].key.select.tree, sorts[0].options.items()
+    names = [b.fn(name, *args) for name in ("name", "local-name") for args in ((), (x.CONTEXT_ITEM,))]
+    return key in names and all(_DEFAULTS.get(name, False) == option.constant for name, option in options)
 
 
 def key_value(sort: ast.Sort, frame: Frame) -> tuple[x.Expr, t.Type]:

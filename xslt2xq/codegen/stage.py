@@ -11,6 +11,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import Flow, Situation
 from xslt2xq.analysis.inference import Env, infer
 from xslt2xq.analysis.program import Program
+from xslt2xq.analysis.rules import RuleSet
 from xslt2xq.analysis.shapes import Shapes
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.naming import Names
@@ -56,7 +57,9 @@ class Stage:
     """For each call of a mode's function: the declaration that it is in, and the nodes that it passes."""
     making: QName | None = None
     """The declaration being made; None for the entry point."""
+    is_identity: dict[RuleSet, bool] = field(default_factory=dict)
     copies_subtrees: bool = False
+    """Whether a result may be a node of the source, and not a new one."""
     uses_base_uri: bool = False
     marks_unescaped: bool = False
     made: dict[Hashable, QName] = field(default_factory=dict)

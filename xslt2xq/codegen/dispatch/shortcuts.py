@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import islice
+
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Bucket, Rule, RuleSet
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.stage import Frame, Stage
 from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
@@ -57,16 +59,19 @@ def _is_contextual(rule: Rule, frame: Frame) -> bool:
     return program.may_use_position(rule.template)
 
 
-def copies_whole(rules: RuleSet, items: t.Type) -> bool:
+def copies_whole(rules: RuleSet, items: t.Type, stage: Stage) -> bool:
     """Whether nothing but the identity rule can fire, on these nodes and on all below them."""
     if not items.only(_BELOW.kinds) or rules.settings.typed:
         return False
-    everything = items.join(_BELOW)._replace(names=None)
-    return all(
-        _is_copied(bucket, rules)
-        and all(_copied_kinds(rule.template, rules.mode) == (_BELOW.kinds, False) for rule in bucket.rules)
-        for bucket in rules.buckets(everything)
-    )
+    if rules not in stage.is_identity:
+        stage.is_identity[rules] = all(
+            _is_copied(bucket, rules)
+            and all(
+                _copied_kinds(rule.template, rules.mode) == (_BELOW.kinds, False) for rule in bucket.rules
+            )
+            for bucket in rules.buckets(_BELOW)
+        )
+    return stage.is_identity[rules]
 
 
 def changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
@@ -87,13 +92,15 @@ def changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
     selected, sorts = _copied_kinds(template, rules.mode)
     if not selected & t.TEXT or rules.settings.typed:
         return None
-    different: list[Bucket] = []
-    for bucket in rules.buckets(_BELOW):
+
+    def differs(bucket: Bucket) -> bool:
         same = _is_copied(bucket, rules) and all(rule.template is template for rule in bucket.rules)
-        if not same or not selected & t.KINDS[bucket.kind] or (sorts and bucket.kind != "text"):
-            different.append(bucket)
-    kinds = {bucket.kind for bucket in different if not bucket.name}
-    different = [bucket for bucket in different if not (bucket.name and bucket.kind in kinds)]
+        return not same or not selected & t.KINDS[bucket.kind] or (sorts and bucket.kind != "text")
+
+    different = [bucket for bucket in rules.general_buckets(_BELOW) if differs(bucket)]
+    kinds = {bucket.kind for bucket in different}
+    others = (bucket for bucket in rules.buckets(_BELOW.restricted(~t.kinds_named(kinds))) if bucket.name)
+    different += islice(filter(differs, others), _MOST_SEARCHES + 1)
     if "text" in kinds or len(different) > _MOST_SEARCHES:
         return None
     # If any element may change, only a leaf is sure not to.
