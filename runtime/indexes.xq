@@ -1,8 +1,18 @@
 (: Maps that are built once for a tree, so that looking into them is not a search. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
-(: From each value to its nodes, in document order. :)
+(: From each value to its nodes, in document order. Many keys are unique, and those need no grouping. :)
 declare function rt:index($nodes as node()*, $values as function(*)) as map(*) {
+  let $sample := subsequence($nodes, 1, 100) ! $values(.)
+  return
+    if (count(distinct-values($sample)) lt count($sample)) then rt:grouped-index($nodes, $values)
+    else
+      try {
+        map:merge(for $node in $nodes return $values($node) ! map:entry(., $node), map { "duplicates": "reject" })
+      } catch *:FOJS0003 { rt:grouped-index($nodes, $values) }
+};
+
+declare function rt:grouped-index($nodes as node()*, $values as function(*)) as map(*) {
   map:merge(
     for $node in $nodes
     for $value in $values($node)

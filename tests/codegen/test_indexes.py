@@ -268,3 +268,12 @@ def test_patterns_of_xslt1(case, dispatch):
 )
 def test_patterns_of_later_versions(case, dispatch):
     case.check("3.0", dispatch=dispatch)
+
+
+@pytest.mark.parametrize(
+    ("last", "expected"), [('k="x" j="y"', "1"), ('k="0" j="y"', "2"), ('k="x" j="x"', "1")], ids=str
+)
+def test_a_value_that_first_repeats_late_finds_each_node_once(last, expected):
+    source = "<doc>" + "".join(f'<r k="{n}"/>' for n in range(300)) + f"<r {last}/></doc>"
+    key = '<xsl:key name="k" match="r" use="@*"/>'
+    Case(value("count(key('k', doc/r[last()]/@k))"), expected, key, source).check("1.0")

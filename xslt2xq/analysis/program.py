@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import Env, infer, is_positional
@@ -33,6 +33,7 @@ class Program:
         self.global_focus = t.SOURCE_DOCUMENT.counted(self.initial_template is not None, False)
         if sheet.context_item.use == "absent":
             self.global_focus = t.EMPTY
+        self.overloads = Counter(function.name for function in set(sheet.functions.values()))
         self._global_types: dict[QName, Type] = {}
         self._text_only: dict[ast.Template, bool] = {}
         self._by_mode: dict[QName, list[Rule]] = defaultdict(list)

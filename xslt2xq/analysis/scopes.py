@@ -54,6 +54,8 @@ class Scopes:
     base_uris: set[str] = field(default_factory=set)
     """Of the variables that build a tree."""
     for_libxslt: bool = False
+    reads_itself: bool = False
+    """Whether it calls document('')."""
     unescapes: bool = False
     uses_current_mode: bool = False
     continues_by_name: bool = False
@@ -286,6 +288,8 @@ class _Resolver:
             self._named_by(site, call, sheet.keys)
         elif name.uri == FN and name.local.startswith("accumulator-"):
             self._named_by(site, call, sheet.accumulators)
+        elif name.uri == FN and name.local in ("document", "doc") and isinstance(call, x.Call):
+            self.scopes.reads_itself |= call.args[0] == x.Literal("")
         elif name.uri == FN and name.local == "function-lookup":
             for function in sheet.functions.values():
                 self._need(function)

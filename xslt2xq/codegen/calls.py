@@ -7,6 +7,7 @@ from collections.abc import Callable
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import conversions, implicit, introspection, keys, parameters, sources, totals, values
 from xslt2xq.codegen.accumulators import accumulator_value
+from xslt2xq.codegen.caveats import warn_of_differences
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import exslt, functions
 from xslt2xq.xpath import nodes as x
@@ -30,6 +31,7 @@ def lower_call(call: x.Call, frame: Frame) -> x.Expr:
         message = f"the function {name.lexical}() with {len(args)} argument(s) is not supported"
         frame.warn(f"{message}; reaching this call is an error", offset=call.offset)
         return frame.error("XTDE1425", message)
+    warn_of_differences(call, frame)
     if signature.context and len(args) == signature.required and x.PLACEHOLDER not in args:
         implied = x.CONTEXT_ITEM if signature.parameters[len(args)] != "s" else b.fn("string", x.CONTEXT_ITEM)
         args = (*args, implied)

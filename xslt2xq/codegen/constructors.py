@@ -30,6 +30,11 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
     plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&\r")
     if node.unescaped and frame.escapable and serialized and not plain:
         stage.marks_unescaped = True
+        if any("cdata-section-elements" in output for output in stage.sheet.outputs.values()):
+            message = (
+                "in an element that cdata-section-elements names, unescaped text stays in the CDATA section"
+            )
+            stage.reporter.warn(stage.sheet.site.warning(message))
         value = b.rt("unescaped", value)
     return b.text(values.located(value, frame))
 

@@ -38,8 +38,8 @@ def _kept(name: QName, stage: Stage) -> str | QName:
 
 def _function_name(function: ast.Function, stage: Stage) -> str | QName:
     # Implicit parameters change a function's arity, which could make overloads collide.
-    overloads = {other for (name, _), other in stage.sheet.functions.items() if name == function.name}
-    return function.name.local if len(overloads) > 1 else _kept(function.name, stage)
+    overloaded = stage.program.overloads[function.name] > 1
+    return function.name.local if overloaded else _kept(function.name, stage)
 
 
 def _frame(unit: ast.Unit, stage: Stage) -> Frame:

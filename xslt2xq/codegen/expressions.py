@@ -85,7 +85,11 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
 def _variable(reference: x.VarRef, frame: Frame) -> x.Expr:
     name, stage = reference.name, frame.stage
     if name in ERROR_VARIABLES[3:] and name in frame.env.variables:
-        # The engine would tell the place in the query. The instruction's place is the nearest known.
+        # The engine would tell the place in the query.
+        frame.warn(
+            f"${name.lexical} tells of this instruction, and not of where the error arose",
+            offset=reference.offset,
+        )
         known = {"module": b.expr(frame.site.scope.module.uri), "line-number": b.expr(frame.site.line)}
         return known.get(name.local, x.EMPTY)
     if name == ERROR_VARIABLES[0] and name in frame.env.variables:

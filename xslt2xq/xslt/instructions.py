@@ -343,8 +343,8 @@ class InstructionParser:
         if version := element.optional_template("output-version" if element.xsl else "version"):
             options["version"] = version
         for name, option in options.items():
-            if option.constant is not None:
-                output_value(option.site, name, option.constant)
+            if option.constant is not None or name == "parameter-document":
+                output_value(option.site, name, option.constant or "")
         href, output = element.optional_template("href"), element.optional_template("format")
         maps = element.qnames("use-character-maps")
         return ast.ResultDocument(element.site, href, output, options, maps, self.body(element))

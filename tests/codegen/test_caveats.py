@@ -1,0 +1,47 @@
+"""Where a query can differ from the stylesheet, compiling says so, and only there."""
+
+import pytest
+
+import xslt2xq
+from tests.codegen.cases import Case, value
+
+UNESCAPED = '<xsl:text disable-output-escaping="yes">&lt;</xsl:text>'
+
+
+def warnings(body, declarations=""):
+    stylesheet = Case(body, "", declarations).stylesheet("3.0")
+    return [warning.message for warning in xslt2xq.compile_string(stylesheet).warnings]
+
+
+@pytest.mark.parametrize(
+    ("differs", "harmless", "words"),
+    [
+        ("*/namespace::*/path()", "*/path()", "namespace node"),
+        ("stream-available('a.xml')", "doc-available('a.xml')", "well-formed"),
+        ("document-uri(document(''))", "document-uri(document('a.xml'))", "document('')"),
+        ("base-uri(snapshot(*))", "name(snapshot(*)), name(*)", "base URI"),
+        ("copy-of(/)/unparsed-entity-uri('e')", "unparsed-entity-uri('e')", "unparsed entities"),
+    ],
+)
+def test_a_call_that_can_differ_is_named(differs, harmless, words):
+    [message] = warnings(value(differs))
+    assert words in message
+    assert warnings(value(harmless)) == []
+
+
+def test_the_place_of_a_caught_error_is_not_known():
+    caught = '<xsl:try select="1 idiv count(a)"><xsl:catch select="{}"/></xsl:try>'
+    [message] = warnings(caught.format("$err:line-number"))
+    assert "$err:line-number" in message
+    assert warnings(caught.format("$err:code")) == []
+
+
+def test_unescaped_text_cannot_leave_a_cdata_section():
+    [message] = warnings(UNESCAPED, '<xsl:output cdata-section-elements="a"/>')
+    assert "CDATA" in message
+    assert warnings(UNESCAPED) == []
+
+
+def test_a_computed_parameter_document_is_refused():
+    with pytest.raises(xslt2xq.XsltError, match="parameter-document is not supported"):
+        warnings('<xsl:result-document parameter-document="{name(*)}.xml"/>')
