@@ -14,7 +14,8 @@ declare function rt:number($value as item()*) as xs:double {
 
 (: string() of XPath 1.0, which writes no exponent, INF or -0. The smallest double needs 325 places. :)
 declare function rt:to-string($number) {
-  if (abs($number) lt 1e6 and (abs($number) ge 1e-6 or $number eq 0)) then string($number + 0)
+  if (abs($number) ge 1e-6 and abs($number) lt 1e6) then string($number)
+  else if ($number eq 0) then "0"
   else format-number($number, "0.#####################################################################################################################################################################################################################################################################################################################################")
 };
 

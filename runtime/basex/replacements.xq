@@ -1,4 +1,4 @@
-(: For the target "basex": these take the place of the functions of the same name. :)
+(: For the target "basex": what only it needs, and what takes the place of a function of the same name. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
 declare function rt:collation-key($text as xs:string, $collation as xs:string) as xs:anyAtomicType {
@@ -6,12 +6,16 @@ declare function rt:collation-key($text as xs:string, $collation as xs:string) a
 };
 
 (: string() of XPath 1.0. BaseX writes at most 17 decimals, too few to tell some numbers from their neighbours. :)
-declare function rt:string($value as item()*) as xs:string {
-  let $text := string(head($value))
+declare function rt:to-string($number as xs:numeric) as xs:string {
+  let $text := string($number)
   return
-    if (not($value instance of xs:double)) then $text
-    else if (number($text) = $value or matches($text, "[EN]")) then rt:plain-digits($text)
-    else ((18 to 25) ! round-half-to-even(xs:decimal($value), .)[number() = $value] ! string(), $text)[1]
+    if (number($text) = $number or matches($text, "[EN]")) then rt:plain-digits($text)
+    else ((18 to 25) ! round-half-to-even(xs:decimal($number), .)[number() = $number] ! string(), $text)[1]
+};
+
+(: The same value, hidden from an optimiser that would rewrite the expression around it wrongly. :)
+declare %basex:inline(0) function rt:opaque($value) {
+  $value
 };
 
 (: The element's name brings its own namespace, and BaseX may refuse to be told twice. :)

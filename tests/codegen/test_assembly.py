@@ -160,3 +160,8 @@ def test_a_repeated_stage_runs_until_nothing_changes(chain):
 def test_a_repeated_stage_that_keeps_changing_is_an_error(chain):
     with pytest.raises(PySaxonApiError, match=r"stage0\.xsl"):
         chain(PEEL, repeat={1: 2})
+
+
+def test_a_later_stage_sees_text_beside_the_first_element(chain):
+    first, second = rule("/", "top<x/>end"), rule("/", "<xsl:apply-templates/>") + rule("*", "E")
+    assert chain(sheet(first), sheet(second)) == "topEend"

@@ -26,6 +26,28 @@ _VARIABLES = '<xsl:variable name="v0" select="count(doc)"/>' + _each(
 # For each: the body of the rule for the root, other declarations, and the result.
 _CASES = {
     "branches": (f"<xsl:choose>{_BRANCHES}</xsl:choose>", "", "1999"),
+    "branches in a loop": (
+        f'<xsl:for-each select="/ | doc"><xsl:choose>{_BRANCHES}</xsl:choose></xsl:for-each>',
+        "",
+        "1999",
+    ),
+    "branches in a sorted loop": (
+        f'<xsl:for-each select="/ | doc"><xsl:sort select="name()" order="descending"/>{_value("position()")}'
+        f"<xsl:choose>{_BRANCHES}</xsl:choose></xsl:for-each>",
+        "",
+        "121999",
+    ),
+    "uses of a variable in a loop": (
+        '<xsl:variable name="v" select="count(doc)"/>'
+        f'<xsl:for-each select="doc/*">{_value("$v") * WIDE}</xsl:for-each>',
+        "",
+        "1" * 3 * WIDE,
+    ),
+    "rules": (
+        "<xsl:apply-templates/>",
+        _each(f'<xsl:template match="e{{n}}">{{n}}{_value("name()")}</xsl:template>', WIDE),
+        "0e01999e1999",
+    ),
     "union in select": (f'<xsl:for-each select="doc">{_value(f"count({_UNION})")}</xsl:for-each>', "", "2"),
     "union in match": ("<xsl:apply-templates/>", f'<xsl:template match="{_UNION}">x</xsl:template>', "xx"),
     "variables": (_VARIABLES + _value(f"$v{MANY}"), "", "1001"),

@@ -14,6 +14,8 @@ from xslt2xq.xpath.names import FN, XS, QName
 
 _PARENTS = t.ELEMENT | t.DOCUMENT
 _AXIS_KINDS = {"attribute": t.ATTRIBUTE, "namespace": t.NAMESPACE, "parent": _PARENTS, "ancestor": _PARENTS}
+_NEEDS = {"child": _PARENTS, "descendant": _PARENTS, "attribute": t.ELEMENT}
+"""From any other kind of node, the axis is empty."""
 _RESULT_KINDS = {
     "s": t.STRING,
     "d": t.DOUBLE,
@@ -154,11 +156,7 @@ def _step(step: x.Step, env: Env) -> Type:
         kinds, names = focus.kinds, focus.names
     elif axis.endswith("-or-self"):
         kinds = focus.kinds | (_PARENTS if axis.startswith("ancestor") else t.CHILD)
-    elif axis in ("child", "descendant") and not focus.kinds & _PARENTS:
-        kinds = 0
-    elif axis == "child" and focus.only(t.DOCUMENT) and focus.origins == t.SOURCE:
-        kinds &= ~t.TEXT
-    elif axis == "attribute" and not focus.kinds & t.ELEMENT:
+    elif axis in _NEEDS and not focus.kinds & _NEEDS[axis]:
         kinds = 0
     single = axis in ("self", "parent") or (axis in ("attribute", "namespace") and step.test.name is not None)
     many = not single and not any(map(_picks_one, step.predicates))

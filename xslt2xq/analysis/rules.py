@@ -170,7 +170,7 @@ def built_in_selection(settings: ast.Mode, parents: t.Type) -> t.Type:
         kinds &= t.DOCUMENT
     if not kinds or settings.on_no_match in ("deep-copy", "fail"):
         return t.EMPTY
-    selected = t.CHILD & ~t.TEXT if kinds == t.DOCUMENT and parents.origins == t.SOURCE else t.CHILD
+    selected = t.CHILD
     if kinds & t.ELEMENT and settings.on_no_match.startswith("shallow"):
         selected |= t.ATTRIBUTE
     return t.Type(selected, True, True, None, parents.origins)

@@ -184,7 +184,7 @@ class Shapes:
         return self._remembered((template, focus), lambda: self._body(template.body, focus))
 
     def _rules(self, rules: RuleSet, items: Type) -> Shape:
-        items = items.item._replace(origins=t.SOURCE if items.origins == t.SOURCE else t.ANYWHERE)
+        items = items.item._replace(origins=t.ANYWHERE)
         return self._remembered(
             (rules, items), lambda: _any(self._bucket(rules, one, items) for one in rules.buckets(items))
         )

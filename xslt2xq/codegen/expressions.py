@@ -52,9 +52,12 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
         case x.Sequence([inner]):
             return lower(inner, frame)
         case x.Filter(base, predicate):
-            return x.Filter(
-                conversions.nodes(lower(base, frame), frame.type(base), required=False),
-                lower(predicate, frame.within(frame.type(base))),
+            items = conversions.nodes(lower(base, frame), frame.type(base), required=False)
+            # Saxon would refuse a predicate on nothing, for its absent focus.
+            return (
+                items
+                if _is_nothing(items)
+                else x.Filter(items, lower(predicate, frame.within(frame.type(base))))
             )
         case x.Unary(op, operand) if frame.xpath1 and frame.type(expr).kinds == t.DOUBLE:
             return x.Unary(op, conversions.double(lower(operand, frame), frame.type(operand), frame))
@@ -103,6 +106,12 @@ def _variable(reference: x.VarRef, frame: Frame) -> x.Expr:
 def _nodes(expr: x.Expr, frame: Frame) -> x.Expr:
     value = lower(expr, frame)
     return value if isinstance(expr, x.Step | x.Path) else conversions.nodes(value, frame.type(expr))
+
+
+def _is_nothing(value: x.Expr) -> bool:
+    return b.is_empty(value) or (
+        isinstance(value, x.Path) and (_is_nothing(value.left) or _is_nothing(value.right))
+    )
 
 
 def _shallow(op: str, operands: list[x.Expr], most: int = 50) -> x.Expr:
@@ -224,7 +233,8 @@ def _step(step: x.Step, frame: Frame) -> x.Expr:
         return _namespace_step(step, frame, inside)
     if step.predicates:
         step = x.Step(step.axis, step.test, tuple(lower(predicate, inside) for predicate in step.predicates))
-    plain = step if frame.inner else x.Path(frame.focus(), step)
+    moved = _from_attribute(step, frame) if frame.stage.options.target == "basex" else step
+    plain = moved if frame.inner else x.Path(frame.focus(), moved)
     if step.axis not in _FROM_OWNER or not _may_be_namespace(frame):
         return plain
     start = [x.Path(_in_the_tree(frame), x.Step(axis, x.ANY_NODE)) for axis in _FROM_OWNER[step.axis]]
@@ -236,6 +246,18 @@ def _step(step: x.Step, frame: Frame) -> x.Expr:
     found = b.fn("reverse", nodes) if backwards else nodes
     is_namespace = b.instance_of(frame.focus(), x.NodeTest("namespace-node"))
     return found if frame.env.focus.kinds == t.NAMESPACE else x.If(is_namespace, found, plain)
+
+
+def _from_attribute(step: x.Step, frame: Frame) -> x.Expr:
+    """BaseX gives an attribute siblings, and lets the later attributes of its element follow it."""
+    if not frame.env.focus.kinds & t.ATTRIBUTE:
+        return step
+    other = b.not_(b.instance_of(x.CONTEXT_ITEM, x.NodeTest("attribute")))
+    if step.axis.endswith("-sibling"):
+        return x.If(other, step, x.EMPTY)
+    if step.axis == "following" and step.test.kind in ("node", "attribute"):
+        return x.Step(step.axis, step.test, (other, *step.predicates))
+    return step
 
 
 def _namespace_step(step: x.Step, frame: Frame, inside: Frame) -> x.Expr:

@@ -86,8 +86,10 @@ class _ModulePrinter(Printer):
         for prefix, uri in spelling.OWN_PREFIXES.items():
             if any(re.search(rf"(?<![\w-]){prefix}:\w", text) for text in texts):
                 self.prefixes.claim(prefix, uri)
-        declare = f"declare {self._private}function"
-        return [self.mark(_NO_ORIGIN) + text.replace("declare function", declare, 1) for text in texts]
+        return [
+            self.mark(_NO_ORIGIN) + re.sub("(?m)^declare ", f"declare {self._private}", text)
+            for text in texts
+        ]
 
     def settings(self) -> list[str]:
         module, lines = self._module, []

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from xslt2xq.diagnostics import Location
 from xslt2xq.xpath.names import QName
-from xslt2xq.xpath.nodes import Call, Clause, Expr, Let, Node, NodeTest, Parameter, SequenceType
+from xslt2xq.xpath.nodes import Call, Clause, Expr, For, Let, Node, NodeTest, Parameter, SequenceType
 
 _GENERATED = "#"
 
@@ -34,6 +34,13 @@ class Where(Clause):
 @dataclass(frozen=True, slots=True)
 class Count(Clause):
     name: QName
+
+
+def bound_by(node: Node) -> tuple[QName, ...]:
+    """The variables that a clause binds."""
+    if isinstance(node, For):
+        return (node.name, node.position) if node.position else (node.name,)
+    return (node.name,) if isinstance(node, Let | Count) else ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,9 +1,6 @@
-"""Write around what the optimiser of BaseX 9 gets wrong.
+"""Write around what the optimiser of BaseX 9 gets wrong. Each function here names one fault.
 
 $node/ancestor-or-self::*   ->   $node/(self::* | ancestor::*)
-
-On a path that starts at a stored document, it drops the "or-self" if the document node fails the test.
-In a typeswitch over elements, it drops the cases that name one. It also decodes a declared base URI.
 """
 
 from __future__ import annotations
@@ -12,8 +9,12 @@ from dataclasses import replace
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import FN, RUNTIME
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
+
+_EQUALITIES = frozenset({"=", "!=", "eq", "ne"})
+_COUNTS = ("position", "last", "count", "string-length")
 
 
 def avoid_basex_faults(module: q.Module) -> q.Module:
@@ -22,37 +23,83 @@ def avoid_basex_faults(module: q.Module) -> q.Module:
         functions=tuple(map(_rewrite, module.functions)),
         variables=tuple(map(_rewrite, module.variables)),
         body=module.body and _rewrite(module.body),
-        base_uri=None if "%" in (module.base_uri or "") else module.base_uri,
+        base_uri=None if "%" in (module.base_uri or "") else module.base_uri,  # it would be decoded
     )
 
 
 def _rewrite(node: Any) -> Any:
     node = x.map_children(node, _rewrite)
-    if isinstance(node, q.Switch) and any(type.item.local for case in node.cases for type in case.types):  # type: ignore[union-attr]
-        conditions = (
-            b.any_of(x.TypeOp("instance of", node.operand, type) for type in case.types)
-            for case in node.cases
-        )
-        return b.first_match(
-            list(zip(conditions, (case.result for case in node.cases), strict=True)), node.default
-        )
     match node:
+        case q.Switch(_, cases) if any(_names_a_node(type) for case in cases for type in case.types):
+            return _as_conditions(node)
         case x.Path(x.Path(start, x.DESCENDANT_OR_SELF), x.Step("attribute") as step):
-            return x.Path(
-                start, x.Chain("|", (step, x.Path(x.Step("descendant", x.NodeTest("element")), step)))
-            )
-    if not (isinstance(node, x.Step) and node.axis.endswith("-or-self") and node.test.kind != "node"):
-        return node
-    test = node.test
-    if not node.predicates:
-        return x.Chain("|", (x.Step("self", test), x.Step(node.axis.removesuffix("-or-self"), test)))
+            # Not a path, whose sort would put the attributes of a copied element after its children.
+            elements = _without_or_self(x.Step("descendant-or-self", x.NodeTest("element")))
+            return x.Binary("!", x.Path(start, elements), step)
+        case x.Step(axis, test) if axis.endswith("-or-self") and test.kind != "node":
+            return _without_or_self(node)
+        case x.Step(_, x.ANY_NODE, predicates) if not all(map(_is_condition, predicates)):
+            # Before a step to an attribute, it reads node() as *, and so counts other nodes.
+            return b.rt("opaque", node)
+        case x.Binary(op) if op in x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS:
+            return _exact_comparison(node)
+    return node
+
+
+def _names_a_node(type: x.SequenceType) -> bool:
+    return isinstance(type.item, x.NodeTest) and type.item.local is not None
+
+
+def _as_conditions(switch: q.Switch) -> x.Expr:
+    """In a typeswitch over elements, it drops the cases that name one."""
+    branches = [
+        (b.any_of(x.TypeOp("instance of", switch.operand, type) for type in case.types), case.result)
+        for case in switch.cases
+    ]
+    return b.first_match(branches, switch.default)
+
+
+def _without_or_self(step: x.Step) -> x.Expr:
+    """On a path that starts at a stored document, it drops the "or-self" if the document fails the test."""
+    test = step.test
+    if not step.predicates:
+        return x.Chain("|", (x.Step("self", test), x.Step(step.axis.removesuffix("-or-self"), test)))
     if (test.uri is None) == (test.local is None):
         tests = [b.instance_of(x.CONTEXT_ITEM, test)]
     else:
-        name = (
-            b.binary(b.fn("local-name"), "=", test.local)
-            if test.local
-            else b.binary(b.fn("namespace-uri"), "=", test.uri or "")
+        function, value = ("local-name", test.local) if test.local else ("namespace-uri", test.uri or "")
+        tests = [b.instance_of(x.CONTEXT_ITEM, x.NodeTest(test.kind)), b.binary(b.fn(function), "=", value)]
+    return x.Step(step.axis, x.ANY_NODE, (*tests, *step.predicates))
+
+
+def _is_condition(predicate: x.Expr) -> bool:
+    """Whether it surely does not select by position."""
+    if any(b.is_call(part, "position") or b.is_call(part, "last") for part in x.walk(predicate)):
+        return False
+    compares = isinstance(predicate, x.Binary) and predicate.op in x.COMPARISONS
+    return compares or isinstance(predicate, x.Step | x.Chain) or b.is_call(predicate, "not")
+
+
+def _exact_comparison(comparison: x.Binary) -> x.Expr:
+    """It solves `$a * -1 > 1` for `$a`, and turns `not($a > $b)` into `$a <= $b`, which NaN fails too."""
+    sides = comparison.left, comparison.right
+    if any(isinstance(side, x.Literal) and side.type == "string" for side in sides):
+        return comparison
+    if comparison.op in _EQUALITIES and any(isinstance(side, x.Step | x.Path) for side in sides):
+        return comparison  # an index may serve it
+    if any(b.is_call(side, "position") for side in sides) and not any(map(_is_arithmetic, sides)):
+        return comparison  # the engine stops early for it
+
+    def hidden(side: x.Expr) -> x.Expr:
+        plain = isinstance(side, x.Literal | x.Step | x.Path) or any(
+            b.is_call(side, name) for name in _COUNTS
         )
-        tests = [b.instance_of(x.CONTEXT_ITEM, x.NodeTest(test.kind)), name]
-    return x.Step(node.axis, x.ANY_NODE, (*tests, *node.predicates))
+        # Anything else may turn into arithmetic once variables and functions are inlined.
+        library = isinstance(side, x.Call) and side.name.uri in (FN, RUNTIME) and side.name.local != "number"
+        return side if plain or (library and comparison.op in _EQUALITIES) else b.rt("opaque", side)
+
+    return replace(comparison, left=hidden(sides[0]), right=hidden(sides[1]))
+
+
+def _is_arithmetic(expr: x.Expr) -> bool:
+    return isinstance(expr, x.Binary) and expr.op in x.ARITHMETIC

@@ -40,12 +40,6 @@ def thread_variables(module: q.Module, implicit: Sequence[QName]) -> q.Module:
     )
 
 
-def _bound_by(node: x.Node) -> tuple[QName, ...]:
-    if isinstance(node, x.For):
-        return (node.name, node.position) if node.position else (node.name,)
-    return (node.name,) if isinstance(node, x.Let | q.Count) else ()
-
-
 def _needs(functions: Sequence[q.Function], implicit: Names) -> dict[QName, set[QName]]:
     needs: dict[QName, set[QName]] = {function.name: set() for function in functions}
     callers: dict[QName, set[tuple[QName, Names]]] = defaultdict(set)
@@ -68,7 +62,7 @@ def _needs(functions: Sequence[q.Function], implicit: Names) -> dict[QName, set[
         for child in x.children(node):
             if type(child) not in _LEAVES:
                 scan(child, free, owner)
-                if kind is x.Flwor and not free.isdisjoint(bound := _bound_by(child)):
+                if kind is x.Flwor and not free.isdisjoint(bound := q.bound_by(child)):
                     free = free.difference(bound)
 
     for function in functions:
@@ -141,7 +135,7 @@ class _Threader:
         # Forwards to learn the constants in scope at each clause, then backwards to learn what is used.
         scoped: list[tuple[x.Clause, Constants]] = []
         for clause in node.clauses:
-            bound = _bound_by(clause)
+            bound = q.bound_by(clause)
             if isinstance(clause, x.Let) and q.is_generated(clause.name) and _is_constant(clause.value):
                 known = constants.get(clause.value.name) if isinstance(clause.value, x.VarRef) else None
                 constants = {**constants, clause.name: known or clause.value}
@@ -153,7 +147,7 @@ class _Threader:
         result = self.rewrite(node.result, constants)
         kept: list[x.Clause] = []
         for clause, visible in reversed(scoped):
-            uses = [self._used.pop(name, 0) for name in _bound_by(clause)]
+            uses = [self._used.pop(name, 0) for name in q.bound_by(clause)]
             if isinstance(clause, x.Let | q.Count) and not uses[0] and q.is_generated(clause.name):
                 continue
             if isinstance(clause, x.For) and clause.position and not uses[1]:
