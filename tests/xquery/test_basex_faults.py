@@ -18,6 +18,7 @@ CASES = {
     "position times a factor": (each("r/*[position() * -1 > -3]", value("name()")), ""),
     "negated with NaN": (each("r/*", value("not(@k > @x)")), ""),
     "NaN and infinity": (value("r/@missing <= 1 div 0"), ""),
+    "cancelled factor": (each("r", value("@v * @z div @z")), ""),
     "negative zero": (value("concat(-r/@z, r/@z * -1, round(r/@z - 0.2))"), ""),
     "position among all nodes": (value("r/node()[3]/@k"), ""),
     "position in a loop": (each("r/node()[3]", value("@k")), ""),

@@ -1,4 +1,4 @@
-"""Write around what the optimiser of BaseX 9 gets wrong. Each function here names one fault.
+"""Write around what the optimiser of BaseX 9 gets wrong. Each case names its fault.
 
 $node/ancestor-or-self::*   ->   $node/(self::* | ancestor::*)
 """
@@ -35,12 +35,15 @@ def _rewrite(node: Any) -> Any:
         case x.Path(x.Path(start, x.DESCENDANT_OR_SELF), x.Step("attribute") as step):
             # Not a path, whose sort would put the attributes of a copied element after its children.
             elements = _without_or_self(x.Step("descendant-or-self", x.NodeTest("element")))
-            return x.Binary("!", x.Path(start, elements), step)
+            return x.Binary("!", b.rt("opaque", x.Path(start, elements)), step)
         case x.Step(axis, test) if axis.endswith("-or-self") and test.kind != "node":
             return _without_or_self(node)
         case x.Step(_, x.ANY_NODE, predicates) if not all(map(_is_condition, predicates)):
             # Before a step to an attribute, it reads node() as *, and so counts other nodes.
             return b.rt("opaque", node)
+        case x.Binary(_, x.Binary(_, _, inner) as left, outer) if _is_arithmetic(node) and inner == outer:
+            # It cancels the two in `$a * $b div $b`, even if they are 0 or NaN.
+            return replace(node, left=b.rt("opaque", left))
         case x.Binary(op) if op in x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS:
             return _exact_comparison(node)
     return node
