@@ -1,8 +1,10 @@
 import io
+import tomllib
 
 import pytest
 
 import xslt2xq
+from tests.running import run
 
 SHEET = '<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"/>'
 
@@ -49,3 +51,8 @@ def test_text_and_paths_are_not_mistaken_for_each_other(tmp_path):
             xslt2xq.compile_file(text)
     with pytest.raises(TypeError, match="use compile_file"):
         xslt2xq.compile_string(tmp_path / "a.xsl")
+
+
+def test_a_stylesheet_is_told_the_projects_version(repository):
+    version = tomllib.loads((repository / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
+    assert f'b="{version}"' in run(SHEET.replace("/>", """ b="{system-property('xsl:product-version')}"/>"""))

@@ -18,7 +18,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast
 
-NAMED_KINDS = ("element", "attribute")
+_NAMED_KINDS = ("element", "attribute")
 _MOST_MERGED = 32
 """With more rules than this for any name, repeating them in each name's bucket would be quadratic."""
 
@@ -88,12 +88,12 @@ class RuleSet:
 
     def __init__(self, mode: QName, settings: ast.Mode, rules: Iterable[Rule]) -> None:
         self.mode, self.settings, self.rules = mode, settings, tuple(rules)
-        self._named: dict[str, dict[QName, list[Rule]]] = {kind: defaultdict(list) for kind in NAMED_KINDS}
+        self._named: dict[str, dict[QName, list[Rule]]] = {kind: defaultdict(list) for kind in _NAMED_KINDS}
         self._general: dict[str, list[Rule]] = {kind: [] for kind in t.KINDS}
         for rule in self.rules:
             name = rule.condition.test.name
             for kind in rule.condition.kinds:
-                (self._named[kind][name] if name and kind in NAMED_KINDS else self._general[kind]).append(
+                (self._named[kind][name] if name and kind in _NAMED_KINDS else self._general[kind]).append(
                     rule
                 )
         self._buckets: dict[tuple[str, QName | None], Bucket] = {}
@@ -104,7 +104,7 @@ class RuleSet:
         for kind, flag in t.KINDS.items():
             if not items.kinds & flag:
                 continue
-            if kind not in NAMED_KINDS:
+            if kind not in _NAMED_KINDS:
                 yield self._bucket(kind, None)
             elif items.names is None:
                 yield from (self._bucket(kind, name) for name in chain(self._named[kind], [None]))
@@ -124,7 +124,7 @@ class RuleSet:
     def after(self, rule: Rule, imports_only: bool) -> RuleSet:
         if (rule, imports_only) not in self._after:
             own, lowest = rule.template.precedence
-            name = rule.condition.test.name if rule.condition.test.kind in NAMED_KINDS else None
+            name = rule.condition.test.name if rule.condition.test.kind in _NAMED_KINDS else None
             pool = self._candidates(rule.condition.test.kind, name) if name else self.rules
             if imports_only:
                 rest = [other for other in pool if lowest <= other.template.precedence.own < own]

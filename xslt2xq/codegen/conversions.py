@@ -11,7 +11,6 @@ from xslt2xq.xpath.names import RUNTIME
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
-_TEXTUAL = t.NODE | t.STRING | t.UNTYPED
 _FRAGMENTS = t.FRAGMENT | t.TEXT_FRAGMENT
 _ONE = b.expr(1)
 
@@ -67,8 +66,8 @@ def number(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
     if type.one(t.DOUBLE | t.INTEGER):
         return value
     value = held_string(value) or value
-    if frame.xslt1 and type.kinds & _TEXTUAL:
-        return b.rt("to-number", first(value, type)) if type.only(_TEXTUAL) else b.rt("number", value)
+    if frame.xslt1 and type.kinds & t.TEXTUAL:
+        return b.rt("to-number", first(value, type)) if type.only(t.TEXTUAL) else b.rt("number", value)
     return b.fn("number", first(value, type))
 
 
@@ -133,7 +132,7 @@ def comparison(expr: x.Binary, frame: Frame) -> x.Expr:
     if any(type.one(t.BOOLEAN) and type.kinds for type in types):
         if equality or all(type.one(t.BOOLEAN) or type.only(t.NODE) for type in types):
             return x.Binary(op, *(boolean(*side) for side in sides))  # type: ignore[arg-type]
-    elif equality and all(type.only(_TEXTUAL) for type in types):
+    elif equality and all(type.only(t.TEXTUAL) for type in types):
         left, right = (string(v, type, frame) if type.one(_FRAGMENTS) else v for v, type in sides)
         return x.Binary(op, left, right)
     if _compares_numbers(expr, types, equality):

@@ -129,15 +129,12 @@ def _attribute_set(name: QName, attribute_set: ast.AttributeSet, stage: Stage) -
 
 
 def _variable(name: QName, variable: ast.Variable, stage: Stage) -> q.Variable:
-    frame, content = _frame(variable, stage), variable.content
-    unset = (
-        variable.type and not content.select and not content.body and variable.type.occurrence in ("", "+")
-    )
-    if variable.is_param and (variable.required or unset):
+    frame = _frame(variable, stage)
+    if variable.is_param and variable.is_mandatory:
         value = frame.error("XTDE0050", f"the parameter ${variable.name.lexical} needs a value")
     else:
         value = values.bound_value(variable, stage.program.global_type(variable.name), frame)
-    value = implicit.afresh(value, global_item(stage))
+    value = implicit.afresh(value, _global_item(stage))
     parameter = variable.name if variable.is_param else None
     return q.Variable(
         name, value, variable.type if parameter else None, parameter, variable.comment, variable.site.location
@@ -155,7 +152,7 @@ def refuse_circular_variables(stage: Stage) -> None:
         raise cycle[0].site.error("XTDE0640", f"these variables are defined in terms of each other: {names}")
 
 
-def global_item(stage: Stage) -> x.Expr:
+def _global_item(stage: Stage) -> x.Expr:
     return sources.source(stage) if stage.program.global_focus.kinds else x.EMPTY
 
 
@@ -173,6 +170,6 @@ def entry(stage: Stage) -> x.Expr:
     body = b.let(implicit.MODE, str(program.initial_mode), body)
     required = [b.rt("evaluate", declare(v, stage)) for v in stage.sheet.variables.values() if v.required]
     body = _with_context_item(
-        stage.sheet.context_item, global_item(stage), "XTDE3086", b.sequence([*required, body]), frame
+        stage.sheet.context_item, _global_item(stage), "XTDE3086", b.sequence([*required, body]), frame
     )
-    return implicit.afresh(body, global_item(stage))
+    return implicit.afresh(body, _global_item(stage))

@@ -13,7 +13,6 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
 
 _DOCUMENT = x.SequenceType(x.NodeTest("document-node"))
-_TEXTUAL = t.NODE | t.STRING | t.UNTYPED
 
 
 def lower_key(call: x.Call, frame: Frame) -> x.Expr:
@@ -38,7 +37,7 @@ def lower_key(call: x.Call, frame: Frame) -> x.Expr:
 
 def _comparable(key: ast.Key, value: x.Expr, type: t.Type, frame: Frame) -> tuple[x.Expr, bool]:
     """The values as map keys that are the same just when XSLT finds them equal, and whether there is one."""
-    as_strings = not key.composite and (key.site.scope.xpath1 or type.only(_TEXTUAL))
+    as_strings = not key.composite and (key.site.scope.xpath1 or type.only(t.TEXTUAL))
     if as_strings:
         value = conversions.strings(value, type, frame)
     if key.collation != CODEPOINT_COLLATION:

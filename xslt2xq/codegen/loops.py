@@ -97,7 +97,7 @@ def for_each_group(node: ast.ForEachGroup, frame: Frame) -> x.Expr:
         if node.method == "group-by":
             collation = b.function([_VALUES], _VALUES if plain else b.rt("collated", _VALUES, collation))
         grouped = b.rt(node.method, items, key, collation, node.composite)
-        textual = inside.at(node.key.site).type(node.key.tree).only(t.NODE | t.STRING | t.UNTYPED)
+        textual = inside.at(node.key.site).type(node.key.tree).only(t.TEXTUAL)
         if node.method == "group-by" and plain and textual and not node.composite:
             grouped = b.rt("group-by-text", items, key)
     inside = inside.bind(CURRENT_GROUP, type)

@@ -140,18 +140,13 @@ def missing(template: ast.Template, frame: Frame) -> x.Expr | None:
     """The error for a required parameter, which must not wait until the value is used."""
     branches = []
     for param in template.params:
-        unset = (
-            param.type
-            and not param.content.select
-            and not param.content.body
-            and param.type.occurrence in ("", "+")
-        )
-        if (param.required or unset) and param in frame.stage.flow.omitted and param.tunnel:
+        if not param.is_mandatory or param not in frame.stage.flow.omitted:
+            continue
+        if param.tunnel:
             absent = b.not_(b.on_map("contains", implicit.TUNNEL, _key(param.name)))
-            branches.append(
-                b.if_(absent, frame.at(param.site).error("XTDE0700", f"${param.name.lexical} has no value"))
-            )
-        elif (param.required or unset) and param in frame.stage.flow.omitted:
+            failure = frame.at(param.site).error("XTDE0700", f"${param.name.lexical} has no value")
+            branches.append(b.if_(absent, failure))
+        else:
             branches.append(b.rt("evaluate", param.name))
     return b.sequence(branches) if branches else None
 

@@ -10,12 +10,11 @@ from xslt2xq.analysis import types as t
 from xslt2xq.codegen import conversions, implicit, values
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import CODEPOINT_COLLATION, QName
+from xslt2xq.xpath.names import CODEPOINT_COLLATION, UCA_COLLATION, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, properties
 
-_UCA = "http://www.w3.org/2013/collation/UCA"
 _DEFAULTS = {"order": "ascending", "data-type": "text"}
 Key = Callable[[ast.Sort], tuple[x.Expr, t.Type]]
 
@@ -130,9 +129,9 @@ def _fixed(value: x.Expr, type: t.Type, options: dict[str, str], frame: Frame) -
     elif "case-order" in options:
         # Engines differ on caseFirst, so sort without case and then by it.
         caseless = q.OrderSpec(
-            value, descending, f"{_UCA}?lang={options.get('lang') or 'en'};strength=secondary"
+            value, descending, f"{UCA_COLLATION}?lang={options.get('lang') or 'en'};strength=secondary"
         )
         return [caseless, q.OrderSpec(value, descending != (options["case-order"] == "lower-first"))]
     elif options.get("lang"):
-        collation = f"{_UCA}?lang={options['lang']}"
+        collation = f"{UCA_COLLATION}?lang={options['lang']}"
     return [q.OrderSpec(value, descending, None if collation == CODEPOINT_COLLATION else collation)]

@@ -159,7 +159,7 @@ def _document(call: x.Call, frame: Frame) -> x.Expr:
     references, type = frame.lower(call.args[0]), frame.type(call.args[0])
     if len(call.args) == 1 and references == x.Literal("") and scope.base_uri == scope.module.uri:
         return _own_module(frame)
-    if not type.only(t.NODE | t.STRING | t.UNTYPED) and frame.xpath1 and not type.kinds & t.NODE:
+    if not type.only(t.TEXTUAL) and frame.xpath1 and not type.kinds & t.NODE:
         references = conversions.string(references, type, frame)
     if len(call.args) == 2:
         base = conversions.first(frame.lower(call.args[1]), frame.type(call.args[1]))

@@ -57,7 +57,7 @@ def _joined(value: x.Expr, type: t.Type, separator: x.Expr) -> x.Expr:
     )
 
 
-def concatenation(parts: Iterable[x.Expr]) -> x.Expr:
+def _concatenation(parts: Iterable[x.Expr]) -> x.Expr:
     """Of strings."""
     kept: list[x.Expr] = []
     for part in parts:
@@ -69,7 +69,7 @@ def concatenation(parts: Iterable[x.Expr]) -> x.Expr:
 
 
 def template(node: ast.ValueTemplate, frame: Frame) -> x.Expr:
-    return concatenation(
+    return _concatenation(
         x.Literal(part) if isinstance(part, str) else string(part, frame) for part in node.parts
     )
 
@@ -107,7 +107,7 @@ def text_of(nodes: x.Expr) -> x.Expr:
         case q.Constructor("text", content):
             return content
         case x.Sequence(parts):
-            return concatenation(map(text_of, parts))
+            return _concatenation(map(text_of, parts))
         case _ if branches(nodes):
             return map_branches(nodes, text_of)
         case x.Flwor(clauses, result):

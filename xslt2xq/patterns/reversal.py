@@ -15,28 +15,28 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery.nodes import generated
 from xslt2xq.xslt.pattern_syntax import unfiltered
 
-CHILD_KINDS = frozenset({"element", "text", "comment", "processing-instruction"})
-NODE_KINDS = CHILD_KINDS | {"document-node", "attribute", "namespace-node"}
-ALL_KINDS = NODE_KINDS | {"value"}
+_CHILD_KINDS = frozenset({"element", "text", "comment", "processing-instruction"})
+_NODE_KINDS = _CHILD_KINDS | {"document-node", "attribute", "namespace-node"}
+ALL_KINDS = _NODE_KINDS | {"value"}
 """A "value" is an item that is not a node."""
 
 _PARENT_KINDS = frozenset({"element", "document-node"})
 # For each axis: the kinds of node that it can select, and the paths back to where it started.
 # An attribute is on no axis but its own, which is why some axes need a second way back.
 _AXES: dict[str, tuple[frozenset[str], tuple[tuple[str, ...], ...]]] = {
-    "self": (NODE_KINDS, (("self",),)),
-    "child": (CHILD_KINDS, (("parent",),)),
+    "self": (_NODE_KINDS, (("self",),)),
+    "child": (_CHILD_KINDS, (("parent",),)),
     "attribute": (frozenset({"attribute"}), (("parent",),)),
     "namespace": (frozenset({"namespace-node"}), (("parent",),)),
-    "descendant": (CHILD_KINDS, (("ancestor",),)),
-    "descendant-or-self": (NODE_KINDS, (("self",), ("#child", "ancestor"))),
+    "descendant": (_CHILD_KINDS, (("ancestor",),)),
+    "descendant-or-self": (_NODE_KINDS, (("self",), ("#child", "ancestor"))),
     "parent": (_PARENT_KINDS, (("child",), ("attribute",))),
     "ancestor": (_PARENT_KINDS, (("descendant",), ("descendant-or-self", "attribute"))),
-    "ancestor-or-self": (NODE_KINDS, (("descendant-or-self",), ("descendant-or-self", "attribute"))),
-    "following-sibling": (CHILD_KINDS, (("preceding-sibling",),)),
-    "preceding-sibling": (CHILD_KINDS, (("following-sibling",),)),
-    "following": (CHILD_KINDS, (("preceding",), ("preceding", "attribute"), ("ancestor", "attribute"))),
-    "preceding": (CHILD_KINDS, (("following",), ("following", "attribute"))),
+    "ancestor-or-self": (_NODE_KINDS, (("descendant-or-self",), ("descendant-or-self", "attribute"))),
+    "following-sibling": (_CHILD_KINDS, (("preceding-sibling",),)),
+    "preceding-sibling": (_CHILD_KINDS, (("following-sibling",),)),
+    "following": (_CHILD_KINDS, (("preceding",), ("preceding", "attribute"), ("ancestor", "attribute"))),
+    "preceding": (_CHILD_KINDS, (("following",), ("following", "attribute"))),
 }
 _SUBJECT = generated("subject", "pattern")
 
@@ -44,7 +44,7 @@ _SUBJECT = generated("subject", "pattern")
 class Condition(NamedTuple):
     """Holds of an item of one of the kinds that passes the test, and of which every predicate is true."""
 
-    kinds: frozenset[str] = NODE_KINDS
+    kinds: frozenset[str] = _NODE_KINDS
     test: x.NodeTest = x.ANY_NODE
     predicates: tuple[x.Expr, ...] = ()
     """None of them is positional."""
@@ -53,7 +53,7 @@ class Condition(NamedTuple):
 
     def on(self, axis: str) -> x.Step:
         """The nodes on an axis of which the condition holds."""
-        if (self.test.kind == "node" and self.kinds != NODE_KINDS) or not self.kinds:
+        if (self.test.kind == "node" and self.kinds != _NODE_KINDS) or not self.kinds:
             reachable = _AXES[axis][0]
             if reachable & self.kinds == {"element"}:
                 return x.Step(axis, x.NodeTest("element"), self.predicates)
@@ -171,7 +171,7 @@ def _among(node: x.Expr, nodes: x.Expr) -> x.Expr:
 
 def _way_back(axes: tuple[str, ...], origin: Condition) -> x.Expr:
     steps = [
-        Condition(CHILD_KINDS).on("self") if axis == "#child" else x.Step(axis, x.ANY_NODE)
+        Condition(_CHILD_KINDS).on("self") if axis == "#child" else x.Step(axis, x.ANY_NODE)
         for axis in axes[:-1]
     ]
     last = origin.on(axes[-1])

@@ -8,7 +8,7 @@ from typing import Any
 XSL = "http://www.w3.org/1999/XSL/Transform"
 XML = "http://www.w3.org/XML/1998/namespace"
 XS = "http://www.w3.org/2001/XMLSchema"
-XSI = "http://www.w3.org/2001/XMLSchema-instance"
+_XSI = "http://www.w3.org/2001/XMLSchema-instance"
 FN = "http://www.w3.org/2005/xpath-functions"
 MAP = FN + "/map"
 ARRAY = FN + "/array"
@@ -21,16 +21,16 @@ RUNTIME = "urn:xslt2xq:runtime"
 EXSL = "http://exslt.org/common"
 FUNC = "http://exslt.org/functions"
 
-RESERVED = frozenset({XSL, XML, XS, XSI, FN, MAP, ARRAY, MATH, ERR})
+RESERVED = frozenset({XSL, XML, XS, _XSI, FN, MAP, ARRAY, MATH, ERR})
 CODEPOINT_COLLATION = FN + "/collation/codepoint"
+UCA_COLLATION = "http://www.w3.org/2013/collation/UCA"
 
 # Written as what a name may not hold: the positive ranges take `re` tens of milliseconds to compile.
 _NEVER = (
     r"\x00-\x2c/:-@\[-^`{-\xb6\xb8-\xbf\xd7\xf7\u037e\u2000-\u200b\u200e-\u203e\u2041-\u206f"
     r"\u2190-\u2bff\u2ff0-\u3000\ud800-\uf8ff\ufdd0-\ufdef\ufffe\uffff\U000f0000-\U0010ffff"
 )
-NCNAME = rf"(?![-.0-9\xb7\u0300-\u036f\u203f\u2040])[^{_NEVER}]+"
-_NCNAME = re.compile(NCNAME)
+_NCNAME = re.compile(rf"(?![-.0-9\xb7\u0300-\u036f\u203f\u2040])[^{_NEVER}]+")
 
 
 def is_ncname(text: str) -> bool:

@@ -13,7 +13,7 @@ from xslt2xq.xpath.names import FN, RUNTIME, QName, is_ncname
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery import spelling
 
-WIDTH = 100
+_WIDTH = 100
 STEP = "  "
 MARK = "\0"
 """Followed by one character that numbers a location in the stylesheet. XML cannot hold it."""
@@ -385,7 +385,7 @@ def deeper(indent: str) -> str:
 
 
 def _fits(text: str, indent: str) -> bool:
-    return len(text) <= max(WIDTH - len(indent), WIDTH // 2) and "\n" not in text
+    return len(text) <= max(_WIDTH - len(indent), _WIDTH // 2) and "\n" not in text
 
 
 def _rank(expr: x.Expr) -> int:

@@ -69,6 +69,12 @@ class Variable(Instruction):
     tunnel: bool = False
     comment: str | None = None
 
+    @property
+    def is_mandatory(self) -> bool:
+        """For a parameter: whether it is required, or has a type that its empty default would not fit."""
+        unset = not self.content.select and not self.content.body
+        return self.required or (unset and self.type is not None and self.type.occurrence in ("", "+"))
+
 
 @node
 class Sort(Located):

@@ -10,11 +10,12 @@ from urllib.parse import urljoin
 
 from xslt2xq.diagnostics import XsltError
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast, outputs, properties, vocabulary
 from xslt2xq.xslt.elements import BOOLEANS, Element
 from xslt2xq.xslt.instructions import InstructionParser, mode_name
 from xslt2xq.xslt.literals import Aliases
-from xslt2xq.xslt.modules import Declaration, Modules, literal
+from xslt2xq.xslt.modules import Declaration, Modules
 from xslt2xq.xslt.site import ALL_MODES, UNNAMED_MODE, Reporter
 
 K = TypeVar("K", bound=Hashable)
@@ -188,7 +189,7 @@ class _DeclarationParser:
         content = variable.content
         if variable.is_param and variable.name in self._modules.supplied:
             content = ast.Content(
-                element.site, ast.XPath(element.site, literal(self._modules.supplied[variable.name]))
+                element.site, ast.XPath(element.site, b.expr(self._modules.supplied[variable.name]))
             )
         return replace(variable, content=content, is_param=False, required=False)
 

@@ -257,8 +257,7 @@ class InstructionParser:
     def _iterate(self, element: Element) -> ast.Instruction:
         params = self.params(element, "param")
         for param in params:
-            unset = not param.content.select and not param.content.body
-            if param.required or (unset and param.type and param.type.occurrence in ("", "+")):
+            if param.is_mandatory:
                 raise param.site.error("XTSE3520", "a parameter of xsl:iterate needs a first value")
         completion = next((self.content(child) for child in _validated(element.named("on-completion"))), None)
         return ast.Iterate(element.site, element.expression("select"), params, completion, self.body(element))

@@ -15,8 +15,7 @@ from lxml import etree
 from xslt2xq import reading
 from xslt2xq.catalog import local_path, look_up
 from xslt2xq.diagnostics import XsltError, did_you_mean
-from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN, XML, XSL, QName
+from xslt2xq.xpath.names import XML, XSL, QName
 from xslt2xq.xslt import ast, vocabulary
 from xslt2xq.xslt.elements import SPACE, Element
 from xslt2xq.xslt.preprocess import XSL_PREFIX, fill, open_element
@@ -239,12 +238,3 @@ def _simplified(root: Element, reference: Element | None) -> Element:
         message = f"this is not a stylesheet: its root element is {root.site.tag}"
         raise root.site.error("XTSE0165" if reference and near else "XTSE0150", message, hint)
     return Element(QName(XSL, "template"), root.site, {"match": "/"}, [root])
-
-
-def literal(value: str | int | bool) -> x.Expr:
-    """The expression for a supplied static parameter."""
-    if isinstance(value, bool):
-        return x.Call(QName(FN, str(value).lower()))
-    if isinstance(value, int):
-        return x.Unary("-", literal(-value)) if value < 0 else x.Literal(str(value), "integer")
-    return x.Literal(value)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 V = TypeVar("V")
 METHODS = ("xml", "html", "xhtml", "text", "json", "adaptive")
-NAME_LISTS = ("cdata-section-elements", "suppress-indentation")
+_NAME_LISTS = ("cdata-section-elements", "suppress-indentation")
 _PUBLIC_ID = re.compile(r"[-a-zA-Z0-9 \r\n'()+,./:=?;!*#@$_%]*")
 _VERBATIM = ("doctype-system", "doctype-public", "item-separator", "media-type")
 
@@ -45,7 +45,7 @@ def merge_attributes(
 
 def output_value(site: Site, name: str, text: str) -> ast.OutputValue:
     value = text if name in _VERBATIM else text.strip(SPACE)
-    if name in NAME_LISTS:
+    if name in _NAME_LISTS:
         return tuple(resolve_name(site, word, site.scope.namespaces.get("", "")) for word in value.split())
     if name in vocabulary.BOOLEAN_OUTPUT or (name == "standalone" and value != "omit"):
         if value not in BOOLEANS:
@@ -77,7 +77,7 @@ def parse_output(
     declarations: list[Declaration], character_maps: Mapping[QName, Mapping[str, str]], recovers: bool
 ) -> ast.Output:
     def read(element: Element) -> dict[str, ast.OutputValue]:
-        wanted = (vocabulary.OUTPUT_PARAMETERS | {"version"}) - {*NAME_LISTS, "use-character-maps"}
+        wanted = (vocabulary.OUTPUT_PARAMETERS | {"version"}) - {*_NAME_LISTS, "use-character-maps"}
         return {
             name: output_value(element.at(name), name, text)
             for name, text in element.attributes.items()
@@ -86,7 +86,7 @@ def parse_output(
 
     output = merge_attributes(declarations, read, None if recovers else "XTSE1560")
     elements = [declaration.element for declaration in declarations]
-    for name in NAME_LISTS:
+    for name in _NAME_LISTS:
         listed = (one for e in elements for one in e.qnames(name, e.scope.namespaces.get("", "")))
         if names := tuple(dict.fromkeys(listed)):
             output[name] = names

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from xslt2xq.xpath import functions
 from xslt2xq.xpath.builder import SCHEMA_TYPES
-from xslt2xq.xpath.names import FN, XS, XSL, QName
+from xslt2xq.xpath.names import FN, UCA_COLLATION, XS, XSL, QName
 from xslt2xq.xslt import vocabulary
 
 VERSION = "1.0.0"
@@ -14,7 +14,6 @@ UNSUPPORTED_FUNCTIONS = {
     f"{{{FN}}}transform": "transform() is not supported: a compiled query never calls an XSLT processor",
     f"{{{FN}}}load-xquery-module": "load-xquery-module() is not supported",
 }
-_UCA = "http://www.w3.org/2013/collation/UCA"
 _COLLATIONS = (f"{FN}/collation/codepoint", f"{FN}/collation/html-ascii-case-insensitive")
 _ERROR_CODES = {
     "system-property": "XTDE1390",
@@ -25,7 +24,7 @@ _ERROR_CODES = {
 
 
 def is_collation(uri: str) -> bool:
-    return uri in _COLLATIONS or uri.partition("?")[0] in (_UCA, "http://saxon.sf.net/collation")
+    return uri in _COLLATIONS or uri.partition("?")[0] in (UCA_COLLATION, "http://saxon.sf.net/collation")
 
 
 def name_error(function: str) -> str:

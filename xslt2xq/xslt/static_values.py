@@ -11,6 +11,7 @@ from xslt2xq.diagnostics import XsltError
 from xslt2xq.xpath import functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, EXSL, FN, QName
+from xslt2xq.xquery import build as b
 from xslt2xq.xquery.printer import print_expression
 from xslt2xq.xslt import ast, properties
 from xslt2xq.xslt.site import Site
@@ -30,13 +31,13 @@ class StaticValues:
         self.values: dict[QName, Any] = {}
 
     def test(self, xpath: ast.XPath) -> bool:
-        return bool(self.evaluate(xpath.site, _call("boolean", xpath.tree)))
+        return bool(self.evaluate(xpath.site, b.fn("boolean", xpath.tree)))
 
     def text(self, template: ast.ValueTemplate) -> str:
         return "".join(
             part
             if isinstance(part, str)
-            else self.evaluate(part.site, _call("string-join", _strings(part.tree), x.Literal(" ")))
+            else self.evaluate(part.site, b.fn("string-join", _strings(part.tree), x.Literal(" ")))
             for part in template.parts
         )
 
@@ -153,9 +154,5 @@ def _bad_name(site: Site, function: str, text: str) -> XsltError:
     return site.error(properties.name_error(function), f"{function}() needs a name, not {text!r}")
 
 
-def _call(name: str, *args: x.Expr) -> x.Expr:
-    return x.Call(QName(FN, name), args)
-
-
 def _strings(expr: x.Expr) -> x.Expr:
-    return x.Binary("!", expr, _call("string", x.CONTEXT_ITEM))
+    return x.Binary("!", expr, b.fn("string", x.CONTEXT_ITEM))
