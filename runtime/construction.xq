@@ -114,15 +114,16 @@ declare function rt:instruction-text($text as xs:string) as xs:string {
   replace($text, "\?>", "? >")
 };
 
+(: A secondary result on its way out is no content, and must not be lost. :)
 declare function rt:where-populated($items as item()*) as item()* {
   for $item in $items
-  where typeswitch ($item)
-    case element() | document-node() return has-children($item)
-    case map(*) return map:size($item) > 0
-    case array(*) return exists(rt:where-populated(array:flatten($item)))
-    case function(*) return true()
-    default return string($item) != ""
-  return $item
+  return typeswitch ($item)
+    case element() | document-node() return
+      if ($item/node()[not(self::processing-instruction(xslt2xq-result))]) then $item else $item/node()
+    case map(*) return $item[map:size(.) > 0]
+    case array(*) return $item[exists(rt:where-populated(array:flatten(.)))]
+    case function(*) return $item
+    default return $item[string() != ""]
 };
 
 (: xsl:on-empty or xsl:on-non-empty, left in place until the rest of the content is known. :)

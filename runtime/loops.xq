@@ -1,18 +1,19 @@
-(: Grouping, merging, iterating and analysing strings. A group is a map of its items and its key. :)
+(: Grouping, merging, iterating and analysing strings. A group is a map of its items and its key.
+   As in Saxon, a key that is untyped stays so. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
 declare function rt:group-by-text($items as item()*, $keys as function(*)) as map(*)* {
   for $item at $position in $items
-  for $key at $at in distinct-values($keys($item, $position) ! string())
-  group by $key
+  for $key at $at in distinct-values($keys($item, $position))
+  group by $text := string($key)
   order by $position[1], $at[1]
-  return map { "key": $key, "items": $item }
+  return map { "key": $key[1], "items": $item }
 };
 
 (: $collated maps values to others that are equal just when they belong in one group. :)
 declare function rt:group-by($items as item()*, $keys as function(*), $collated as function(*), $composite as xs:boolean) as map(*)* {
   for $item at $position in $items
-  let $values := data($keys($item, $position)) ! (if (. instance of xs:untypedAtomic) then string() else .)
+  let $values := data($keys($item, $position))
   let $identities := if ($composite) then rt:composite-key($collated($values)) else $collated($values) ! rt:key-value(.)
   for $identity at $at in $identities
   where $at = 1 or empty(subsequence($identities, 1, $at - 1)[deep-equal(., $identity)])
@@ -25,7 +26,7 @@ declare function rt:group-by($items as item()*, $keys as function(*), $collated 
 declare function rt:group-adjacent($items as item()*, $keys as function(*), $collation as xs:string, $composite as xs:boolean) as map(*)* {
   let $entries :=
     for $item at $position in $items
-    let $key := data($keys($item, $position)) ! (if (. instance of xs:untypedAtomic) then string() else .)
+    let $key := data($keys($item, $position))
     return
       if ($composite or count($key) = 1) then [$key, $item]
       else rt:error("XTTE1100", "group-adjacent must give exactly one value for each item")
@@ -89,10 +90,26 @@ declare function rt:iterate-from($position as xs:integer, $items as array(*), $p
       else $done?*
 };
 
+(: Both engines build a wrong tree if a repeated group keeps a capture from an earlier round; replace() is right. :)
 declare function rt:analyze-string($text as xs:string?, $regex as xs:string, $flags as xs:string) as element()* {
-  analyze-string($text, $regex, $flags)/*
+  let $bare := replace($regex, "\\.|\[(\\.|[^\]\\])*\]|\s", "", "s")
+  let $groups := string-length(replace($bare, "\(\?|[^(]", ""))
+  return
+    if ($groups = 0 or not(matches($bare, "\)[*+{]")) or contains($flags, "q") or matches($text, "[&#xFDD5;&#xFDD6;]")) then
+      analyze-string($text, $regex, $flags)/*
+    else
+      let $marked := replace($text, $regex, "&#xFDD5;" || string-join((0 to $groups) ! ("$" || .), "&#xFDD6;") || "&#xFDD5;", $flags)
+      for $part at $at in tokenize($marked, "&#xFDD5;")
+      let $captured := tokenize($part, "&#xFDD6;")
+      where $part
+      return
+        if ($at mod 2 = 1) then <non-match>{ $part }</non-match>
+        else <match>{ (1 to $groups) ! (let $n := . return attribute { "group" || $n } { $captured[$n + 1] }), $captured[1] }</match>
 };
 
 declare function rt:regex-group($part as element()?, $number as xs:integer) as xs:string {
-  string(if ($number = 0) then $part/self::*:match else ($part//*:group[@nr = $number])[last()])
+  string(
+    if ($number = 0) then $part/self::*:match
+    else ($part/@*[name() = "group" || $number], $part//*:group[@nr = $number])[last()]
+  )
 };

@@ -24,20 +24,47 @@ declare function rt:serialize($result as item()*, $parameters as map(*)) as xs:s
   let $encoding := ($parameters?encoding, "UTF-8")[1]
   let $probe := try { serialize(text { "&#xE9;" }, map { "method": "xml", "encoding": $encoding }) } catch * { "" }
   return
-    if (contains($probe, "&#xE9;") or contains($probe, "&amp;#")) then serialize($result, $parameters)
-    else rt:relabelled(serialize($result, map:put($parameters, "encoding", "UTF-8")), $encoding, $parameters?method)
+    if (contains($probe, "&#xE9;") or contains($probe, "&amp;#")) then rt:engine-serialize($result, $parameters)
+    else rt:relabelled($result, $parameters)
 };
 
-declare function rt:relabelled($text as xs:string, $encoding as xs:string, $method as xs:string) as xs:string {
+declare function rt:engine-serialize($items as item()*, $parameters as map(*)) as xs:string {
+  serialize($items, $parameters)
+};
+
+declare function rt:relabelled($result as item()*, $parameters as map(*)) as xs:string {
+  let $encoding := $parameters?encoding
+  let $text := rt:engine-serialize($result, map:put($parameters, "encoding", "UTF-8"))
   let $named := replace($text, '^(<\?xml [^>]*encoding=")UTF-8|(<meta [^>]*charset=)UTF-8', "$1$2" || $encoding)
+  let $foreign := string-join(
+    for $character in distinct-values(string-to-codepoints(replace($text, "[&#9;-~]+", ""))) ! codepoints-to-string(.)
+    let $probe := try { serialize(text { $character }, map { "method": "xml", "encoding": $encoding }) } catch * { "" }
+    where starts-with($probe, "&amp;#")
+    return $character
+  )
   return
-    if ($method = "text") then $text
-    else if (matches($encoding, "^utf", "i")) then $named
+    if ($parameters?method = "text") then $text
+    else if (not($foreign)) then $named
     else
       string-join(
-        for $part in analyze-string($named, if (matches($encoding, "8859-1$")) then "[^&#9;-&#xFF;]" else "[^&#9;-~]")/*
-        return if ($part/self::*:match) then concat("&amp;#", string-to-codepoints($part), ";") else string($part)
+        for $part in analyze-string($named, "<!\[CDATA\[.*?\]\]>|<!--.*?-->|<\?.*?>|<script[ >].*?</script>|<style[ >].*?</style>", "s")/*
+        return
+          if ($part/self::*:non-match) then rt:references($part, $foreign, "", "")
+          else if (starts-with($part, "<![")) then rt:references($part, $foreign, "]]>", "<![CDATA[")
+          else if ($parameters?method != "html" and matches($part, "^<s")) then rt:references($part, $foreign, "", "")
+          else if (translate($part, $foreign, "") = $part) then string($part)
+          else rt:error("SERE0008", "a comment, instruction or script holds a character that " || $encoding || " lacks")
       )
+};
+
+declare function rt:references($text as xs:string, $characters as xs:string, $before as xs:string, $after as xs:string) as xs:string {
+  if (matches($text, "<[^\s<>!]*[" || $characters || "]") and not($before)) then
+    rt:error("SERE0008", "a name holds a character that the output encoding lacks")
+  else
+    string-join(
+      for $part in analyze-string($text, "[" || $characters || "]")/*
+      return if ($part/self::*:match) then concat($before, "&amp;#", string-to-codepoints($part), ";", $after) else string($part)
+    )
 };
 
 declare function rt:link($uri as xs:string) as xs:string {
@@ -98,9 +125,15 @@ declare function rt:result-document($href as xs:string, $content as item()*, $pa
   )
 };
 
-(: So that a result on its way out does not come before an attribute. :)
+(: So that a result on its way out comes neither before an attribute nor between two values. :)
 declare function rt:carried-last($content as item()*) as item()* {
   $content[not(. instance of processing-instruction(xslt2xq-result))],
+  $content[. instance of processing-instruction(xslt2xq-result)]
+};
+
+(: A template's declared type does not apply to the results that it carries. :)
+declare function rt:typed-beside-carried($content as item()*, $convert as function(*)) as item()* {
+  $convert($content[not(. instance of processing-instruction(xslt2xq-result))]),
   $content[. instance of processing-instruction(xslt2xq-result)]
 };
 

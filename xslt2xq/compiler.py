@@ -18,6 +18,7 @@ from xslt2xq.xquery.rewrites.avoid_basex_faults import avoid_basex_faults
 from xslt2xq.xquery.rewrites.drop_unused import drop_unused
 from xslt2xq.xquery.rewrites.keep_tail_calls import keep_tail_calls
 from xslt2xq.xquery.rewrites.limit_references import limit_references
+from xslt2xq.xquery.rewrites.mend_basex_functions import mend_basex_functions
 from xslt2xq.xquery.rewrites.thread_variables import thread_variables
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.loader import load_file, load_text
@@ -68,7 +69,10 @@ def _compile(sheets: list[ast.Stylesheet], options: Options, reporter: Reporter)
     module = thread_variables(module, implicit.ALL)
     module = drop_unused(module)
     module = keep_tail_calls(module)
-    module = avoid_basex_faults(module) if options.target == "basex" else limit_references(module)
+    if options.target == "basex":
+        module = avoid_basex_faults(mend_basex_functions(module))
+    else:
+        module = limit_references(module)
     text, origins = print_module(module)
 
     parameters = {str(v.name): None for sheet in sheets for v in sheet.variables.values() if v.is_param}

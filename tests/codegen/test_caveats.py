@@ -3,14 +3,14 @@
 import pytest
 
 import xslt2xq
-from tests.codegen.cases import Case, value
+from tests.codegen.cases import Case, each, value
 
 UNESCAPED = '<xsl:text disable-output-escaping="yes">&lt;</xsl:text>'
 
 
-def warnings(body, declarations=""):
+def warnings(body, declarations="", **options):
     stylesheet = Case(body, "", declarations).stylesheet("3.0")
-    return [warning.message for warning in xslt2xq.compile_string(stylesheet).warnings]
+    return [warning.message for warning in xslt2xq.compile_string(stylesheet, **options).warnings]
 
 
 @pytest.mark.parametrize(
@@ -45,3 +45,17 @@ def test_unescaped_text_cannot_leave_a_cdata_section():
 def test_a_computed_parameter_document_is_refused():
     with pytest.raises(xslt2xq.XsltError, match="parameter-document is not supported"):
         warnings('<xsl:result-document parameter-document="{name(*)}.xml"/>')
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        value("format-date(current-date(), '[W]')"),
+        each("//*", '<xsl:sort collation="http://www.w3.org/2013/collation/UCA?numeric=yes"/>'),
+    ],
+    ids=["week", "numeric collation"],
+)
+def test_what_differs_only_on_basex_is_named_only_for_it(body):
+    assert warnings(body) == []
+    [message] = warnings(body, target="basex")
+    assert "BaseX" in message

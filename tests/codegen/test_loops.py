@@ -1,6 +1,8 @@
 """Grouping, regular expressions, iteration, merging, and the instructions that steer a sequence."""
 
-from tests.codegen.cases import Case, apply, call, each, let, named, rule, table, variable
+import pytest
+
+from tests.codegen.cases import Case, apply, call, each, let, named, rule, table, value, variable
 
 
 def groups(select, how, body="{current-group()}"):
@@ -146,3 +148,32 @@ ACCUMULATOR = """<xsl:mode use-accumulators="n"/><xsl:accumulator name="n" initi
 )
 def test_steering(case):
     case.check("3.0")
+
+
+def analyzed(text, regex, flags=""):
+    groups = value("regex-group(0), regex-group(1), regex-group(2), regex-group(3)")
+    parts = f"<xsl:matching-substring>[{groups}]</xsl:matching-substring>"
+    parts += f"<xsl:non-matching-substring>{value('., position()')}</xsl:non-matching-substring>"
+    attributes = f"""select="'{text}'" regex="{regex}" flags="{flags}\""""
+    return f"<xsl:analyze-string {attributes}>{parts}</xsl:analyze-string>"
+
+
+@table(
+    earlier_round=Case(analyzed("-ba-a", "(?:(a)|(b))+"), "- 1[ba a b ]- 3[a a  ]"),
+    brackets_that_are_no_groups=Case(analyzed("(x(x", r"(\(|[(x])+"), "[(x(x x  ]"),
+    spaces_in_the_regex=Case(analyzed("ba", "( (a) | (b) ) +", "x"), "[ba a a b]"),
+    no_text=Case(analyzed("", "(a)+"), ""),
+    text_with_the_markers=Case(analyzed("&#xFDD5;a", "(a)+"), "\ufdd5 1[a a  ]"),
+)
+def test_a_repeated_group_keeps_its_last_capture(case):
+    case.check("3.0")
+
+
+@pytest.mark.parametrize(
+    "grouping", ['group-by="@n"', 'group-adjacent="@n"', 'group-by="@n" composite="yes"']
+)
+def test_a_key_from_a_node_stays_untyped(grouping):
+    body = value("current-grouping-key() + 1")
+    Case(f'<xsl:for-each-group select="doc/*" {grouping}>{body};</xsl:for-each-group>', "3;11;2;").check(
+        "3.0"
+    )

@@ -1,8 +1,11 @@
 """xsl:output, unescaped text, secondary results, and the forms that a result can take."""
 
+import json
+
 import pytest
 from saxonche import PySaxonApiError
 
+import xslt2xq
 from tests.codegen.cases import IDENTITY, Case, apply, call, each, named, rule, table, value, variable
 from tests.running import execute, run, saxon, sheet
 
@@ -153,3 +156,29 @@ def test_a_copied_source_chooses_its_own_method(source, start):
     output = run(sheet("<xsl:output/>" + IDENTITY + rule("unseen")), source)
     assert output.startswith(start)
     assert ("<br>" in output) == ("<br/>" in source)
+
+
+SECONDARY = '<xsl:result-document href="o.xml"><a/></xsl:result-document>'
+
+
+@pytest.mark.parametrize(
+    ("template", "expected"),
+    [
+        (rule("/", SECONDARY + "<b/>", 'as="element()"'), "<b/>"),
+        (rule("/", f"<b>{call('t')}</b>") + named("t", SECONDARY, 'as="empty-sequence()"'), "<b/>"),
+        (rule("/", f'<b><xsl:sequence select="1"/>{SECONDARY}<xsl:sequence select="2"/></b>'), "<b>1 2</b>"),
+        (rule("/", f"<b><xsl:where-populated><c>{SECONDARY}</c></xsl:where-populated></b>"), "<b/>"),
+    ],
+    ids=["element", "nothing", "between values", "where populated"],
+)
+def test_a_secondary_result_is_no_part_of_the_content_around_it(template, expected):
+    query = xslt2xq.compile_string(sheet(template, "3.0"), result="documents").text
+    assert json.loads(execute(query.replace('method "adaptive"', 'method "json"'))) == {
+        "": expected,
+        "o.xml": "<a/>",
+    }
+
+
+def test_a_template_with_a_secondary_result_is_still_held_to_its_type():
+    with pytest.raises(PySaxonApiError, match=r"required item type .* is element"):
+        run(sheet(rule("/", SECONDARY + "text", 'as="element()"'), "3.0"))

@@ -28,6 +28,10 @@ class _Terminated(BaseException):
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     signal.signal(signal.SIGTERM, _terminate)
+    if sys.stdout is None:
+        print("error: standard output is closed", file=sys.stderr)
+        return 1
+    sys.stdin = sys.stdin or open(os.devnull)  # noqa: SIM115 (a closed input reads as an empty one)
     try:
         return _dispatch(words)
     except XsltError as error:

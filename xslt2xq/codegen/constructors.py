@@ -8,7 +8,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.shapes import constant_name
 from xslt2xq.codegen import conversions, loops, sources, values
 from xslt2xq.codegen.computed_names import computed_name
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.stage import Frame, Stage
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, is_ncname
 from xslt2xq.xquery import build as b
@@ -28,7 +28,7 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
         stage.last and stage.options.result != "tree" and (frame.situation.final or stage.program.pure_xslt1)
     )
     plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&\r")
-    if node.unescaped and frame.escapable and serialized and not plain:
+    if node.unescaped and frame.escapable and serialized and not plain and not _writes_plain_text(stage):
         stage.marks_unescaped = True
         if any("cdata-section-elements" in output for output in stage.sheet.outputs.values()):
             message = (
@@ -37,6 +37,13 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
             stage.reporter.warn(stage.sheet.site.warning(message))
         value = b.rt("unescaped", value)
     return b.text(values.located(value, frame))
+
+
+def _writes_plain_text(stage: Stage) -> bool:
+    """The text method escapes nothing in the first place."""
+    output = stage.sheet.outputs.get(None, {})
+    alone = ast.ResultDocument not in stage.program.scopes.instructions
+    return alone and output.get("method") == "text" and "use-character-maps" not in output
 
 
 def literal_element(node: ast.LiteralElement, frame: Frame) -> x.Expr:

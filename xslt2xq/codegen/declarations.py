@@ -15,6 +15,8 @@ from xslt2xq.xquery.branches import map_outcomes, outcomes
 from xslt2xq.xquery.dependencies import cycles
 from xslt2xq.xslt import ast
 
+_CONTENT = q.generated("content")
+
 
 def declare(unit: ast.Unit, stage: Stage) -> QName:
     if known := stage.made.get(unit):
@@ -67,6 +69,10 @@ def _template(name: QName, template: ast.Template, stage: Stage) -> q.Function:
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])
     body = b.flwor(clauses, values.for_type(body, template.type))
+    type = template.type
+    if type and frame.situation.final and ast.ResultDocument in stage.program.scopes.instructions:
+        convert = b.function([_CONTENT], values.converted(x.VarRef(_CONTENT), t.ANY, type, frame))
+        body, type = b.rt("typed-beside-carried", body, convert), None
     if (wanted := template.context_item) and wanted.use == "absent":
         body = b.flwor([x.Let(implicit.NODE, x.EMPTY), x.Let(implicit.RULE, x.Literal(""))], body)
     elif wanted:
@@ -78,9 +84,7 @@ def _template(name: QName, template: ast.Template, stage: Stage) -> q.Function:
             template.modes != ("#unnamed",)
         )
     comment = naming.provenance(" ".join(what), template.site, template.comment)
-    return q.Function(
-        name, tuple(declared), body, template.type, comment, template.site.location, _node_type(offered)
-    )
+    return q.Function(name, tuple(declared), body, type, comment, template.site.location, _node_type(offered))
 
 
 def _with_context_item(

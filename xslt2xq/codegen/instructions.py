@@ -48,6 +48,12 @@ def translate(body: ast.Body, frame: Frame) -> x.Expr:
             runs[-1][1].append(_noted(notes, result))
         notes = []
     result = _nested(runs, frame)
+    if (
+        not frame.stage.program.pure_xslt1
+        and not frame.loop
+        and any(isinstance(node, ast.ResultDocument) for node in body[:-1])
+    ):
+        result = b.rt("carried-last", result)
     deferred = any(isinstance(node, ast.Conditional) and node.kind != "where-populated" for node in body)
     return b.rt("settle-emptiness", result) if deferred else result
 

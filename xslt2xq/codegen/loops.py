@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import CURRENT_GROUP
 from xslt2xq.codegen import (
@@ -121,16 +123,21 @@ def analyze_string(node: ast.AnalyzeString, frame: Frame) -> x.Expr:
     parts, item = stage.variable("parts"), stage.variable("text")
     inside = frame.moved(item, t.Type(t.STRING))
     clauses = [
-        x.Let(
-            parts,
-            values.located(b.rt("analyze-string", text, values.template(node.regex, frame), flags), frame),
-        ),
+        x.Let(parts, _parts(text, values.template(node.regex, frame), flags, frame)),
         *sorting.loop(parts, implicit.MATCH, t.ANY, (), frame),
         x.Let(item, b.fn("string", implicit.MATCH)),
         _NO_RULE,
     ]
     matched = b.binary(b.fn("local-name", implicit.MATCH), "eq", "match")
     return b.flwor(clauses, x.If(matched, inside.body(node.matching), inside.body(node.non_matching)))
+
+
+def _parts(text: x.Expr, regex: x.Expr, flags: x.Expr, frame: Frame) -> x.Expr:
+    """The engine's own function will do if no group is repeated."""
+    if isinstance(regex, x.Literal) and not re.search(r"\)\s*[*+{]", regex.value):
+        analysed = values.located(b.fn("analyze-string", text, regex, flags), frame)
+        return b.path(analysed, x.Step("child", x.NodeTest("element")))
+    return values.located(b.rt("analyze-string", text, regex, flags), frame)
 
 
 def iterate(node: ast.Iterate, frame: Frame) -> x.Expr:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from xslt2xq.diagnostics import Location
 from xslt2xq.xpath.names import QName
@@ -173,3 +174,12 @@ class Module:
     options: Mapping[str, str] = field(default_factory=dict)
     """Serialization parameters."""
     decimal_formats: Mapping[QName, Mapping[str, str]] = field(default_factory=dict)
+
+    def rewritten(self, change: Callable[[Any], Any]) -> Module:
+        """With the change made to each declaration and to the body."""
+        return replace(
+            self,
+            variables=tuple(map(change, self.variables)),
+            functions=tuple(map(change, self.functions)),
+            body=self.body and change(self.body),
+        )

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN, RUNTIME
+from xslt2xq.xpath.names import FN, RUNTIME, XS
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
@@ -18,13 +18,8 @@ _COUNTS = ("position", "last", "count", "string-length")
 
 
 def avoid_basex_faults(module: q.Module) -> q.Module:
-    return replace(
-        module,
-        functions=tuple(map(_rewrite, module.functions)),
-        variables=tuple(map(_rewrite, module.variables)),
-        body=module.body and _rewrite(module.body),
-        base_uri=None if "%" in (module.base_uri or "") else module.base_uri,  # it would be decoded
-    )
+    base_uri = None if "%" in (module.base_uri or "") else module.base_uri  # it would be decoded
+    return replace(module.rewritten(_rewrite), base_uri=base_uri)
 
 
 def _rewrite(node: Any) -> Any:
@@ -44,6 +39,12 @@ def _rewrite(node: Any) -> Any:
         case x.Binary(_, x.Binary(_, _, inner) as left, outer) if _is_arithmetic(node) and inner == outer:
             # It cancels the two in `$a * $b div $b`, even if they are 0 or NaN.
             return replace(node, left=b.rt("opaque", left))
+        case x.Call(name, [operand]) if (name.uri == XS or b.is_call(node, "number")) and _may_be_cast(
+            operand
+        ):
+            return replace(node, args=(b.rt("opaque", operand),))
+        case x.TypeOp("cast as" | "castable as", operand) if _may_be_cast(operand):
+            return replace(node, operand=b.rt("opaque", operand))
         case x.Binary(op) if op in x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS:
             return _exact_comparison(node)
     return node
@@ -102,6 +103,15 @@ def _exact_comparison(comparison: x.Binary) -> x.Expr:
         return side if plain or (library and comparison.op in _EQUALITIES) else b.rt("opaque", side)
 
     return replace(comparison, left=hidden(sides[0]), right=hidden(sides[1]))
+
+
+def _may_be_cast(operand: x.Expr) -> bool:
+    """It drops the inner cast of `xs:decimal(string($double))`, even through a variable or a function."""
+    if isinstance(operand, x.Call):
+        return operand.name.uri != FN or operand.name.local in ("string", "concat", "string-join")
+    return isinstance(operand, x.VarRef) or (
+        isinstance(operand, x.Binary | x.TypeOp) and not _is_arithmetic(operand)
+    )
 
 
 def _is_arithmetic(expr: x.Expr) -> bool:
