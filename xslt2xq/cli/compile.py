@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 from pathlib import Path
 
@@ -27,7 +28,14 @@ def execute(arguments: argparse.Namespace) -> int:
         arguments, len(stylesheets), library=arguments.library, result=arguments.result
     )
     output = _output_file(arguments.output, stylesheets)
-    write_files({output: compile_and_warn(stylesheets, options).text.encode()})
+    # The process is about to end, and collecting the compiler's trees would take a tenth of its time.
+    gc.disable()
+    try:
+        text = compile_and_warn(stylesheets, options).text
+    finally:
+        gc.freeze()
+        gc.enable()
+    write_files({output: text.encode()})
     return 0
 
 
