@@ -45,6 +45,7 @@ class Ending:
         if self._writes_documents:
             return b.fn("string", x.Lookup(b.get(self.files(result), ""), b.expr(1)))
         chosen = serialization.settings(self._output, self._method, x.VarRef(_RESULT), self._stage)
+        lets = []
         if (
             b.is_call(chosen, "xml-or-html", RUNTIME)
             and self._stage.copies_subtrees
@@ -52,10 +53,10 @@ class Ending:
         ):
             # An element of the source is serialized where it stands; a document node would copy it first.
             alone = b.instance_of(_NODES, x.NodeTest("element"))
-            result = b.let(
-                _NODES, result.content, x.If(alone, x.VarRef(_NODES), b.document(x.VarRef(_NODES)))
-            )
-        return b.let(_RESULT, result, serialization.serialized(x.VarRef(_RESULT), chosen, self._stage))
+            lets = [x.Let(_NODES, result.content)]
+            result = x.If(alone, x.VarRef(_NODES), b.document(x.VarRef(_NODES)))
+        text = serialization.serialized(x.VarRef(_RESULT), chosen, self._stage)
+        return b.flwor([*lets, x.Let(_RESULT, result)], text)
 
     def files(self, result: x.Expr) -> x.Expr:
         if not self._writes_documents:
