@@ -59,3 +59,22 @@ def test_the_query_grows_with_the_sum_of_the_rules_and_not_their_product():
         return len(xslt2xq.compile_string(sheet(rules)).text)
 
     assert size(800) < 5 * size(200)
+
+
+@SIZES
+@pytest.mark.parametrize("onward", ["<xsl:next-match/>", "<xsl:apply-imports/>"])
+def test_only_the_remaining_rules_follow_across_imports(names, general, onward, tmp_path):
+    chance = random.Random(f"{names} {general}")
+
+    def module(label, imports=""):
+        rules = random_rules(chance, names, general, lambda n: f"[{label}{n}]" + onward * (n % 3 > 0))
+        union = rule("e1 | *[@c = 1] | e2", f"[{label} union]{onward}", 'priority="1000"')
+        return sheet(rules + union, "3.0").replace("<xsl:output", f"{imports}<xsl:output")
+
+    def imported(label, imports=""):
+        (tmp_path / label).write_text(module(label, imports))
+        return f'<xsl:import href="{(tmp_path / label).as_uri()}"/>'
+
+    stylesheet = module("top", imported("left") + imported("right", imported("deep")))
+    source = random_source(chance, names, general)
+    assert run(stylesheet, source) == run_saxon_xslt(stylesheet, source)

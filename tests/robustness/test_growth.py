@@ -22,6 +22,7 @@ SHAPES = {
     "conditions": lambda n: rule(f"e{n}[@a]", GO_ON),
     "one name": lambda n: rule(f"e[@a = {n}]", apply("e")),
     "names beside wildcards": lambda n: rule(f"e{n}", apply(f"e{n + 1}")) + rule(f"*[@a = {n}]", GO_ON),
+    "next rules": lambda n: rule(f"*[@a = {n}]", "<xsl:next-match/>") + rule(f"e{n}", "<xsl:apply-imports/>"),
     "copies": lambda n: rule(f"e{n}", f"<xsl:copy>{apply('@*|node()')}</xsl:copy>"),
     "parameters": with_param,
     "modes": lambda n: rule("e", apply("*", "", f'mode="m{n + 1}"'), f'mode="m{n}"' * bool(n)),

@@ -65,8 +65,9 @@ class Flow:
     """The modes whose built-in rules can fire."""
 
 
-def analyse_flow(program: Program) -> Flow:
-    return _Analyser(program).run()
+def analyse_flow(program: Program, *, ranged: bool = False) -> Flow:
+    """`ranged` gives up some precision on xsl:next-match in large modes, to stay linear."""
+    return _Analyser(program, ranged).run()
 
 
 class _Receivers:
@@ -88,7 +89,8 @@ class _Receivers:
 
 
 class _Analyser:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, ranged: bool) -> None:
+        self._remaining = RuleSet.after_or_ranged if ranged else RuleSet.after
         self._program, self._sheet, self._scopes = program, program.sheet, program.scopes
         self._flow = Flow()
         self._pending: dict[ast.Unit, None] = {}
@@ -314,7 +316,7 @@ class _Analyser:
             case ast.NextMatch():
                 arguments = self._arguments(node.params, env, situation)
                 for mode, rule in in_order(situation.rules):
-                    rules = self._program.rules(mode).after(rule, node.imports_only)
+                    rules = self._remaining(self._program.rules(mode), rule, node.imports_only)
                     self._apply(node, rules, matched_by(rule, env.focus), arguments, situation)
             case ast.CopyOf():
                 self._select(node.select, env)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import heapq
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import chain
+from functools import cached_property
+from itertools import chain, islice
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
@@ -21,6 +23,8 @@ from xslt2xq.xslt import ast
 _NAMED_KINDS = ("element", "attribute")
 _MOST_MERGED = 32
 """With more rules than this for any name, repeating them in each name's bucket would be quadratic."""
+_MOST_REMAINING = 64
+"""With more candidates than this, a list of the remaining rules for each xsl:next-match would be too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +90,12 @@ def is_guaranteed(test: x.NodeTest, name: QName | None) -> bool:
 class RuleSet:
     """The rules of a mode, or those that remain for xsl:next-match or xsl:apply-imports."""
 
-    def __init__(self, mode: QName, settings: ast.Mode, rules: Iterable[Rule]) -> None:
+    def __init__(
+        self, mode: QName, settings: ast.Mode, rules: Iterable[Rule], *, ranged: bool = False
+    ) -> None:
         self.mode, self.settings, self.rules = mode, settings, tuple(rules)
+        self.ranged = ranged
+        """Whether each use names the ranks that may fire, so that no rule is certain to."""
         self._named: dict[str, dict[QName, list[Rule]]] = {kind: defaultdict(list) for kind in _NAMED_KINDS}
         self._general: dict[str, list[Rule]] = {kind: [] for kind in t.KINDS}
         for rule in self.rules:
@@ -122,18 +130,46 @@ class RuleSet:
         return len(self._bucket(kind, None).rules) > _MOST_MERGED and not self.settings.fail_on_multiple_match
 
     def after(self, rule: Rule, imports_only: bool) -> RuleSet:
+        """The rules that remain for xsl:next-match or xsl:apply-imports."""
         if (rule, imports_only) not in self._after:
-            own, lowest = rule.template.precedence
-            name = rule.condition.test.name if rule.condition.test.kind in _NAMED_KINDS else None
-            pool = self._candidates(rule.condition.test.kind, name) if name else self.rules
-            if imports_only:
-                rest = [other for other in pool if lowest <= other.template.precedence.own < own]
-            else:
-                # With a priority of its own, a union is one rule and not several.
-                whole = rule.template if rule.template.priority is not None else None
-                rest = [other for other in pool if other.rank > rule.rank and other.template is not whole]
+            ranks = self.ranks_after(rule, imports_only)
+            rest = (other for other in self._rivals(rule) if other.rank in ranks)
             self._after[rule, imports_only] = RuleSet(self.mode, self.settings, rest)
         return self._after[rule, imports_only]
+
+    def after_or_ranged(self, rule: Rule, imports_only: bool) -> RuleSet:
+        """If they are many: one ranged set for all such instructions, to be used with `ranks_after`."""
+        many = next(islice(self._rivals(rule), _MOST_REMAINING, None), None)
+        return self._ranged if many else self.after(rule, imports_only)
+
+    def _rivals(self, rule: Rule) -> Iterable[Rule]:
+        """The rules that can match what this one does."""
+        test = rule.condition.test
+        return (
+            self._candidates(test.kind, test.name) if test.kind in _NAMED_KINDS and test.name else self.rules
+        )
+
+    def ranks_after(self, rule: Rule, imports_only: bool) -> range:
+        """Rules are ranked by import precedence first, so those that are left are one run of them."""
+
+        def first(holds: Callable[[Rule], bool]) -> int:
+            at = bisect_left(self.rules, True, key=holds)
+            return self.rules[at].rank if at < len(self.rules) else self.rules[-1].rank + 1
+
+        if imports_only:
+            own, lowest = rule.template.precedence
+            return range(
+                first(lambda other: other.template.precedence.own < own),
+                first(lambda other: other.template.precedence.own < lowest),
+            )
+        # With a priority of its own, a union is one rule and not several.
+        whole = rule.template if rule.template.priority is not None else None
+        start = first(lambda other: other.rank > rule.rank and other.template is not whole)
+        return range(start, self.rules[-1].rank + 1)
+
+    @cached_property
+    def _ranged(self) -> RuleSet:
+        return RuleSet(self.mode, self.settings, self.rules, ranged=True)
 
     def _candidates(self, kind: str, name: QName | None) -> Iterable[Rule]:
         if name is None:
@@ -151,7 +187,12 @@ class RuleSet:
                 ):
                     break
                 rules.append(rule)
-                if not certain and not rule.condition.predicates and is_guaranteed(rule.condition.test, name):
+                sure = (
+                    not self.ranged
+                    and not rule.condition.predicates
+                    and is_guaranteed(rule.condition.test, name)
+                )
+                if sure and not certain:
                     certain = rule
             self._buckets[kind, name] = Bucket(kind, name, tuple(rules), not certain and not partial, partial)
         return self._buckets[kind, name]

@@ -41,7 +41,7 @@ def assemble(programs: Sequence[Program], options: Options, reporter: Reporter) 
     names = Names((*_EXPORTS, *runtime.declarations()) if options.library else ())
     stages, trees = [], []
     for program in programs:
-        flow = analyse_flow(program)
+        flow = analyse_flow(program, ranged=True)
         translators = expressions.lower, instructions.translate, declarations.declare
         stage = Stage(
             program,

@@ -5,11 +5,12 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import in_order, matched_by
 from xslt2xq.analysis.inference import as_tree
-from xslt2xq.analysis.rules import RuleSet
+from xslt2xq.analysis.rules import Rule, RuleSet
 from xslt2xq.codegen import implicit, indexes, naming, parameters, sorting, values
 from xslt2xq.codegen.dispatch import leaves, modes, shortcuts
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
@@ -111,27 +112,32 @@ def _is_dispatched_here(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type,
 
 
 def next_match(node: ast.NextMatch, frame: Frame) -> x.Expr:
-    stage, branches = frame.stage, []
-    for mode, rule in in_order(frame.situation.rules):
-        rules = stage.program.rules(mode).after(rule, node.imports_only)
-        items = stage.flow.selections[node].get(rules, matched_by(rule, frame.env.focus)).item.portable
-        function = stage.once(
-            (rules, items),
-            f"{'imported' if node.imports_only else 'after'}-{naming.template_hint(rule.template)}",
-            lambda name, rules=rules, items=items: q.Function(  # type: ignore[misc]
-                name, (), modes.dispatch(rules, None, stage.frame(node.site, items, frame.situation))
-            ),
-        )
-        context = (
-            x.Let(implicit.PARAMS, parameters.as_map(parameters.given(node.params, frame))),
-            *parameters.tunnel(node.params, frame),
-        )
-        branches.append(
-            (
-                b.binary(implicit.RULE, "eq", modes.rule_identity(mode, rule)),
-                frame.call(function, context=context),
-            )
-        )
+    branches = [
+        (b.binary(implicit.RULE, "eq", modes.rule_identity(mode, rule)), _continued(node, mode, rule, frame))
+        for mode, rule in in_order(frame.situation.rules)
+    ]
     if None in frame.situation.rules or not branches:
         return b.first_match(branches, frame.error("XTDE0560", "there is no current template rule here"))
     return b.first_match(branches[:-1], branches[-1][1])
+
+
+def _continued(node: ast.NextMatch, mode: QName, rule: Rule, frame: Frame) -> x.Expr:
+    """For where this is the current rule."""
+    stage, whole = frame.stage, frame.stage.program.rules(mode)
+    rules = whole.after_or_ranged(rule, node.imports_only)
+    supplied = parameters.as_map(parameters.given(node.params, frame))
+    context = (x.Let(implicit.PARAMS, supplied), *parameters.tunnel(node.params, frame))
+    if rules.ranged:
+        ranks = whole.ranks_after(rule, node.imports_only)
+        return frame.call(
+            modes.ranged_function(rules, stage), b.expr(ranks.start), b.expr(ranks.stop), context=context
+        )
+    items = stage.flow.selections[node].get(rules, matched_by(rule, frame.env.focus)).item.portable
+
+    def declare(name: QName) -> q.Function:
+        return q.Function(
+            name, (), modes.dispatch(rules, None, stage.frame(node.site, items, frame.situation))
+        )
+
+    hint = f"{'imported' if node.imports_only else 'after'}-{naming.template_hint(rule.template)}"
+    return frame.call(stage.once((rules, items), hint, declare), context=context)

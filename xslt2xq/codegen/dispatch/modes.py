@@ -33,7 +33,7 @@ _COMMONEST_FIRST = (
     "namespace-node",
 )
 _RARE_LEAVES = ("comment", "processing-instruction")
-_NODES = q.generated("nodes")
+_NODES, _FROM, _TO = (q.generated(hint) for hint in ("nodes", "from-rank", "to-rank"))
 _ATTRIBUTES = x.Step("attribute", x.NodeTest("attribute"))
 
 
@@ -59,6 +59,19 @@ def _mode_function(name: QName, mode: QName, stage: Stage) -> q.Function:
     type = x.SequenceType(x.ANY_NODE, "*") if items.only(t.NODE) else None
     comment = None if mode.startswith("#") else f'mode="{mode.lexical}"'
     return q.Function(name, (x.Parameter(_NODES, type),), body, comment=comment)
+
+
+def ranged_function(rules: RuleSet, stage: Stage) -> QName:
+    """One function for each xsl:next-match and xsl:apply-imports of a large mode. It takes two ranks."""
+
+    def declare(name: QName) -> q.Function:
+        situation = stage.flow.built_in.get(rules.mode, Situation())
+        body = dispatch(
+            rules, None, stage.frame(stage.sheet.site, stage.flow.offered.get(rules, t.NOTHING), situation)
+        )
+        return q.Function(name, (x.Parameter(_FROM), x.Parameter(_TO)), body)
+
+    return stage.once(rules, naming.in_mode("next-rule", rules.mode), declare)
 
 
 def sole_rule(rules: RuleSet, items: t.Type) -> Rule | None:
@@ -110,6 +123,11 @@ def _applies_to_children(result: x.Expr, frame: Frame) -> bool:
     )
 
 
+def _test(rules: RuleSet, rule: Rule, frame: Frame) -> x.Expr:
+    in_range = [b.binary(_FROM, "le", rule.rank), b.binary(_TO, "gt", rule.rank)] if rules.ranged else []
+    return b.all_of([*in_range, rule_test(rule, frame)])
+
+
 def _inside(bucket: Bucket, frame: Frame) -> Frame:
     return frame.moved(frame.node, bucket_type(bucket, frame.env.focus.item))
 
@@ -124,7 +142,7 @@ def _looked_up(rules: RuleSet, buckets: list[Bucket], supplied: Supplied, frame:
             return _bucket(rules, bucket._replace(rules=()), supplied, _inside(bucket, frame))
 
         return large_modes.by_rank(
-            buckets, lambda bucket, rule: rule_test(rule, _inside(bucket, frame)), fired, rules.mode, frame
+            buckets, lambda bucket, rule: _test(rules, rule, _inside(bucket, frame)), fired, rules.mode, frame
         )
     if buckets[0].kind != "element" or rules.settings.typed:
         return None
@@ -132,7 +150,7 @@ def _looked_up(rules: RuleSet, buckets: list[Bucket], supplied: Supplied, frame:
     if len(buckets) * max(len(shared), 1) <= _MOST_NAMED_CASES:
         return None
     inside = frame.moved(frame.node, frame.env.focus.item.restricted(t.ELEMENT))
-    first = {rule: (rule_test(rule, inside), fire(rules.mode, rule, supplied, inside)) for rule in shared}
+    first = {rule: (_test(rules, rule, inside), fire(rules.mode, rule, supplied, inside)) for rule in shared}
     return large_modes.by_name(
         buckets,
         first,
@@ -163,7 +181,7 @@ def _typeswitch(node: QName, named: dict[x.NodeTest, x.Expr], general: dict[str,
 
 def _bucket(rules: RuleSet, bucket: Bucket, supplied: Supplied, frame: Frame) -> x.Expr:
     branches = []
-    tests = [rule_test(rule, frame) for rule in bucket.rules]
+    tests = [_test(rules, rule, frame) for rule in bucket.rules]
     for at, (rule, test) in enumerate(zip(bucket.rules, tests, strict=True)):
         result = fire(rules.mode, rule, supplied, frame)
         if rules.settings.fail_on_multiple_match:
