@@ -103,7 +103,7 @@ declare function rt:numeral($number as xs:integer, $token as xs:string) as xs:st
     else if ($number = 0) then ()
     else if ($first = "Α") then upper-case(format-integer($number, "α"))
     else if (contains("aAiIαאあいアイ", $first)) then rt:plain-numeral($number, $first)
-    (: From U+1100 on, neighbouring letters are no longer alphabets. :)
+    (: From U+1100 on, neighbouring letters do not form an alphabet. :)
     else if ($code < 4352) then rt:alphabetic-numeral($number, rt:alphabet($code), ())
     else ()
 };

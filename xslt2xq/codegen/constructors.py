@@ -30,7 +30,7 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
     plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&\r")
     if node.unescaped and frame.escapable and serialized and not plain and not _writes_plain_text(stage):
         stage.marks_unescaped = True
-        if any("cdata-section-elements" in output for output in stage.sheet.outputs.values()):
+        if stage.writes_cdata:
             message = (
                 "in an element that cdata-section-elements names, unescaped text stays in the CDATA section"
             )

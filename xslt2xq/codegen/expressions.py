@@ -152,7 +152,7 @@ def _binary(expr: x.Binary, frame: Frame) -> x.Expr:
         return conversions.arithmetic(expr, frame)
     types = [frame.type(expr.left), frame.type(expr.right)] if collation != CODEPOINT_COLLATION else []
     if types and op in x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS:
-        textual = all(type.kinds & (t.TEXTUAL) for type in types)
+        textual = all(type.kinds & t.TEXTUAL for type in types)
         if textual and (not frame.xpath1 or op in ("=", "!=") or op in x.VALUE_COMPARISONS):
             left, right = lower(expr.left, frame), lower(expr.right, frame)
             one, other = frame.stage.variable("left"), frame.stage.variable("right")

@@ -102,8 +102,7 @@ def serialized(result: x.Expr, chosen: x.Expr, stage: Stage) -> x.Expr:
     )
     text = b.fn("serialize", result, chosen) if utf8 else b.rt("serialize", result, chosen)
     # Character maps do not reach into CDATA sections.
-    in_cdata = any("cdata-section-elements" in output for output in stage.sheet.outputs.values())
-    return b.rt("escaped", text) if in_cdata and stage.marks_unescaped else text
+    return b.rt("escaped", text) if stage.marks_unescaped and stage.writes_cdata else text
 
 
 def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:

@@ -86,6 +86,10 @@ class Stage:
         return self.program.pure_xslt1 and not any(type.kinds & t.FRAGMENT for type in variables)
 
     @cached_property
+    def writes_cdata(self) -> bool:
+        return any("cdata-section-elements" in output for output in self.sheet.outputs.values())
+
+    @cached_property
     def captures_unescaped(self) -> bool:
         """Whether unescaped text can go into a variable, so that its markers must be taken out of strings."""
         if not self.program.scopes.unescapes or self.options.result == "tree":

@@ -62,10 +62,7 @@ class Condition(NamedTuple):
         test = self.test
         if test.kind != x.principal_kind(axis) and (test.uri is None) != (test.local is None):
             # Only a name test can leave half of a name open, and on this axis it would mean an element.
-            part = ("local-name", test.local) if test.local else ("namespace-uri", test.uri or "")
-            return x.Step(
-                axis, x.NodeTest(test.kind), (b.binary(b.fn(part[0]), "=", part[1]), *self.predicates)
-            )
+            return x.Step(axis, x.NodeTest(test.kind), (b.half_name(test), *self.predicates))
         return x.Step(axis, test, self.predicates)
 
     def add(self, predicate: x.Expr, counts_siblings: bool = False) -> Condition:

@@ -167,6 +167,12 @@ def instance_of(operand: Operand, item: x.NodeTest | x.FunctionTest | QName, occ
     return x.TypeOp("instance of", expr(operand), x.SequenceType(item, occurrence))
 
 
+def half_name(test: x.NodeTest) -> x.Expr:
+    """For `p:*` or `*:name`: the same test of the context node's name, as a condition."""
+    function, value = ("local-name", test.local) if test.local else ("namespace-uri", test.uri or "")
+    return binary(fn(function), "=", value)
+
+
 def qname(name: QName) -> x.Expr:
     return fn("QName", name.uri, name.lexical)
 

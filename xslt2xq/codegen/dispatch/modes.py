@@ -51,10 +51,15 @@ def apply_mode(mode: QName, nodes: x.Expr, stage: Stage, context: tuple[x.Let, .
     return q.Invoke(call, context) if context else call
 
 
+def _frame_for_all_offers(rules: RuleSet, stage: Stage) -> Frame:
+    items = stage.flow.offered.get(rules, t.NOTHING)
+    return stage.frame(stage.sheet.site, items, stage.flow.built_in.get(rules.mode, Situation()))
+
+
 def _mode_function(name: QName, mode: QName, stage: Stage) -> q.Function:
     rules = stage.program.rules(mode)
-    items = stage.flow.offered.get(rules, t.NOTHING)
-    frame = stage.frame(stage.sheet.site, items, stage.flow.built_in.get(mode, Situation()))
+    frame = _frame_for_all_offers(rules, stage)
+    items = frame.env.focus
     body = b.flwor(sorting.loop(_NODES, implicit.NODE, items, (), frame), dispatch(rules, None, frame))
     type = x.SequenceType(x.ANY_NODE, "*") if items.only(t.NODE) else None
     comment = None if mode.startswith("#") else f'mode="{mode.lexical}"'
@@ -62,13 +67,10 @@ def _mode_function(name: QName, mode: QName, stage: Stage) -> q.Function:
 
 
 def ranged_function(rules: RuleSet, stage: Stage) -> QName:
-    """One function for each xsl:next-match and xsl:apply-imports of a large mode. It takes two ranks."""
+    """The one function for every xsl:next-match and xsl:apply-imports of a large mode. It takes two ranks."""
 
     def declare(name: QName) -> q.Function:
-        situation = stage.flow.built_in.get(rules.mode, Situation())
-        body = dispatch(
-            rules, None, stage.frame(stage.sheet.site, stage.flow.offered.get(rules, t.NOTHING), situation)
-        )
+        body = dispatch(rules, None, _frame_for_all_offers(rules, stage))
         return q.Function(name, (x.Parameter(_FROM), x.Parameter(_TO)), body)
 
     return stage.once(rules, naming.in_mode("next-rule", rules.mode), declare)
@@ -221,18 +223,14 @@ def fire(mode: QName, rule: Rule, supplied: Supplied, frame: Frame) -> x.Expr:
     return frame.at(template.site).call(stage.declare(template, stage), *arguments, context=tuple(context))
 
 
-def _applied(rules: RuleSet, nodes: x.Expr, supplied: Supplied, frame: Frame) -> x.Expr:
-    context = () if supplied is None else (x.Let(implicit.PARAMS, parameters.as_map(supplied)),)
-    return apply_mode(rules.mode, nodes, frame.stage, context)
-
-
 def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.Expr:
     """Section 6.7. The parameters are passed on, as libxslt and Saxon do in XSLT 1.0 too."""
     stage, action, node = frame.stage, rules.settings.on_no_match, x.VarRef(frame.node)
     observed = stage.flow.built_in.get(rules.mode, frame.situation).observed
+    context = () if supplied is None else (x.Let(implicit.PARAMS, parameters.as_map(supplied)),)
 
     def applied(nodes: x.Expr) -> x.Expr:
-        return _applied(rules, nodes, supplied, frame)
+        return apply_mode(rules.mode, nodes, stage, context)
 
     if action == "fail":
         return frame.error("XTDE0555", "no template rule matches, and the mode does not allow that")

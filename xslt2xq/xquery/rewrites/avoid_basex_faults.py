@@ -71,8 +71,7 @@ def _without_or_self(step: x.Step) -> x.Expr:
     if (test.uri is None) == (test.local is None):
         tests = [b.instance_of(x.CONTEXT_ITEM, test)]
     else:
-        function, value = ("local-name", test.local) if test.local else ("namespace-uri", test.uri or "")
-        tests = [b.instance_of(x.CONTEXT_ITEM, x.NodeTest(test.kind)), b.binary(b.fn(function), "=", value)]
+        tests = [b.instance_of(x.CONTEXT_ITEM, x.NodeTest(test.kind)), b.half_name(test)]
     return x.Step(step.axis, x.ANY_NODE, (*tests, *step.predicates))
 
 

@@ -22,6 +22,7 @@ _WITH_OWN_FOCUS = (x.Path, x.Filter, x.Step)
 
 
 def limit_references(module: q.Module) -> q.Module:
+    """The module's body is left alone: it uses the focus, which a function would not see."""
     return replace(
         module,
         functions=tuple(map(_limited, module.functions)),
