@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Hashable, Mapping
+from typing import Protocol
 
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Rule, RuleSet
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
+from xslt2xq.check.construction.copying import Copier
+from xslt2xq.check.evaluation.expressions import Evaluator
 from xslt2xq.check.evaluation.items import UNKNOWN, Atom, Env, Fragment, Item, Node, Value, as_node
 from xslt2xq.check.schema import VALUE
 from xslt2xq.check.summary import Output
@@ -19,17 +21,25 @@ from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.site import UNNAMED_MODE
 
-if TYPE_CHECKING:
-    from xslt2xq.check.construction.builder import Builder
-
 Arguments = tuple[tuple[QName, Value], ...]
 
 # Recursion could make new arguments for ever. Past these many, they are first blurred and then unknown.
 _EXACT_VALUES, _BLURRED_VALUES = 12, 24
 
 
+class Building(Protocol):
+    """What the dispatcher asks of the builder that calls it."""
+
+    evaluator: Evaluator
+    copier: Copier
+
+    def variable(self, variable: ast.Variable, env: Env) -> Value: ...
+
+    def template(self, template: ast.Template, env: Env, arguments: Mapping[QName, Value]) -> g.Output: ...
+
+
 class Dispatcher:
-    def __init__(self, builder: Builder, program: Program, graph: g.Graph) -> None:
+    def __init__(self, builder: Building, program: Program, graph: g.Graph) -> None:
         self._builder, self._program, self._graph = builder, program, graph
         self._evaluator, self._copier = builder.evaluator, builder.copier
         self._navigator, self._schema = builder.evaluator.navigator, builder.evaluator.schema

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
 
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
+from xslt2xq.check.evaluation.evaluating import Evaluating
 from xslt2xq.check.evaluation.items import Atom, Env, Item, Node, Value, as_node, is_in_input
 from xslt2xq.check.nesting import nested
 from xslt2xq.check.schema import VALUE
@@ -19,9 +19,6 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, FN, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
-
-if TYPE_CHECKING:
-    from xslt2xq.check.evaluation.expressions import Evaluator
 
 Outcomes = tuple[Env | None, Env | None]
 """What is known if a test holds, and if it fails; None where it cannot."""
@@ -38,7 +35,7 @@ _COMPARE: dict[str, Callable[[int, int], bool]] = {
 
 
 class Conditions:
-    def __init__(self, evaluator: Evaluator, recovers: bool) -> None:
+    def __init__(self, evaluator: Evaluating, recovers: bool) -> None:
         self._evaluator, self._navigator, self._recovers = evaluator, evaluator.navigator, recovers
 
     def split(self, test: x.Expr, env: Env) -> Outcomes:

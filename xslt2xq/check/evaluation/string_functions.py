@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check.bindings import is_open
+from xslt2xq.check.evaluation.evaluating import Evaluating
 from xslt2xq.check.evaluation.items import Env, Item, as_node
 from xslt2xq.check.schema import Schema
 from xslt2xq.xpath import nodes as x
 
-if TYPE_CHECKING:
-    from xslt2xq.check.evaluation.expressions import Evaluator
-
 _NAMELESS = ("document-node", "text", "comment")
 
 
-def string_function(evaluator: Evaluator, call: x.Call, env: Env) -> s.Strings | None:
+def string_function(evaluator: Evaluating, call: x.Call, env: Env) -> s.Strings | None:
     def text(expr: x.Expr) -> s.Strings:
         return evaluator.first_string(evaluator.value(expr, env))
 
@@ -38,7 +34,7 @@ def string_function(evaluator: Evaluator, call: x.Call, env: Env) -> s.Strings |
             return s.either(s.translate(text(first), a, b) for a in old.constants for b in new.constants)
         case "name" | "local-name" | "namespace-uri" | "generate-id":
             nodes = r.head(evaluator.value(first, env))
-            names = [_name(evaluator.schema, function, item) for item in nodes.symbols]
+            names = [_name(evaluator.navigator.schema, function, item) for item in nodes.symbols]
             return s.either(names if nodes.least and names else [*names, s.NO_TEXT])
     return None
 
