@@ -132,12 +132,12 @@ class _Analyser:
         """Enter a declaration that is named, not called with a focus of the caller's choosing."""
         if unit in self._flow.focus or isinstance(unit, ast.AttributeSet):
             return
-        focus = t.ANY.counted(not self._sheet.recovers, False)
+        focus = t.ANY.counted(not self._program.semantics.recovers, False)
         if isinstance(unit, ast.Variable):
             focus = self._program.global_focus
         elif isinstance(unit, ast.Function) and not unit.exslt:
             focus = t.EMPTY
-        elif self._sheet.recovers:
+        elif self._program.semantics.recovers:
             focus = focus._replace(kinds=t.TREE_NODE)
         sequence = isinstance(unit, ast.Function | ast.Key | ast.Accumulator)
         self._enter(unit, focus, Situation(frozenset({UNNAMED_MODE}), frozenset({None}), sequence, True))
@@ -260,7 +260,7 @@ class _Analyser:
         return frozenset((param.name, value.portable) for param, value in values if not param.tunnel)
 
     def _select(self, xpath: ast.XPath, env: Env) -> Type:
-        self._flow.types[xpath] = found = infer(xpath.tree, env.versioned(xpath.site.scope.xpath1))
+        self._flow.types[xpath] = found = infer(xpath.tree, env.versioned(xpath.site.scope.semantics.xpath1))
         return found
 
     def _body(self, body: ast.Body, env: Env, situation: Situation) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import Env, infer, is_positional
@@ -22,10 +23,14 @@ class Program:
     def __init__(self, sheet: ast.Stylesheet, options: Options, reporter: Reporter) -> None:
         self.sheet = sheet
         self.scopes = resolve(sheet, reporter)
-        self.pure_xslt1 = sheet.recovers and not self.scopes.beyond_xslt1
-        """Then every tree has a document node, and fragments are never used as sequences."""
+        principal = sheet.site.scope.semantics
+        self.semantics = replace(
+            principal,
+            libxslt=self.scopes.for_libxslt,
+            fragments=principal.recovers and not self.scopes.beyond_xslt1,
+        )
         self.unknown = (
-            t.ANY._replace(kinds=t.ITEM | t.FRAGMENT | t.TEXT_FRAGMENT) if self.pure_xslt1 else t.ANY
+            t.ANY._replace(kinds=t.ITEM | t.FRAGMENT | t.TEXT_FRAGMENT) if self.semantics.fragments else t.ANY
         )
         self.initial_template = self._initial_template(options.initial_template)
         output = sheet.outputs.get(None, {})
@@ -53,8 +58,10 @@ class Program:
 
     def condition(self, pattern: ast.XPath, env: Env | None = None) -> Condition:
         """The pattern as a test of one item."""
-        inner = (env or Env(self, {}, t.ANY, t.ANY)).moved(t.ANY).versioned(pattern.site.scope.xpath1)
-        return Reverser(lambda predicate: is_positional(predicate, inner), self.pure_xslt1).reverse(
+        inner = (
+            (env or Env(self, {}, t.ANY, t.ANY)).moved(t.ANY).versioned(pattern.site.scope.semantics.xpath1)
+        )
+        return Reverser(lambda predicate: is_positional(predicate, inner), self.semantics.fragments).reverse(
             pattern.tree
         )
 
@@ -88,7 +95,7 @@ class Program:
     def _value_type(self, variable: ast.Variable, env: Env) -> Type:
         select, body = variable.content.select, variable.content.body
         if select:
-            value = infer(select.tree, env.versioned(select.site.scope.xpath1))
+            value = infer(select.tree, env.versioned(select.site.scope.semantics.xpath1))
             one_tree = value.origins == t.ELSEWHERE and not value.many and value.kinds & t.NODE == value.kinds
             return t.converted(
                 value._replace(origins=frozenset({variable})) if one_tree else value, variable.type
@@ -97,7 +104,7 @@ class Program:
             return t.converted(t.ANY if body else t.EMPTY, variable.type)
         if not body:
             return Type(t.STRING)
-        if not self.pure_xslt1:
+        if not self.semantics.fragments:
             return Type(t.DOCUMENT, origins=frozenset({variable}))
         if variable not in self.scopes.made_into_nodes and self.writes_only_text(body):
             return Type(t.TEXT_FRAGMENT, origins=t.ELSEWHERE)

@@ -65,7 +65,7 @@ def rank_rules(sheet: ast.Stylesheet, reverse: Callable[[ast.XPath], Condition])
     for order, template in enumerate(sheet.templates):
         if template.match:
             for tree in alternatives(template.match.tree):
-                default = default_priority(tree, xslt1=sheet.recovers)
+                default = default_priority(tree, xslt1=sheet.site.scope.semantics.recovers)
                 priority = default if template.priority is None else template.priority
                 found.append(
                     (

@@ -108,7 +108,7 @@ class _Resolver:
     def unit(self, unit: ast.Unit) -> None:
         self._unit, place = unit, _Place({})
         self._note(unit)
-        self.scopes.for_libxslt = self.scopes.for_libxslt or unit.site.scope.for_libxslt
+        self.scopes.for_libxslt = self.scopes.for_libxslt or unit.site.scope.semantics.libxslt
         if isinstance(unit, ast.Template | ast.Function):
             if isinstance(unit, ast.Template) and unit.match:
                 self._expression(unit.match, place, pattern=True)
@@ -123,7 +123,7 @@ class _Resolver:
             self.scopes.base_uris.add(node.site.scope.base_uri)
         later = isinstance(node, _LATER) or (isinstance(node, ast.Function) and not node.exslt)
         later = later or (isinstance(node, ast.Sequence) and node.content.select is not None)
-        if later or not node.site.scope.xpath1 or getattr(node, "type", None):
+        if later or not node.site.scope.semantics.xpath1 or getattr(node, "type", None):
             self.scopes.beyond_xslt1 = True
 
     def _need(self, other: ast.Unit) -> None:
@@ -225,7 +225,7 @@ class _Resolver:
         declared = {param.name: param for param in template.params if not param.tunnel}
         given = {param.name: param for param in call.params if not param.tunnel}
         for key, param in given.items():
-            if key not in declared and not call.site.scope.xpath1:
+            if key not in declared and not call.site.scope.semantics.xpath1:
                 message = f"the template {name} has no parameter {key.lexical}"
                 raise param.site.error("XTSE0680", message, did_you_mean(key, declared))
         for key, param in declared.items():
@@ -304,7 +304,7 @@ class _Resolver:
         name, count = call.name, arity(call)
         # In XSLT 1.0, calling an unknown extension is an error only if the call is reached.
         if (
-            site.scope.xpath1
+            site.scope.semantics.xpath1
             and (name.uri not in RESERVED or site.scope.forwards)
             and isinstance(call, x.Call)
         ):

@@ -240,7 +240,7 @@ def constant_name(node: ast.Element | ast.Attribute) -> QName | None:
         return None
     if prefix in ("xml", "xmlns") or uri in (XML, "http://www.w3.org/2000/xmlns/"):
         return None  # the reserved prefixes and namespaces have rules of their own
-    if not prefix and isinstance(node, ast.Attribute) and scope.xpath1:
+    if not prefix and isinstance(node, ast.Attribute) and scope.semantics.xpath1:
         prefix = next((known for known, bound in scope.namespaces.items() if known and bound == uri), "")
     return QName(uri, local, prefix if uri else "")
 

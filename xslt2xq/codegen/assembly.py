@@ -90,7 +90,7 @@ def _translate(stage: Stage) -> x.Expr:
     result = pass_parents(stage, result)
     if stage.program.returns_sequence and stage.last:
         return result
-    if stage.sheet.recovers and result_shape(stage).attributes:
+    if stage.program.semantics.recovers and result_shape(stage).attributes:
         result = b.rt("children", result)
     separator = stage.sheet.outputs.get(None, {}).get("item-separator", "#absent")
     return b.document(result if separator == "#absent" else b.rt("separated", result, str(separator)))

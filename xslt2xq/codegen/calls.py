@@ -50,7 +50,7 @@ def lower_call(call: x.Call, frame: Frame) -> x.Expr:
         return _object_type(args[0], frame)
     if name == xs("QName") and x.PLACEHOLDER not in args:
         return cast_to_qname("cast as", lowered[0], x.SequenceType(name, "?"), frame)
-    safe = frame.xpath1 and name.local in functions.XPATH1
+    safe = frame.semantics.xpath1 and name.local in functions.XPATH1
     return x.Call(name, tuple(lowered), origin=None if safe else frame.site.location)
 
 
@@ -123,7 +123,12 @@ def _own_call(function: ast.Function, args: Arguments, frame: Frame) -> x.Expr:
     lowered = []
     for arg, param in zip(args, function.params, strict=True):
         value = frame.lower(arg)
-        if frame.xpath1 and param.type and param.type.occurrence in ("", "?") and arg is not x.PLACEHOLDER:
+        if (
+            frame.semantics.xpath1
+            and param.type
+            and param.type.occurrence in ("", "?")
+            and arg is not x.PLACEHOLDER
+        ):
             kind = {xs("string"): "s", xs("double"): "d"}.get(param.type.item, "x")  # type: ignore[arg-type]
             value = _argument(arg, kind, 1, function.name, frame)
         lowered.append(value)
@@ -136,7 +141,7 @@ def _argument(arg: x.Expr, kind: str, at: int, function: QName, frame: Frame) ->
         return value
     if kind == "u":
         return sources.uri_argument(value, frame)
-    if not frame.xpath1 and function.uri not in _EXSLT_PREFIXES:
+    if not frame.semantics.xpath1 and function.uri not in _EXSLT_PREFIXES:
         return value
     type = frame.type(arg)
     if kind == "s" or (function.local == "concat" and function.uri == FN):
@@ -171,7 +176,11 @@ def cast_to_qname(op: str, value: x.Expr, target: x.SequenceType, frame: Frame) 
 
 def _converting(convert: Callable[[x.Expr, t.Type, Frame], x.Expr]) -> Handler:
     def handler(call: x.Call, frame: Frame) -> x.Expr | None:
-        return convert(frame.lower(call.args[0]), frame.type(call.args[0]), frame) if frame.xpath1 else None
+        return (
+            convert(frame.lower(call.args[0]), frame.type(call.args[0]), frame)
+            if frame.semantics.xpath1
+            else None
+        )
 
     return handler
 
@@ -195,7 +204,7 @@ def _not(call: x.Call, frame: Frame) -> x.Expr:
 
 def _sum(call: x.Call, frame: Frame) -> x.Expr | None:
     type = frame.type(call.args[0])
-    if not frame.xpath1 or len(call.args) > 1 or not type.kinds & t.NODE:
+    if not frame.semantics.xpath1 or len(call.args) > 1 or not type.kinds & t.NODE:
         return None
     return totals.running_total(call.args[0], frame) or b.fn(
         "sum", conversions.numbers(frame.lower(call.args[0]), type, frame), x.Literal("0e0", "double")
@@ -204,7 +213,7 @@ def _sum(call: x.Call, frame: Frame) -> x.Expr | None:
 
 def _format_number(call: x.Call, frame: Frame) -> x.Expr:
     stage, formats = frame.stage, frame.stage.sheet.decimal_formats
-    if stage.options.target == "basex" and stage.sheet.recovers:
+    if stage.options.target == "basex" and stage.program.semantics.recovers:
         # BaseX takes an "e" in a picture's suffix for the start of an exponent.
         formats = {
             name: {"exponent-separator": "\ufdd4", **own} for name, own in {None: {}, **formats}.items()

@@ -25,7 +25,7 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
     else:
         value = values.simple_content(node.content, frame, first_only=True)
     serialized = (
-        stage.last and stage.options.result != "tree" and (frame.situation.final or stage.program.pure_xslt1)
+        stage.last and stage.options.result != "tree" and (frame.situation.final or frame.semantics.fragments)
     )
     plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&\r")
     if node.unescaped and frame.escapable and serialized and not plain and not _writes_plain_text(stage):
@@ -161,7 +161,7 @@ def _content(
         *sets,
         *(q.Constructor("attribute", values.template(value, frame), name) for name, value in moved),
     ]
-    repair = "content" if stage.sheet.recovers else "attributes-once"
+    repair = "content" if stage.program.semantics.recovers else "attributes-once"
     shapes = [stage.shapes.of([instruction], focus) for instruction in node.body]
     end = max((at + 1 for at, one in enumerate(shapes) if one.attributes), default=0)
     head, tail = node.body[:end], node.body[end:]
@@ -216,7 +216,7 @@ def _as_link(name: QName | None, value: x.Expr, frame: Frame) -> x.Expr:
     html = (
         program.sheet.outputs.get(None, {}).get("method") == "html" and frame.stage.options.result != "tree"
     )
-    return b.rt("link", value) if html and program.pure_xslt1 and program.scopes.for_libxslt else value
+    return b.rt("link", value) if html and frame.semantics.fragments and frame.semantics.libxslt else value
 
 
 def leaf(node: ast.Leaf, frame: Frame) -> x.Expr:
@@ -259,9 +259,11 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
         cases.append(("element", q.Constructor("element", content, None, b.fn("node-name", item))))
     if focus.kinds & t.DOCUMENT:
         inside = frame._replace(env=frame.env.moved(focus.restricted(t.DOCUMENT)))
-        pure = frame.stage.program.pure_xslt1
         cases.append(
-            ("document-node", inside.body(node.body) if pure else values.document(node.body, inside))
+            (
+                "document-node",
+                inside.body(node.body) if frame.semantics.fragments else values.document(node.body, inside),
+            )
         )
     if cases and focus.only(t.ELEMENT | t.DOCUMENT):
         otherwise = cases.pop()[1]
@@ -287,7 +289,7 @@ def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
     value, type = values.typed(node.select, frame)
     if held := conversions.held_string(value):
         return b.text(held)
-    if frame.stage.program.pure_xslt1 and not type.only(t.NODE):
+    if frame.semantics.fragments and not type.only(t.NODE):
         value = (
             b.rt("copy-of", value)
             if type.kinds & t.NODE or type.many

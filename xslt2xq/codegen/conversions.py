@@ -43,7 +43,7 @@ def string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
         return value
     if isinstance(value, x.Literal) and value.type == "integer":
         return x.Literal(value.value.lstrip("0") or "0")
-    if type.kinds & t.DOUBLE and frame.xslt1:
+    if type.kinds & t.DOUBLE and frame.semantics.plain_numbers:
         found: x.Expr = b.rt("to-string" if type.one(t.DOUBLE | t.INTEGER) else "string", value)
     else:
         found = held_string(value) or b.fn("string", first(value, type))
@@ -66,7 +66,7 @@ def number(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
     if type.one(t.DOUBLE | t.INTEGER):
         return value
     value = held_string(value) or value
-    if frame.xslt1 and type.kinds & t.TEXTUAL:
+    if frame.semantics.plain_numbers and type.kinds & t.TEXTUAL:
         return b.rt("to-number", first(value, type)) if type.only(t.TEXTUAL) else b.rt("number", value)
     return b.fn("number", first(value, type))
 

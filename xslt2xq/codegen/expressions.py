@@ -27,7 +27,11 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
         case x.VarRef():
             return _variable(expr, frame)
         case x.Literal(value, kind):
-            widened = kind in ("integer", "decimal") and frame.xpath1 and frame.type(expr).kinds == t.DOUBLE
+            widened = (
+                kind in ("integer", "decimal")
+                and frame.semantics.xpath1
+                and frame.type(expr).kinds == t.DOUBLE
+            )
             return x.Literal(value + "e0", "double") if widened else expr
         case x.Step():
             return _step(expr, frame)
@@ -59,7 +63,7 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
                 if _is_nothing(items)
                 else x.Filter(items, lower(predicate, frame.within(frame.type(base))))
             )
-        case x.Unary(op, operand) if frame.xpath1 and frame.type(expr).kinds == t.DOUBLE:
+        case x.Unary(op, operand) if frame.semantics.xpath1 and frame.type(expr).kinds == t.DOUBLE:
             return x.Unary(op, conversions.double(lower(operand, frame), frame.type(operand), frame))
         case x.Flwor(clauses, result) | x.Quantified(_, clauses, result):
             lowered = []
@@ -148,12 +152,12 @@ def _logic(op: str, operands: tuple[x.Expr, ...], frame: Frame) -> x.Expr:
 
 def _binary(expr: x.Binary, frame: Frame) -> x.Expr:
     op, collation = expr.op, frame.site.scope.collation
-    if frame.xpath1 and op in x.ARITHMETIC:
+    if frame.semantics.xpath1 and op in x.ARITHMETIC:
         return conversions.arithmetic(expr, frame)
     types = [frame.type(expr.left), frame.type(expr.right)] if collation != CODEPOINT_COLLATION else []
     if types and op in x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS:
         textual = all(type.kinds & t.TEXTUAL for type in types)
-        if textual and (not frame.xpath1 or op in ("=", "!=") or op in x.VALUE_COMPARISONS):
+        if textual and (not frame.semantics.xpath1 or op in ("=", "!=") or op in x.VALUE_COMPARISONS):
             left, right = lower(expr.left, frame), lower(expr.right, frame)
             one, other = frame.stage.variable("left"), frame.stage.variable("right")
             test = b.binary(b.rt("collate", one, other, collation), op, 0)
@@ -162,10 +166,10 @@ def _binary(expr: x.Binary, frame: Frame) -> x.Expr:
             return x.Quantified(
                 "some", (x.For(one, b.fn("data", left)), x.For(other, b.fn("data", right))), test
             )
-    if frame.xpath1 and op in x.GENERAL_COMPARISONS:
+    if frame.semantics.xpath1 and op in x.GENERAL_COMPARISONS:
         return conversions.comparison(expr, frame)
     left, right = lower(expr.left, frame), lower(expr.right, frame)
-    if frame.xpath1 and op == "to":
+    if frame.semantics.xpath1 and op == "to":
         left, right = (
             conversions.first(left, frame.type(expr.left)),
             conversions.first(right, frame.type(expr.right)),
@@ -182,7 +186,7 @@ def _root(frame: Frame) -> x.Expr:
     if focus.kinds == t.DOCUMENT:
         return frame.focus()
     root = b.fn("root", frame.focus())
-    if frame.stage.program.pure_xslt1 or focus.origins == t.SOURCE:
+    if frame.semantics.rooted or focus.origins == t.SOURCE:
         return root
     return x.TypeOp("treat as", root, x.SequenceType(x.NodeTest("document-node")), frame.site.location)
 

@@ -34,7 +34,7 @@ class Index(NamedTuple):
     def builder(self, stage: Stage) -> QName:
         def declare(name: QName) -> q.Function:
             root = stage.variable("root")
-            kinds = t.DOCUMENT if stage.program.pure_xslt1 else t.TREE_NODE
+            kinds = t.DOCUMENT if stage.program.semantics.rooted else t.TREE_NODE
             frame = stage.frame(self.site, t.EMPTY).moved(root, t.Type(kinds, origins=t.ANYWHERE))
             body = implicit.afresh(self.build(frame), x.VarRef(root))
             return q.Function(name, (x.Parameter(root),), body, None, self.comment, self.site.location)

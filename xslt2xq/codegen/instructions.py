@@ -49,7 +49,7 @@ def translate(body: ast.Body, frame: Frame) -> x.Expr:
         notes = []
     result = _nested(runs, frame)
     if (
-        not frame.stage.program.pure_xslt1
+        not frame.semantics.fragments
         and not frame.loop
         and any(isinstance(node, ast.ResultDocument) for node in body[:-1])
     ):
@@ -100,8 +100,12 @@ def _message(node: ast.Message, frame: Frame) -> x.Expr:
     items = b.sequence(
         [*([values.expression(content.select, frame)] if content.select else []), inside.body(content.body)]
     )
-    text = values.text_of(items) if frame.xslt1 and not content.select else b.rt("message-text", items)
-    if not frame.xslt1:
+    text = (
+        values.text_of(items)
+        if frame.semantics.xslt1_instructions and not content.select
+        else b.rt("message-text", items)
+    )
+    if not frame.semantics.xslt1_instructions:
         # An error in a message does not stop the transformation (section 23.1).
         text = q.Try(text, (q.Catch(_ANY_ERROR, x.VarRef(ERROR_VARIABLES[1])),))
     terminate = values.template(node.terminate, frame) if node.terminate else x.Literal("no")
@@ -111,7 +115,11 @@ def _message(node: ast.Message, frame: Frame) -> x.Expr:
     if node.error_code:
         named = values.resolved_name(values.template(node.error_code, frame), "", "XTDE0030", frame)
         code = q.Try(named, (q.Catch(_ANY_ERROR, code),))
-    value = [] if frame.xslt1 else [q.Try(b.document(items), (q.Catch(_ANY_ERROR, x.EMPTY),))]
+    value = (
+        []
+        if frame.semantics.xslt1_instructions
+        else [q.Try(b.document(items), (q.Catch(_ANY_ERROR, x.EMPTY),))]
+    )
     stop = values.located(b.fn("error", code, text, *value), frame)
     return (
         stop

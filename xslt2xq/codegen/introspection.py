@@ -22,7 +22,7 @@ def _name(call: x.Call, frame: Frame) -> QName | x.Expr:
     text = frame.lower(call.args[0])
     if isinstance(text, x.Literal) and (name := scope.resolve(text.value, default)):
         return name
-    text = conversions.string(text, frame.type(call.args[0]), frame) if frame.xpath1 else text
+    text = conversions.string(text, frame.type(call.args[0]), frame) if frame.semantics.xpath1 else text
     return b.rt("clark", values.resolved_name(text, default, properties.name_error(function), frame))
 
 
@@ -33,8 +33,8 @@ def _among(name: QName | x.Expr, names: Iterable[str], hint: str, frame: Frame) 
 
 
 def _system_property(call: x.Call, frame: Frame) -> x.Expr:
-    name, known = _name(call, frame), properties.system_properties(frame.xslt1)
-    if frame.xslt1 and name == QName(XSL, "version"):
+    name, known = _name(call, frame), properties.system_properties(frame.semantics.xslt1_instructions)
+    if frame.semantics.xslt1_instructions and name == QName(XSL, "version"):
         return x.Literal("1e0", "double")
     if isinstance(name, QName):
         return x.Literal(known.get(name, ""))
@@ -45,11 +45,16 @@ def _system_property(call: x.Call, frame: Frame) -> x.Expr:
 
 
 def _available_properties(call: x.Call, frame: Frame) -> x.Expr:
-    return b.sequence(map(b.qname, properties.system_properties(frame.xslt1)))
+    return b.sequence(map(b.qname, properties.system_properties(frame.semantics.xslt1_instructions)))
 
 
 def _element_available(call: x.Call, frame: Frame) -> x.Expr:
-    return _among(_name(call, frame), properties.available_elements(frame.xslt1), "available-elements", frame)
+    return _among(
+        _name(call, frame),
+        properties.available_elements(frame.semantics.xslt1_instructions),
+        "available-elements",
+        frame,
+    )
 
 
 def _type_available(call: x.Call, frame: Frame) -> x.Expr:

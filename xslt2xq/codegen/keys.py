@@ -37,7 +37,7 @@ def lower_key(call: x.Call, frame: Frame) -> x.Expr:
 
 def _comparable(key: ast.Key, value: x.Expr, type: t.Type, frame: Frame) -> tuple[x.Expr, bool]:
     """The values as map keys that are the same just when XSLT finds them equal, and whether there is one."""
-    as_strings = not key.composite and (key.site.scope.xpath1 or type.only(t.TEXTUAL))
+    as_strings = not key.composite and (key.site.scope.semantics.xpath1 or type.only(t.TEXTUAL))
     if as_strings:
         value = conversions.strings(value, type, frame)
     if key.collation != CODEPOINT_COLLATION:
@@ -59,7 +59,9 @@ def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:
     known = index.known(top_type.origins, frame) if top_type.only(t.NODE) and not top_type.optional else None
     node = conversions.nodes(frame.lower(top), top_type)
     whole = len(call.args) == 2 or top_type.only(t.DOCUMENT)
-    if known and (stage.program.pure_xslt1 or top_type.origins == t.SOURCE or top_type.only(t.DOCUMENT)):
+    if known and (
+        stage.program.semantics.rooted or top_type.origins == t.SOURCE or top_type.only(t.DOCUMENT)
+    ):
         found = b.get(known, sought) if single else b.rt("look-up", known, sought)
         return found if whole else b.rt("within", found, node)
 
@@ -73,7 +75,10 @@ def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:
             lambda found: b.rt("look-up", found, wanted),
             lambda: _scan(key, wanted, inner),
         )
-        parameters = x.Parameter(wanted), x.Parameter(root, None if stage.program.pure_xslt1 else _DOCUMENT)
+        parameters = (
+            x.Parameter(wanted),
+            x.Parameter(root, None if stage.program.semantics.rooted else _DOCUMENT),
+        )
         return q.Function(
             name,
             parameters,
@@ -100,7 +105,7 @@ def _scan(key: ast.Key, wanted: QName, frame: Frame) -> x.Expr:
     nodes, node, found = _nodes_and_values(key, frame)
     same = (
         b.binary(found, "=", wanted)
-        if key.site.scope.xpath1 and not key.composite
+        if key.site.scope.semantics.xpath1 and not key.composite
         else b.rt("share-a-key", found, wanted)
     )
     return b.flwor([x.For(node, nodes), q.Where(same)], node)

@@ -118,7 +118,7 @@ def for_each_group(node: ast.ForEachGroup, frame: Frame) -> x.Expr:
 def analyze_string(node: ast.AnalyzeString, frame: Frame) -> x.Expr:
     stage = frame.stage
     value, type = values.typed(node.select, frame)
-    text = conversions.string(value, type, frame) if frame.xpath1 else value
+    text = conversions.string(value, type, frame) if frame.semantics.xpath1 else value
     flags = values.template(node.flags, frame) if node.flags else x.Literal("")
     parts, item = stage.variable("parts"), stage.variable("text")
     inside = frame.moved(item, t.Type(t.STRING))

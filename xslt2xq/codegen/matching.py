@@ -43,7 +43,7 @@ def reversed_test(pattern: ast.XPath, condition: Condition, frame: Frame) -> x.E
         frame.node, possible if test.kind == "node" else t.passing(possible, test)
     )
     predicates = b.all_of(map(inside.lower, condition.predicates))
-    if condition.predicates and not inside.xslt1 and _may_fail(pattern.tree):
+    if condition.predicates and inside.semantics.forgives_patterns and _may_fail(pattern.tree):
         predicates = _or_no_match(b.fn("boolean", _guard_positions(predicates)))
     if inside.stage.program.scopes.references(pattern.tree).calls_function("regex-group"):
         predicates = b.flwor([x.Let(implicit.MATCH, x.EMPTY)], predicates)
@@ -122,7 +122,7 @@ def all_matches(pattern: ast.XPath, frame: Frame) -> x.Expr:
         program.condition(ast.XPath(pattern.site, one), frame.env).kinds != ALL_KINDS
         for one in alternatives(pattern.tree)
     )
-    if plain and nodes_only and (frame.xslt1 or not _may_fail(pattern.tree)):
+    if plain and nodes_only and not (frame.semantics.forgives_patterns and _may_fail(pattern.tree)):
         found = frame.lower(match_set(pattern.tree))
         if frame.env.focus.only(t.DOCUMENT):
             return found

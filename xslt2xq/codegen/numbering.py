@@ -23,7 +23,7 @@ def number(node: ast.Number, frame: Frame) -> x.Expr:
     if node.select:
         value, type = values.typed(node.select, frame)
         item = frame.stage.variable("node")
-        value = conversions.first(value, type) if frame.xpath1 else value
+        value = conversions.first(value, type) if frame.semantics.xpath1 else value
         checked = values.converted(value, type, x.SequenceType(x.ANY_NODE), frame)
         numbers = b.let(item, checked, _count(node, frame.moved(item, type.restricted(t.NODE))))
     elif frame.env.focus.one(t.NODE):
@@ -37,7 +37,7 @@ def number(node: ast.Number, frame: Frame) -> x.Expr:
 
 def _formatted_value(node: ast.Number, select: ast.XPath, frame: Frame) -> x.Expr:
     value, type = values.typed(select, frame)
-    if not frame.xpath1:
+    if not frame.semantics.xpath1:
         return _format(node, values.located(b.rt("whole-numbers", value), frame), not type.many, frame)
     if any(b.is_call(select.tree, name) for name in ("position", "last")):
         return _format(node, value, True, frame)
@@ -46,7 +46,9 @@ def _formatted_value(node: ast.Number, select: ast.XPath, frame: Frame) -> x.Exp
     formatted = _format(node, b.rt("whole-numbers", given), True, frame)
     fits = b.all_of(
         [
-            b.binary(given, "ge", 0 if not frame.xslt1 else x.Literal("0.5", "decimal")),
+            b.binary(
+                given, "ge", 0 if not frame.semantics.xslt1_instructions else x.Literal("0.5", "decimal")
+            ),
             b.binary(b.binary(given, "-", given), "eq", 0),
         ]
     )
@@ -56,9 +58,14 @@ def _formatted_value(node: ast.Number, select: ast.XPath, frame: Frame) -> x.Exp
 def _format(node: ast.Number, numbers: x.Expr, single: bool, frame: Frame) -> x.Expr:
     options = {name: values.template(option, frame) for name, option in node.options.items()}
     picture = options.pop("format", x.Literal("1"))
-    if frame.xslt1 and not node.value and node.level == "any":
+    if frame.semantics.xslt1_instructions and not node.value and node.level == "any":
         numbers = b.filtered(b.sequence([numbers, 0]), 1)
-    elif frame.xslt1 and not node.value and picture != x.Literal("1") and (node.count or node.start):
+    elif (
+        frame.semantics.xslt1_instructions
+        and not node.value
+        and picture != x.Literal("1")
+        and (node.count or node.start)
+    ):
         # With nothing to count, XSLT 1.0 processors leave out the punctuation too.
         counted = frame.stage.variable("numbers")
         formatted = _punctuated(x.VarRef(counted), single, picture, options, frame)
@@ -93,7 +100,7 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
     def numbered(item: x.Expr, build: Callable[[Frame], x.Expr], slowly: x.Expr) -> x.Expr:
         if not indexable or (not count and node.level == "any" and node.start):
             return slowly
-        key = node.level == "any", *((p.tree, p.site.scope.xpath1) if p else None for p in patterns)
+        key = node.level == "any", *((p.tree, p.site.scope.semantics.xpath1) if p else None for p in patterns)
         hint, comment = (
             f"numbers-{naming.loop_hint(count.tree) if count else 'by-name'}",
             naming.provenance("xsl:number", node.site, None),
@@ -133,7 +140,7 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
     if starts:
         # XSLT 1.0 counts only below the node where counting starts; later versions count that node too.
         ancestors = b.rt(
-            "after" if frame.xslt1 else "not-before",
+            "after" if frame.semantics.xslt1_instructions else "not-before",
             ancestors,
             b.path(current, x.Step("ancestor-or-self", x.ANY_NODE, (starts, b.expr(1)))),
         )

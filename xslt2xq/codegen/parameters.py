@@ -36,7 +36,7 @@ def _has_short_default(param: ast.Variable) -> bool:
         return False
     tree = select.tree if select else x.EMPTY
     plain = isinstance(tree, x.Literal) or tree in (x.EMPTY, b.TRUE, b.FALSE)
-    return plain or (tree is x.CONTEXT_ITEM and param.site.scope.xpath1)
+    return plain or (tree is x.CONTEXT_ITEM and param.site.scope.semantics.xpath1)
 
 
 def _key(name: QName) -> str:

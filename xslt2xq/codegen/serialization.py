@@ -22,7 +22,9 @@ def method_of(output: ast.Output, shape: Shape, stage: Stage) -> str | None:
     """The output method, unless it takes the result itself to tell."""
     if "method" in output:
         return str(output["method"])
-    methods = {"xml" if m == "xhtml" and stage.sheet.recovers else m for m in shape.methods} - {NOTHING_YET}
+    methods = {"xml" if m == "xhtml" and stage.program.semantics.recovers else m for m in shape.methods} - {
+        NOTHING_YET
+    }
     return None if len(methods) > 1 else next(iter(methods), "xml")
 
 
@@ -35,9 +37,9 @@ def parameters(output: ast.Output, method: str, stage: Stage) -> dict[str, ast.O
     found.pop("build-tree", None)
     if found.get("item-separator") == "#absent":
         del found["item-separator"]
-    if method == "html" and "html-version" not in found and stage.sheet.recovers:
+    if method == "html" and "html-version" not in found and stage.program.semantics.recovers:
         found.setdefault("version", "4.0")
-    if stage.sheet.recovers:
+    if stage.program.semantics.recovers:
         _make_harmless(found, method)
     for name in ("doctype-system", "doctype-public"):
         if found.get(name) == "":
@@ -87,10 +89,10 @@ def settings(output: ast.Output, method: str | None, result: x.Expr, stage: Stag
     if method:
         return _as_map(parameters(output, method, stage))
     xml, html, xhtml = (parameters(output, name, stage) for name in ("xml", "html", "xhtml"))
-    if stage.sheet.recovers and {"version", "html-version", "standalone"}.isdisjoint(output):
+    if stage.program.semantics.recovers and {"version", "html-version", "standalone"}.isdisjoint(output):
         own = {name: value for name, value in xml.items() if name in (*output, "use-character-maps")}
         return b.rt("xml-or-html", result, _as_map(own))
-    methods = {"xml": xml, "html": html, "xhtml": xml if stage.sheet.recovers else xhtml}
+    methods = {"xml": xml, "html": html, "xhtml": xml if stage.program.semantics.recovers else xhtml}
     return b.get(
         b.mapping({name: _as_map(found) for name, found in methods.items()}), b.rt("default-method", result)
     )
@@ -108,14 +110,14 @@ def serialized(result: x.Expr, chosen: x.Expr, stage: Stage) -> x.Expr:
 def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
     """A secondary result travels, serialized, in a processing instruction of the principal one."""
     stage, situation = frame.stage, frame.situation
-    if not situation.final and not stage.sheet.recovers:
+    if not situation.final and not stage.program.semantics.recovers:
         return frame.error(
             "XTDE1480", "xsl:result-document cannot run while a variable or function is evaluated"
         )
     if not stage.last:
         raise node.site.error(None, f"only the last stylesheet of a chain can use {node.site.tag}")
     principal = node.href is None or node.href.constant == ""
-    if situation.captured and stage.sheet.recovers:
+    if situation.captured and stage.program.semantics.recovers:
         frame.warn("inside a variable, this document is written only if the variable is copied to the result")
     if not principal and stage.options.result in ("output", "tree"):
         frame.warn(

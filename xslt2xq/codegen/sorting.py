@@ -86,8 +86,12 @@ def ordering(sorts: Sequence[ast.Sort], key: Key, frame: Frame) -> tuple[list[x.
         )
         settings.append(x.Let(options, values.located(checked, site)))
         value, type = key(sort)
-        if site.xpath1:
-            value = conversions.string(value, type, site) if site.xslt1 else conversions.first(value, type)
+        if site.semantics.xpath1:
+            value = (
+                conversions.string(value, type, site)
+                if site.semantics.xslt1_instructions
+                else conversions.first(value, type)
+            )
         collated = sort.site.scope.collation != CODEPOINT_COLLATION or {"lang", "case-order", "collation"} & {
             *given
         }
@@ -111,15 +115,16 @@ def _is_plain(options: dict[str, str], frame: Frame) -> bool:
 def _fixed(value: x.Expr, type: t.Type, options: dict[str, str], frame: Frame) -> list[q.OrderSpec]:
     descending, data_type = (
         options.get("order") == "descending",
-        options.get("data-type", "text" if frame.xslt1 and frame.stage.program.pure_xslt1 else ""),
+        options.get("data-type", "text" if frame.semantics.fragments else ""),
     )
     if data_type == "number":
         return [
             q.OrderSpec(
-                conversions.number(value, type, frame) if frame.xpath1 else b.fn("number", value), descending
+                conversions.number(value, type, frame) if frame.semantics.xpath1 else b.fn("number", value),
+                descending,
             )
         ]
-    if frame.xpath1:
+    if frame.semantics.xpath1:
         value = conversions.string(value, type, frame) if data_type else conversions.first(value, type)
     elif data_type:
         value = b.fn("string", value)

@@ -150,7 +150,10 @@ def _own_module(frame: Frame) -> x.Expr:
 
 def load(uris: x.Expr, frame: Frame, constant: bool = False) -> x.Expr:
     """The documents at some resolved URIs. XSLT 1.0 goes on without one that cannot be read."""
-    found = b.rt("readable-documents" if frame.xslt1 else "documents", _confined(uris, frame.stage))
+    found = b.rt(
+        "readable-documents" if frame.semantics.xslt1_instructions else "documents",
+        _confined(uris, frame.stage),
+    )
     return _loaded(found, constant, frame)
 
 
@@ -159,7 +162,7 @@ def _document(call: x.Call, frame: Frame) -> x.Expr:
     references, type = frame.lower(call.args[0]), frame.type(call.args[0])
     if len(call.args) == 1 and references == x.Literal("") and scope.base_uri == scope.module.uri:
         return _own_module(frame)
-    if not type.only(t.TEXTUAL) and frame.xpath1 and not type.kinds & t.NODE:
+    if not type.only(t.TEXTUAL) and frame.semantics.xpath1 and not type.kinds & t.NODE:
         references = conversions.string(references, type, frame)
     if len(call.args) == 2:
         base = conversions.first(frame.lower(call.args[1]), frame.type(call.args[1]))
@@ -181,7 +184,7 @@ def _doc(call: x.Call, frame: Frame) -> x.Expr:
     if not call.args and frame.stage.options.confine is not None:
         return frame.error("FODC0002", "the default collection lies outside the only folder that may be read")
     uris = [
-        conversions.first(frame.lower(arg), frame.type(arg)) if frame.xpath1 else frame.lower(arg)
+        conversions.first(frame.lower(arg), frame.type(arg)) if frame.semantics.xpath1 else frame.lower(arg)
         for arg in call.args
     ]
     found = x.Call(call.name, tuple(uri_argument(uri, frame) for uri in uris), origin=frame.site.location)
@@ -190,7 +193,7 @@ def _doc(call: x.Call, frame: Frame) -> x.Expr:
 
 def _id(call: x.Call, frame: Frame) -> x.Expr:
     ids, node = (frame.lower(arg) for arg in call.args)
-    if frame.xpath1:
+    if frame.semantics.xpath1:
         ids = conversions.strings(ids, frame.type(call.args[0]), frame)
     stage = frame.stage
     if not strips(stage) or not frame.type(call.args[1]).origins & t.SOURCE:
@@ -203,7 +206,7 @@ def _uri_of_node(call: x.Call, frame: Frame) -> x.Expr:
     if frame.stage.program.scopes.base_uris - {frame.stage.sheet.site.scope.base_uri}:
         frame.warn(f"{call.name.local}() of a temporary tree is always that of the principal stylesheet")
     node = frame.lower(call.args[0])
-    node = conversions.first(node, frame.type(call.args[0])) if frame.xpath1 else node
+    node = conversions.first(node, frame.type(call.args[0])) if frame.semantics.xpath1 else node
     if call.name.local == "document-uri" and strips(frame.stage):
         node = x.Filter(node, x.Step("self", x.NodeTest("document-node")))
     return x.Call(call.name, (_twin(node, frame.stage),))

@@ -21,6 +21,7 @@ from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
+from xslt2xq.xslt.semantics import Semantics, within
 from xslt2xq.xslt.site import Reporter, Site
 
 
@@ -83,7 +84,7 @@ class Stage:
         ):
             return False
         variables = (type for node, type in self.flow.types.items() if isinstance(node, ast.Variable))
-        return self.program.pure_xslt1 and not any(type.kinds & t.FRAGMENT for type in variables)
+        return self.program.semantics.fragments and not any(type.kinds & t.FRAGMENT for type in variables)
 
     @cached_property
     def writes_cdata(self) -> bool:
@@ -129,7 +130,7 @@ class Stage:
         return q.generated(hint, self.names.identities)
 
     def frame(self, site: Site, focus: t.Type, situation: Situation | None = None) -> Frame:
-        env = Env(self.program, {}, focus, focus, site.scope.xpath1)
+        env = Env(self.program, {}, focus, focus, site.scope.semantics.xpath1)
         return Frame(self, env, site, situation or Situation(observed=True, captured=True))
 
 
@@ -156,16 +157,11 @@ class Frame(NamedTuple):
     loop: ast.Iterate | None = None
 
     @property
-    def xpath1(self) -> bool:
-        return self.env.xpath1
-
-    @property
-    def xslt1(self) -> bool:
-        """XSLT 1.0 itself, as against a backwards-compatible part of a later stylesheet."""
-        return self.env.xpath1 and self.stage.sheet.recovers
+    def semantics(self) -> Semantics:
+        return within(self.stage.program.semantics, self.site.scope.semantics)
 
     def at(self, site: Site) -> Frame:
-        return self._replace(site=site, env=self.env.versioned(site.scope.xpath1))
+        return self._replace(site=site, env=self.env.versioned(site.scope.semantics.xpath1))
 
     def type(self, expr: x.Expr) -> t.Type:
         return infer(expr, self.env)

@@ -47,5 +47,11 @@ def running_total(nodes: x.Expr, frame: Frame) -> x.Expr | None:
         )
 
     comment = naming.provenance("sum() of earlier siblings", frame.site, None)
-    index = Index((nodes, frame.xslt1), f"totals-{naming.loop_hint(nodes)}", frame.site, comment, build)
+    index = Index(
+        (nodes, frame.semantics.plain_numbers),
+        f"totals-{naming.loop_hint(nodes)}",
+        frame.site,
+        comment,
+        build,
+    )
     return b.get(index.of_source(frame.stage), b.fn("generate-id", frame.focus()))

@@ -35,14 +35,14 @@ def condition(xpath: ast.XPath, frame: Frame) -> x.Expr:
 def items(xpath: ast.XPath, frame: Frame) -> tuple[x.Expr, t.Type]:
     """What a loop runs over."""
     value, type = typed(xpath, frame)
-    return conversions.nodes(value, type, required=frame.stage.program.pure_xslt1), type
+    return conversions.nodes(value, type, required=frame.semantics.fragments), type
 
 
 def string(xpath: ast.XPath, frame: Frame, separator: x.Expr | None = None) -> x.Expr:
     """Section 5.7.2. XSLT 1.0 takes only the first item."""
     frame = frame.at(xpath.site)
     value, type = frame.lower(xpath.tree), frame.type(xpath.tree)
-    if (frame.xpath1 and separator is None) or not (type.many or type.kinds & t.FUNCTION):
+    if (frame.semantics.xpath1 and separator is None) or not (type.many or type.kinds & t.FUNCTION):
         return conversions.string(value, type, frame)
     return _joined(value, type, separator or x.Literal(" "))
 
@@ -82,7 +82,11 @@ def simple_content(
     if content.select:
         return string(content.select, frame, separator if first_only else separator or x.Literal(" "))
     body = frame._replace(escapable=False).writing(observed=False).body(content.body)
-    if spaced and not frame.xslt1 and not frame.stage.program.writes_only_text(content.body):
+    if (
+        spaced
+        and not frame.semantics.xslt1_instructions
+        and not frame.stage.program.writes_only_text(content.body)
+    ):
         separator = x.Literal(" ")
     found = (
         text_of(body)
@@ -135,7 +139,7 @@ def content_items(content: ast.Content, frame: Frame) -> x.Expr:
 
 def document(body: ast.Body, frame: Frame) -> x.Expr:
     content = frame.writing(observed=False).body(body)
-    if frame.stage.sheet.recovers and frame.stage.shapes.of(body, frame.env.focus).attributes:
+    if frame.semantics.recovers and frame.stage.shapes.of(body, frame.env.focus).attributes:
         content = b.rt("children", content)
     return b.document(content)
 
@@ -146,8 +150,8 @@ def variable_value(variable: ast.Variable, frame: Frame) -> x.Expr:
     if content.select or not content.body:
         return expression(content.select, frame) if content.select else x.EMPTY if variable.type else _NO_TEXT
     frame = frame.writing(observed=variable.type is not None, captured=True)
-    frame = frame._replace(escapable=program.pure_xslt1)
-    if not program.pure_xslt1:
+    frame = frame._replace(escapable=frame.semantics.fragments)
+    if not frame.semantics.fragments:
         value = (
             for_type(frame.body(content.body), variable.type)
             if variable.type

@@ -453,8 +453,3 @@ class Stylesheet(Located):
     context_item: ContextItem
     overridden: tuple[Unit, ...]
     """Declarations that never run, but whose static errors still count."""
-
-    @property
-    def recovers(self) -> bool:
-        """XSLT 1.0 processors recover from errors that later versions report."""
-        return self.version < 2

@@ -32,7 +32,7 @@ def parse_stylesheet(modules: Modules, reporter: Reporter) -> ast.Stylesheet:
 class _DeclarationParser:
     def __init__(self, modules: Modules, reporter: Reporter) -> None:
         self._modules, self._reporter = modules, reporter
-        self._recovers = modules.root.scope.xpath1
+        self._recovers = modules.root.scope.semantics.recovers
         self._overridden: list[ast.Unit] = []
         self._instructions = InstructionParser(self._aliases(), reporter)
 

@@ -131,7 +131,7 @@ class InstructionParser:
         tag, fallbacks = element.site.tag, element.named("fallback")
         known = (name.removeprefix(XSL_PREFIX) for name in vocabulary.ELEMENTS)
         unknown = element.xsl and element.name not in vocabulary.ELEMENTS
-        if unknown and not (element.scope.forwards and (fallbacks or element.scope.xpath1)):
+        if unknown and not (element.scope.forwards and (fallbacks or element.scope.semantics.xpath1)):
             raise element.site.error(
                 "XTSE0010", f"XSLT has no element {tag}", did_you_mean(element.name.local, known)
             )
@@ -158,7 +158,7 @@ class InstructionParser:
 
     def _value_of(self, element: Element) -> ast.Instruction:
         content = self.content(element)
-        if element.scope.xpath1 and not content.select and not content.body:
+        if element.scope.semantics.xpath1 and not content.select and not content.body:
             raise element.site.error("XTSE0870", f"{element.site.tag} needs a select attribute")
         return ast.ValueOf(element.site, content, element.flag("disable-output-escaping"))
 
@@ -312,7 +312,7 @@ class InstructionParser:
         value = element.optional_expression("value")
         if (
             value
-            and not element.scope.xpath1
+            and not element.scope.semantics.xpath1
             and {"select", "level", "count", "from"} & element.attributes.keys()
         ):
             raise element.site.error("XTSE0975", "value excludes select, level, count and from")

@@ -55,7 +55,7 @@ def literal_element(
 def _aliased(name: QName, aliases: Aliases, scope: Scope) -> QName:
     """XSLT 1.0 changes the namespace and keeps the prefix."""
     prefix, uri = aliases.get(name.uri, (name.prefix, name.uri))
-    return QName(uri, name.local, name.prefix if scope.xpath1 and uri and name.uri else prefix)
+    return QName(uri, name.local, name.prefix if scope.semantics.xpath1 and uri and name.uri else prefix)
 
 
 def _namespaces(aliases: Aliases, scope: Scope) -> dict[str, str]:
@@ -63,7 +63,7 @@ def _namespaces(aliases: Aliases, scope: Scope) -> dict[str, str]:
     copied = {
         prefix: uri for prefix, uri in scope.namespaces.items() if uri != XSL and uri not in scope.excluded
     }
-    if scope.xpath1:
+    if scope.semantics.xpath1:
         aliased = {prefix: aliases.get(uri, ("", uri))[1] for prefix, uri in copied.items()}
         return {prefix: uri for prefix, uri in aliased.items() if uri}
     targets = {uri for _, uri in aliases.values()}

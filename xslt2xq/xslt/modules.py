@@ -91,7 +91,9 @@ class _Loader:
         module = Module(
             name, uri, functools.cache(parsed.lines), lambda: _markup(document), self._reporter.fail
         )
-        scope = Scope(module, uri, {})
+        scope = Scope(
+            module, uri, {}, principal_version=reference.scope.principal_version if reference else None
+        )
         node = _embedded(document, fragment, reference) if fragment and reference else document.getroot()
         root = open_element(node, scope, self.statics)
         if root is None:

@@ -62,12 +62,12 @@ def fill(element: Element, node: Any, statics: StaticValues) -> Element:
     spec = vocabulary.ELEMENTS.get(element.name)
     keeps_space = element.xsl == "text" or (
         element.scope.preserve_space
-        and (not spec or spec.holds_text or not (spec.content or element.scope.xpath1))
+        and (not spec or spec.holds_text or not (spec.content or element.scope.semantics.xpath1))
     )
     text = node.text or ""
     for child in node:
         if child.tag is etree.Comment:
-            if not keeps_space and element.scope.for_libxslt:  # it strips each side on its own
+            if not keeps_space and element.scope.semantics.libxslt:  # it strips each side on its own
                 element.children += [text] * bool(text.strip(SPACE))
                 text = ""
             element.children.append(Remark(child.text or ""))
@@ -123,7 +123,9 @@ def _expression_scope(element: Element, prefix: str) -> Scope:
 def _content_scope(element: Element, prefix: str) -> Scope:
     scope = element.scope
     if element.xsl != "output" and (version := element.decimal(prefix + "version", "XTSE0110")) is not None:
-        scope = replace(scope, version=float(version))
+        scope = replace(
+            scope, version=float(version), principal_version=scope.principal_version or float(version)
+        )
     if (mode := element.token(prefix + "default-mode")) is not None:
         name = UNNAMED_MODE if mode == "#unnamed" else resolve_name(element.at(prefix + "default-mode"), mode)
         scope = replace(scope, default_mode=name)
@@ -133,7 +135,7 @@ def _content_scope(element: Element, prefix: str) -> Scope:
     ):
         raise element.site.error("XTSE0020", "default-validation must be preserve or strip")
     extensions = _listed_namespaces(element, prefix + "extension-element-prefixes", "XTSE1430", "XTSE1430")
-    if not RESERVED.isdisjoint(extensions) and not scope.xpath1:
+    if not RESERVED.isdisjoint(extensions) and not scope.semantics.xpath1:
         raise element.site.error("XTSE0085", "a reserved namespace cannot hold extension instructions")
     excluded = _listed_namespaces(element, prefix + "exclude-result-prefixes", "XTSE0808", "XTSE0809")
     space = element.token(XML_SPACE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import html
 import re
 from collections.abc import Callable, Mapping
@@ -11,6 +12,7 @@ from typing import NamedTuple
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.xpath.builder import NameContext
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, XML, QName, split_name
+from xslt2xq.xslt.semantics import Semantics, of_version
 
 UNNAMED_MODE, CURRENT_MODE, ALL_MODES = (QName("", name) for name in ("#unnamed", "#current", "#all"))
 
@@ -38,6 +40,8 @@ class Scope:
     base_uri: str
     namespaces: Mapping[str, str]
     version: float = 3.0
+    principal_version: float | None = None
+    """None until the principal module's root has been read."""
     element_namespace: str = ""
     collation: str = CODEPOINT_COLLATION
     excluded: frozenset[str] = frozenset()
@@ -46,22 +50,19 @@ class Scope:
     expand_text: bool = False
     preserve_space: bool = False
 
-    @property
-    def xpath1(self) -> bool:
-        return self.version < 2
+    @functools.cached_property
+    def semantics(self) -> Semantics:
+        """A stylesheet that uses EXSLT is taken to be written for libxslt."""
+        exslt = any(uri.startswith(_EXSLT) for uri in self.namespaces.values())
+        return of_version(self.version, self.principal_version or self.version, exslt)
 
     @property
     def forwards(self) -> bool:
         return self.version > 3 or 1 < self.version < 2
 
     @property
-    def for_libxslt(self) -> bool:
-        """A stylesheet that uses EXSLT is taken to be written for libxslt, whose ways then count."""
-        return self.xpath1 and any(uri.startswith(_EXSLT) for uri in self.namespaces.values())
-
-    @property
     def names(self) -> NameContext:
-        return NameContext(self.namespaces, self.element_namespace, self.xpath1)
+        return NameContext(self.namespaces, self.element_namespace, self.semantics.xpath1)
 
     def resolve(self, text: str, default: str = "") -> QName | None:
         """The name that an EQName stands for here; None if it is malformed or its prefix is unbound."""
@@ -133,7 +134,7 @@ class Reporter:
 
     def tolerate(self, site: Site, code: str, message: str) -> None:
         """An error that XSLT 1.0 processors let pass."""
-        if not site.scope.xpath1:
+        if not site.scope.semantics.xpath1:
             raise site.error(code, message)
         self.warn(site.warning(f"{message}; it is ignored"))
 

@@ -44,7 +44,7 @@ def summarize(program: Program, schema: Schema, defaults: bool) -> Output:
     watched = 0
     for rule in (rule for mode in modes for rule in program.rules(mode).rules if rule.condition.predicates):
         watched |= schema.passing(rule.condition.test).may if rule.condition.test.name else 0
-    graph = g.Graph(spaced=not program.pure_xslt1)
+    graph = g.Graph(spaced=not program.semantics.fragments)
     result = Builder(program, Navigator(schema, watched, defaults), graph).start()
     graph.complete()
     return result
@@ -149,7 +149,9 @@ class Builder:
             case ast.Text():
                 return constructors.text(node, constructors.template_string(evaluator, node.value, env))
             case ast.ValueOf():
-                return constructors.text(node, self._string(node.content, env, node.site.scope.xpath1))
+                return constructors.text(
+                    node, self._string(node.content, env, node.site.scope.semantics.xpath1)
+                )
             case ast.Number():
                 return g.text(node, constructors.number_string(node))
             case ast.LiteralElement():

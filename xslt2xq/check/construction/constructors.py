@@ -19,7 +19,7 @@ def template_string(evaluator: Evaluator, template: ast.ValueTemplate, env: Env)
     return s.concatenate(
         s.constant(part)
         if isinstance(part, str)
-        else selected_string(evaluator, part, env, part.site.scope.xpath1)
+        else selected_string(evaluator, part, env, part.site.scope.semantics.xpath1)
         for part in template.parts
     )
 

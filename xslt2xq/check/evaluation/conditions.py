@@ -35,8 +35,8 @@ _COMPARE: dict[str, Callable[[int, int], bool]] = {
 
 
 class Conditions:
-    def __init__(self, evaluator: Evaluating, recovers: bool) -> None:
-        self._evaluator, self._navigator, self._recovers = evaluator, evaluator.navigator, recovers
+    def __init__(self, evaluator: Evaluating) -> None:
+        self._evaluator, self._navigator = evaluator, evaluator.navigator
 
     def split(self, test: x.Expr, env: Env) -> Outcomes:
         test = x.unparenthesized(test)
@@ -74,9 +74,8 @@ class Conditions:
             return None, item
         subject = tested.symbols[0]
         passed, failed = self.filter(condition.predicates, env.visiting(subject))
-        # After XSLT 1.0, an error in a pattern means that it does not match (section 5.5.4).
-        xslt1 = self._recovers and pattern.site.scope.xpath1
-        decided = tested.least and (xslt1 or not any(map(_may_raise, x.walk(pattern.tree))))
+        forgiven = pattern.site.scope.semantics.forgives_patterns
+        decided = tested.least and not (forgiven and any(map(_may_raise, x.walk(pattern.tree))))
         return passed, failed if decided else item
 
     def _may_be_number(self, predicate: x.Expr, env: Env) -> bool:

@@ -54,7 +54,7 @@ class Evaluator:
         self, program: Program, navigator: Navigator, graph: Graph, global_value: Callable[[QName], Value]
     ) -> None:
         self.navigator, self.schema = navigator, navigator.schema
-        self.conditions = Conditions(self, program.sheet.recovers)
+        self.conditions = Conditions(self)
         self._program, self._graph, self._global_value = program, graph, global_value
         self._static_types = StaticTypes(program)
         self._keyed: dict[ast.KeyPart, Value] = {}
@@ -143,11 +143,11 @@ class Evaluator:
                     return found
             case x.Call(name) if name.uri == FN and (called := self._call(expr, env)):
                 return called
-        return _of_type(self._static_types(expr, env.scope.xpath1))
+        return _of_type(self._static_types(expr, env.scope.semantics.xpath1))
 
     def _is_positional(self, predicate: x.Expr, env: Env) -> bool:
         return uses_position(predicate) or bool(
-            self._static_types(predicate, env.scope.xpath1).kinds & t.NUMBER
+            self._static_types(predicate, env.scope.semantics.xpath1).kinds & t.NUMBER
         )
 
     def _step(self, step: x.Step, env: Env) -> Value:
@@ -235,7 +235,7 @@ class Evaluator:
     def _is_in_order(self, expr: x.Expr) -> bool:
         while isinstance(expr := x.unparenthesized(expr), x.Filter):
             expr = expr.base
-        return self._program.pure_xslt1 or isinstance(expr, x.Step | x.Symbol | x.Chain | x.Path)
+        return self._program.semantics.fragments or isinstance(expr, x.Step | x.Symbol | x.Chain | x.Path)
 
     def _are_apart(self, expr: x.Expr, nodes: Value) -> bool:
         types = mask_of(node.type for item in nodes.symbols if (node := as_node(item)))

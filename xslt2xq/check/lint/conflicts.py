@@ -34,7 +34,7 @@ def conflicts(program: Program, flow: Flow) -> tuple[list[Finding], set[Rule]]:
             winners = [] if rule in continued else _shadows(rule, better)
             # A rule of several modes is dead only if it is so in each.
             shadows[rule] = winners if shadows.get(rule, winners) else []
-            findings += () if winners else _tie(rule, better, program.sheet.recovers)
+            findings += () if winners else _tie(rule, better, program.semantics.recovers)
     for rule, winners in shadows.items():
         if winners and not any(_overrides(winner, rule) for winner in winners):
             findings.append(_shadowed(rule, winners))

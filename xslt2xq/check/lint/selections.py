@@ -98,7 +98,7 @@ class Selector:
                     self._select(operand, place)
                 if isinstance(expr, x.Call) and (called := self._call(expr, place)) is not None:
                     return called
-        kinds = self._static_types(expr, self._xpath.site.scope.xpath1).kinds
+        kinds = self._static_types(expr, self._xpath.site.scope.semantics.xpath1).kinds
         return schema.everything if kinds & (t.NODE | t.FUNCTION) else ATOMS
 
     def _roots(self, focus: int) -> int:

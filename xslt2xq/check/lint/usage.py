@@ -122,7 +122,9 @@ class Usage:
     ) -> Iterator[Finding]:
         if isinstance(node, ast.CallTemplate):
             called = self._sheet.named_templates.get(node.name)
-            called = called if node.site.scope.xpath1 else None  # later versions make it a static error
+            called = (
+                called if node.site.scope.semantics.xpath1 else None
+            )  # later versions make it a static error
             targets, whom = [called] if called else None, f"the template {node.name.lexical} does not declare"
         else:
             known = self._complete and node in self._flow.selections

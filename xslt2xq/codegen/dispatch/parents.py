@@ -21,7 +21,7 @@ def pass_parents(stage: Stage, result: x.Expr) -> x.Expr:
     renamed = {
         name: stage.names.fresh(name.local.replace("apply-templates", "apply-to-children", 1))
         for name, calls in stage.dispatchers.items()
-        if stage.program.pure_xslt1 and all(_are_children(nodes) for _, nodes in calls)
+        if stage.program.semantics.fragments and all(_are_children(nodes) for _, nodes in calls)
     }
     callers = {caller for name in renamed for caller, _ in stage.dispatchers[name]}
 

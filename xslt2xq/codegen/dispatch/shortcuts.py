@@ -28,7 +28,7 @@ def below(rules: RuleSet, frame: Frame) -> x.Expr | None:
     if (
         rules.settings.on_no_match != "text-only-copy"
         or rules.settings.typed
-        or not frame.stage.program.pure_xslt1
+        or not frame.semantics.fragments
     ):
         return None
     wanted: list[Rule] = []

@@ -1,0 +1,54 @@
+"""The choices that hang on the XSLT version, and on the processor that a stylesheet was written for."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass, replace
+
+
+@dataclass(frozen=True)
+class Semantics:
+    """Of one place in a stylesheet. Code asks this record, and never compares a version."""
+
+    xpath1: bool
+    """Backwards compatibility holds here: XPath 1.0's conversions, and the first item for a sequence."""
+    recovers: bool
+    """The principal module is XSLT 1.0, whose processors recover from errors that later versions report."""
+    libxslt: bool = False
+    """Where processors differ, libxslt's habits count."""
+    fragments: bool = False
+    """Nothing in the whole stylesheet goes beyond XSLT 1.0's values, which only analysis can tell.
+
+    A variable's content is then a result tree fragment, and never a sequence.
+    """
+
+    @property
+    def rooted(self) -> bool:
+        """Every tree has a document node."""
+        return self.fragments
+
+    @property
+    def xslt1_instructions(self) -> bool:
+        """Instructions and XSLT's functions act as in 1.0, and not as a later processor's compatible ones."""
+        return self.xpath1 and self.recovers
+
+    @property
+    def plain_numbers(self) -> bool:
+        """As text, a number has no exponent, plus sign or INF."""
+        return self.xslt1_instructions
+
+    @property
+    def forgives_patterns(self) -> bool:
+        """An error in a pattern means that it does not match (section 5.5.4)."""
+        return not self.xslt1_instructions
+
+
+@functools.cache
+def of_version(version: float, principal_version: float, libxslt: bool) -> Semantics:
+    return Semantics(version < 2, principal_version < 2, libxslt and version < 2)
+
+
+@functools.cache
+def within(whole: Semantics, place: Semantics) -> Semantics:
+    """The semantics of a place, with what analysis found of the whole stylesheet."""
+    return replace(whole, xpath1=place.xpath1)
