@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from xslt2xq import dialects
 from xslt2xq.analysis.program import Program
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.assembly import assemble
@@ -14,11 +15,8 @@ from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.options import Options
 from xslt2xq.stack import with_deep_stack
 from xslt2xq.xquery.module_printer import print_module
-from xslt2xq.xquery.rewrites.avoid_basex_faults import avoid_basex_faults
 from xslt2xq.xquery.rewrites.drop_unused import drop_unused
 from xslt2xq.xquery.rewrites.keep_tail_calls import keep_tail_calls
-from xslt2xq.xquery.rewrites.limit_references import limit_references
-from xslt2xq.xquery.rewrites.mend_basex_functions import mend_basex_functions
 from xslt2xq.xquery.rewrites.thread_variables import thread_variables
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.loader import load_file, load_text
@@ -69,10 +67,8 @@ def _compile(sheets: list[ast.Stylesheet], options: Options, reporter: Reporter)
     module = thread_variables(module, implicit.ALL)
     module = drop_unused(module)
     module = keep_tail_calls(module)
-    if options.target == "basex":
-        module = avoid_basex_faults(mend_basex_functions(module))
-    else:
-        module = limit_references(module)
+    for rewrite in dialects.named(options.target).rewrites:
+        module = rewrite(module)
     text, origins = print_module(module)
 
     parameters = {str(v.name): None for sheet in sheets for v in sheet.variables.values() if v.is_param}

@@ -10,10 +10,11 @@ from pathlib import Path
 from types import UnionType
 from typing import Any
 
+from xslt2xq import dialects
 from xslt2xq.xpath.names import LOCAL, OUTPUT, RESERVED, RUNTIME
 
 DISPATCHES = ("auto", "reverse-pattern", "match-node-set")
-TARGETS = ("standard", "basex")
+TARGETS = dialects.NAMES
 RESULTS = ("output", "tree", "documents")
 FILES = "files"
 """The result that `run` asks for: as "documents", but each entry is [text, encoding]."""

@@ -62,8 +62,8 @@ def assemble(programs: Sequence[Program], options: Options, reporter: Reporter) 
     module = replace(
         module,
         library=options.library,
-        target=options.target,
-        copies_nodes=not stages[0].shares_nodes,
+        runtime=stages[0].dialect.runtime,
+        engine_options=dict(filter(None, [stages[0].dialect.node_sharing_option] * stages[0].shares_nodes)),
         comment=f"Compiled by xslt2xq from {files}",
         base_uri=sources.query_base_uri(stages[-1]) if any(stage.uses_base_uri for stage in stages) else None,
         decimal_formats={
@@ -117,7 +117,7 @@ def _main_module(
 def _alone(stage: Stage, result: x.Expr, ending: Ending) -> q.Module:
     variables = [q.Variable(stage.input, _context_item(stage)), *stage.variables]
     functions = stage.functions
-    if stage.options.target == "basex" and (circular := circular_variables(variables, functions)):
+    if not stage.dialect.allows_circular_variables and (circular := circular_variables(variables, functions)):
         carried = carry_globals(
             variables, functions, result, circular, implicit.ENVIRONMENT, stage.names.fresh
         )

@@ -213,11 +213,8 @@ def _sum(call: x.Call, frame: Frame) -> x.Expr | None:
 
 def _format_number(call: x.Call, frame: Frame) -> x.Expr:
     stage, formats = frame.stage, frame.stage.sheet.decimal_formats
-    if stage.options.target == "basex" and stage.program.semantics.recovers:
-        # BaseX takes an "e" in a picture's suffix for the start of an exponent.
-        formats = {
-            name: {"exponent-separator": "\ufdd4", **own} for name, own in {None: {}, **formats}.items()
-        }
+    if (needed := stage.dialect.xslt1_decimal_format) and frame.semantics.recovers:
+        formats = {name: {**needed, **own} for name, own in {None: {}, **formats}.items()}
     lowered = [_argument(arg, kind, 1, call.name, frame) for arg, kind in zip(call.args, "nss", strict=False)]
 
     def declared(name: QName | None) -> QName:

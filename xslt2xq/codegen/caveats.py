@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, QName
@@ -29,12 +27,4 @@ def _difference(call: x.Call, frame: Frame) -> str | None:
             QName(FN, lost) in scopes.functions for lost in _LOST_IN_COPIES
         ):
             return f"the nodes that {name}() makes keep neither their base URI nor unparsed entities"
-        case "format-date" | "format-dateTime" if frame.stage.options.target == "basex" and _asks_for_a_week(
-            call
-        ):
-            return "BaseX does not number weeks as ISO 8601 does, so [W] and [w] can differ"
-    return None
-
-
-def _asks_for_a_week(call: x.Call) -> bool:
-    return isinstance(picture := call.args[1], x.Literal) and bool(re.search(r"\[\s*[Ww]", picture.value))
+    return frame.stage.dialect.call_caveat(call)

@@ -65,8 +65,7 @@ def _direct(
     frame: Frame,
 ) -> x.Expr:
     kept, content = _content(node, attributes, frame)
-    if frame.stage.options.target == "basex" and (namespaces or (name.uri and not name.prefix)):
-        # BaseX applies a direct constructor's namespaces to all that is made while it runs.
+    if not frame.stage.dialect.scopes_direct_namespaces and (namespaces or (name.uri and not name.prefix)):
         extra = {prefix: uri for prefix, uri in namespaces.items() if prefix != name.prefix}
         start = [
             q.Constructor("namespace", x.Literal(uri), None, x.Literal(prefix))
@@ -279,7 +278,7 @@ def _namespaces_of_item(frame: Frame) -> x.Expr:
         not frame.per_element
         or frame.env.focus.origins != t.SOURCE
         or stage.embedded
-        or stage.options.target == "basex"
+        or not stage.dialect.finds_namespaces_quickly
     ):
         return copied
     return b.if_(stage.constant("has-namespaces", b.rt("has-namespaces", sources.source(stage))), copied)

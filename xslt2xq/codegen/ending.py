@@ -77,8 +77,7 @@ class Ending:
                 if wanted == "tree"
                 else (self.documents(result), {"method": "adaptive"})
             )
-        # BaseX leaves the mark out of UTF-16 unless it is asked for.
-        marked = self._stage.options.target == "basex" and self.encoding.upper() == "UTF-16"
+        marked = not self._stage.dialect.marks_utf16 and self.encoding.upper() == "UTF-16"
         outer: dict[str, ast.OutputValue] = {"byte-order-mark": True} if marked else {}
         outer |= {name: self._output[name] for name in ("byte-order-mark",) if name in self._output}
         parameters = (

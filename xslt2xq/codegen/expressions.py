@@ -57,7 +57,7 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
             return lower(inner, frame)
         case x.Filter(base, predicate):
             items = conversions.nodes(lower(base, frame), frame.type(base), required=False)
-            # Saxon would refuse a predicate on nothing, for its absent focus.
+            # An engine would refuse a predicate on nothing, for its absent focus.
             return (
                 items
                 if _is_nothing(items)
@@ -232,12 +232,12 @@ def _path(path: x.Path, frame: Frame) -> x.Expr:
 def _step(step: x.Step, frame: Frame) -> x.Expr:
     inside = frame.within(frame.type(step)) if step.predicates else frame
     if step.axis == "attribute" and frame.env.focus.one(t.DOCUMENT):
-        return x.EMPTY  # Saxon would refuse the attributes that it thinks a copy of this node gets
+        return x.EMPTY  # An engine would refuse the attributes that it thinks a copy of this node gets
     if step.axis == "namespace":
         return _namespace_step(step, frame, inside)
     if step.predicates:
         step = x.Step(step.axis, step.test, tuple(lower(predicate, inside) for predicate in step.predicates))
-    moved = _from_attribute(step, frame) if frame.stage.options.target == "basex" else step
+    moved = frame.stage.dialect.step_from_attribute(step) if frame.env.focus.kinds & t.ATTRIBUTE else step
     plain = moved if frame.inner else x.Path(frame.focus(), moved)
     if step.axis not in _FROM_OWNER or not _may_be_namespace(frame):
         return plain
@@ -250,18 +250,6 @@ def _step(step: x.Step, frame: Frame) -> x.Expr:
     found = b.fn("reverse", nodes) if backwards else nodes
     is_namespace = b.instance_of(frame.focus(), x.NodeTest("namespace-node"))
     return found if frame.env.focus.kinds == t.NAMESPACE else x.If(is_namespace, found, plain)
-
-
-def _from_attribute(step: x.Step, frame: Frame) -> x.Expr:
-    """BaseX gives an attribute siblings, and lets the later attributes of its element follow it."""
-    if not frame.env.focus.kinds & t.ATTRIBUTE:
-        return step
-    other = b.not_(b.instance_of(x.CONTEXT_ITEM, x.NodeTest("attribute")))
-    if step.axis.endswith("-sibling"):
-        return x.If(other, step, x.EMPTY)
-    if step.axis == "following" and step.test.kind in ("node", "attribute"):
-        return x.Step(step.axis, step.test, (other, *step.predicates))
-    return step
 
 
 def _namespace_step(step: x.Step, frame: Frame, inside: Frame) -> x.Expr:

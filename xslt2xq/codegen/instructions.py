@@ -137,7 +137,7 @@ def _try(node: ast.Try, frame: Frame) -> x.Expr:
     ]
     if node.content.select:
         return q.Try(body, tuple(q.Catch(*handler) for handler in handlers))
-    # Saxon cannot take back what it has written, so the body is finished inside an array first.
+    # An engine may be unable to take back what it has written, so the body is finished inside an array first.
     caught = q.Try(
         x.Array((body,)), tuple(q.Catch(errors, x.Array((result,))) for errors, result in handlers)
     )

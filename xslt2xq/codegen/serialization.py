@@ -44,8 +44,8 @@ def parameters(output: ast.Output, method: str, stage: Stage) -> dict[str, ast.O
     for name in ("doctype-system", "doctype-public"):
         if found.get(name) == "":
             del found[name]
-    if stage.options.target == "basex" and method in ("html", "xhtml"):
-        found["indent"] = False  # it indents inline elements too, which shows on the page
+    if not stage.dialect.indents_html and method in ("html", "xhtml"):
+        found["indent"] = False
     if stage.marks_unescaped:
         own = found.get("use-character-maps", {})
         found["use-character-maps"] = UNESCAPED | dict(own if isinstance(own, Mapping) else {})

@@ -139,6 +139,6 @@ def _fixed(value: x.Expr, type: t.Type, options: dict[str, str], frame: Frame) -
         return [caseless, q.OrderSpec(value, descending != (options["case-order"] == "lower-first"))]
     elif options.get("lang"):
         collation = f"{UCA_COLLATION}?lang={options['lang']}"
-    if frame.stage.options.target == "basex" and "numeric=yes" in collation:
-        frame.warn("BaseX ignores numeric=yes in a collation")
+    if caveat := frame.stage.dialect.collation_caveat(collation):
+        frame.warn(caveat)
     return [q.OrderSpec(value, descending, None if collation == CODEPOINT_COLLATION else collation)]

@@ -99,7 +99,7 @@ def _resolved(uri: x.Expr, frame: Frame) -> x.Expr:
     if (
         stage.options.confine is None
         and stage.last
-        and not (stage.options.target == "basex" and "%" in base)  # BaseX decodes a declared base URI
+        and (stage.dialect.keeps_escaped_base_uri or "%" not in base)
         and urljoin(base, "x") == urljoin(query_base_uri(stage), "x")
     ):
         stage.uses_base_uri = True

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from xslt2xq import dialects
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import Flow, Situation
 from xslt2xq.analysis.inference import Env, infer
@@ -15,6 +16,7 @@ from xslt2xq.analysis.rules import RuleSet
 from xslt2xq.analysis.shapes import Shapes
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.naming import Names
+from xslt2xq.dialects.dialect import Dialect
 from xslt2xq.options import Options
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
@@ -73,9 +75,13 @@ class Stage:
         return self.program.sheet
 
     @cached_property
+    def dialect(self) -> Dialect:
+        return dialects.named(self.options.target)
+
+    @cached_property
     def shares_nodes(self) -> bool:
-        """Whether BaseX need not copy what goes into a constructor, as no path goes through the result."""
-        if self.options.target != "basex" or self.options.result != "output" or self.embedded:
+        """Whether a constructor need not copy what goes into it, as no path goes through the result."""
+        if not self.dialect.node_sharing_option or self.options.result != "output" or self.embedded:
             return False
         if (
             self.sheet.space_rules
@@ -218,7 +224,7 @@ class Frame(NamedTuple):
 
     def copied(self, items: x.Expr, type: t.Type) -> x.Expr:
         """XQuery copies whatever goes into a constructor, so most copies need no code."""
-        # An element that BaseX shares would lose the namespaces that it inherits.
+        # A shared element would lose the namespaces that it inherits.
         shared = self.stage.shares_nodes and type.kinds & t.ELEMENT
         return b.rt("copy", items) if shared or (self.situation.observed and type.kinds & t.NODE) else items
 

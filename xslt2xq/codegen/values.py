@@ -120,7 +120,7 @@ def text_of(nodes: x.Expr) -> x.Expr:
 
 
 def for_type(items: x.Expr, declared: x.SequenceType | None) -> x.Expr:
-    """Where text is about to be atomized, skip the node: Saxon's XQuery drops one that is empty."""
+    """Where text is about to be atomized, skip the node: an engine may drop one that is empty."""
     if declared is None or not isinstance(declared.item, QName):
         return items
     match items:

@@ -82,7 +82,7 @@ class _ModulePrinter(Printer):
         return self.mark(_NO_ORIGIN) + self.print(body, "")
 
     def linked_helpers(self) -> list[str]:
-        texts = runtime.link(self.helpers, self._module.target)
+        texts = runtime.link(self.helpers, self._module.runtime)
         for prefix, uri in spelling.OWN_PREFIXES.items():
             if any(re.search(rf"(?<![\w-]){prefix}:\w", text) for text in texts):
                 self.prefixes.claim(prefix, uri)
@@ -102,8 +102,8 @@ class _ModulePrinter(Printer):
             lines.append(
                 f"declare option {self.prefixes.name(QName(OUTPUT, option))} {spelling.string(value)};"
             )
-        if not module.copies_nodes:
-            lines.append('declare option db:copynode "false";')
+        for option, value in module.engine_options.items():
+            lines.append(f"declare option {option} {spelling.string(value)};")
         if module.context_type:
             lines.append(f"declare context item{self.typed(module.context_type)} external;")
         return lines

@@ -165,9 +165,10 @@ class Module:
     functions: tuple[Function, ...]
     body: Expr | None = None
     library: str | None = None
-    target: str = "standard"
-    copies_nodes: bool = True
-    """False lets BaseX put a node into a constructor without copying it."""
+    runtime: str | None = None
+    """The folder of the helpers that take the place of the usual ones."""
+    engine_options: Mapping[str, str] = field(default_factory=dict)
+    """By their names as written, with a prefix that the engine predeclares."""
     comment: str | None = None
     base_uri: str | None = None
     context_type: SequenceType | None = None

@@ -25,14 +25,14 @@ class Helper(NamedTuple):
     calls: tuple[Key, ...]
 
 
-def link(wanted: Iterable[Key], target: str = "standard") -> list[str]:
+def link(wanted: Iterable[Key], folder: str | None = None) -> list[str]:
     """The text of these functions and of all that they call, in a fixed order."""
     found: dict[Key, str] = {}
     pending = list(wanted)
     while pending:
         key = pending.pop()
         if key not in found:
-            found[key], calls = _helper(key, target)
+            found[key], calls = _helper(key, folder or ".")
             pending += calls
     return [found[key] for key in sorted(found)]
 
@@ -48,9 +48,9 @@ def declarations(folder: str = ".") -> dict[str, list[str]]:
 
 
 @functools.cache
-def _helper(key: Key, target: str) -> Helper:
-    """A target's own folder holds the functions in which it differs."""
-    for text in declarations(target).get(key[0]) or declarations()[key[0]]:
+def _helper(key: Key, folder: str) -> Helper:
+    """A dialect's own folder holds the functions in which it differs."""
+    for text in declarations(folder).get(key[0]) or declarations()[key[0]]:
         code = _OPAQUE.sub(lambda match: "" if match[0].startswith("(") else "0", text)
         own, *calls = (
             (match[1], int(match[2]) if match[2] else _arity(code, match.end()))

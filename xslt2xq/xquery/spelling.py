@@ -49,7 +49,7 @@ def content(value: str) -> str:
 
 
 def attribute(value: str) -> str:
-    # Saxon misreads a doubled brace here when quotes or a real brace follow.
+    # An engine may misread a doubled brace here when quotes or a real brace follow.
     return _IN_ATTRIBUTE.sub(lambda match: _reference(match) if match[0] in "{}" else _escape(match), value)
 
 

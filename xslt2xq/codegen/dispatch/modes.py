@@ -224,7 +224,7 @@ def fire(mode: QName, rule: Rule, supplied: Supplied, frame: Frame) -> x.Expr:
 
 
 def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.Expr:
-    """Section 6.7. The parameters are passed on, as libxslt and Saxon do in XSLT 1.0 too."""
+    """Section 6.7. The parameters are passed on, as processors do in XSLT 1.0 too."""
     stage, action, node = frame.stage, rules.settings.on_no_match, x.VarRef(frame.node)
     observed = stage.flow.built_in.get(rules.mode, frame.situation).observed
     context = () if supplied is None else (x.Let(implicit.PARAMS, parameters.as_map(supplied)),)

@@ -3,7 +3,7 @@
 declare variable $title := $source/doc/title;    ->   declare function local:title($globals) { ... };
 ... $title ...                                        ... local:title($globals) ...
 
-A library needs this for what depends on the source or a parameter, and BaseX for a circular variable.
+A library needs this for what depends on the source or a parameter, and some engines for a circular variable.
 The map is filled in order of dependency. A value that is missing from it, because it failed or is part of a
 cycle, is worked out where it is used, so an error shows only if XSLT would have met it.
 """

@@ -35,7 +35,7 @@ def drop_unused(module: q.Module) -> q.Module:
     for variable in module.variables:
         key = variable_key(variable.name)
         if body and key in kept and key not in mentioned and _is_context(variable.value):
-            # BaseX has a context item for this variable only if it meets it outside any function.
+            # An engine may have a context item for this variable only if it meets it outside any function.
             body = b.let(QName("", "_"), variable.name, body)
     # Engines allow a reference to a later variable, but a reader expects to have met it.
     variables = {variable_key(variable.name): variable for variable in sorted(module.variables, key=_place)}

@@ -7,7 +7,7 @@ declare function local:row($row) { <tr/>, if ($next) then local:row($next) else 
        return if ($next) then local:row($next, $done) else $done?*
      };
 
-The output is gathered in an array, since Saxon may copy a sequence each time that it grows.
+The output is gathered in an array, since an engine may copy a sequence each time that it grows.
 """
 
 from __future__ import annotations

@@ -81,7 +81,7 @@ class _Threader:
     def __init__(self, needs: Mapping[QName, list[QName]], first: QName, private: bool) -> None:
         self._needs, self._first = needs, first
         self._private = private
-        """Saxon refuses a reference by name to a library's private function, even from within."""
+        """An engine may refuse a reference by name to a library's private function, even from within."""
         self._used: Counter[QName] = Counter()
 
     def function(self, function: q.Function) -> q.Function:
@@ -127,7 +127,7 @@ class _Threader:
         return x.Call(call.name, tuple(self.rewrite(arg, constants) for arg in args), origin=call.origin)
 
     def _reference(self, reference: x.FunctionRef, constants: Constants) -> x.Expr:
-        # Not a partial application, on which Saxon fails if the function is declared later.
+        # Not a partial application, on which an engine may fail if the function is declared later.
         names = [q.generated("argument", f"reference {at}") for at in range(reference.arity)]
         return self.rewrite(b.function(names, b.call(reference.name, *names)), constants)  # type: ignore[no-any-return]
 

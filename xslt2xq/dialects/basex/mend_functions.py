@@ -17,7 +17,7 @@ _FLAGS_AT = {"matches": 2, "tokenize": 2, "analyze-string": 2, "replace": 3}
 _UNINDENTED = b.mapping({"indent": False})
 
 
-def mend_basex_functions(module: q.Module) -> q.Module:
+def mend_functions(module: q.Module) -> q.Module:
     return module.rewritten(_rewrite)
 
 

@@ -17,7 +17,7 @@ _EQUALITIES = frozenset({"=", "!=", "eq", "ne"})
 _COUNTS = ("position", "last", "count", "string-length")
 
 
-def avoid_basex_faults(module: q.Module) -> q.Module:
+def avoid_optimiser_faults(module: q.Module) -> q.Module:
     base_uri = None if "%" in (module.base_uri or "") else module.base_uri  # it would be decoded
     return replace(module.rewritten(_rewrite), base_uri=base_uri)
 

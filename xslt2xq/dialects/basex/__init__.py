@@ -1,0 +1,26 @@
+"""One dialect for every version of BaseX from 9.7.2 on."""
+
+from xslt2xq.dialects.basex.attribute_axes import step_from_attribute
+from xslt2xq.dialects.basex.avoid_optimiser_faults import avoid_optimiser_faults
+from xslt2xq.dialects.basex.caveats import call_caveat, collation_caveat
+from xslt2xq.dialects.basex.mend_functions import mend_functions
+from xslt2xq.dialects.dialect import Dialect
+
+DIALECT = Dialect(
+    runtime="basex",
+    rewrites=(mend_functions, avoid_optimiser_faults),
+    call_caveat=call_caveat,
+    collation_caveat=collation_caveat,
+    step_from_attribute=step_from_attribute,
+    # It takes an "e" in a picture's suffix for the start of an exponent.
+    xslt1_decimal_format={"exponent-separator": "\ufdd4"},
+    allows_circular_variables=False,
+    # It applies a direct constructor's namespaces to all that is made while the constructor runs.
+    scopes_direct_namespaces=False,
+    keeps_escaped_base_uri=False,
+    finds_namespaces_quickly=False,
+    node_sharing_option=("db:copynode", "false"),
+    # It indents inline elements too, which shows on the page.
+    indents_html=False,
+    marks_utf16=False,
+)

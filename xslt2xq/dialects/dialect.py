@@ -1,0 +1,45 @@
+"""What an engine can do. The defaults are those of the XQuery 3.1 specification."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xquery import nodes as q
+
+
+def _no_caveat(_: object) -> None:
+    return None
+
+
+@dataclass(frozen=True, eq=False)
+class Dialect:
+    runtime: str | None = None
+    """The folder below runtime/ whose functions take the place of those of the same name."""
+    rewrites: tuple[Callable[[q.Module], q.Module], ...] = ()
+    """The last passes before printing."""
+
+    call_caveat: Callable[[x.Call], str | None] = _no_caveat
+    """The warning for a call of a standard function that can give another result on this engine."""
+    collation_caveat: Callable[[str], str | None] = _no_caveat
+
+    step_from_attribute: Callable[[x.Step], x.Expr] = lambda step: step
+    """The step, for a context node that may be an attribute."""
+    xslt1_decimal_format: Mapping[str, str] = field(default_factory=dict)
+    """What each decimal format needs, for a picture to be read as XSLT 1.0 reads it."""
+
+    allows_circular_variables: bool = True
+    """Whether a global variable may reach itself through a function, so long as it never does when run."""
+    scopes_direct_namespaces: bool = True
+    """Whether a direct constructor's namespaces hold just for the code written inside it."""
+    keeps_escaped_base_uri: bool = True
+    """Whether `declare base-uri` leaves percent escapes as they are."""
+    finds_namespaces_quickly: bool = True
+    """Whether in-scope-prefixes() is cheap enough to ask of every element of the source."""
+    node_sharing_option: tuple[str, str] | None = None
+    """The option, with its value, under which a constructor does not copy the nodes that go into it."""
+
+    indents_html: bool = True
+    marks_utf16: bool = True
+    """Whether UTF-16 gets its byte order mark unasked."""

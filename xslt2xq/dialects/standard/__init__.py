@@ -1,0 +1,17 @@
+"""XQuery 3.1 without any vendor's extension. It is tested on Saxon-HE.
+
+Some shapes of code are there for Saxon's sake. They harm no other engine, so every dialect gets them:
+
+- A text node that is about to be atomized is not made, since Saxon's XQuery drops one that is empty.
+- The body of xsl:try is finished inside an array, since Saxon cannot take back what it has written.
+- No predicate stands on an empty sequence, and no attribute step on a document node: it refuses both.
+- A private function, or one with implicit parameters, is passed on inside an inline function. Saxon refuses a
+  reference by name to the first, and fails on a partial application of a function that is declared later.
+- A tail call gathers output in an array, since Saxon may copy a sequence each time that it grows.
+- A brace in a direct attribute is a character reference: Saxon misreads a doubled one before a quote.
+"""
+
+from xslt2xq.dialects.dialect import Dialect
+from xslt2xq.dialects.standard.limit_references import limit_references
+
+DIALECT = Dialect(rewrites=(limit_references,))
