@@ -1,4 +1,4 @@
-"""The compiler's stages, from stylesheets to the text of a query."""
+"""The compiler's passes, from stylesheets to the text of a query."""
 
 from __future__ import annotations
 
@@ -8,9 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xslt2xq import dialects
+from xslt2xq.analysis.flow import analyse_flow
 from xslt2xq.analysis.program import Program
+from xslt2xq.analysis.shapes import Shapes
 from xslt2xq.codegen import implicit
-from xslt2xq.codegen.assembly import assemble
+from xslt2xq.codegen.assembly import assemble, module_names
+from xslt2xq.codegen.dispatch.inlining import inline_templates
+from xslt2xq.codegen.dispatch.parents import pass_parents
+from xslt2xq.codegen.facts import Facts
+from xslt2xq.codegen.globals import place_globals
+from xslt2xq.codegen.translation import translate
+from xslt2xq.codegen.tree_indexes import choose_tree_indexes
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.options import Options
 from xslt2xq.stack import with_deep_stack
@@ -63,11 +71,22 @@ def _compile(sheets: list[ast.Stylesheet], options: Options, reporter: Reporter)
         raise ValueError(f"there is no stage {unknown[0]} to repeat")
     # Where a transformation starts is said of the first stage alone.
     programs = [Program(sheet, options if sheet is sheets[0] else Options(), reporter) for sheet in sheets]
-    module, encoding = assemble(programs, options, reporter)
+    dialect, names, stages = dialects.named(options.target), module_names(options), []
+    embedded = bool(options.library or options.repeat) or len(programs) > 1
+    for program in programs:
+        flow = analyse_flow(program, ranged=True)
+        shapes = Shapes(program, flow)
+        facts = Facts(program, flow, shapes, options, dialect, embedded, last=program is programs[-1])
+        stage = translate(facts, names, reporter)
+        stage = choose_tree_indexes(stage)
+        stage = pass_parents(inline_templates(stage))
+        stages.append(stage)
+    stages = [place_globals(stage) for stage in stages]
+    module, encoding = assemble(stages)
     module = thread_variables(module, implicit.ALL)
     module = drop_unused(module)
     module = keep_tail_calls(module)
-    for rewrite in dialects.named(options.target).rewrites:
+    for rewrite in dialect.rewrites:
         module = rewrite(module)
     text, origins = print_module(module)
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ACCUMULATOR_VALUE
 from xslt2xq.codegen import matching, naming, values
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes import Index
-from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -14,13 +14,13 @@ from xslt2xq.xslt import ast
 
 
 def accumulator_value(call: x.Call, frame: Frame) -> x.Expr:
-    stage, wanted = frame.stage, frame.lower(call.args[0])
-    phase, known = call.name.local.removeprefix("accumulator-"), stage.sheet.accumulators
+    wanted = frame.lower(call.args[0])
+    phase, known = call.name.local.removeprefix("accumulator-"), frame.facts.sheet.accumulators
     unknown = frame.error("XTDE3340", "there is no accumulator of this name")
     if isinstance(wanted, x.Literal):
         found = known.get(frame.site.scope.resolve(wanted.value) or QName("", ""))
         return _value(found, phase, frame) if found else unknown
-    name = stage.variable("name")
+    name = frame.builder.variable("name")
     branches = [
         (b.binary(name, "eq", b.qname(one.name)), _value(one, phase, frame)) for one in known.values()
     ]
@@ -32,16 +32,20 @@ def _value(accumulator: ast.Accumulator, phase: str, frame: Frame) -> x.Expr:
     index = Index(
         accumulator, accumulator.name.local, accumulator.site, comment, lambda root: _walk(accumulator, root)
     )
-    node, stage = frame.focus(), frame.stage
+    node = frame.focus()
     origins = frame.env.focus.origins or t.ANYWHERE
     table = index.use(
-        node, origins, frame, lambda found: found, lambda: b.call(index.builder(stage), b.fn("root", node))
+        node,
+        origins,
+        frame,
+        lambda found: found,
+        lambda: b.call(index.builder(frame.translator), b.fn("root", node)),
     )
     return b.rt("accumulated", table, node, phase)
 
 
 def _walk(accumulator: ast.Accumulator, root: Frame) -> x.Expr:
-    node = root.stage.variable("node")
+    node = root.builder.variable("node")
     inside = root.moved(node, t.Type(t.CHILD | t.DOCUMENT, origins=t.ANYWHERE))
     inside = inside.bind(ACCUMULATOR_VALUE, t.converted(t.ANY, accumulator.type))
 

@@ -8,7 +8,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.codegen import conversions, implicit, introspection, keys, parameters, sources, totals, values
 from xslt2xq.codegen.accumulators import accumulator_value
 from xslt2xq.codegen.caveats import warn_of_differences
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import exslt, functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, EXSL, FN, XS, QName, xs
@@ -20,8 +20,8 @@ _EXSLT_PREFIXES = {uri: prefix for prefix, uri in exslt.NAMESPACES.items()}
 
 
 def lower_call(call: x.Call, frame: Frame) -> x.Expr:
-    name, args, stage = call.name, call.args, frame.stage
-    declared = stage.sheet.functions.get((name, len(args)))
+    name, args = call.name, call.args
+    declared = frame.facts.sheet.functions.get((name, len(args)))
     if x.PLACEHOLDER in args and (declared or _is_rewritten(name, len(args), frame)):
         return _closure(call, frame)
     if declared:
@@ -56,9 +56,9 @@ def lower_call(call: x.Call, frame: Frame) -> x.Expr:
 
 def lower_reference(reference: x.FunctionRef, frame: Frame) -> x.Expr:
     name, count = reference.name, reference.arity
-    declared = frame.stage.sheet.functions.get((name, count))
+    declared = frame.facts.sheet.functions.get((name, count))
     if declared and not declared.exslt:
-        return x.FunctionRef(frame.stage.declare(declared, frame.stage), count)
+        return x.FunctionRef(frame.declare(declared), count)
     if declared or _is_rewritten(name, count, frame):
         return _closure(x.Call(name, (x.PLACEHOLDER,) * count, reference.offset), frame)
     return reference
@@ -77,14 +77,14 @@ def _is_rewritten(name: QName, arity: int, frame: Frame) -> bool:
 
 def _closure(call: x.Call, frame: Frame) -> x.Expr:
     """A function item that keeps the focus and the fixed arguments of the place where it is made."""
-    stage, lets, free, args = frame.stage, [], [], []
+    lets, free, args = [], [], []
     if call.name.uri == FN and call.name.local in _ABSENT_IN_DYNAMIC_CALLS:
         failure = frame.error(
             _ABSENT_IN_DYNAMIC_CALLS[call.name.local], f"{call.name.local}() cannot be called dynamically"
         )
-        return b.function([stage.variable("argument") for _ in call.args], failure)
+        return b.function([frame.builder.variable("argument") for _ in call.args], failure)
     for arg in call.args:
-        name = stage.variable("argument")
+        name = frame.builder.variable("argument")
         if arg is x.PLACEHOLDER:
             free.append(name)
         else:
@@ -92,7 +92,7 @@ def _closure(call: x.Call, frame: Frame) -> x.Expr:
         args.append(x.VarRef(name))
     inside = frame
     if frame.inner:
-        node = stage.variable("focus")
+        node = frame.builder.variable("focus")
         lets += [
             x.Let(node, x.CONTEXT_ITEM),
             x.Let(implicit.POSITION, b.fn("position")),
@@ -102,7 +102,7 @@ def _closure(call: x.Call, frame: Frame) -> x.Expr:
     for reference in args:
         inside = inside.bind(reference.name, t.ANY)
     body = inside.lower(x.Call(call.name, tuple(args), call.offset))
-    if declared := stage.sheet.functions.get((call.name, len(args))):
+    if declared := frame.facts.sheet.functions.get((call.name, len(args))):
         types = [
             param.type for param, arg in zip(declared.params, call.args, strict=False) if arg is x.PLACEHOLDER
         ]
@@ -111,7 +111,7 @@ def _closure(call: x.Call, frame: Frame) -> x.Expr:
 
 
 def _own_call(function: ast.Function, args: Arguments, frame: Frame) -> x.Expr:
-    name = frame.stage.declare(function, frame.stage)
+    name = frame.declare(function)
     if function.exslt:
         given = [frame.lower(arg) for arg in args]
         node = x.CONTEXT_ITEM if frame.inner else x.VarRef(frame.node)
@@ -212,17 +212,21 @@ def _sum(call: x.Call, frame: Frame) -> x.Expr | None:
 
 
 def _format_number(call: x.Call, frame: Frame) -> x.Expr:
-    stage, formats = frame.stage, frame.stage.sheet.decimal_formats
-    if (needed := stage.dialect.xslt1_decimal_format) and frame.semantics.recovers:
+    formats = frame.facts.sheet.decimal_formats
+    if (needed := frame.facts.dialect.xslt1_decimal_format) and frame.semantics.recovers:
         formats = {name: {**needed, **own} for name, own in {None: {}, **formats}.items()}
     lowered = [_argument(arg, kind, 1, call.name, frame) for arg, kind in zip(call.args, "nss", strict=False)]
 
     def declared(name: QName | None) -> QName:
         """Each stage of a chain has formats of its own, and the query's default one is for rt:string."""
-        own = f"{stage.input.local}.{list(formats).index(name)}" if stage.embedded else "unnamed.format"
+        own = (
+            f"{frame.builder.input.local}.{list(formats).index(name)}"
+            if frame.facts.embedded
+            else "unnamed.format"
+        )
         renamed = QName("", own)
-        chosen = renamed if stage.embedded or name is None else name
-        stage.decimal_formats[chosen] = formats[name]
+        chosen = renamed if frame.facts.embedded or name is None else name
+        frame.builder.declare_decimal_format(chosen, formats[name])
         return chosen
 
     named = [name for name in formats if name]
@@ -244,8 +248,8 @@ def _format_number(call: x.Call, frame: Frame) -> x.Expr:
 
 def _node_set(call: x.Call, frame: Frame) -> x.Expr:
     value, type = frame.lower(call.args[0]), frame.type(call.args[0])
-    value, stage = conversions.nodes(value, type, required=False), frame.stage
-    if stage.captures_unescaped and type.kinds & (t.FRAGMENT | t.TEXT_FRAGMENT):
+    value = conversions.nodes(value, type, required=False)
+    if frame.facts.captures_unescaped and type.kinds & (t.FRAGMENT | t.TEXT_FRAGMENT):
         value = b.rt("escaped-tree", value)
     return value if type.only(t.NODE) else b.rt("node-set", value)
 
@@ -280,7 +284,7 @@ def _regex_group(call: x.Call, frame: Frame) -> x.Expr:
 
 
 def _output_uri(call: x.Call, frame: Frame) -> x.Expr:
-    if ast.ResultDocument in frame.stage.program.scopes.instructions:
+    if ast.ResultDocument in frame.facts.program.scopes.instructions:
         frame.warn("current-output-uri() is always empty: a query does not know where its results go")
     return x.EMPTY
 
@@ -295,10 +299,10 @@ def _default_collation(call: x.Call, frame: Frame) -> x.Expr:
 
 def _function_lookup(call: x.Call, frame: Frame) -> x.Expr:
     """The engine knows neither XSLT's functions nor the focus, and must not hand out its own extensions."""
-    if frame.stage.options.confine is not None:
+    if frame.facts.options.confine is not None:
         raise frame.site.error(None, "function-lookup() cannot be confined to a folder", offset=call.offset)
-    name, arity = frame.stage.variable("name"), frame.stage.variable("arity")
-    known = list(frame.stage.sheet.functions)
+    name, arity = frame.builder.variable("name"), frame.builder.variable("arity")
+    known = list(frame.facts.sheet.functions)
     for text, signature in functions.SIGNATURES.items():
         candidate = QName.from_clark(text)
         if candidate.uri == FN and candidate.local != "function-lookup":

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, QName
 
@@ -15,7 +15,7 @@ def warn_of_differences(call: x.Call, frame: Frame) -> None:
 
 
 def _difference(call: x.Call, frame: Frame) -> str | None:
-    scopes = frame.stage.program.scopes
+    scopes = frame.facts.program.scopes
     match call.name.local:
         case "path" if "namespace" in scopes.axes:
             return "path() cannot place a namespace node, and gives the path of a root for one"
@@ -27,4 +27,4 @@ def _difference(call: x.Call, frame: Frame) -> str | None:
             QName(FN, lost) in scopes.functions for lost in _LOST_IN_COPIES
         ):
             return f"the nodes that {name}() makes keep neither their base URI nor unparsed entities"
-    return frame.stage.dialect.call_caveat(call)
+    return frame.facts.dialect.call_caveat(call)

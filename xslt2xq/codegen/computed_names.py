@@ -6,7 +6,7 @@ from enum import IntEnum
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import values
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import RESERVED, is_ncname
 from xslt2xq.xquery import build as b
@@ -34,7 +34,7 @@ def computed_name(node: ast.Element | ast.Attribute, frame: Frame) -> x.Expr:
         return b.fn("QName", default, name)
     if known is _Known.NOTHING:
         return values.resolved_name(name, default, code, frame)
-    text = frame.stage.variable("name")
+    text = frame.builder.variable("name")
     prefixed = values.located(b.rt("qualified-name", text, values.namespaces(frame), default, code), frame)
     return b.let(text, name, x.If(b.fn("contains", text, ":"), prefixed, b.fn("QName", default, text)))
 

@@ -8,7 +8,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.shapes import constant_name
 from xslt2xq.codegen import conversions, loops, sources, values
 from xslt2xq.codegen.computed_names import computed_name
-from xslt2xq.codegen.stage import Frame, Stage
+from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, is_ncname
 from xslt2xq.xquery import build as b
@@ -19,30 +19,36 @@ Attributes = Iterable[tuple[QName, ast.ValueTemplate]]
 
 
 def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
-    stage = frame.stage
     if isinstance(node, ast.Text):
         value = values.template(node.value, frame)
     else:
         value = values.simple_content(node.content, frame, first_only=True)
     serialized = (
-        stage.last and stage.options.result != "tree" and (frame.situation.final or frame.semantics.fragments)
+        frame.facts.last
+        and frame.facts.options.result != "tree"
+        and (frame.situation.final or frame.semantics.fragments)
     )
     plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&\r")
-    if node.unescaped and frame.escapable and serialized and not plain and not _writes_plain_text(stage):
-        stage.marks_unescaped = True
-        if stage.writes_cdata:
+    if (
+        node.unescaped
+        and frame.escapable
+        and serialized
+        and not plain
+        and not _writes_plain_text(frame.translator)
+    ):
+        if frame.facts.writes_cdata:
             message = (
                 "in an element that cdata-section-elements names, unescaped text stays in the CDATA section"
             )
-            stage.reporter.warn(stage.sheet.site.warning(message))
+            frame.translator.reporter.warn(frame.facts.sheet.site.warning(message))
         value = b.rt("unescaped", value)
     return b.text(values.located(value, frame))
 
 
-def _writes_plain_text(stage: Stage) -> bool:
+def _writes_plain_text(translator: Translator) -> bool:
     """The text method escapes nothing in the first place."""
-    output = stage.sheet.outputs.get(None, {})
-    alone = ast.ResultDocument not in stage.program.scopes.instructions
+    output = translator.facts.sheet.outputs.get(None, {})
+    alone = ast.ResultDocument not in translator.facts.program.scopes.instructions
     return alone and output.get("method") == "text" and "use-character-maps" not in output
 
 
@@ -65,7 +71,7 @@ def _direct(
     frame: Frame,
 ) -> x.Expr:
     kept, content = _content(node, attributes, frame)
-    if not frame.stage.dialect.scopes_direct_namespaces and (namespaces or (name.uri and not name.prefix)):
+    if not frame.facts.dialect.scopes_direct_namespaces and (namespaces or (name.uri and not name.prefix)):
         extra = {prefix: uri for prefix, uri in namespaces.items() if prefix != name.prefix}
         start = [
             q.Constructor("namespace", x.Literal(uri), None, x.Literal(prefix))
@@ -144,14 +150,12 @@ def _content(
     node: ast.LiteralElement | ast.Element | ast.Copy, literal: Attributes, frame: Frame
 ) -> tuple[Attributes, x.Expr]:
     """The literal attributes that can stay in the start tag, and the content, repaired if need be."""
-    stage, focus = frame.stage, frame.env.focus
+    focus = frame.env.focus
     frame = frame.writing(observed=False)
     if not node.inherit_namespaces:
         frame.warn('inherit-namespaces="no" is ignored: XQuery cannot choose it for one element')
-    sets = [
-        frame.call(stage.declare(stage.sheet.attribute_sets[name], stage)) for name in node.attribute_sets
-    ]
-    shape = stage.shapes.of_sets(node.attribute_sets).then(stage.shapes.of(node.body, focus))
+    sets = [frame.call(frame.declare(frame.facts.sheet.attribute_sets[name])) for name in node.attribute_sets]
+    shape = frame.facts.shapes.of_sets(node.attribute_sets).then(frame.facts.shapes.of(node.body, focus))
     moved = [(name, value) for name, value in literal if shape.collides(frozenset({name}))]
     kept = [pair for pair in literal if pair not in moved]
     if not shape.untidy and not moved:
@@ -160,14 +164,14 @@ def _content(
         *sets,
         *(q.Constructor("attribute", values.template(value, frame), name) for name, value in moved),
     ]
-    repair = "content" if stage.program.semantics.recovers else "attributes-once"
-    shapes = [stage.shapes.of([instruction], focus) for instruction in node.body]
+    repair = "content" if frame.facts.program.semantics.recovers else "attributes-once"
+    shapes = [frame.facts.shapes.of([instruction], focus) for instruction in node.body]
     end = max((at + 1 for at, one in enumerate(shapes) if one.attributes), default=0)
     head, tail = node.body[:end], node.body[end:]
     variables = tuple(instruction for instruction in head if isinstance(instruction, ast.Variable))
     names = [variable.name for variable in variables]
     hides = len(set(names)) < len(names) or any(
-        n in frame.env.variables or n in stage.sheet.variables for n in names
+        n in frame.env.variables or n in frame.facts.sheet.variables for n in names
     )
     if hides or any(isinstance(instruction, ast.Conditional) for instruction in node.body):
         return kept, repaired(Repaired(node.site, repair, tuple(leading), node.body), frame)
@@ -187,7 +191,7 @@ class Repaired(ast.Instruction):
 
 def repaired(node: Repaired, frame: Frame) -> x.Expr:
     content = b.sequence([*node.leading, frame.body(node.body)])
-    if ast.ResultDocument in frame.stage.program.scopes.instructions:
+    if ast.ResultDocument in frame.facts.program.scopes.instructions:
         content = b.rt("carried-last", content)
     return b.rt(node.helper, content)
 
@@ -209,11 +213,11 @@ def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
 
 def _as_link(name: QName | None, value: x.Expr, frame: Frame) -> x.Expr:
     """In HTML, libxslt writes no spaces in a link."""
-    program = frame.stage.program
+    program = frame.facts.program
     if name not in ("href", "src", "action") or (isinstance(value, x.Literal) and " " not in value.value):
         return value
     html = (
-        program.sheet.outputs.get(None, {}).get("method") == "html" and frame.stage.options.result != "tree"
+        program.sheet.outputs.get(None, {}).get("method") == "html" and frame.facts.options.result != "tree"
     )
     return b.rt("link", value) if html and frame.semantics.fragments and frame.semantics.libxslt else value
 
@@ -238,7 +242,7 @@ def document(node: ast.Document, frame: Frame) -> x.Expr:
 def copy(node: ast.Copy, frame: Frame) -> x.Expr:
     if node.select:
         value, type = values.typed(node.select, frame)
-        item = frame.stage.variable("item")
+        item = frame.builder.variable("item")
         value = values.located(b.fn("zero-or-one", value), frame) if type.many else value
         return b.flwor(loops.focused(item, value), _copy(node, frame.moved(item, type)))
     return (
@@ -273,15 +277,18 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
 
 
 def _namespaces_of_item(frame: Frame) -> x.Expr:
-    stage, copied = frame.stage, b.rt("copy-namespaces", frame.node)
+    copied = b.rt("copy-namespaces", frame.node)
     if (
         not frame.per_element
         or frame.env.focus.origins != t.SOURCE
-        or stage.embedded
-        or not stage.dialect.finds_namespaces_quickly
+        or frame.facts.embedded
+        or not frame.facts.dialect.finds_namespaces_quickly
     ):
         return copied
-    return b.if_(stage.constant("has-namespaces", b.rt("has-namespaces", sources.source(stage))), copied)
+    return b.if_(
+        frame.builder.constant("has-namespaces", b.rt("has-namespaces", sources.source(frame.translator))),
+        copied,
+    )
 
 
 def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:

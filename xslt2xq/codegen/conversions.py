@@ -5,7 +5,7 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import is_dated, stays_integer
 from xslt2xq.analysis.types import Type
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import RUNTIME
 from xslt2xq.xquery import build as b
@@ -47,7 +47,7 @@ def string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
         found: x.Expr = b.rt("to-string" if type.one(t.DOUBLE | t.INTEGER) else "string", value)
     else:
         found = held_string(value) or b.fn("string", first(value, type))
-    marked = type.kinds & _FRAGMENTS and frame.stage.captures_unescaped
+    marked = type.kinds & _FRAGMENTS and frame.facts.captures_unescaped
     return b.rt("escaped", found) if marked else found
 
 

@@ -6,7 +6,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import template_focus, template_situation
 from xslt2xq.codegen import implicit, naming, parameters, sources, values
 from xslt2xq.codegen.dispatch import modes, shortcuts
-from xslt2xq.codegen.stage import Frame, Stage
+from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, RUNTIME, QName
 from xslt2xq.xquery import build as b
@@ -18,34 +18,44 @@ from xslt2xq.xslt import ast
 _CONTENT = q.generated("content")
 
 
-def declare(unit: ast.Unit, stage: Stage) -> QName:
-    if known := stage.made.get(unit):
+def declare(unit: ast.Unit, translator: Translator) -> QName:
+    if known := translator.builder.known(unit):
         return known
     match unit:
         case ast.Template():
-            return stage.once(unit, naming.template_hint(unit), lambda name: _template(name, unit, stage))
+            return translator.builder.once(
+                unit, naming.template_hint(unit), lambda name: _template(name, unit, translator)
+            )
         case ast.Variable():
-            return stage.once(unit, _kept(unit.name, stage), lambda name: _variable(name, unit, stage))
+            return translator.builder.once(
+                unit, _kept(unit.name, translator), lambda name: _variable(name, unit, translator)
+            )
         case ast.Function():
-            return stage.once(unit, _function_name(unit, stage), lambda name: _function(name, unit, stage))
+            return translator.builder.once(
+                unit, _function_name(unit, translator), lambda name: _function(name, unit, translator)
+            )
         case ast.AttributeSet():
-            return stage.once(unit, unit.name.local, lambda name: _attribute_set(name, unit, stage))
+            return translator.builder.once(
+                unit, unit.name.local, lambda name: _attribute_set(name, unit, translator)
+            )
     raise TypeError(f"{unit.site.tag} is not declared on its own")
 
 
-def _kept(name: QName, stage: Stage) -> str | QName:
+def _kept(name: QName, translator: Translator) -> str | QName:
     """The user's own name where the query is all the stylesheet's, and otherwise a hint."""
-    return name.local if stage.embedded or name.uri in (LOCAL, RUNTIME) else name
+    return name.local if translator.facts.embedded or name.uri in (LOCAL, RUNTIME) else name
 
 
-def _function_name(function: ast.Function, stage: Stage) -> str | QName:
+def _function_name(function: ast.Function, translator: Translator) -> str | QName:
     # Implicit parameters change a function's arity, which could make overloads collide.
-    overloaded = stage.program.overloads[function.name] > 1
-    return function.name.local if overloaded else _kept(function.name, stage)
+    overloaded = translator.facts.program.overloads[function.name] > 1
+    return function.name.local if overloaded else _kept(function.name, translator)
 
 
-def _frame(unit: ast.Unit, stage: Stage) -> Frame:
-    return stage.frame(unit.site, stage.flow.focus[unit], stage.flow.situation[unit])
+def _frame(unit: ast.Unit, translator: Translator) -> Frame:
+    return translator.frame(
+        unit.site, translator.facts.flow.focus[unit], translator.facts.flow.situation[unit]
+    )
 
 
 def _node_type(focus: t.Type) -> dict[QName, x.SequenceType]:
@@ -53,10 +63,10 @@ def _node_type(focus: t.Type) -> dict[QName, x.SequenceType]:
     return {implicit.NODE: x.SequenceType(x.NodeTest(kind))} if focus.kinds and focus.one(t.NODE) else {}
 
 
-def _template(name: QName, template: ast.Template, stage: Stage) -> q.Function:
-    offered = stage.flow.focus[template]
-    frame = stage.frame(
-        template.site, template_focus(template, offered), template_situation(stage.flow, template)
+def _template(name: QName, template: ast.Template, translator: Translator) -> q.Function:
+    offered = translator.facts.flow.focus[template]
+    frame = translator.frame(
+        template.site, template_focus(template, offered), template_situation(translator.facts.flow, template)
     )
     declared, clauses, inside = parameters.receive(template, frame)
     changes = shortcuts.changes_something(template, inside)
@@ -64,13 +74,13 @@ def _template(name: QName, template: ast.Template, stage: Stage) -> q.Function:
     inside = inside._replace(per_element=bool(general))
     body = shortcuts.sibling_loop(template, inside) or inside.body(template.body)
     if changes:
-        stage.copies_subtrees = True
+        translator.builder.uses.optimisations.add("copies subtrees")
         body = b.if_(changes, body, frame.copied(x.VarRef(implicit.NODE), offered))
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])
     body = b.flwor(clauses, values.for_type(body, template.type))
     type = template.type
-    if type and frame.situation.final and ast.ResultDocument in stage.program.scopes.instructions:
+    if type and frame.situation.final and ast.ResultDocument in translator.facts.program.scopes.instructions:
         convert = b.function([_CONTENT], values.converted(x.VarRef(_CONTENT), t.ANY, type, frame))
         body, type = b.rt("typed-beside-carried", body, convert), None
     if (wanted := template.context_item) and wanted.use == "absent":
@@ -97,8 +107,8 @@ def _with_context_item(
     return x.If(fits, body, frame.error(code, "the context item is missing or is not of the declared type"))
 
 
-def _function(name: QName, function: ast.Function, stage: Stage) -> q.Function:
-    frame = _frame(function, stage)
+def _function(name: QName, function: ast.Function, translator: Translator) -> q.Function:
+    frame = _frame(function, translator)
     declared, clauses, inside = parameters.receive(function, frame)
     body = values.for_type(inside.body(function.body), function.type)
     if function.exslt:
@@ -122,33 +132,35 @@ def _unwrapped(body: x.Expr) -> x.Expr | None:
     )
 
 
-def _attribute_set(name: QName, attribute_set: ast.AttributeSet, stage: Stage) -> q.Function:
-    frame = _frame(attribute_set, stage).writing(observed=False)
+def _attribute_set(name: QName, attribute_set: ast.AttributeSet, translator: Translator) -> q.Function:
+    frame = _frame(attribute_set, translator).writing(observed=False)
     parts: list[x.Expr] = []
     for used, body in attribute_set.parts:
-        parts += [b.call(declare(stage.sheet.attribute_sets[other], stage)) for other in used]
+        parts += [b.call(declare(translator.facts.sheet.attribute_sets[other], translator)) for other in used]
         parts.append(frame.body(body))
     comment = naming.provenance(f'attribute-set="{attribute_set.name.lexical}"', attribute_set.site, None)
     return q.Function(name, (), b.sequence(parts), None, comment, attribute_set.site.location)
 
 
-def _variable(name: QName, variable: ast.Variable, stage: Stage) -> q.Variable:
-    frame = _frame(variable, stage)
+def _variable(name: QName, variable: ast.Variable, translator: Translator) -> q.Variable:
+    frame = _frame(variable, translator)
     if variable.is_param and variable.is_mandatory:
         value = frame.error("XTDE0050", f"the parameter ${variable.name.lexical} needs a value")
     else:
-        value = values.bound_value(variable, stage.program.global_type(variable.name), frame)
-    value = implicit.afresh(value, _global_item(stage))
+        value = values.bound_value(variable, translator.facts.program.global_type(variable.name), frame)
+    value = implicit.afresh(value, _global_item(translator))
     parameter = variable.name if variable.is_param else None
     return q.Variable(
         name, value, variable.type if parameter else None, parameter, variable.comment, variable.site.location
     )
 
 
-def refuse_circular_variables(stage: Stage) -> None:
+def refuse_circular_variables(translator: Translator) -> None:
     """Through templates and functions, a cycle may never be followed; only running can tell."""
-    used = [unit for unit in stage.flow.focus if isinstance(unit, ast.Variable) and not unit.is_param]
-    needs, among = stage.program.scopes.needs, set(used)
+    used = [
+        unit for unit in translator.facts.flow.focus if isinstance(unit, ast.Variable) and not unit.is_param
+    ]
+    needs, among = translator.facts.program.scopes.needs, set(used)
     for cycle in cycles(
         {one: [o for o in needs[one] if isinstance(o, ast.Variable) and o in among] for one in used}
     ):
@@ -156,24 +168,34 @@ def refuse_circular_variables(stage: Stage) -> None:
         raise cycle[0].site.error("XTDE0640", f"these variables are defined in terms of each other: {names}")
 
 
-def _global_item(stage: Stage) -> x.Expr:
-    return sources.source(stage) if stage.program.global_focus.kinds else x.EMPTY
+def _global_item(translator: Translator) -> x.Expr:
+    return sources.source(translator) if translator.facts.program.global_focus.kinds else x.EMPTY
 
 
-def entry(stage: Stage) -> x.Expr:
+def entry(translator: Translator) -> x.Expr:
     """What the transformation gives, as a sequence."""
-    program = stage.program
-    frame = stage.frame(stage.sheet.site, program.global_focus)
+    program = translator.facts.program
+    frame = translator.frame(translator.facts.sheet.site, program.global_focus)
     if template := program.initial_template:
-        body = frame.call(declare(template, stage), *parameters.arguments(template, {}, frame))
+        body = frame.call(declare(template, translator), *parameters.arguments(template, {}, frame))
     else:
-        frame = stage.frame(
-            stage.sheet.site, t.SOURCE_DOCUMENT, stage.flow.built_in.get(program.initial_mode)
+        frame = translator.frame(
+            translator.facts.sheet.site,
+            t.SOURCE_DOCUMENT,
+            translator.facts.flow.built_in.get(program.initial_mode),
         )
         body = modes.dispatch(program.rules(program.initial_mode), {}, frame)
     body = b.let(implicit.MODE, str(program.initial_mode), body)
-    required = [b.rt("evaluate", declare(v, stage)) for v in stage.sheet.variables.values() if v.required]
+    required = [
+        b.rt("evaluate", declare(v, translator))
+        for v in translator.facts.sheet.variables.values()
+        if v.required
+    ]
     body = _with_context_item(
-        stage.sheet.context_item, _global_item(stage), "XTDE3086", b.sequence([*required, body]), frame
+        translator.facts.sheet.context_item,
+        _global_item(translator),
+        "XTDE3086",
+        b.sequence([*required, body]),
+        frame,
     )
-    return implicit.afresh(body, _global_item(stage))
+    return implicit.afresh(body, _global_item(translator))

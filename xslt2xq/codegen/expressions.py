@@ -5,7 +5,7 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen import calls, conversions, implicit, sources, values
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION
 from xslt2xq.xquery import build as b
@@ -90,7 +90,7 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
 
 
 def _variable(reference: x.VarRef, frame: Frame) -> x.Expr:
-    name, stage = reference.name, frame.stage
+    name = reference.name
     if name in ERROR_VARIABLES[3:] and name in frame.env.variables:
         # The engine would tell the place in the query.
         frame.warn(
@@ -100,10 +100,10 @@ def _variable(reference: x.VarRef, frame: Frame) -> x.Expr:
         known = {"module": b.expr(frame.site.scope.module.uri), "line-number": b.expr(frame.site.line)}
         return known.get(name.local, x.EMPTY)
     if name == ERROR_VARIABLES[0] and name in frame.env.variables:
-        return b.rt("xslt-code", reference, frame.stage.constant("error-codes", b.mapping(XSLT_CODES)))
+        return b.rt("xslt-code", reference, frame.builder.constant("error-codes", b.mapping(XSLT_CODES)))
     held = frame.type(reference).origins == t.HELD_AS_STRING
     if name not in frame.env.variables:
-        reference = x.VarRef(stage.declare(stage.sheet.variables[name], stage))
+        reference = x.VarRef(frame.declare(frame.facts.sheet.variables[name]))
     return conversions.text_fragment(reference) if held else reference
 
 
@@ -159,7 +159,7 @@ def _binary(expr: x.Binary, frame: Frame) -> x.Expr:
         textual = all(type.kinds & t.TEXTUAL for type in types)
         if textual and (not frame.semantics.xpath1 or op in ("=", "!=") or op in x.VALUE_COMPARISONS):
             left, right = lower(expr.left, frame), lower(expr.right, frame)
-            one, other = frame.stage.variable("left"), frame.stage.variable("right")
+            one, other = frame.builder.variable("left"), frame.builder.variable("right")
             test = b.binary(b.rt("collate", one, other, collation), op, 0)
             if op in x.VALUE_COMPARISONS:
                 return b.flwor([x.Let(one, b.fn("data", left)), x.Let(other, b.fn("data", right))], test)
@@ -197,7 +197,7 @@ def _may_be_namespace(frame: Frame) -> bool:
     return (
         bool(kinds & t.NAMESPACE)
         and not kinds & t.DOCUMENT
-        and "namespace" in frame.stage.program.scopes.axes
+        and "namespace" in frame.facts.program.scopes.axes
     )
 
 
@@ -205,7 +205,9 @@ def _namespace_index(frame: Frame) -> x.Expr:
     """For the source, namespace nodes are made once, which gives them an identity and a known parent."""
     if not frame.env.focus.origins & t.SOURCE:
         return x.Map()
-    return frame.stage.constant("namespace-nodes", b.rt("namespace-index", sources.source(frame.stage)))
+    return frame.builder.constant(
+        "namespace-nodes", b.rt("namespace-index", sources.source(frame.translator))
+    )
 
 
 def _in_the_tree(frame: Frame) -> x.Expr:
@@ -237,7 +239,7 @@ def _step(step: x.Step, frame: Frame) -> x.Expr:
         return _namespace_step(step, frame, inside)
     if step.predicates:
         step = x.Step(step.axis, step.test, tuple(lower(predicate, inside) for predicate in step.predicates))
-    moved = frame.stage.dialect.step_from_attribute(step) if frame.env.focus.kinds & t.ATTRIBUTE else step
+    moved = frame.facts.dialect.step_from_attribute(step) if frame.env.focus.kinds & t.ATTRIBUTE else step
     plain = moved if frame.inner else x.Path(frame.focus(), moved)
     if step.axis not in _FROM_OWNER or not _may_be_namespace(frame):
         return plain
@@ -254,7 +256,7 @@ def _step(step: x.Step, frame: Frame) -> x.Expr:
 
 def _namespace_step(step: x.Step, frame: Frame, inside: Frame) -> x.Expr:
     """XQuery has no namespace axis, so its nodes are made on demand, without a parent."""
-    owner, test = frame.stage.variable("owner"), step.test
+    owner, test = frame.builder.variable("owner"), step.test
     if test.kind not in ("node", "namespace-node") or test.uri:
         return x.EMPTY
     found: x.Expr = b.rt("namespaces", owner, _namespace_index(frame))

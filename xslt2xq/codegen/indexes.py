@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import implicit, sources
-from xslt2xq.codegen.stage import Frame, Stage
+from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -31,30 +31,29 @@ class Index(NamedTuple):
     build: Callable[[Frame], x.Expr]
     """Its frame's current item is the root of the tree."""
 
-    def builder(self, stage: Stage) -> QName:
+    def builder(self, translator: Translator) -> QName:
         def declare(name: QName) -> q.Function:
-            root = stage.variable("root")
-            kinds = t.DOCUMENT if stage.program.semantics.rooted else t.TREE_NODE
-            frame = stage.frame(self.site, t.EMPTY).moved(root, t.Type(kinds, origins=t.ANYWHERE))
+            root = translator.builder.variable("root")
+            kinds = t.DOCUMENT if translator.facts.program.semantics.rooted else t.TREE_NODE
+            frame = translator.frame(self.site, t.EMPTY).moved(root, t.Type(kinds, origins=t.ANYWHERE))
             body = implicit.afresh(self.build(frame), x.VarRef(root))
             return q.Function(name, (x.Parameter(root),), body, None, self.comment, self.site.location)
 
-        return stage.once((self.key, "builder"), f"index-{self.hint}", declare)
+        return translator.builder.once((self.key, "builder"), f"index-{self.hint}", declare)
 
-    def of_source(self, stage: Stage) -> x.Expr:
-        return self._global(sources.source(stage), self.hint, stage)
+    def of_source(self, translator: Translator) -> x.Expr:
+        return self._global(sources.source(translator), self.hint, translator)
 
-    def _global(self, tree: x.Expr, hint: str, stage: Stage) -> x.Expr:
+    def _global(self, tree: x.Expr, hint: str, translator: Translator) -> x.Expr:
         def declare(name: QName) -> q.Variable:
-            return q.Variable(name, b.call(self.builder(stage), tree), origin=self.site.location)
+            return q.Variable(name, b.call(self.builder(translator), tree), origin=self.site.location)
 
-        return x.VarRef(stage.once((self.key, tree), hint, declare))
+        return x.VarRef(translator.builder.once((self.key, tree), hint, declare))
 
     def known(self, origins: frozenset[object], frame: Frame) -> x.Expr | None:
         """The index, if it is known now which tree is meant."""
-        stage = frame.stage
         if origins <= t.SOURCE:
-            return self.of_source(stage)
+            return self.of_source(frame.translator)
         if len(origins) > 1 or not isinstance(variable := next(iter(origins)), ast.Variable):
             return None
         hint = f"{self.hint}-in-{variable.name.local}"
@@ -62,16 +61,16 @@ class Index(NamedTuple):
             loops, lets = frame.trees[variable]
             if frame.loops == loops:  # one search costs less than an index
                 return None
-            builder = self.builder(stage)
+            builder = self.builder(frame.translator)
             if builder not in lets:
                 lets[builder] = x.Let(
-                    stage.variable(hint),
+                    frame.builder.variable(hint),
                     b.binary(b.fn("root", variable.name), "!", b.call(builder, x.CONTEXT_ITEM)),
                 )
             return x.VarRef(lets[builder].name)
-        if stage.sheet.variables.get(variable.name) is not variable:
+        if frame.facts.sheet.variables.get(variable.name) is not variable:
             return None
-        return self._global(b.fn("root", stage.declare(variable, stage)), hint, stage)
+        return self._global(b.fn("root", frame.declare(variable)), hint, frame.translator)
 
     def use(
         self,
@@ -84,23 +83,23 @@ class Index(NamedTuple):
         """`hit` of the index of the node's tree, or else `miss`."""
         if found := self.known(origins, frame):
             return hit(found)
-        stage, index = frame.stage, frame.stage.variable("index")
+        index = frame.builder.variable("index")
         return b.let(
             index,
-            b.call(self._finder(stage), node),
+            b.call(self._finder(frame.translator), node),
             x.If(b.fn("exists", index), hit(x.VarRef(index)), miss()),
         )
 
-    def _finder(self, stage: Stage) -> QName:
+    def _finder(self, translator: Translator) -> QName:
         def declare(name: QName) -> q.Function:
-            builder, node = self.builder(stage), stage.variable("node")
-            stage.indexes[name] = builder
+            builder, node = self.builder(translator), translator.builder.variable("node")
+            translator.builder.uses.finders[name] = builder
             root = b.fn("root", node)
             carried = b.rt("tree-index", implicit.TREES, root, builder.local)
-            body = x.If(b.binary(root, "is", sources.source(stage)), self.of_source(stage), carried)
+            body = x.If(b.binary(root, "is", sources.source(translator)), self.of_source(translator), carried)
             return q.Function(name, (x.Parameter(node),), body)
 
-        return stage.once((self.key, "finder"), f"find-{self.hint}", declare)
+        return translator.builder.once((self.key, "finder"), f"find-{self.hint}", declare)
 
 
 def entering(select: ast.XPath, items: t.Type, nodes: QName, frame: Frame) -> list[x.Let]:
@@ -116,5 +115,5 @@ def entering(select: ast.XPath, items: t.Type, nodes: QName, frame: Frame) -> li
         start = x.unparenthesized(start.left if isinstance(start, x.Path) else start.base)
     if not isinstance(start, x.VarRef | x.Call) or b.is_call(start, "key") or b.is_call(start, "current"):
         return []
-    frame.stage.enters_trees.add(frame.stage.making)
+    frame.builder.uses.other_trees.add(frame.builder.caller)
     return [x.Let(implicit.TREES, b.call(INDEX_TREES, nodes))]

@@ -8,7 +8,7 @@ from typing import Any
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen import constructors, invocations, loops, numbering, serialization, values
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ERR, QName
 from xslt2xq.xquery import build as b
@@ -37,7 +37,7 @@ def translate(body: ast.Body, frame: Frame) -> x.Expr:
         if isinstance(node, ast.Variable):
             if runs[-1][1]:
                 runs.append(([], []))
-            type, indexes = frame.stage.program.variable_type(node, here.env), _Indexes()
+            type, indexes = frame.facts.program.variable_type(node, here.env), _Indexes()
             runs[-1][0].append(
                 (x.Let(node.name, _noted(notes, values.bound_value(node, type, here))), indexes)
             )
@@ -66,7 +66,7 @@ def _nested(runs: list[_Run], frame: Frame) -> x.Expr:
     if len(groups) > _MOST_NESTED_LETS:
         # Engines overflow on deep nesting, so name the pieces and put them together at the end.
         clauses: list[x.Let] = []
-        pieces = [frame.stage.variable("part") for _ in groups]
+        pieces = [frame.builder.variable("part") for _ in groups]
         for piece, (lets, items) in zip(pieces, groups, strict=True):
             clauses += [*lets, x.Let(piece, b.sequence(items))]
         return x.Flwor(tuple(clauses), b.sequence(pieces))

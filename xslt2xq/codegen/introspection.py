@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from xslt2xq.codegen import conversions, values
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import XSL, QName
@@ -29,7 +29,7 @@ def _name(call: x.Call, frame: Frame) -> QName | x.Expr:
 def _among(name: QName | x.Expr, names: Iterable[str], hint: str, frame: Frame) -> x.Expr:
     if isinstance(name, QName):
         return b.expr(name in names)
-    return b.binary(name, "=", frame.stage.constant(hint, b.sequence(map(str, sorted(names)))))
+    return b.binary(name, "=", frame.builder.constant(hint, b.sequence(map(str, sorted(names)))))
 
 
 def _system_property(call: x.Call, frame: Frame) -> x.Expr:
@@ -38,7 +38,7 @@ def _system_property(call: x.Call, frame: Frame) -> x.Expr:
         return x.Literal("1e0", "double")
     if isinstance(name, QName):
         return x.Literal(known.get(name, ""))
-    table = frame.stage.constant(
+    table = frame.builder.constant(
         "system-properties", b.mapping({str(key): value for key, value in known.items()})
     )
     return b.fn("string", b.get(table, name))
@@ -62,7 +62,7 @@ def _type_available(call: x.Call, frame: Frame) -> x.Expr:
 
 
 def _function_available(call: x.Call, frame: Frame) -> x.Expr:
-    name, declared = _name(call, frame), frame.stage.sheet.functions
+    name, declared = _name(call, frame), frame.facts.sheet.functions
     arity = frame.lower(call.args[1]) if len(call.args) > 1 else None
     if isinstance(name, QName) and (
         arity is None or (isinstance(arity, x.Literal) and arity.value.isdigit())

@@ -8,7 +8,7 @@ from xslt2xq.analysis.inference import as_tree
 from xslt2xq.analysis.rules import Rule, RuleSet
 from xslt2xq.codegen import implicit, indexes, naming, parameters, sorting, values
 from xslt2xq.codegen.dispatch import leaves, modes, shortcuts
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -20,7 +20,7 @@ _MOST_INLINE_RULES = 8
 
 
 def call_template(node: ast.CallTemplate, frame: Frame) -> x.Expr:
-    stage, template = frame.stage, frame.stage.sheet.named_templates[node.name]
+    template = frame.facts.sheet.named_templates[node.name]
     declared = {param.name for param in template.params}
     supplied = parameters.given((param for param in node.params if param.name in declared), frame)
     arguments = parameters.arguments(template, supplied, frame)
@@ -28,11 +28,11 @@ def call_template(node: ast.CallTemplate, frame: Frame) -> x.Expr:
     if not frame.env.focus.kinds:
         context = (x.Let(implicit.NODE, x.EMPTY), *context)
         frame = frame._replace(node=implicit.NODE)
-    return frame.call(stage.declare(template, stage), *arguments, context=context)
+    return frame.call(frame.declare(template), *arguments, context=context)
 
 
 def apply_templates(node: ast.ApplyTemplates, frame: Frame) -> x.Expr:
-    program = frame.stage.program
+    program = frame.facts.program
     if node.mode != CURRENT_MODE:
         return _apply(node, program.rules(node.mode), frame)
     *others, last = sorted(frame.situation.modes)
@@ -43,8 +43,8 @@ def apply_templates(node: ast.ApplyTemplates, frame: Frame) -> x.Expr:
 
 def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
     items = as_tree(frame.at(node.select.site).type(node.select.tree))
-    if not frame.situation.observed and not node.sorts and shortcuts.copies_whole(rules, items, frame.stage):
-        frame.stage.copies_subtrees = True
+    if not frame.situation.observed and not node.sorts and shortcuts.copies_whole(rules, items):
+        frame.builder.uses.optimisations.add("copies subtrees")
         return frame.copied(values.items(node.select, frame)[0], items)
     if _is_dispatched_here(node, rules, items, frame):
         return _dispatch_here(node, rules, items, frame)
@@ -56,32 +56,32 @@ def _apply(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr:
 
 
 def _call_mode(node: ast.ApplyTemplates, select: ast.XPath, rules: RuleSet, frame: Frame) -> x.Expr:
-    stage, (nodes, items) = frame.stage, values.items(select, frame)
-    items, selected = as_tree(items), stage.variable("nodes")
+    (nodes, items) = values.items(select, frame)
+    items, selected = as_tree(items), frame.builder.variable("nodes")
     nodes = sorting.sorted_items(nodes, items, node.sorts, naming.loop_hint(select.tree), frame)
     supplied = parameters.as_map(parameters.given(node.params, frame))
     context = (x.Let(implicit.PARAMS, supplied), *parameters.tunnel(node.params, frame))
     if entering := indexes.entering(select, items, selected, frame):
-        call = modes.apply_mode(rules.mode, x.VarRef(selected), stage, context)
+        call = modes.apply_mode(rules.mode, x.VarRef(selected), frame.translator, context)
         return b.flwor([x.Let(selected, nodes), *entering], call)
-    return modes.apply_mode(rules.mode, nodes, stage, context)
+    return modes.apply_mode(rules.mode, nodes, frame.translator, context)
 
 
 def _dispatch_here(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type, frame: Frame) -> x.Expr:
-    stage, nodes = frame.stage, values.items(node.select, frame)[0]
+    nodes = values.items(node.select, frame)[0]
     supplied, tunnel = parameters.given(node.params, frame), parameters.tunnel(node.params, frame)
-    selected = stage.variable("nodes")
+    selected = frame.builder.variable("nodes")
     # The values are worked out once, with the focus and the tunnel parameters of this instruction.
     lets = [x.Let(selected, nodes)]
     for name, value in supplied.items():
         if not isinstance(value, x.Literal) and not (
             isinstance(value, x.VarRef) and not q.is_generated(value.name)
         ):
-            lets.append(x.Let(stage.variable(name.local), value))
+            lets.append(x.Let(frame.builder.variable(name.local), value))
             supplied[name] = x.VarRef(lets[-1].name)
-    item = stage.variable(naming.loop_hint(node.select.tree))
+    item = frame.builder.variable(naming.loop_hint(node.select.tree))
     # A global that a pattern names must not be hidden by a local variable.
-    inside = stage.frame(node.site, t.EMPTY, frame.situation).moved(item, items.portable)
+    inside = frame.translator.frame(node.site, t.EMPTY, frame.situation).moved(item, items.portable)
     body = modes.dispatch(rules, supplied, inside)
     if items.many:
         entering = indexes.entering(node.select, items, selected, frame)
@@ -106,7 +106,7 @@ def _is_dispatched_here(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type,
     if items.many or not (isinstance(tree, x.Step) and tree.axis.endswith("-sibling")):
         return False
     candidates = {rule for bucket in rules.buckets(items) for rule in bucket.rules}
-    references = frame.stage.program.scopes.references
+    references = frame.facts.program.scopes.references
     names = {variable.name for rule in rules.rules for variable in references(rule.pattern.tree).variables}
     return len(candidates) <= _MOST_INLINE_RULES and names.isdisjoint(frame.env.variables)
 
@@ -123,21 +123,24 @@ def next_match(node: ast.NextMatch, frame: Frame) -> x.Expr:
 
 def _continued(node: ast.NextMatch, mode: QName, rule: Rule, frame: Frame) -> x.Expr:
     """For where this is the current rule."""
-    stage, whole = frame.stage, frame.stage.program.rules(mode)
+    whole = frame.facts.program.rules(mode)
     rules = whole.after_or_ranged(rule, node.imports_only)
     supplied = parameters.as_map(parameters.given(node.params, frame))
     context = (x.Let(implicit.PARAMS, supplied), *parameters.tunnel(node.params, frame))
     if rules.ranged:
         ranks = whole.ranks_after(rule, node.imports_only)
         return frame.call(
-            modes.ranged_function(rules, stage), b.expr(ranks.start), b.expr(ranks.stop), context=context
+            modes.ranged_function(rules, frame.translator),
+            b.expr(ranks.start),
+            b.expr(ranks.stop),
+            context=context,
         )
-    items = stage.flow.selections[node].get(rules, matched_by(rule, frame.env.focus)).item.portable
+    items = frame.facts.flow.selections[node].get(rules, matched_by(rule, frame.env.focus)).item.portable
 
     def declare(name: QName) -> q.Function:
         return q.Function(
-            name, (), modes.dispatch(rules, None, stage.frame(node.site, items, frame.situation))
+            name, (), modes.dispatch(rules, None, frame.translator.frame(node.site, items, frame.situation))
         )
 
     hint = f"{'imported' if node.imports_only else 'after'}-{naming.template_hint(rule.template)}"
-    return frame.call(stage.once((rules, items), hint, declare), context=context)
+    return frame.call(frame.builder.once((rules, items), hint, declare), context=context)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import conversions, implicit, matching, naming, values
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes import Index
-from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, QName
 from xslt2xq.xquery import build as b
@@ -16,20 +16,20 @@ _DOCUMENT = x.SequenceType(x.NodeTest("document-node"))
 
 
 def lower_key(call: x.Call, frame: Frame) -> x.Expr:
-    stage, wanted = frame.stage, frame.lower(call.args[0])
+    wanted = frame.lower(call.args[0])
     if isinstance(wanted, x.Literal):
-        key = stage.sheet.keys.get(frame.site.scope.resolve(wanted.value) or QName("", ""))
+        key = frame.facts.sheet.keys.get(frame.site.scope.resolve(wanted.value) or QName("", ""))
         if key is None:
             frame.warn(
                 f"there is no key named {wanted.value}; reaching this call is an error", offset=call.offset
             )
             return frame.error("XTDE1260", f"there is no key named {wanted.value}")
         return _search(key, call, frame)
-    name = stage.variable("name")
+    name = frame.builder.variable("name")
     wanted = conversions.string(wanted, frame.type(call.args[0]), frame)
     branches = [
         (b.binary(name, "eq", b.qname(key.name)), _search(key, call, frame))
-        for key in stage.sheet.keys.values()
+        for key in frame.facts.sheet.keys.values()
     ]
     unknown = b.error("XTDE1260", b.fn("concat", "there is no key named ", name), frame.site.location)
     return b.let(name, values.resolved_name(wanted, "", "XTDE1260", frame), b.first_match(branches, unknown))
@@ -48,7 +48,6 @@ def _comparable(key: ast.Key, value: x.Expr, type: t.Type, frame: Frame) -> tupl
 
 
 def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:
-    stage = frame.stage
     sought, single = _comparable(key, frame.lower(call.args[1]), frame.type(call.args[1]), frame)
     top = call.args[2] if len(call.args) > 2 else x.CONTEXT_ITEM
     comment = naming.provenance(f'key="{key.name.lexical}"', key.site, None)
@@ -60,14 +59,14 @@ def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:
     node = conversions.nodes(frame.lower(top), top_type)
     whole = len(call.args) == 2 or top_type.only(t.DOCUMENT)
     if known and (
-        stage.program.semantics.rooted or top_type.origins == t.SOURCE or top_type.only(t.DOCUMENT)
+        frame.facts.program.semantics.rooted or top_type.origins == t.SOURCE or top_type.only(t.DOCUMENT)
     ):
         found = b.get(known, sought) if single else b.rt("look-up", known, sought)
         return found if whole else b.rt("within", found, node)
 
     def declare(name: QName) -> q.Function:
-        wanted, root = stage.variable("values"), stage.variable("root")
-        inner = stage.frame(key.site, t.EMPTY).moved(root, t.Type(t.DOCUMENT, origins=t.ANYWHERE))
+        wanted, root = frame.builder.variable("values"), frame.builder.variable("root")
+        inner = frame.translator.frame(key.site, t.EMPTY).moved(root, t.Type(t.DOCUMENT, origins=t.ANYWHERE))
         body = index.use(
             x.VarRef(root),
             t.ANYWHERE,
@@ -77,7 +76,7 @@ def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:
         )
         parameters = (
             x.Parameter(wanted),
-            x.Parameter(root, None if stage.program.semantics.rooted else _DOCUMENT),
+            x.Parameter(root, None if frame.facts.program.semantics.rooted else _DOCUMENT),
         )
         return q.Function(
             name,
@@ -88,10 +87,10 @@ def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:
             key.site.location,
         )
 
-    function = stage.once(key, f"key-{key.name.local}", declare)
+    function = frame.builder.once(key, f"key-{key.name.local}", declare)
     if whole:
         return b.call(function, sought, b.fn("root", node))
-    start = stage.variable("top")
+    start = frame.builder.variable("top")
     return b.let(start, node, b.rt("within", b.call(function, sought, b.fn("root", start)), start))
 
 
@@ -112,10 +111,10 @@ def _scan(key: ast.Key, wanted: QName, frame: Frame) -> x.Expr:
 
 
 def _nodes_and_values(key: ast.Key, frame: Frame) -> tuple[x.Expr, QName, x.Expr]:
-    node, found = frame.stage.variable("node"), []
+    node, found = frame.builder.variable("node"), []
     inside = frame.moved(node, t.Type(t.TREE_NODE & ~t.NAMESPACE, origins=t.ANYWHERE))
     for part in key.parts:
-        if "namespace" in frame.stage.program.scopes.references(part.match.tree).axes:
+        if "namespace" in frame.facts.program.scopes.references(part.match.tree).axes:
             raise part.match.site.error(None, "a key on namespace nodes is not supported")
         value, type = (
             values.typed(part.use.select, inside) if part.use.select else (inside.body(part.use.body), t.ANY)

@@ -17,7 +17,7 @@ from xslt2xq.codegen import (
     sources,
     values,
 )
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, QName
 from xslt2xq.xquery import build as b
@@ -39,14 +39,14 @@ def focused(item: QName, value: x.Expr) -> list[x.Clause]:
 
 
 def for_each(node: ast.ForEach, frame: Frame) -> x.Expr:
-    stage, tree = frame.stage, x.unparenthesized(node.select.tree)
+    tree = x.unparenthesized(node.select.tree)
     value, type = values.items(node.select, frame)
-    items, item = stage.variable("items"), stage.variable(naming.loop_hint(tree))
+    items, item = frame.builder.variable("items"), frame.builder.variable(naming.loop_hint(tree))
     inside = frame.moved(item, type)
     owners: list[x.Clause] = []
     start, step = (tree.left, tree.right) if isinstance(tree, x.Path) else (x.CONTEXT_ITEM, tree)
     if isinstance(step, x.Step) and step.axis == "namespace" and not frame.type(start).many:
-        inside = inside._replace(owner=stage.variable("owner"))
+        inside = inside._replace(owner=frame.builder.variable("owner"))
         owners.append(x.Let(inside.owner or item, frame.lower(start)))
     # Moving to one document, as for key(), is no reason to index it: the body may look up just one value.
     entering = (
@@ -73,12 +73,11 @@ def perform_sort(node: ast.PerformSort, frame: Frame) -> x.Expr:
 
 
 def for_each_group(node: ast.ForEachGroup, frame: Frame) -> x.Expr:
-    stage = frame.stage
     value, type = values.typed(node.select, frame)
     items, groups, item = (
-        stage.variable("items"),
-        stage.variable("groups"),
-        stage.variable(naming.loop_hint(node.select.tree)),
+        frame.builder.variable("items"),
+        frame.builder.variable("groups"),
+        frame.builder.variable(naming.loop_hint(node.select.tree)),
     )
     inside = frame.moved(item, type)
     if node.method.endswith("-with"):
@@ -116,11 +115,10 @@ def for_each_group(node: ast.ForEachGroup, frame: Frame) -> x.Expr:
 
 
 def analyze_string(node: ast.AnalyzeString, frame: Frame) -> x.Expr:
-    stage = frame.stage
     value, type = values.typed(node.select, frame)
     text = conversions.string(value, type, frame) if frame.semantics.xpath1 else value
     flags = values.template(node.flags, frame) if node.flags else x.Literal("")
-    parts, item = stage.variable("parts"), stage.variable("text")
+    parts, item = frame.builder.variable("parts"), frame.builder.variable("text")
     inside = frame.moved(item, t.Type(t.STRING))
     clauses = [
         x.Let(parts, _parts(text, values.template(node.regex, frame), flags, frame)),
@@ -142,9 +140,8 @@ def _parts(text: x.Expr, regex: x.Expr, flags: x.Expr, frame: Frame) -> x.Expr:
 
 def iterate(node: ast.Iterate, frame: Frame) -> x.Expr:
     """The body gives its output and then one last item: the parameters for the next round, or a break."""
-    stage = frame.stage
     value, type = values.typed(node.select, frame)
-    items, item = stage.variable("items"), stage.variable(naming.loop_hint(node.select.tree))
+    items, item = frame.builder.variable("items"), frame.builder.variable(naming.loop_hint(node.select.tree))
     first, unpack = [], []
     for param in node.params:
         first.append(x.Let(param.name, values.typed_value(param, frame)))
@@ -201,8 +198,11 @@ def break_(node: ast.Break, frame: Frame) -> x.Expr:
 
 def merge(node: ast.Merge, frame: Frame) -> x.Expr:
     """The inputs are in order already, so a stable sort of them all is their merge."""
-    stage = frame.stage
-    entry, groups, item = stage.variable("entry"), stage.variable("groups"), stage.variable("item")
+    entry, groups, item = (
+        frame.builder.variable("entry"),
+        frame.builder.variable("groups"),
+        frame.builder.variable("item"),
+    )
     keys = node.sources[0].keys
     for source in node.sources:
         for own, model in zip(source.keys, keys, strict=True):
@@ -231,8 +231,7 @@ def merge(node: ast.Merge, frame: Frame) -> x.Expr:
 
 
 def _merge_entries(source: ast.MergeSource, number: int, frame: Frame) -> x.Expr:
-    stage = frame.stage
-    anchor, run, item, at = (stage.variable(hint) for hint in ("anchor", "run", "item", "at"))
+    anchor, run, item, at = (frame.builder.variable(hint) for hint in ("anchor", "run", "item", "at"))
     clauses: list[x.Clause] = [x.Let(run, b.expr(1))]
     if source.for_each_item or source.for_each_source:
         anchors = values.expression(source.for_each_item, frame) if source.for_each_item else x.EMPTY
@@ -255,7 +254,7 @@ def _merge_entries(source: ast.MergeSource, number: int, frame: Frame) -> x.Expr
 
 
 def source_document(node: ast.SourceDocument, frame: Frame) -> x.Expr:
-    item = frame.stage.variable("document")
+    item = frame.builder.variable("document")
     value = sources.load(sources.uri_argument(values.template(node.href, frame), frame), frame)
     inside = frame.moved(item, t.Type(t.DOCUMENT | t.ELEMENT, origins=t.ELSEWHERE))
     return b.flwor(focused(item, value), inside.body(node.body))

@@ -9,7 +9,7 @@ from xslt2xq.analysis.references import uses_position
 from xslt2xq.analysis.rules import is_guaranteed
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen import implicit
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.patterns.parts import alternatives, match_set
 from xslt2xq.patterns.reversal import ALL_KINDS, Condition
 from xslt2xq.xpath import nodes as x
@@ -45,7 +45,7 @@ def reversed_test(pattern: ast.XPath, condition: Condition, frame: Frame) -> x.E
     predicates = b.all_of(map(inside.lower, condition.predicates))
     if condition.predicates and inside.semantics.forgives_patterns and _may_fail(pattern.tree):
         predicates = _or_no_match(b.fn("boolean", _guard_positions(predicates)))
-    if inside.stage.program.scopes.references(pattern.tree).calls_function("regex-group"):
+    if inside.facts.program.scopes.references(pattern.tree).calls_function("regex-group"):
         predicates = b.flwor([x.Let(implicit.MATCH, x.EMPTY)], predicates)
     return b.all_of([*tests, predicates])
 
@@ -93,13 +93,13 @@ def matches(pattern: ast.XPath, frame: Frame) -> x.Expr:
     """Whether the current item matches any alternative."""
     options = [ast.XPath(pattern.site, tree) for tree in alternatives(pattern.tree)]
     return b.any_of(
-        reversed_test(one, frame.stage.program.condition(one, frame.env), frame) for one in options
+        reversed_test(one, frame.facts.program.condition(one, frame.env), frame) for one in options
     )
 
 
 def predicate(pattern: ast.XPath, items: t.Type, frame: Frame) -> x.Expr:
     """As `matches`, for the context item of a filter."""
-    node = frame.stage.variable("node")
+    node = frame.builder.variable("node")
     test = matches(pattern, frame.moved(node, items))
     return _as_predicate(test, node) or b.let(node, x.CONTEXT_ITEM, b.fn("boolean", test))
 
@@ -116,7 +116,7 @@ def _as_predicate(test: x.Expr, node: QName) -> x.Expr | None:
 
 def all_matches(pattern: ast.XPath, frame: Frame) -> x.Expr:
     """The matching nodes of the tree whose root is the current item."""
-    frame, program = frame.at(pattern.site), frame.stage.program
+    frame, program = frame.at(pattern.site), frame.facts.program
     plain = not program.scopes.references(pattern.tree).calls_function("current", "root")
     nodes_only = all(
         program.condition(ast.XPath(pattern.site, one), frame.env).kinds != ALL_KINDS
@@ -141,7 +141,7 @@ def _filtered_tree(pattern: ast.XPath, frame: Frame) -> x.Expr:
 
 def is_fixed(pattern: ast.XPath, frame: Frame) -> bool:
     """Whether the pattern means the same wherever it is used, so that its nodes can be indexed."""
-    found = frame.stage.program.scopes.references(pattern.tree)
+    found = frame.facts.program.scopes.references(pattern.tree)
     return (
         all(variable.name not in frame.env.variables for variable in found.variables)
         and "namespace" not in found.axes

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import conversions, matching, naming, values
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes import Index
-from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -22,14 +22,14 @@ def number(node: ast.Number, frame: Frame) -> x.Expr:
         return b.text(_formatted_value(node, node.value, frame))
     if node.select:
         value, type = values.typed(node.select, frame)
-        item = frame.stage.variable("node")
+        item = frame.builder.variable("node")
         value = conversions.first(value, type) if frame.semantics.xpath1 else value
         checked = values.converted(value, type, x.SequenceType(x.ANY_NODE), frame)
         numbers = b.let(item, checked, _count(node, frame.moved(item, type.restricted(t.NODE))))
     elif frame.env.focus.one(t.NODE):
         numbers = _count(node, frame)
     else:
-        item = frame.stage.variable("node")
+        item = frame.builder.variable("node")
         checked = x.TypeOp("treat as", frame.current(), x.SequenceType(x.ANY_NODE), node.site.location)
         numbers = b.let(item, checked, _count(node, frame.moved(item, frame.env.focus.restricted(t.NODE))))
     return b.text(_format(node, numbers, node.level != "multiple", frame))
@@ -42,7 +42,7 @@ def _formatted_value(node: ast.Number, select: ast.XPath, frame: Frame) -> x.Exp
     if any(b.is_call(select.tree, name) for name in ("position", "last")):
         return _format(node, value, True, frame)
     # XSLT 1.0 writes what it cannot format as a plain string (erratum E24).
-    given = frame.stage.variable("number")
+    given = frame.builder.variable("number")
     formatted = _format(node, b.rt("whole-numbers", given), True, frame)
     fits = b.all_of(
         [
@@ -67,7 +67,7 @@ def _format(node: ast.Number, numbers: x.Expr, single: bool, frame: Frame) -> x.
         and (node.count or node.start)
     ):
         # With nothing to count, XSLT 1.0 processors leave out the punctuation too.
-        counted = frame.stage.variable("numbers")
+        counted = frame.builder.variable("numbers")
         formatted = _punctuated(x.VarRef(counted), single, picture, options, frame)
         return b.let(counted, numbers, x.If(b.fn("exists", counted), formatted, x.Literal("")))
     return _punctuated(numbers, single, picture, options, frame)
@@ -105,7 +105,7 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
             f"numbers-{naming.loop_hint(count.tree) if count else 'by-name'}",
             naming.provenance("xsl:number", node.site, None),
         )
-        found = frame.stage.variable("number")
+        found = frame.builder.variable("number")
 
         def by_name(root: Frame) -> x.Expr:
             return b.rt("namesake-numbers", root.node, node.level != "any")
@@ -146,7 +146,7 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
         )
     elif not node.count and node.level == "single":
         ancestors = current
-    item = frame.node if ancestors is current else frame.stage.variable("counted")
+    item = frame.node if ancestors is current else frame.builder.variable("counted")
     slowly = b.binary(
         b.fn("count", b.path(item, x.Step("preceding-sibling", x.ANY_NODE, (counted,)))), "+", 1
     )

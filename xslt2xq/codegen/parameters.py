@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import implicit, values
-from xslt2xq.codegen.stage import Frame, Stage
+from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -23,10 +23,14 @@ class Passing(Enum):
     """A caller passes the value inside an array, or nothing."""
 
 
-def passing(param: ast.Variable, stage: Stage) -> Passing:
-    if param not in stage.flow.supplied:
+def passing(param: ast.Variable, translator: Translator) -> Passing:
+    if param not in translator.facts.flow.supplied:
         return Passing.NEVER
-    return Passing.PLAIN if param not in stage.flow.omitted or _has_short_default(param) else Passing.WRAPPED
+    return (
+        Passing.PLAIN
+        if param not in translator.facts.flow.omitted or _has_short_default(param)
+        else Passing.WRAPPED
+    )
 
 
 def _has_short_default(param: ast.Variable) -> bool:
@@ -72,10 +76,10 @@ def arguments(template: ast.Template, supplied: Mapping[QName, x.Expr] | None, f
     """For a call of the template's function. Without `supplied`, the values are in `$params`."""
     found = []
     for param in template.params:
-        way = passing(param, frame.stage)
+        way = passing(param, frame.translator)
         if way is Passing.NEVER:
             continue
-        omitted = param in frame.stage.flow.omitted
+        omitted = param in frame.facts.flow.omitted
         if supplied is None:
             value = b.get(implicit.PARAMS, _key(param.name))
             present: x.Expr = b.on_map("contains", implicit.PARAMS, _key(param.name)) if omitted else b.TRUE
@@ -106,19 +110,18 @@ def receive(
     unit: ast.Template | ast.Function, frame: Frame
 ) -> tuple[list[x.Parameter], list[x.Clause], Frame]:
     """The function's parameters, the clauses that finish binding them, and the frame of its body."""
-    stage = frame.stage
     declared: list[x.Parameter] = []
     clauses: list[x.Clause] = []
     for at, param in enumerate(unit.params):
         if isinstance(unit, ast.Template):
-            way = passing(param, stage)
+            way = passing(param, frame.translator)
         else:
             way = Passing.WRAPPED if param.content.select or param.content.body else Passing.PLAIN
         # A default sees the global of this name, which a parameter of the function would hide.
-        hides = param.name in stage.sheet.variables and any(
-            _may_mention(p, param.name, stage) for p in unit.params[: at + 1]
+        hides = param.name in frame.facts.sheet.variables and any(
+            _may_mention(p, param.name, frame.translator) for p in unit.params[: at + 1]
         )
-        name = stage.variable(f"given-{param.name.local}") if hides else param.name
+        name = frame.builder.variable(f"given-{param.name.local}") if hides else param.name
         if way is Passing.PLAIN:
             declared.append(x.Parameter(name, param.type))
             clauses += [x.Let(param.name, x.VarRef(name))] * hides
@@ -130,9 +133,9 @@ def receive(
             value = values.converted(b.get(implicit.TUNNEL, _key(param.name)), t.ANY, param.type, frame)
             present = b.on_map("contains", implicit.TUNNEL, _key(param.name))
             clauses.append(x.Let(param.name, x.If(present, value, _default(param, frame))))
-        elif param.required or param in stage.program.scopes.used:
+        elif param.required or param in frame.facts.program.scopes.used:
             clauses.append(x.Let(param.name, _default(param, frame)))
-        frame = frame.bind(param.name, stage.flow.types.get(param, stage.program.unknown))
+        frame = frame.bind(param.name, frame.facts.flow.types.get(param, frame.facts.program.unknown))
     return declared, clauses, frame
 
 
@@ -140,7 +143,7 @@ def missing(template: ast.Template, frame: Frame) -> x.Expr | None:
     """The error for a required parameter, which must not wait until the value is used."""
     branches = []
     for param in template.params:
-        if not param.is_mandatory or param not in frame.stage.flow.omitted:
+        if not param.is_mandatory or param not in frame.facts.flow.omitted:
             continue
         if param.tunnel:
             absent = b.not_(b.on_map("contains", implicit.TUNNEL, _key(param.name)))
@@ -151,7 +154,7 @@ def missing(template: ast.Template, frame: Frame) -> x.Expr | None:
     return b.sequence(branches) if branches else None
 
 
-def _may_mention(param: ast.Variable, name: QName, stage: Stage) -> bool:
+def _may_mention(param: ast.Variable, name: QName, translator: Translator) -> bool:
     select = param.content.select
-    variables = stage.program.scopes.references(select.tree).variables if select else ()
+    variables = translator.facts.program.scopes.references(select.tree).variables if select else ()
     return bool(param.content.body) or any(variable.name == name for variable in variables)

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 from xslt2xq.analysis.shapes import NOTHING_YET, Shape
 from xslt2xq.codegen import values
-from xslt2xq.codegen.stage import Frame, Stage
+from xslt2xq.codegen.facts import Facts
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -18,18 +19,21 @@ _MARKUP = {"indent": False, "omit-xml-declaration": False}
 _HTML = {"indent": True, "include-content-type": True, "escape-uri-attributes": True}
 
 
-def method_of(output: ast.Output, shape: Shape, stage: Stage) -> str | None:
+def method_of(output: ast.Output, shape: Shape, facts: Facts) -> str | None:
     """The output method, unless it takes the result itself to tell."""
     if "method" in output:
         return str(output["method"])
-    methods = {"xml" if m == "xhtml" and stage.program.semantics.recovers else m for m in shape.methods} - {
+    methods = {"xml" if m == "xhtml" and facts.program.semantics.recovers else m for m in shape.methods} - {
         NOTHING_YET
     }
     return None if len(methods) > 1 else next(iter(methods), "xml")
 
 
-def parameters(output: ast.Output, method: str, stage: Stage) -> dict[str, ast.OutputValue]:
-    """With XSLT's defaults spelled out, since those of XQuery engines differ."""
+def parameters(output: ast.Output, method: str, facts: Facts, marked: bool) -> dict[str, ast.OutputValue]:
+    """With XSLT's defaults spelled out, since those of XQuery engines differ.
+
+    `marked`: the result may hold the noncharacters that stand for unescaped markup.
+    """
     defaults = {"xml": _MARKUP, "xhtml": _MARKUP | _HTML, "html": _HTML, "text": {}}.get(
         method, {"indent": False}
     )
@@ -37,16 +41,16 @@ def parameters(output: ast.Output, method: str, stage: Stage) -> dict[str, ast.O
     found.pop("build-tree", None)
     if found.get("item-separator") == "#absent":
         del found["item-separator"]
-    if method == "html" and "html-version" not in found and stage.program.semantics.recovers:
+    if method == "html" and "html-version" not in found and facts.program.semantics.recovers:
         found.setdefault("version", "4.0")
-    if stage.program.semantics.recovers:
+    if facts.program.semantics.recovers:
         _make_harmless(found, method)
     for name in ("doctype-system", "doctype-public"):
         if found.get(name) == "":
             del found[name]
-    if not stage.dialect.indents_html and method in ("html", "xhtml"):
+    if not facts.dialect.indents_html and method in ("html", "xhtml"):
         found["indent"] = False
-    if stage.marks_unescaped:
+    if marked:
         own = found.get("use-character-maps", {})
         found["use-character-maps"] = UNESCAPED | dict(own if isinstance(own, Mapping) else {})
     return found
@@ -84,42 +88,42 @@ def _as_map(found: Mapping[str, ast.OutputValue]) -> x.Expr:
     return b.mapping({name: value(name, given) for name, given in found.items()})
 
 
-def settings(output: ast.Output, method: str | None, result: x.Expr, stage: Stage) -> x.Expr:
+def settings(output: ast.Output, method: str | None, result: x.Expr, facts: Facts, marked: bool) -> x.Expr:
     """The parameters as a map, chosen by the result's first element if need be."""
     if method:
-        return _as_map(parameters(output, method, stage))
-    xml, html, xhtml = (parameters(output, name, stage) for name in ("xml", "html", "xhtml"))
-    if stage.program.semantics.recovers and {"version", "html-version", "standalone"}.isdisjoint(output):
+        return _as_map(parameters(output, method, facts, marked))
+    xml, html, xhtml = (parameters(output, name, facts, marked) for name in ("xml", "html", "xhtml"))
+    if facts.program.semantics.recovers and {"version", "html-version", "standalone"}.isdisjoint(output):
         own = {name: value for name, value in xml.items() if name in (*output, "use-character-maps")}
         return b.rt("xml-or-html", result, _as_map(own))
-    methods = {"xml": xml, "html": html, "xhtml": xml if stage.program.semantics.recovers else xhtml}
+    methods = {"xml": xml, "html": html, "xhtml": xml if facts.program.semantics.recovers else xhtml}
     return b.get(
         b.mapping({name: _as_map(found) for name, found in methods.items()}), b.rt("default-method", result)
     )
 
 
-def serialized(result: x.Expr, chosen: x.Expr, stage: Stage) -> x.Expr:
+def serialized(result: x.Expr, chosen: x.Expr, facts: Facts, marked: bool) -> x.Expr:
     utf8 = all(
-        str(output.get("encoding", "utf-8")).lower() == "utf-8" for output in stage.sheet.outputs.values()
+        str(output.get("encoding", "utf-8")).lower() == "utf-8" for output in facts.sheet.outputs.values()
     )
     text = b.fn("serialize", result, chosen) if utf8 else b.rt("serialize", result, chosen)
     # Character maps do not reach into CDATA sections.
-    return b.rt("escaped", text) if stage.marks_unescaped and stage.writes_cdata else text
+    return b.rt("escaped", text) if marked and facts.writes_cdata else text
 
 
 def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
     """A secondary result travels, serialized, in a processing instruction of the principal one."""
-    stage, situation = frame.stage, frame.situation
-    if not situation.final and not stage.program.semantics.recovers:
+    situation = frame.situation
+    if not situation.final and not frame.facts.program.semantics.recovers:
         return frame.error(
             "XTDE1480", "xsl:result-document cannot run while a variable or function is evaluated"
         )
-    if not stage.last:
+    if not frame.facts.last:
         raise node.site.error(None, f"only the last stylesheet of a chain can use {node.site.tag}")
     principal = node.href is None or node.href.constant == ""
-    if situation.captured and stage.program.semantics.recovers:
+    if situation.captured and frame.facts.program.semantics.recovers:
         frame.warn("inside a variable, this document is written only if the variable is copied to the result")
-    if not principal and stage.options.result in ("output", "tree"):
+    if not principal and frame.facts.options.result in ("output", "tree"):
         frame.warn(
             "this query does not return secondary results",
             "compile with --result documents, or use xslt2xq run",
@@ -127,21 +131,21 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
     inside = frame._replace(
         situation=situation._replace(observed=False, captured=False, final=True), escapable=True
     )
-    if principal and stage.options.result == "tree":
+    if principal and frame.facts.options.result == "tree":
         return b.sequence([b.rt("claim-principal"), values.document(node.body, inside)])
-    name, content, chosen = stage.variable("format"), stage.variable("content"), []
-    formats: dict[QName | None, ast.Output] = {None: stage.sheet.outputs.get(None, {})}
+    name, content, chosen = frame.builder.variable("format"), frame.builder.variable("content"), []
+    formats: dict[QName | None, ast.Output] = {None: frame.facts.sheet.outputs.get(None, {})}
     if node.format:
         wanted = node.site.scope.resolve(node.format.constant or "")
         formats = {
             key: output
-            for key, output in stage.sheet.outputs.items()
+            for key, output in frame.facts.sheet.outputs.items()
             if key and (node.format.constant is None or key == wanted)
         }
     as_tree, separator = True, "#absent"
     for key, output in formats.items():
         merged, computed = _overridden(output, node, frame)
-        method = method_of(merged, stage.shapes.of(node.body, frame.env.focus), stage)
+        method = method_of(merged, frame.facts.shapes.of(node.body, frame.env.focus), frame.facts)
         as_tree = as_tree and bool(merged.get("build-tree", method not in ("json", "adaptive")))
         separator = str(merged.get("item-separator", separator))
         test = (
@@ -185,7 +189,7 @@ def _overridden(
     if node.character_maps:
         old, added = (
             merged.get("use-character-maps"),
-            outputs.use_character_maps(node.site, node.character_maps, frame.stage.sheet.character_maps),
+            outputs.use_character_maps(node.site, node.character_maps, frame.facts.sheet.character_maps),
         )
         merged["use-character-maps"] = {**old, **added} if isinstance(old, Mapping) else added
     return merged, computed
@@ -194,14 +198,13 @@ def _overridden(
 def _with_computed(
     output: ast.Output, method: str | None, computed: dict[str, x.Expr], content: QName, frame: Frame
 ) -> x.Expr:
-    stage = frame.stage
     # Text anywhere in the stylesheet may end up here, and not all of it is translated yet.
-    stage.marks_unescaped |= stage.program.scopes.unescapes and stage.options.result != "tree"
-    fixed = settings(output, method, x.VarRef(content), stage)
+    marked = frame.facts.may_mark_unescaped
+    fixed = settings(output, method, x.VarRef(content), frame.facts, marked)
     if "method" in computed:
         table = b.mapping(
             {
-                name: settings(dict(output) | {"method": name}, name, x.EMPTY, stage)
+                name: settings(dict(output) | {"method": name}, name, x.EMPTY, frame.facts, marked)
                 for name in outputs.METHODS
             }
         )

@@ -8,7 +8,7 @@ from urllib.parse import urljoin
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import conversions, implicit, values
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, UCA_COLLATION, QName
 from xslt2xq.xquery import build as b
@@ -37,7 +37,7 @@ def sorted_items(value: x.Expr, type: t.Type, sorts: Sequence[ast.Sort], hint: s
         return value
     if _reverses(sorts):
         return b.fn("reverse", value)
-    items, item = frame.stage.variable("items"), frame.stage.variable(hint)
+    items, item = frame.builder.variable("items"), frame.builder.variable(hint)
     return b.flwor([x.Let(items, value), *loop(items, item, type, sorts, frame)], item)
 
 
@@ -76,7 +76,7 @@ def ordering(sorts: Sequence[ast.Sort], key: Key, frame: Frame) -> tuple[list[x.
         ):
             specs += _fixed(*key(sort), constants, site)
             continue
-        options = frame.stage.variable("sort")
+        options = frame.builder.variable("sort")
         given = {name: values.template(option, frame) for name, option in sort.options.items()}
         checked = b.rt(
             "sort-options",
@@ -139,6 +139,6 @@ def _fixed(value: x.Expr, type: t.Type, options: dict[str, str], frame: Frame) -
         return [caseless, q.OrderSpec(value, descending != (options["case-order"] == "lower-first"))]
     elif options.get("lang"):
         collation = f"{UCA_COLLATION}?lang={options['lang']}"
-    if caveat := frame.stage.dialect.collation_caveat(collation):
+    if caveat := frame.facts.dialect.collation_caveat(collation):
         frame.warn(caveat)
     return [q.OrderSpec(value, descending, None if collation == CODEPOINT_COLLATION else collation)]

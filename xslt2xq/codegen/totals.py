@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import conversions, naming
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes import Index
-from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 
@@ -39,7 +39,7 @@ def running_total(nodes: x.Expr, frame: Frame) -> x.Expr | None:
     amounts = b.path(x.CONTEXT_ITEM, *steps)
 
     def build(root: Frame) -> x.Expr:
-        sibling = root.stage.variable(test.local or "node")
+        sibling = root.builder.variable(test.local or "node")
         inside = root.moved(sibling, t.Type(t.ELEMENT, origins=t.SOURCE))
         each = conversions.numbers(inside.lower(amounts), inside.type(amounts), inside)
         return b.rt(
@@ -54,4 +54,4 @@ def running_total(nodes: x.Expr, frame: Frame) -> x.Expr | None:
         comment,
         build,
     )
-    return b.get(index.of_source(frame.stage), b.fn("generate-id", frame.focus()))
+    return b.get(index.of_source(frame.translator), b.fn("generate-id", frame.focus()))

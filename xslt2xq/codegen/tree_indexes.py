@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from xslt2xq.codegen import implicit
+from xslt2xq.codegen.builder import Translated
 from xslt2xq.codegen.indexes import INDEX_TREES
-from xslt2xq.codegen.stage import Stage
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery.dependencies import Dependencies
@@ -16,9 +16,10 @@ _MOST_INDEXES = 4
 """Code that can reach more is a large part of a large stylesheet, and would use few of them."""
 
 
-def choose_tree_indexes(stage: Stage) -> None:
+def choose_tree_indexes(stage: Translated) -> Translated:
     """Those that the code in scope can look into; often there are none."""
-    graph = Dependencies([], stage.functions if stage.indexes and stage.enters_trees else [])
+    finders, entering = stage.uses.finders, stage.uses.other_trees
+    graph = Dependencies([], stage.functions if finders and entering else [])
     carried: set[str] = set()
 
     def rewrite(node: Any) -> Any:
@@ -35,7 +36,7 @@ def choose_tree_indexes(stage: Stage) -> None:
                 reached = graph.reached_from(x.Flwor(tuple(clauses[at + 1 :]), node.result))
                 builders = {
                     builder.local: x.FunctionRef(builder, 1)
-                    for finder, builder in stage.indexes.items()
+                    for finder, builder in finders.items()
                     if finder in reached
                 }
                 builders = builders if len(builders) <= _MOST_INDEXES else {}
@@ -44,13 +45,10 @@ def choose_tree_indexes(stage: Stage) -> None:
                 clauses[at : at + 1] = [x.Let(implicit.TREES, value)] if builders else []
         return b.flwor(clauses, node.result)
 
-    stage.functions = [
-        rewrite(function) if function.name in stage.enters_trees else function for function in stage.functions
-    ]
-    stage.variables = [
-        rewrite(variable) if variable.name in stage.enters_trees else variable for variable in stage.variables
-    ]
-    for at, function in enumerate(stage.functions):
-        builder = stage.indexes.get(function.name)
+    functions = [rewrite(function) if function.name in entering else function for function in stage.functions]
+    variables = [rewrite(variable) if variable.name in entering else variable for variable in stage.variables]
+    for at, function in enumerate(functions):
+        builder = finders.get(function.name)
         if builder and builder.local not in carried and isinstance(function.body, x.If):
-            stage.functions[at] = replace(function, body=replace(function.body, otherwise=x.EMPTY))
+            functions[at] = replace(function, body=replace(function.body, otherwise=x.EMPTY))
+    return replace(stage, functions=tuple(functions), variables=tuple(variables))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import conversions
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, xs
 from xslt2xq.xquery import build as b
@@ -85,7 +85,7 @@ def simple_content(
     if (
         spaced
         and not frame.semantics.xslt1_instructions
-        and not frame.stage.program.writes_only_text(content.body)
+        and not frame.facts.program.writes_only_text(content.body)
     ):
         separator = x.Literal(" ")
     found = (
@@ -98,8 +98,7 @@ def simple_content(
 
 def _may_hold_markers(body: ast.Body, frame: Frame) -> bool:
     """Whether text with its escaping disabled can come in from a template or a fragment."""
-    stage = frame.stage
-    if not stage.program.scopes.unescapes or stage.options.result == "tree":
+    if not frame.facts.may_mark_unescaped:
         return False
     sources = ast.CallTemplate | ast.ApplyTemplates | ast.NextMatch | ast.CopyOf
     return any(isinstance(node, sources) for instruction in body for node in traversal.walk(instruction))
@@ -139,14 +138,14 @@ def content_items(content: ast.Content, frame: Frame) -> x.Expr:
 
 def document(body: ast.Body, frame: Frame) -> x.Expr:
     content = frame.writing(observed=False).body(body)
-    if frame.semantics.recovers and frame.stage.shapes.of(body, frame.env.focus).attributes:
+    if frame.semantics.recovers and frame.facts.shapes.of(body, frame.env.focus).attributes:
         content = b.rt("children", content)
     return b.document(content)
 
 
 def variable_value(variable: ast.Variable, frame: Frame) -> x.Expr:
     """Section 9.3, short of the conversion to the declared type."""
-    content, program = variable.content, frame.stage.program
+    content, program = variable.content, frame.facts.program
     if content.select or not content.body:
         return expression(content.select, frame) if content.select else x.EMPTY if variable.type else _NO_TEXT
     frame = frame.writing(observed=variable.type is not None, captured=True)
@@ -178,7 +177,7 @@ def converted(value: x.Expr, type: t.Type, declared: x.SequenceType | None, fram
         declared.occurrence, "as-{}"
     ).format(hint)
     parameter = x.Parameter(q.generated("value"), declared)
-    name = frame.stage.once(
+    name = frame.builder.once(
         declared, hint, lambda name: q.Function(name, (parameter,), x.VarRef(parameter.name))
     )
     return x.Call(name, (value,), origin=frame.site.location)
@@ -220,7 +219,7 @@ def located(expr: x.Expr, frame: Frame) -> x.Expr:
 def namespaces(frame: Frame) -> x.Expr:
     """The bindings in scope, for resolving names that are computed."""
     bindings = sorted((prefix, uri) for prefix, uri in frame.site.scope.namespaces.items() if prefix)
-    return frame.stage.constant("namespaces", b.mapping(dict(bindings)))
+    return frame.builder.constant("namespaces", b.mapping(dict(bindings)))
 
 
 def resolved_name(name: x.Expr, default: str, code: str, frame: Frame) -> x.Expr:

@@ -5,9 +5,10 @@ case text() return local:text()   ->   case text() return (: match="text()", a.x
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
-from xslt2xq.codegen.stage import Stage
+from xslt2xq.codegen.builder import Translated
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -20,12 +21,12 @@ _MOST_CALLS = 25
 """In a larger mode, no one rule runs often enough to be worth the harder reading."""
 
 
-def inline_templates(stage: Stage) -> None:
+def inline_templates(stage: Translated) -> Translated:
     functions = {function.name: function for function in stage.functions}
     bodies: dict[QName, x.Expr] = {}
     callers: dict[QName, list[QName | None]] = {}
-    for template, places in stage.callers.items():
-        function = functions[stage.declare(template, stage)]
+    for name, (template, places) in stage.uses.rules.items():
+        function = functions[name]
         if (
             not function.parameters
             and not function.type
@@ -34,7 +35,7 @@ def inline_templates(stage: Stage) -> None:
         ):
             bodies[function.name] = q.Commented(function.comment or "", function.body)
             callers[function.name] = places
-    hosts = {name for name in stage.dispatchers if _calls(functions[name], functions) <= _MOST_CALLS}
+    hosts = {name for name in stage.uses.modes if _calls(functions[name], functions) <= _MOST_CALLS}
     # A template that must stay a function for some caller is not shown a second time.
     while kept := [
         name for name in bodies if any(one not in hosts and one not in bodies for one in callers[name])
@@ -55,9 +56,9 @@ def inline_templates(stage: Stage) -> None:
             body = rewrite(body, within | {call.name})
         return b.flwor(node.context if isinstance(node, q.Invoke) else (), body)
 
-    for at, function in enumerate(stage.functions):
-        if function.name in hosts:
-            stage.functions[at] = rewrite(function)
+    return replace(
+        stage, functions=tuple(rewrite(one) if one.name in hosts else one for one in stage.functions)
+    )
 
 
 def _calls(function: q.Function, functions: dict[QName, q.Function]) -> int:

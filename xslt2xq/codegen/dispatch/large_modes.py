@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from xslt2xq.analysis.rules import Bucket, Rule
 from xslt2xq.codegen import naming
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -40,7 +40,7 @@ def by_name(
         )
     ordered = sorted(dict.fromkeys(cases.values()), key=lambda case: case[0])
     numbers = {case: at for at, case in enumerate(ordered)}
-    number, results = frame.stage.variable("case"), [result for _, result in ordered]
+    number, results = frame.builder.variable("case"), [result for _, result in ordered]
     unusual = sum(not special for special, _ in ordered)
     body = b.first_match(list(shared.values()), _halved(number, results, 0, unusual))
     if unusual < len(ordered):
@@ -70,7 +70,7 @@ def by_rank(
             [(test(bucket, rule), b.expr(places[rule])) for rule in bucket.rules], b.expr(len(ranked))
         )
 
-    number, winner = frame.stage.variable("case"), frame.stage.variable("rule")
+    number, winner = frame.builder.variable("case"), frame.builder.variable("rule")
     own = [b.expr(len(ranked)), *map(first_rule, named)]
     case = _looked_up({bucket.name: at for at, bucket in enumerate(named, 1)}, mode, frame)
     best = b.fn("min", x.Sequence((_halved(number, own, 0, len(own)), first_rule(general))))
@@ -81,7 +81,7 @@ def by_rank(
 def _looked_up(numbers: Mapping[QName | None, int], mode: QName, frame: Frame) -> x.Expr:
     """The number for the current node's name, or else 0."""
     table = x.Map(tuple(x.Entry(b.qname(name), b.expr(at)) for name, at in numbers.items() if name and at))
-    found = b.get(frame.stage.constant(naming.in_mode("cases", mode), table), b.fn("node-name", frame.node))
+    found = b.get(frame.builder.constant(naming.in_mode("cases", mode), table), b.fn("node-name", frame.node))
     return b.filtered(b.sequence([found, 0]), 1)
 
 

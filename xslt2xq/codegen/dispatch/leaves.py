@@ -11,7 +11,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import RuleSet
 from xslt2xq.codegen import sorting
 from xslt2xq.codegen.dispatch import modes
-from xslt2xq.codegen.stage import Frame
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
@@ -45,12 +45,12 @@ def spare_leaves(
 
 
 def _dispatched(select: x.Expr, leaves: t.Type, rules: RuleSet, frame: Frame) -> x.Expr:
-    items, item = frame.stage.variable("leaves"), frame.stage.variable("leaf")
+    items, item = frame.builder.variable("leaves"), frame.builder.variable("leaf")
     clauses = [x.Let(items, frame.lower(select)), *sorting.loop(items, item, leaves, (), frame)]
     return b.flwor(clauses, modes.dispatch(rules, {}, frame.moved(item, leaves)))
 
 
 def _nameless_come_first(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> bool:
     """Whether they do so in document order, and no rule can tell if they are a list of their own."""
-    may_use_position = frame.stage.program.may_use_position
+    may_use_position = frame.facts.program.may_use_position
     return sorting.is_by_name(node.sorts) and not any(may_use_position(rule.template) for rule in rules.rules)

@@ -11,7 +11,7 @@ from xslt2xq.analysis.rules import Bucket, Rule, RuleSet, bucket_type, built_in_
 from xslt2xq.codegen import implicit, naming, parameters, sorting
 from xslt2xq.codegen.dispatch import large_modes, shortcuts
 from xslt2xq.codegen.dispatch.strategies import rule_test
-from xslt2xq.codegen.stage import Frame, Stage
+from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -42,23 +42,25 @@ def rule_identity(mode: QName, rule: Rule) -> x.Expr:
     return x.Literal(f"{mode} {rule.rank}")
 
 
-def apply_mode(mode: QName, nodes: x.Expr, stage: Stage, context: tuple[x.Let, ...] = ()) -> x.Expr:
-    name = stage.once(
-        ("mode", mode), naming.in_mode("apply-templates", mode), lambda n: _mode_function(n, mode, stage)
+def apply_mode(mode: QName, nodes: x.Expr, translator: Translator, context: tuple[x.Let, ...] = ()) -> x.Expr:
+    name = translator.builder.once(
+        ("mode", mode), naming.in_mode("apply-templates", mode), lambda n: _mode_function(n, mode, translator)
     )
-    stage.dispatchers.setdefault(name, []).append((stage.making, nodes))
+    translator.builder.uses.modes.setdefault(name, []).append((translator.builder.caller, nodes))
     call = b.call(name, nodes)
     return q.Invoke(call, context) if context else call
 
 
-def _frame_for_all_offers(rules: RuleSet, stage: Stage) -> Frame:
-    items = stage.flow.offered.get(rules, t.NOTHING)
-    return stage.frame(stage.sheet.site, items, stage.flow.built_in.get(rules.mode, Situation()))
+def _frame_for_all_offers(rules: RuleSet, translator: Translator) -> Frame:
+    items = translator.facts.flow.offered.get(rules, t.NOTHING)
+    return translator.frame(
+        translator.facts.sheet.site, items, translator.facts.flow.built_in.get(rules.mode, Situation())
+    )
 
 
-def _mode_function(name: QName, mode: QName, stage: Stage) -> q.Function:
-    rules = stage.program.rules(mode)
-    frame = _frame_for_all_offers(rules, stage)
+def _mode_function(name: QName, mode: QName, translator: Translator) -> q.Function:
+    rules = translator.facts.program.rules(mode)
+    frame = _frame_for_all_offers(rules, translator)
     items = frame.env.focus
     body = b.flwor(sorting.loop(_NODES, implicit.NODE, items, (), frame), dispatch(rules, None, frame))
     type = x.SequenceType(x.ANY_NODE, "*") if items.only(t.NODE) else None
@@ -66,14 +68,14 @@ def _mode_function(name: QName, mode: QName, stage: Stage) -> q.Function:
     return q.Function(name, (x.Parameter(_NODES, type),), body, comment=comment)
 
 
-def ranged_function(rules: RuleSet, stage: Stage) -> QName:
+def ranged_function(rules: RuleSet, translator: Translator) -> QName:
     """The one function for every xsl:next-match and xsl:apply-imports of a large mode. It takes two ranks."""
 
     def declare(name: QName) -> q.Function:
-        body = dispatch(rules, None, _frame_for_all_offers(rules, stage))
+        body = dispatch(rules, None, _frame_for_all_offers(rules, translator))
         return q.Function(name, (x.Parameter(_FROM), x.Parameter(_TO)), body)
 
-    return stage.once(rules, naming.in_mode("next-rule", rules.mode), declare)
+    return translator.builder.once(rules, naming.in_mode("next-rule", rules.mode), declare)
 
 
 def sole_rule(rules: RuleSet, items: t.Type) -> Rule | None:
@@ -120,7 +122,7 @@ def _applies_to_children(result: x.Expr, frame: Frame) -> bool:
     call = result.callee if isinstance(result, q.Invoke) else result
     return (
         isinstance(call, x.Call)
-        and call.name in frame.stage.dispatchers
+        and call.name in frame.builder.uses.modes
         and call.args == (b.path(frame.node, x.CHILDREN),)
     )
 
@@ -204,8 +206,8 @@ def _bucket(rules: RuleSet, bucket: Bucket, supplied: Supplied, frame: Frame) ->
 
 
 def fire(mode: QName, rule: Rule, supplied: Supplied, frame: Frame) -> x.Expr:
-    stage, template = frame.stage, rule.template
-    if (mode, rule) not in stage.flow.fired.get(template, ()):
+    template = rule.template
+    if (mode, rule) not in frame.facts.flow.fired.get(template, ()):
         return x.EMPTY  # the union of all that a mode is offered allows more than any one offer does
     if (
         not traversal.code(template.body)
@@ -214,23 +216,24 @@ def fire(mode: QName, rule: Rule, supplied: Supplied, frame: Frame) -> x.Expr:
     ):
         return x.EMPTY
     context = []
-    if stage.program.scopes.uses_current_mode:
+    if frame.facts.program.scopes.uses_current_mode:
         context.append(x.Let(implicit.MODE, x.Literal(str(mode))))
-    if ast.NextMatch in stage.program.scopes.instructions:
+    if ast.NextMatch in frame.facts.program.scopes.instructions:
         context.append(x.Let(implicit.RULE, rule_identity(mode, rule)))
     arguments = parameters.arguments(template, supplied, frame)
-    stage.callers.setdefault(template, []).append(stage.making)
-    return frame.at(template.site).call(stage.declare(template, stage), *arguments, context=tuple(context))
+    name = frame.declare(template)
+    frame.builder.uses.rules.setdefault(name, (template, []))[1].append(frame.builder.caller)
+    return frame.at(template.site).call(name, *arguments, context=tuple(context))
 
 
 def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.Expr:
     """Section 6.7. The parameters are passed on, as processors do in XSLT 1.0 too."""
-    stage, action, node = frame.stage, rules.settings.on_no_match, x.VarRef(frame.node)
-    observed = stage.flow.built_in.get(rules.mode, frame.situation).observed
+    action, node = rules.settings.on_no_match, x.VarRef(frame.node)
+    observed = frame.facts.flow.built_in.get(rules.mode, frame.situation).observed
     context = () if supplied is None else (x.Let(implicit.PARAMS, parameters.as_map(supplied)),)
 
     def applied(nodes: x.Expr) -> x.Expr:
-        return apply_mode(rules.mode, nodes, stage, context)
+        return apply_mode(rules.mode, nodes, frame.translator, context)
 
     if action == "fail":
         return frame.error("XTDE0555", "no template rule matches, and the mode does not allow that")
@@ -242,7 +245,9 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
         if action in ("deep-copy", "shallow-copy") or (action, kind) == ("text-only-copy", "text"):
             return b.rt("copy", node) if observed else node
         return b.text(b.fn("string", node)) if (action, kind) == ("text-only-copy", "attribute") else x.EMPTY
-    children = applied(shortcuts.below(stage.program.rules(rules.mode), frame) or b.path(node, x.CHILDREN))
+    children = applied(
+        shortcuts.below(frame.facts.program.rules(rules.mode), frame) or b.path(node, x.CHILDREN)
+    )
     if not action.startswith("shallow"):
         return children
     if kind == "document-node":
@@ -250,8 +255,8 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
     content = b.sequence([applied(b.path(node, _ATTRIBUTES)), children])
     if action == "shallow-skip":
         return content
-    whole = stage.program.rules(rules.mode)
-    if stage.shapes.of_rules(whole, built_in_selection(rules.settings, frame.env.focus)).untidy:
+    whole = frame.facts.program.rules(rules.mode)
+    if frame.facts.shapes.of_rules(whole, built_in_selection(rules.settings, frame.env.focus)).untidy:
         content = b.rt("attributes-once", content)
     return q.Constructor(
         "element", b.sequence([b.rt("copy-namespaces", node), content]), None, b.fn("node-name", node)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from xslt2xq.codegen.stage import Stage
+from xslt2xq.codegen.builder import Translated
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
@@ -16,14 +16,13 @@ from xslt2xq.xquery import nodes as q
 _PARENT = q.generated("parent")
 
 
-def pass_parents(stage: Stage, result: x.Expr) -> x.Expr:
-    """Changes the stage's declarations, and returns the new expression for its result."""
+def pass_parents(stage: Translated) -> Translated:
     renamed = {
         name: stage.names.fresh(name.local.replace("apply-templates", "apply-to-children", 1))
-        for name, calls in stage.dispatchers.items()
-        if stage.program.semantics.fragments and all(_are_children(nodes) for _, nodes in calls)
+        for name, calls in stage.uses.modes.items()
+        if stage.facts.program.semantics.fragments and all(_are_children(nodes) for _, nodes in calls)
     }
-    callers = {caller for name in renamed for caller, _ in stage.dispatchers[name]}
+    callers = {caller for name in renamed for caller, _ in stage.uses.modes[name]}
 
     def rewrite(node: Any) -> Any:
         node = x.map_children(node, rewrite)
@@ -32,7 +31,7 @@ def pass_parents(stage: Stage, result: x.Expr) -> x.Expr:
         return node
 
     def declared(function: q.Function) -> q.Function:
-        if function.name in callers or function.name in stage.dispatchers:
+        if function.name in callers or function.name in stage.uses.modes:
             function = rewrite(function)
         if function.name not in renamed:
             return function
@@ -40,10 +39,14 @@ def pass_parents(stage: Stage, result: x.Expr) -> x.Expr:
         parent = x.Parameter(_PARENT, x.SequenceType(x.ANY_NODE))
         return replace(function, name=renamed[function.name], parameters=(parent,), body=children)
 
-    if renamed:
-        stage.functions = list(map(declared, stage.functions))
-        stage.variables = [rewrite(one) if one.name in callers else one for one in stage.variables]
-    return rewrite(result)  # type: ignore[no-any-return]
+    if not renamed:
+        return stage
+    return replace(
+        stage,
+        functions=tuple(map(declared, stage.functions)),
+        variables=tuple(rewrite(one) if one.name in callers else one for one in stage.variables),
+        result=rewrite(stage.result),
+    )
 
 
 def _are_children(nodes: x.Expr) -> bool:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from itertools import islice
+from weakref import WeakKeyDictionary
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Bucket, Rule, RuleSet
-from xslt2xq.codegen.stage import Frame, Stage
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
@@ -16,6 +17,7 @@ from xslt2xq.xslt.site import CURRENT_MODE
 
 _MOST_PATHS = 4
 _MOST_SEARCHES = 6
+_IS_IDENTITY: WeakKeyDictionary[RuleSet, bool] = WeakKeyDictionary()
 _BELOW = t.Type(t.CHILD | t.ATTRIBUTE)
 _CHILDREN = t.Type(t.CHILD, origins=t.ANYWHERE)
 
@@ -53,25 +55,25 @@ def _is_silent(bucket: Bucket) -> bool:
 
 def _is_contextual(rule: Rule, frame: Frame) -> bool:
     """Whether the rule could tell a path from the walk: by current(), or by its position among siblings."""
-    program = frame.stage.program
+    program = frame.facts.program
     if program.scopes.references(rule.pattern.tree).calls_function("current"):
         return True
     return program.may_use_position(rule.template)
 
 
-def copies_whole(rules: RuleSet, items: t.Type, stage: Stage) -> bool:
+def copies_whole(rules: RuleSet, items: t.Type) -> bool:
     """Whether nothing but the identity rule can fire, on these nodes and on all below them."""
     if not items.only(_BELOW.kinds) or rules.settings.typed:
         return False
-    if rules not in stage.is_identity:
-        stage.is_identity[rules] = all(
+    if rules not in _IS_IDENTITY:
+        _IS_IDENTITY[rules] = all(
             _is_copied(bucket, rules)
             and all(
                 _copied_kinds(rule.template, rules.mode) == (_BELOW.kinds, False) for rule in bucket.rules
             )
             for bucket in rules.buckets(_BELOW)
         )
-    return stage.is_identity[rules]
+    return _IS_IDENTITY[rules]
 
 
 def changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
@@ -79,7 +81,7 @@ def changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
 
     identity rule, <template match="price">   ->   if ($node//price) then ... else $node
     """
-    modes, focus = {mode for mode, _ in frame.stage.flow.fired.get(template, ())}, frame.env.focus
+    modes, focus = {mode for mode, _ in frame.facts.flow.fired.get(template, ())}, frame.env.focus
     if (
         len(modes) != 1
         or frame.situation.observed
@@ -88,7 +90,7 @@ def changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
         or not focus.only(_BELOW.kinds)
     ):
         return None
-    rules = frame.stage.program.rules(modes.pop())
+    rules = frame.facts.program.rules(modes.pop())
     selected, sorts = _copied_kinds(template, rules.mode)
     if not selected & t.TEXT or rules.settings.typed:
         return None
@@ -163,7 +165,7 @@ def sibling_loop(template: ast.Template, frame: Frame) -> x.Expr | None:
     <tr/><apply-templates select="following-sibling::row[1]"/>
     ->   for $node in ($node, $node/following-sibling::row) return <tr/>
     """
-    stage, code = frame.stage, traversal.code(template.body)
+    code = traversal.code(template.body)
     last = code[-1] if code else None
     if (
         not isinstance(last, ast.ApplyTemplates)
@@ -173,20 +175,22 @@ def sibling_loop(template: ast.Template, frame: Frame) -> x.Expr | None:
         or last.sorts
     ):
         return None
-    step, scopes = x.unparenthesized(last.select.tree), stage.program.scopes
+    step, scopes = x.unparenthesized(last.select.tree), frame.facts.program.scopes
     if not (
         isinstance(step, x.Step) and step.axis == "following-sibling" and step.predicates == (b.expr(1),)
     ):
         return None
     buckets = [
-        bucket for rules, items in stage.flow.selections[last].items() for bucket in rules.buckets(items)
+        bucket
+        for rules, items in frame.facts.flow.selections[last].items()
+        for bucket in rules.buckets(items)
     ]
     again = all(
         not bucket.falls_through and all(r.template is template for r in bucket.rules) for bucket in buckets
     )
     if any(isinstance(node, ast.Conditional) for node in code):
         return None
-    if not again or scopes.uses_current_mode or stage.program.may_use_position(template):
+    if not again or scopes.uses_current_mode or frame.facts.program.may_use_position(template):
         return None
     siblings = b.sequence([frame.node, b.path(frame.node, x.Step(step.axis, step.test))])
     return x.Flwor((x.For(frame.node, siblings),), frame.body(template.body[: template.body.index(last)]))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Rule
 from xslt2xq.codegen import matching, naming
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes import Index
-from xslt2xq.codegen.stage import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 
@@ -19,7 +19,7 @@ def rule_test(rule: Rule, frame: Frame) -> x.Expr:
 
 def _wants_match_set(rule: Rule, frame: Frame) -> bool:
     """Values and namespace nodes are in no tree, and a bare node test is settled by the bucket."""
-    dispatch = frame.stage.options.dispatch
+    dispatch = frame.facts.options.dispatch
     if (
         dispatch == "reverse-pattern"
         or not rule.condition.predicates

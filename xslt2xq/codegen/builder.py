@@ -1,0 +1,109 @@
+"""Collect the declarations of one stylesheet's part of the query."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+
+from xslt2xq.codegen import implicit
+from xslt2xq.codegen.facts import Facts
+from xslt2xq.codegen.naming import Names
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+
+Declaration = q.Function | q.Variable
+Caller = QName | None
+"""The declaration that some code is in; None for the entry point."""
+
+
+@dataclass(frozen=True)
+class Uses:
+    """Where some things are used, so that later passes need not search the whole query."""
+
+    rules: dict[QName, tuple[ast.Template, list[Caller]]] = field(default_factory=dict)
+    """For a template's function: the template, and each place that fires it as a rule."""
+    modes: dict[QName, list[tuple[Caller, x.Expr]]] = field(default_factory=dict)
+    """For a mode's function: each call, with the nodes that it passes."""
+    finders: dict[QName, QName] = field(default_factory=dict)
+    """From each function that looks in the index of any tree, to the function that builds that index."""
+    other_trees: set[Caller] = field(default_factory=set)
+    """Where an instruction goes into another tree."""
+    optimisations: set[object] = field(default_factory=set)
+    """Those that changed something."""
+
+
+@dataclass(frozen=True)
+class Translated:
+    """A stylesheet in XQuery, before it is put into a module."""
+
+    facts: Facts
+    names: Names
+    input: QName
+    variables: tuple[q.Variable, ...]
+    functions: tuple[q.Function, ...]
+    result: x.Expr
+    decimal_formats: Mapping[QName, Mapping[str, str]]
+    needs_base_uri: bool
+    uses: Uses
+
+
+class Builder:
+    def __init__(self, names: Names, input: QName) -> None:
+        self.names = names
+        self.input = input
+        """The variable that holds the source before whitespace is stripped."""
+        self.uses = Uses()
+        self.caller: Caller = None
+        """The declaration being made."""
+        self._declarations: list[Declaration] = []
+        self._pending: list[tuple[QName, Callable[[QName], Declaration]]] = []
+        self._named: dict[Hashable, QName] = {}
+        self._decimal_formats: dict[QName, Mapping[str, str]] = {}
+        self._needs_base_uri = False
+
+    def once(self, key: Hashable, name: str | QName, make: Callable[[QName], Declaration]) -> QName:
+        """The name of a declaration, which is made later if this is the first request for it."""
+        if key not in self._named:
+            self._named[key] = name if isinstance(name, QName) else self.names.fresh(name)
+            self._pending.append((self._named[key], make))
+        return self._named[key]
+
+    def known(self, key: Hashable) -> QName | None:
+        return self._named.get(key)
+
+    def add(self, declaration: Declaration) -> None:
+        self._declarations.append(declaration)
+
+    def constant(self, hint: str, value: x.Expr) -> x.Expr:
+        """A global variable for a value that is the same throughout the run."""
+        rooted = implicit.afresh(value, x.EMPTY)
+        return x.VarRef(self.once(("constant", value), hint, lambda name: q.Variable(name, rooted)))
+
+    def variable(self, hint: str) -> QName:
+        self.names.identities += 1
+        return q.generated(hint, self.names.identities)
+
+    def declare_decimal_format(self, name: QName, symbols: Mapping[str, str]) -> None:
+        self._decimal_formats[name] = symbols
+
+    def declare_base_uri(self) -> None:
+        self._needs_base_uri = True
+
+    def finish(self, facts: Facts, result: x.Expr) -> Translated:
+        """Make the declarations that were asked for, and those that they ask for in turn."""
+        for name, make in self._pending:
+            self.caller = name
+            self.add(make(name))
+        return Translated(
+            facts,
+            self.names,
+            self.input,
+            tuple(one for one in self._declarations if isinstance(one, q.Variable)),
+            tuple(one for one in self._declarations if isinstance(one, q.Function)),
+            result,
+            self._decimal_formats,
+            self._needs_base_uri,
+            self.uses,
+        )

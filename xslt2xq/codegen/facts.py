@@ -1,0 +1,64 @@
+"""What is settled about a stylesheet before its translation starts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.flow import Flow
+from xslt2xq.analysis.program import Program
+from xslt2xq.analysis.shapes import Shapes
+from xslt2xq.dialects.dialect import Dialect
+from xslt2xq.options import Options
+from xslt2xq.xslt import ast, traversal
+
+
+@dataclass(frozen=True, eq=False)
+class Facts:
+    program: Program
+    flow: Flow
+    shapes: Shapes
+    options: Options
+    dialect: Dialect
+    embedded: bool
+    """Whether it is part of a library or a chain, so that its names are not the query's own."""
+    last: bool
+    """Whether its result is the query's."""
+
+    @property
+    def sheet(self) -> ast.Stylesheet:
+        return self.program.sheet
+
+    @cached_property
+    def shares_nodes(self) -> bool:
+        """Whether a constructor need not copy what goes into it, as no path goes through the result."""
+        if not self.dialect.node_sharing_option or self.options.result != "output" or self.embedded:
+            return False
+        if (
+            self.sheet.space_rules
+            or self.sheet.functions
+            or ast.ResultDocument in self.program.scopes.instructions
+        ):
+            return False
+        variables = (type for node, type in self.flow.types.items() if isinstance(node, ast.Variable))
+        return self.program.semantics.fragments and not any(type.kinds & t.FRAGMENT for type in variables)
+
+    @cached_property
+    def writes_cdata(self) -> bool:
+        return any("cdata-section-elements" in output for output in self.sheet.outputs.values())
+
+    @property
+    def may_mark_unescaped(self) -> bool:
+        return self.program.scopes.unescapes and self.options.result != "tree"
+
+    @cached_property
+    def captures_unescaped(self) -> bool:
+        """Whether unescaped text can go into a variable, so that its markers must be taken out of strings."""
+        if not self.may_mark_unescaped:
+            return False
+        captured: list[ast.Located] = [
+            unit for unit, situation in self.flow.situation.items() if situation.captured
+        ]
+        captured += (node for node in self.flow.types if isinstance(node, ast.Variable) and node.content.body)
+        return any(getattr(node, "unescaped", False) for part in captured for node in traversal.walk(part))

@@ -1,0 +1,151 @@
+"""The translator of a stylesheet, and the place in it at which code is being made."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.flow import Situation
+from xslt2xq.analysis.inference import Env, infer
+from xslt2xq.codegen import implicit
+from xslt2xq.codegen.builder import Builder
+from xslt2xq.codegen.facts import Facts
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+from xslt2xq.xslt.semantics import Semantics, within
+from xslt2xq.xslt.site import Reporter, Site
+
+
+@dataclass(frozen=True, eq=False)
+class Translator(ABC):
+    """Expressions, instructions and declarations nest in each other, and reach each other through this."""
+
+    facts: Facts
+    builder: Builder
+    reporter: Reporter
+
+    @abstractmethod
+    def expression(self, expr: x.Expr, frame: Frame) -> x.Expr: ...
+
+    @abstractmethod
+    def body(self, body: ast.Body, frame: Frame) -> x.Expr: ...
+
+    @abstractmethod
+    def declare(self, unit: ast.Unit) -> QName:
+        """The name of the unit's function or variable, which is translated when first needed."""
+
+    def frame(self, site: Site, focus: t.Type, situation: Situation | None = None) -> Frame:
+        env = Env(self.facts.program, {}, focus, focus, site.scope.semantics.xpath1)
+        return Frame(self, env, site, situation or Situation(observed=True, captured=True))
+
+
+class Frame(NamedTuple):
+    translator: Translator
+    env: Env
+    site: Site
+    situation: Situation
+    node: QName = implicit.NODE
+    """The variable that holds the current item."""
+    inner: bool = False
+    """Whether XQuery's own focus is the right one, as in a predicate."""
+    escapable: bool = True
+    """False where text cannot have its escaping disabled."""
+    owner: QName | None = None
+    """The parent of the context item, where that is a namespace node."""
+    per_element: bool = False
+    """Whether this runs for most elements of the source, so that one scan of it pays."""
+    loops: int = 0
+    """How many loops and predicates lie around this place."""
+    trees: Mapping[ast.Variable, tuple[int, dict[QName, x.Let]]] = {}
+    """For each local variable that holds a tree: the loops around it, and the indexes to bind beside it."""
+    merge_sources: tuple[str | None, ...] | None = None
+    loop: ast.Iterate | None = None
+
+    @property
+    def facts(self) -> Facts:
+        return self.translator.facts
+
+    @property
+    def builder(self) -> Builder:
+        return self.translator.builder
+
+    @property
+    def semantics(self) -> Semantics:
+        return within(self.facts.program.semantics, self.site.scope.semantics)
+
+    def at(self, site: Site) -> Frame:
+        return self._replace(site=site, env=self.env.versioned(site.scope.semantics.xpath1))
+
+    def type(self, expr: x.Expr) -> t.Type:
+        return infer(expr, self.env)
+
+    def lower(self, expr: x.Expr) -> x.Expr:
+        return self.translator.expression(expr, self)
+
+    def body(self, body: ast.Body) -> x.Expr:
+        return self.translator.body(body, self)
+
+    def declare(self, unit: ast.Unit) -> QName:
+        return self.translator.declare(unit)
+
+    def bind(self, name: QName, type: t.Type) -> Frame:
+        return self._replace(env=self.env.bind(name, type))
+
+    def within(self, items: t.Type) -> Frame:
+        return self._replace(
+            env=self.env.within(items), inner=True, owner=None, loops=self.loops + items.many
+        )
+
+    def moved(self, node: QName, items: t.Type) -> Frame:
+        situation = self.situation._replace(rules=frozenset({None}))
+        return self._replace(
+            env=self.env.moved(items),
+            node=node,
+            inner=False,
+            situation=situation,
+            owner=None,
+            loops=self.loops + items.many,
+        )
+
+    def writing(self, *, observed: bool, captured: bool = False) -> Frame:
+        situation = self.situation._replace(observed=observed)
+        return self._replace(
+            situation=situation._replace(captured=True, final=False) if captured else situation
+        )
+
+    def current(self) -> x.Expr:
+        """The current item, or the error for its absence."""
+        focus = self.env.current
+        if not focus.optional:
+            return x.VarRef(self.node)
+        if focus.kinds:
+            return b.rt("context", self.node)
+        return self.error("XPDY0002", "there is no context item here")
+
+    def focus(self) -> x.Expr:
+        return x.CONTEXT_ITEM if self.inner else self.current()
+
+    def call(self, name: QName, *args: x.Expr, context: tuple[x.Let, ...] = ()) -> x.Expr:
+        """Call one of the query's functions with the current item as its focus."""
+        if self.node != implicit.NODE:
+            context = (x.Let(implicit.NODE, x.VarRef(self.node)), *context)
+        call = x.Call(name, args, origin=self.site.location)
+        return q.Invoke(call, context) if context else call
+
+    def copied(self, items: x.Expr, type: t.Type) -> x.Expr:
+        """XQuery copies whatever goes into a constructor, so most copies need no code."""
+        # A shared element would lose the namespaces that it inherits.
+        shared = self.facts.shares_nodes and type.kinds & t.ELEMENT
+        return b.rt("copy", items) if shared or (self.situation.observed and type.kinds & t.NODE) else items
+
+    def error(self, code: str, message: str) -> x.Expr:
+        return b.error(code, message, self.site.location)
+
+    def warn(self, message: str, hint: str | None = None, offset: int = 0) -> None:
+        self.translator.reporter.warn(self.site.warning(message, hint, offset))

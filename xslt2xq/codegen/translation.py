@@ -1,0 +1,50 @@
+"""Translate one stylesheet, starting from its entry point."""
+
+from __future__ import annotations
+
+from xslt2xq.codegen import declarations, expressions, instructions
+from xslt2xq.codegen.builder import Builder, Translated
+from xslt2xq.codegen.ending import result_shape
+from xslt2xq.codegen.facts import Facts
+from xslt2xq.codegen.frame import Frame, Translator
+from xslt2xq.codegen.naming import Names
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+from xslt2xq.xslt.site import Reporter
+
+
+class _Translator(Translator):
+    def expression(self, expr: x.Expr, frame: Frame) -> x.Expr:
+        return expressions.lower(expr, frame)
+
+    def body(self, body: ast.Body, frame: Frame) -> x.Expr:
+        return instructions.translate(body, frame)
+
+    def declare(self, unit: ast.Unit) -> QName:
+        return declarations.declare(unit, self)
+
+
+def translate(facts: Facts, names: Names, reporter: Reporter) -> Translated:
+    builder = Builder(names, names.fresh("input" if facts.sheet.space_rules else "source"))
+    translator = _Translator(facts, builder, reporter)
+    declarations.refuse_circular_variables(translator)
+    result = declarations.entry(translator)
+    for variable in facts.sheet.variables.values():
+        # Each parameter is part of the interface, even one that nothing uses.
+        if variable.is_param and variable not in facts.flow.focus and not facts.embedded:
+            builder.add(
+                q.Variable(variable.name, x.EMPTY, None, variable.name, "Not used by this transformation.")
+            )
+    return builder.finish(
+        facts, result if facts.program.returns_sequence and facts.last else _tree(result, facts)
+    )
+
+
+def _tree(result: x.Expr, facts: Facts) -> x.Expr:
+    if facts.program.semantics.recovers and result_shape(facts).attributes:
+        result = b.rt("children", result)
+    separator = facts.sheet.outputs.get(None, {}).get("item-separator", "#absent")
+    return b.document(result if separator == "#absent" else b.rt("separated", result, str(separator)))
