@@ -11,23 +11,23 @@ from xslt2xq import dialects
 from xslt2xq.analysis.flow import analyse_flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import Shapes
-from xslt2xq.codegen import implicit
+from xslt2xq.codegen import hooks, implicit
 from xslt2xq.codegen.assembly import assemble, module_names
-from xslt2xq.codegen.dispatch.inlining import inline_templates
-from xslt2xq.codegen.dispatch.parents import pass_parents
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.globals import place_globals
+from xslt2xq.codegen.indexes.other_trees import choose_tree_indexes
+from xslt2xq.codegen.optimisations import Optimisation, Optimisations
 from xslt2xq.codegen.translation import translate
-from xslt2xq.codegen.tree_indexes import choose_tree_indexes
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
+from xslt2xq.optimise.order import OPTIMISATIONS
 from xslt2xq.options import Options
 from xslt2xq.stack import with_deep_stack
 from xslt2xq.xquery.module_printer import print_module
 from xslt2xq.xquery.rewrites.drop_unused import drop_unused
-from xslt2xq.xquery.rewrites.keep_tail_calls import keep_tail_calls
 from xslt2xq.xquery.rewrites.thread_variables import thread_variables
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.loader import load_file, load_text
+from xslt2xq.xslt.outline import Outline
 from xslt2xq.xslt.site import Reporter
 
 
@@ -40,11 +40,17 @@ class Compiled:
     versions: tuple[float, ...]
     encoding: str
     origins: tuple[tuple[int, Location | None], ...]
+    outline: Outline
 
     def locate(self, query_line: int) -> Location | None:
         """The place in the stylesheet that a line of the query came from."""
         at = bisect.bisect_right(self.origins, query_line, key=lambda origin: origin[0])
         return self.origins[at - 1][1] if at else None
+
+    def describe(self, query_line: int) -> str | None:
+        """The template, function or variable that a line of the query came from."""
+        place = self.locate(query_line)
+        return self.outline.describe(place) if place else None
 
 
 def compile_files(paths: Sequence[Path], options: Options) -> Compiled:
@@ -54,19 +60,28 @@ def compile_files(paths: Sequence[Path], options: Options) -> Compiled:
     )
 
 
-def compile_text(text: str | bytes, options: Options) -> Compiled:
-    return _guarded(lambda reporter: [load_text(text, options, reporter)], options, "<string>")
+def compile_text(
+    text: str | bytes, options: Options, optimisations: Sequence[Optimisation] = OPTIMISATIONS
+) -> Compiled:
+    return _guarded(lambda reporter: [load_text(text, options, reporter)], options, "<string>", optimisations)
 
 
-def _guarded(load: Callable[[Reporter], list[ast.Stylesheet]], options: Options, name: str) -> Compiled:
+def _guarded(
+    load: Callable[[Reporter], list[ast.Stylesheet]],
+    options: Options,
+    name: str,
+    chosen: Sequence[Optimisation] = OPTIMISATIONS,
+) -> Compiled:
     reporter = Reporter()
     try:
-        return with_deep_stack(lambda: _compile(load(reporter), options, reporter))
+        return with_deep_stack(lambda: _compile(load(reporter), options, Optimisations(chosen), reporter))
     except RecursionError:
         raise XsltError(Diagnostic("the stylesheet is nested too deeply to compile", file=name)) from None
 
 
-def _compile(sheets: list[ast.Stylesheet], options: Options, reporter: Reporter) -> Compiled:
+def _compile(
+    sheets: list[ast.Stylesheet], options: Options, optimisations: Optimisations, reporter: Reporter
+) -> Compiled:
     if unknown := [stage for stage in options.repeat if not 1 <= stage <= len(sheets)]:
         raise ValueError(f"there is no stage {unknown[0]} to repeat")
     # Where a transformation starts is said of the first stage alone.
@@ -77,19 +92,21 @@ def _compile(sheets: list[ast.Stylesheet], options: Options, reporter: Reporter)
         flow = analyse_flow(program, ranged=True)
         shapes = Shapes(program, flow)
         facts = Facts(program, flow, shapes, options, dialect, embedded, last=program is programs[-1])
-        stage = translate(facts, names, reporter)
+        stage = translate(facts, names, optimisations, reporter)
         stage = choose_tree_indexes(stage)
-        stage = pass_parents(inline_templates(stage))
+        stage = optimisations.in_turn(hooks.STYLESHEET, stage)
         stages.append(stage)
     stages = [place_globals(stage) for stage in stages]
-    module, encoding = assemble(stages)
+    module, encoding = assemble(stages, optimisations)
     module = thread_variables(module, implicit.ALL)
     module = drop_unused(module)
-    module = keep_tail_calls(module)
+    module = optimisations.in_turn(hooks.MODULE, module)
     for rewrite in dialect.rewrites:
         module = rewrite(module)
     text, origins = print_module(module)
 
     parameters = {str(v.name): None for sheet in sheets for v in sheet.variables.values() if v.is_param}
     versions = tuple(sheet.version for sheet in sheets)
-    return Compiled(text, tuple(reporter.diagnostics), tuple(parameters), versions, encoding, origins)
+    return Compiled(
+        text, tuple(reporter.diagnostics), tuple(parameters), versions, encoding, origins, Outline(sheets)
+    )

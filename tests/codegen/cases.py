@@ -7,7 +7,10 @@ import pytest
 from saxonche import PySaxonApiError
 
 import xslt2xq
-from tests.running import root_template, run, run_libxslt, run_saxon_xslt, sheet
+from tests.running import execute, root_template, run, run_libxslt, run_saxon_xslt, sheet
+from xslt2xq.compiler import compile_text
+from xslt2xq.optimise.order import OPTIMISATIONS
+from xslt2xq.options import Options
 
 DOC = '<doc><a n="2">x</a><b n="10">y</b><a n="1">z</a></doc>'
 IDENTITY = """<xsl:template match="@*|node()">
@@ -35,6 +38,8 @@ class Case(NamedTuple):
     source: str = DOC
     peer: str | None = "usual"
     """libxslt for XSLT 1.0 and else Saxon; "saxon" or None where the usual one departs from the rules."""
+    needs: tuple[str, ...] = ()
+    """The optimisations without which the engine would run out of stack or time."""
 
     def stylesheet(self, version):
         used = [name for name in _PREFIXES if re.search(rf"\b{name}:", f"{self.body}{self.declarations}")]
@@ -61,6 +66,30 @@ class Case(NamedTuple):
         elif self.peer:
             assert run_saxon_xslt(stylesheet, self.source) == self.expected, "the peer differs"
         assert run(stylesheet, self.source, **options) == self.expected
+        for name, query in self.without_each_optimisation(version, **options).items():
+            if name not in self.needs:
+                assert execute(query, self.source).decode() == self.expected, f"without {name}"
+
+    def without_each_optimisation(self, version, **options):
+        """For each optimisation that changes the query: the query without it."""
+        stylesheet, taken = self.stylesheet(version), set()
+
+        def watched(one):
+            def rule(*args):
+                offer = one.rule(*args)
+                if offer is not None and offer != args[0]:
+                    taken.add(one.name)
+                return offer
+
+            return one._replace(rule=rule)
+
+        compile_text(stylesheet, Options(**options), [watched(one) for one in OPTIMISATIONS])
+        return {
+            name: compile_text(
+                stylesheet, Options(**options), [one for one in OPTIMISATIONS if one.name != name]
+            ).text
+            for name in taken
+        }
 
     def check_failure(self, version):
         """`expected` is the code of a dynamic error."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
@@ -62,17 +62,9 @@ class Scopes:
     """Whether a named template holds xsl:next-match or xsl:apply-imports."""
 
 
-def units(sheet: ast.Stylesheet) -> Iterator[ast.Unit]:
-    yield from sheet.variables.values()
-    yield from sheet.templates
-    yield from dict.fromkeys(sheet.functions.values())
-    for declarations in (sheet.keys, sheet.attribute_sets, sheet.accumulators):
-        yield from declarations.values()
-
-
 def resolve(sheet: ast.Stylesheet, reporter: Reporter) -> Scopes:
     resolver = _Resolver(sheet, reporter)
-    for unit in (*units(sheet), *sheet.overridden):
+    for unit in (*sheet.units(), *sheet.overridden):
         resolver.unit(unit)
     _refuse_cycles(sheet.attribute_sets, reporter)
     return resolver.scopes

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from xslt2xq.codegen import sources
 from xslt2xq.codegen.builder import Translated
-from xslt2xq.codegen.ending import Ending
+from xslt2xq.codegen.expressions import sources
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.globals import GIVEN, SOURCE, context_item, optional_parameter, supplied
 from xslt2xq.codegen.naming import Names
+from xslt2xq.codegen.optimisations import Optimisations
+from xslt2xq.codegen.output.delivery import Delivery
 from xslt2xq.options import FILES, Options
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, QName, xs
@@ -34,12 +35,12 @@ def module_names(options: Options) -> Names:
     return Names((*_EXPORTS, *runtime.declarations()) if options.library else ())
 
 
-def assemble(stages: Sequence[Translated]) -> Assembled:
-    first, facts, ending = stages[0], stages[0].facts, Ending(stages[-1])
+def assemble(stages: Sequence[Translated], optimisations: Optimisations) -> Assembled:
+    first, facts, delivery = stages[0], stages[0].facts, Delivery(stages[-1], optimisations)
     if facts.embedded:
-        module = _embedded(stages, ending)
+        module = _embedded(stages, delivery)
     else:
-        module = _main_module(first.variables, first.functions, first.result, facts, ending)
+        module = _main_module(first.variables, first.functions, first.result, facts, delivery)
     module = replace(
         module,
         library=facts.options.library,
@@ -53,7 +54,7 @@ def assemble(stages: Sequence[Translated]) -> Assembled:
             name: symbols for stage in stages for name, symbols in stage.decimal_formats.items()
         },
     )
-    return Assembled(module, ending.encoding)
+    return Assembled(module, delivery.encoding)
 
 
 def _file(stage: Translated) -> str:
@@ -65,14 +66,14 @@ def _main_module(
     functions: Sequence[q.Function],
     result: x.Expr,
     first: Facts,
-    ending: Ending,
+    delivery: Delivery,
 ) -> q.Module:
-    body, options = ending.main(result)
+    body, options = delivery.main(result)
     context = None if first.program.global_focus.optional else _DOCUMENT
     return q.Module(tuple(variables), tuple(functions), body, options=options, context_type=context)
 
 
-def _embedded(stages: Sequence[Translated], ending: Ending) -> q.Module:
+def _embedded(stages: Sequence[Translated], delivery: Delivery) -> q.Module:
     """Each stage is a function of its source and parameters."""
     first, options = stages[0].facts, stages[0].facts.options
     variables = [variable for stage in stages for variable in stage.variables]
@@ -89,22 +90,22 @@ def _embedded(stages: Sequence[Translated], ending: Ending) -> q.Module:
         else:
             result = b.call(name, result, GIVEN)
     if options.library:
-        return q.Module(tuple(variables), (*_exports(result, ending, options), *functions))
+        return q.Module(tuple(variables), (*_exports(result, delivery, options), *functions))
     declared = (variable for stage in stages for variable in stage.facts.sheet.variables.values())
     parameters = list(dict.fromkeys(variable.name for variable in declared if variable.is_param))
     variables += map(optional_parameter, parameters)
     result = b.flwor([x.Let(SOURCE, context_item(first)), x.Let(GIVEN, supplied(parameters))], result)
-    return _main_module(variables, functions, result, first, ending)
+    return _main_module(variables, functions, result, first, delivery)
 
 
-def _exports(result: x.Expr, ending: Ending, options: Options) -> list[q.Function]:
+def _exports(result: x.Expr, delivery: Delivery, options: Options) -> list[q.Function]:
     result = b.let(SOURCE, b.rt("as-document", SOURCE), result)
     bodies = {
-        "transform": (ending.tree(result), None),
-        "output": (ending.text(result), x.SequenceType(xs("string"))),
+        "transform": (delivery.tree(result), None),
+        "output": (delivery.text(result), x.SequenceType(xs("string"))),
     }
     if options.result in ("documents", FILES):
-        bodies["documents"] = ending.documents(result), None
+        bodies["documents"] = delivery.documents(result), None
     source = x.Parameter(SOURCE, x.SequenceType(x.ANY_NODE, "?"))
     given = x.Parameter(GIVEN, x.SequenceType(x.FunctionTest("map")))
     functions = []

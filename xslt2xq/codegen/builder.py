@@ -30,8 +30,8 @@ class Uses:
     """From each function that looks in the index of any tree, to the function that builds that index."""
     other_trees: set[Caller] = field(default_factory=set)
     """Where an instruction goes into another tree."""
-    optimisations: set[object] = field(default_factory=set)
-    """Those that changed something."""
+    whole_copies: set[Caller] = field(default_factory=set)
+    """Where a subtree that no rule changes goes into the result as it stands."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Builder:
 
     def constant(self, hint: str, value: x.Expr) -> x.Expr:
         """A global variable for a value that is the same throughout the run."""
-        rooted = implicit.afresh(value, x.EMPTY)
+        rooted = implicit.in_new_context(value, x.EMPTY)
         return x.VarRef(self.once(("constant", value), hint, lambda name: q.Variable(name, rooted)))
 
     def variable(self, hint: str) -> QName:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import template_focus, template_situation
-from xslt2xq.codegen import implicit, naming, parameters, sources, values
-from xslt2xq.codegen.dispatch import modes, shortcuts
+from xslt2xq.codegen import hooks, implicit, naming
+from xslt2xq.codegen.dispatch import modes
+from xslt2xq.codegen.expressions import sources, values
 from xslt2xq.codegen.frame import Frame, Translator
+from xslt2xq.codegen.instructions import parameters
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, RUNTIME, QName
 from xslt2xq.xquery import build as b
@@ -69,13 +71,9 @@ def _template(name: QName, template: ast.Template, translator: Translator) -> q.
         template.site, template_focus(template, offered), template_situation(translator.facts.flow, template)
     )
     declared, clauses, inside = parameters.receive(template, frame)
-    changes = shortcuts.changes_something(template, inside)
-    general = template.match and not changes and offered.names is None and offered.origins == t.SOURCE
+    general = template.match and offered.names is None and offered.origins == t.SOURCE
     inside = inside._replace(per_element=bool(general))
-    body = shortcuts.sibling_loop(template, inside) or inside.body(template.body)
-    if changes:
-        translator.builder.uses.optimisations.add("copies subtrees")
-        body = b.if_(changes, body, frame.copied(x.VarRef(implicit.NODE), offered))
+    body = frame.optimisations.first(hooks.TEMPLATE_BODY, template, inside) or inside.body(template.body)
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])
     body = b.flwor(clauses, values.for_type(body, template.type))
@@ -112,11 +110,11 @@ def _function(name: QName, function: ast.Function, translator: Translator) -> q.
     declared, clauses, inside = parameters.receive(function, frame)
     body = values.for_type(inside.body(function.body), function.type)
     if function.exslt:
-        body = implicit.afresh(
+        body = implicit.in_new_context(
             b.flwor(clauses, _unwrapped(body) or b.rt("function-result", body)), None, [implicit.TREES]
         )
     else:
-        body = implicit.afresh(b.flwor(clauses, body), x.EMPTY)
+        body = implicit.in_new_context(b.flwor(clauses, body), x.EMPTY)
     comment = naming.provenance(f'function="{function.name.lexical}"', function.site, function.comment)
     return q.Function(name, tuple(declared), body, function.type, comment, function.site.location)
 
@@ -148,7 +146,7 @@ def _variable(name: QName, variable: ast.Variable, translator: Translator) -> q.
         value = frame.error("XTDE0050", f"the parameter ${variable.name.lexical} needs a value")
     else:
         value = values.bound_value(variable, translator.facts.program.global_type(variable.name), frame)
-    value = implicit.afresh(value, _global_item(translator))
+    value = implicit.in_new_context(value, _global_item(translator))
     parameter = variable.name if variable.is_param else None
     return q.Variable(
         name, value, variable.type if parameter else None, parameter, variable.comment, variable.site.location
@@ -198,4 +196,4 @@ def entry(translator: Translator) -> x.Expr:
         b.sequence([*required, body]),
         frame,
     )
-    return implicit.afresh(body, _global_item(translator))
+    return implicit.in_new_context(body, _global_item(translator))

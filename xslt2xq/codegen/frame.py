@@ -13,6 +13,7 @@ from xslt2xq.analysis.inference import Env, infer
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.builder import Builder
 from xslt2xq.codegen.facts import Facts
+from xslt2xq.codegen.optimisations import Optimisations
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -28,6 +29,7 @@ class Translator(ABC):
 
     facts: Facts
     builder: Builder
+    optimisations: Optimisations
     reporter: Reporter
 
     @abstractmethod
@@ -74,6 +76,10 @@ class Frame(NamedTuple):
     @property
     def builder(self) -> Builder:
         return self.translator.builder
+
+    @property
+    def optimisations(self) -> Optimisations:
+        return self.translator.optimisations
 
     @property
     def semantics(self) -> Semantics:

@@ -37,7 +37,7 @@ _INITIAL: dict[QName, x.Expr] = {
 ALL = (NODE, *_INITIAL, ENVIRONMENT)
 
 
-def afresh(body: x.Expr, node: x.Expr | None, keep: Iterable[QName] = ()) -> x.Expr:
+def in_new_context(body: x.Expr, node: x.Expr | None, keep: Iterable[QName] = ()) -> x.Expr:
     """The body in a new dynamic context. Without a node, it keeps its caller's focus."""
     kept = {*keep, POSITION, LAST} if node is None else set(keep)
     lets = [x.Let(name, value) for name, value in _INITIAL.items() if name not in kept]

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from xslt2xq.codegen import declarations, expressions, instructions
+from xslt2xq.codegen import declarations
 from xslt2xq.codegen.builder import Builder, Translated
-from xslt2xq.codegen.ending import result_shape
+from xslt2xq.codegen.expressions import lowering
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.frame import Frame, Translator
+from xslt2xq.codegen.instructions import sequences
 from xslt2xq.codegen.naming import Names
+from xslt2xq.codegen.optimisations import Optimisations
+from xslt2xq.codegen.output.delivery import result_shape
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -18,18 +21,18 @@ from xslt2xq.xslt.site import Reporter
 
 class _Translator(Translator):
     def expression(self, expr: x.Expr, frame: Frame) -> x.Expr:
-        return expressions.lower(expr, frame)
+        return lowering.lower(expr, frame)
 
     def body(self, body: ast.Body, frame: Frame) -> x.Expr:
-        return instructions.translate(body, frame)
+        return sequences.translate(body, frame)
 
     def declare(self, unit: ast.Unit) -> QName:
         return declarations.declare(unit, self)
 
 
-def translate(facts: Facts, names: Names, reporter: Reporter) -> Translated:
+def translate(facts: Facts, names: Names, optimisations: Optimisations, reporter: Reporter) -> Translated:
     builder = Builder(names, names.fresh("input" if facts.sheet.space_rules else "source"))
-    translator = _Translator(facts, builder, reporter)
+    translator = _Translator(facts, builder, optimisations, reporter)
     declarations.refuse_circular_variables(translator)
     result = declarations.entry(translator)
     for variable in facts.sheet.variables.values():

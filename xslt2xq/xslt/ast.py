@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple, TypeVar, dataclass_transform
@@ -453,3 +453,10 @@ class Stylesheet(Located):
     context_item: ContextItem
     overridden: tuple[Unit, ...]
     """Declarations that never run, but whose static errors still count."""
+
+    def units(self) -> Iterator[Unit]:
+        yield from self.variables.values()
+        yield from self.templates
+        yield from dict.fromkeys(self.functions.values())
+        for declarations in (self.keys, self.attribute_sets, self.accumulators):
+            yield from declarations.values()

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Rule, RuleSet
-from xslt2xq.analysis.scopes import units
 from xslt2xq.check.findings import Finding, warning
 from xslt2xq.check.lookups import modes_with_rules
 from xslt2xq.diagnostics import did_you_mean
@@ -27,7 +26,7 @@ class Usage:
     def __init__(self, program: Program, flow: Flow, complete: bool) -> None:
         """After a static error the AST is not `complete`, and may have lost the only use of a name."""
         self._program, self._sheet, self._flow, self._complete = program, program.sheet, flow, complete
-        self._nodes = [node for unit in units(self._sheet) for node in traversal.walk(unit)]
+        self._nodes = [node for unit in self._sheet.units() for node in traversal.walk(unit)]
         self._applied = {rules.mode for rules in flow.offered}
         modules = () if complete else {node.site.scope.module for node in (self._sheet, *self._nodes)}
         self._source = "\n".join(line for module in modules for line in module.lines())
@@ -59,7 +58,7 @@ class Usage:
                 yield warning(
                     "unused-template", template.site, f"the template {name.lexical} is never used", hint
                 )
-        for unit in units(self._sheet):
+        for unit in self._sheet.units():
             noun = _NOUNS.get(type(unit))
             if noun and unit.name and unit not in self._flow.focus and self._is_lone(unit.name):
                 yield warning(

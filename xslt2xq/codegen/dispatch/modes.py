@@ -8,10 +8,11 @@ from itertools import groupby
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import Situation
 from xslt2xq.analysis.rules import Bucket, Rule, RuleSet, bucket_type, built_in_selection
-from xslt2xq.codegen import implicit, naming, parameters, sorting
-from xslt2xq.codegen.dispatch import large_modes, shortcuts
+from xslt2xq.codegen import hooks, implicit, naming
+from xslt2xq.codegen.dispatch import large_modes
 from xslt2xq.codegen.dispatch.strategies import rule_test
 from xslt2xq.codegen.frame import Frame, Translator
+from xslt2xq.codegen.instructions import parameters, sorting
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -21,8 +22,6 @@ from xslt2xq.xslt import ast, traversal
 Supplied = Mapping[QName, x.Expr] | None
 """The parameters' values, or None where they are in `$params`."""
 
-_MOST_NAMED_CASES = 30
-"""Beyond this, a map from name to case is faster than a typeswitch."""
 _COMMONEST_FIRST = (
     "text",
     "element",
@@ -104,7 +103,7 @@ def dispatch(rules: RuleSet, supplied: Supplied, frame: Frame) -> x.Expr:
             general[kind] = looked_up
             continue
         results = {
-            bucket.name: _bucket(rules, bucket, supplied, _inside(bucket, frame)) for bucket in buckets
+            bucket.name: try_bucket(rules, bucket, supplied, in_bucket(bucket, frame)) for bucket in buckets
         }
         for name, result in results.items():
             if name is None:
@@ -127,12 +126,12 @@ def _applies_to_children(result: x.Expr, frame: Frame) -> bool:
     )
 
 
-def _test(rules: RuleSet, rule: Rule, frame: Frame) -> x.Expr:
+def applies(rules: RuleSet, rule: Rule, frame: Frame) -> x.Expr:
     in_range = [b.binary(_FROM, "le", rule.rank), b.binary(_TO, "gt", rule.rank)] if rules.ranged else []
     return b.all_of([*in_range, rule_test(rule, frame)])
 
 
-def _inside(bucket: Bucket, frame: Frame) -> Frame:
+def in_bucket(bucket: Bucket, frame: Frame) -> Frame:
     return frame.moved(frame.node, bucket_type(bucket, frame.env.focus.item))
 
 
@@ -142,26 +141,17 @@ def _looked_up(rules: RuleSet, buckets: list[Bucket], supplied: Supplied, frame:
 
         def fired(bucket: Bucket, rule: Rule | None) -> x.Expr:
             if rule:
-                return fire(rules.mode, rule, supplied, _inside(bucket, frame))
-            return _bucket(rules, bucket._replace(rules=()), supplied, _inside(bucket, frame))
+                return fire(rules.mode, rule, supplied, in_bucket(bucket, frame))
+            return try_bucket(rules, bucket._replace(rules=()), supplied, in_bucket(bucket, frame))
 
         return large_modes.by_rank(
-            buckets, lambda bucket, rule: _test(rules, rule, _inside(bucket, frame)), fired, rules.mode, frame
+            buckets,
+            lambda bucket, rule: applies(rules, rule, in_bucket(bucket, frame)),
+            fired,
+            rules.mode,
+            frame,
         )
-    if buckets[0].kind != "element" or rules.settings.typed:
-        return None
-    shared = () if rules.settings.fail_on_multiple_match else large_modes.shared_rules(buckets)
-    if len(buckets) * max(len(shared), 1) <= _MOST_NAMED_CASES:
-        return None
-    inside = frame.moved(frame.node, frame.env.focus.item.restricted(t.ELEMENT))
-    first = {rule: (_test(rules, rule, inside), fire(rules.mode, rule, supplied, inside)) for rule in shared}
-    return large_modes.by_name(
-        buckets,
-        first,
-        lambda bucket: _bucket(rules, bucket, supplied, _inside(bucket, frame)),
-        rules.mode,
-        frame,
-    )
+    return frame.optimisations.first(hooks.CHOICE_OF_RULE, rules, buckets, supplied, frame)
 
 
 def _typeswitch(node: QName, named: dict[x.NodeTest, x.Expr], general: dict[str, x.Expr]) -> x.Expr:
@@ -183,9 +173,9 @@ def _typeswitch(node: QName, named: dict[x.NodeTest, x.Expr], general: dict[str,
     return q.Switch(x.VarRef(node), listed, otherwise) if listed else otherwise
 
 
-def _bucket(rules: RuleSet, bucket: Bucket, supplied: Supplied, frame: Frame) -> x.Expr:
+def try_bucket(rules: RuleSet, bucket: Bucket, supplied: Supplied, frame: Frame) -> x.Expr:
     branches = []
-    tests = [_test(rules, rule, frame) for rule in bucket.rules]
+    tests = [applies(rules, rule, frame) for rule in bucket.rules]
     for at, (rule, test) in enumerate(zip(bucket.rules, tests, strict=True)):
         result = fire(rules.mode, rule, supplied, frame)
         if rules.settings.fail_on_multiple_match:
@@ -246,7 +236,8 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
             return b.rt("copy", node) if observed else node
         return b.text(b.fn("string", node)) if (action, kind) == ("text-only-copy", "attribute") else x.EMPTY
     children = applied(
-        shortcuts.below(frame.facts.program.rules(rules.mode), frame) or b.path(node, x.CHILDREN)
+        frame.optimisations.first(hooks.BUILT_IN_CHILDREN, frame.facts.program.rules(rules.mode), frame)
+        or b.path(node, x.CHILDREN)
     )
     if not action.startswith("shallow"):
         return children

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Rule
-from xslt2xq.codegen import matching, naming
+from xslt2xq.codegen import naming
+from xslt2xq.codegen.dispatch import matching
 from xslt2xq.codegen.frame import Frame
-from xslt2xq.codegen.indexes import Index
+from xslt2xq.codegen.indexes.index import Index
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 

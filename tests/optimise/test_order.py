@@ -1,0 +1,44 @@
+"""`Case.check` runs every case again without each optimisation that it meets. Here each one meets a case."""
+
+import pytest
+
+from tests.codegen.cases import DOC, IDENTITY, Case, apply, call, each, named, rule, value
+from xslt2xq.optimise.order import OPTIMISATIONS
+
+N = value("@n")
+NO_METHOD = '<xsl:output omit-xml-declaration="yes"/>'
+BACKWARDS = '<xsl:sort select="position()" data-type="number" order="descending"/>'
+COUNTDOWN = f"""<xsl:param name="n"/>{value("$n")}<xsl:if test="$n > 1">{call("t", n="$n - 1")}</xsl:if>"""
+WITHOUT_B = '<doc><a n="2">x</a><a n="1">z</a></doc>'
+CASES = {
+    "copy_whole_subtrees": Case(apply("doc"), DOC, IDENTITY),
+    "dispatch_in_place": Case(apply("doc/a"), "21", rule("a", N)),
+    "handle_leaves_in_place": Case(None, "...", rule("*", apply("node()")) + rule("text()", ".")),
+    "skip_unchanged_subtrees": Case(None, WITHOUT_B, IDENTITY + rule("b")),
+    "loop_over_siblings": Case(apply("doc/a[1]"), "21", rule("a", N + apply("following-sibling::a[1]"))),
+    "look_up_names": Case(None, "x10z", "".join(rule(f"e{n}", n) for n in range(40)) + rule("b", N)),
+    "skip_silent_walk": Case(None, "10", rule("text()") + rule("b", N)),
+    "reverse_by_position": Case(each("doc/*", BACKWARDS + N), "1;10;2;"),
+    "trust_node_names": Case(each("doc/b", '<xsl:element name="{local-name()}"/>'), "<b/>;"),
+    "scan_for_namespaces": Case(
+        None, "<doc><a/><b/><a/></doc>", rule("*", f"<xsl:copy>{apply('*')}</xsl:copy>")
+    ),
+    "keep_running_totals": Case(each("doc/a", value("sum(preceding-sibling::a/@n)")), "0;2;"),
+    "inline_small_rules": Case(None, "2y1", rule("a", N)),
+    "pass_parents": Case(None, "2y1", rule("a", N)),
+    "serialize_in_place": Case(None, WITHOUT_B, NO_METHOD + IDENTITY + rule("b")),
+    "keep_tail_calls": Case(call("t", n=3), "321", named("t", COUNTDOWN)),
+}
+
+
+@pytest.mark.parametrize("name", [one.name for one in OPTIMISATIONS])
+def test_an_optimisation_changes_the_query_and_not_the_result(name):
+    case = CASES[name]
+    assert case.without_each_optimisation("1.0")[name] != case.query("1.0")
+    case.check("1.0")
+
+
+def test_every_rule_in_the_folder_is_listed(repository):
+    files = (repository / "xslt2xq" / "optimise").glob("*.py")
+    rules = {path.stem for path in files if f"def {path.stem}(" in path.read_text("utf-8")}
+    assert rules == {one.name for one in OPTIMISATIONS}

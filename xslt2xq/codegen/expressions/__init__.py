@@ -1,0 +1,1 @@
+"""XPath expressions and function calls, and the values that instructions take."""

@@ -1,0 +1,289 @@
+"""Input documents: the source, whitespace stripping, and the functions that take or give a URI."""
+
+from __future__ import annotations
+
+import os
+import posixpath
+from collections.abc import Callable
+from pathlib import Path
+from urllib.parse import urljoin, urlsplit
+
+from xslt2xq.analysis import types as t
+from xslt2xq.codegen.expressions import conversions
+from xslt2xq.codegen.facts import Facts
+from xslt2xq.codegen.frame import Frame, Translator
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import FN, QName, xs
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+
+_ELEMENT = q.generated("element")
+_NEED_THE_ORIGINAL = frozenset(
+    f"{{{FN}}}{name}"
+    for name in ("id", "idref", "element-with-id", "base-uri", "document-uri", "generate-id")
+)
+
+
+def strips(facts: Facts) -> bool:
+    return any(rule.strip for rule in facts.sheet.space_rules)
+
+
+def source(translator: Translator) -> x.Expr:
+    if not strips(translator.facts):
+        return x.VarRef(translator.builder.input)
+    return x.VarRef(
+        translator.builder.once(
+            "source",
+            "source",
+            lambda name: q.Variable(name, stripped(x.VarRef(translator.builder.input), translator)),
+        )
+    )
+
+
+def stripped(documents: x.Expr, translator: Translator) -> x.Expr:
+    if not strips(translator.facts):
+        return documents
+    return b.call(
+        translator.builder.once("stripped", "stripped", lambda name: _stripper(name, translator)), documents
+    )
+
+
+def _stripper(name: QName, translator: Translator) -> q.Function:
+    items, item = q.generated("items"), q.generated("item")
+    test = translator.builder.once("strips", "strips-space", lambda name: _strip_test(name, translator))
+    body: x.Expr = b.rt("strip-space", item, x.FunctionRef(test, 1))
+    namespaces = {
+        rule.test.uri: rule.test.prefix for rule in translator.facts.sheet.space_rules if rule.strip
+    }
+    if None not in namespaces:
+        # A document in another vocabulary is passed over at the cost of one quick scan.
+        steps = (
+            x.Step("descendant", x.NodeTest("element", uri, None, prefix))
+            for uri, prefix in namespaces.items()
+        )
+        body = x.If(b.any_of(b.path(item, step) for step in steps), body, x.VarRef(item))
+    return q.Function(name, (x.Parameter(items),), b.flwor([x.For(item, x.VarRef(items))], body))
+
+
+def _strip_test(name: QName, translator: Translator) -> q.Function:
+    runs: list[tuple[bool, list[x.NodeTest]]] = []
+    for test, strip in translator.facts.sheet.space_rules:
+        if not runs or runs[-1][0] != strip:
+            runs.append((strip, []))
+        runs[-1][1].append(test)
+    branches = []
+    for strip, tests in runs:
+        plain = sorted(test.local for test in tests if test.uri == "" and test.local)
+        others = [
+            b.path(_ELEMENT, x.Step("self", test)) for test in tests if test.uri != "" or not test.local
+        ]
+        if plain:
+            listed = translator.builder.constant("space-rules", b.mapping(dict.fromkeys(plain, True)))
+            unqualified = b.binary(b.fn("namespace-uri", _ELEMENT), "eq", "")
+            others.append(b.all_of([b.get(listed, b.fn("local-name", _ELEMENT)), unqualified]))
+        branches.append((b.TRUE if x.NodeTest("element") in tests else b.any_of(others), b.expr(strip)))
+    parameter = x.Parameter(_ELEMENT, x.SequenceType(x.NodeTest("element")))
+    return q.Function(
+        name, (parameter,), b.first_match(branches, b.FALSE), comment="xsl:strip-space and xsl:preserve-space"
+    )
+
+
+def query_base_uri(facts: Facts) -> str:
+    return _moved(facts.sheet.site.scope.base_uri, facts)
+
+
+def base_uri(frame: Frame) -> str:
+    return _moved(frame.site.scope.base_uri, frame.facts)
+
+
+def _moved(own: str, facts: Facts) -> str:
+    """Where a module is at run time: as far from `base_uri` as it is from the principal module."""
+    principal, moved = facts.sheet.site.scope.module.uri, facts.options.base_url
+    if moved is None or own == principal or urlsplit(own)[:2] != urlsplit(principal)[:2]:
+        return moved if moved and own == principal else own
+    relative = posixpath.relpath(urlsplit(own).path, posixpath.dirname(urlsplit(principal).path))
+    return urljoin(moved, relative + "/" * own.endswith("/"))
+
+
+def _resolved(uri: x.Expr, frame: Frame) -> x.Expr:
+    """Left relative where the query's own base will do, since a database looks such a URI up in itself."""
+    base = base_uri(frame)
+    if (
+        frame.facts.options.confine is None
+        and frame.facts.last
+        and (frame.facts.dialect.keeps_escaped_base_uri or "%" not in base)
+        and urljoin(base, "x") == urljoin(query_base_uri(frame.facts), "x")
+    ):
+        frame.builder.declare_base_uri()
+        return uri
+    return b.rt("resolve", uri, base)
+
+
+def _confined(uri: x.Expr, translator: Translator) -> x.Expr:
+    if translator.facts.options.confine is None:
+        return uri
+    folder = Path(os.path.realpath(translator.facts.options.confine)).as_uri().rstrip("/") + "/"
+    return b.rt("confined", uri, folder)
+
+
+def uri_argument(uri: x.Expr, frame: Frame) -> x.Expr:
+    return _confined(_resolved(uri, frame), frame.translator)
+
+
+def _twin(nodes: x.Expr, translator: Translator) -> x.Expr:
+    """From the stripped source to the original, which has the URI and the IDs, or back."""
+    if not strips(translator.facts):
+        return nodes
+    return b.rt(
+        "twin",
+        nodes,
+        translator.builder.constant("twins", b.rt("twins", translator.builder.input, source(translator))),
+    )
+
+
+def _loaded(documents: x.Expr, constant: bool, frame: Frame) -> x.Expr:
+    if not strips(frame.facts):
+        return documents
+    if not _NEED_THE_ORIGINAL.isdisjoint(frame.facts.program.scopes.functions):
+        message = "another document that xsl:strip-space changes is a copy, without IDs or a base URI"
+        hint = "unless its URI is a literal, it is also a new copy each time it is read"
+        frame.translator.reporter.warn(frame.facts.sheet.site.warning(message, hint))
+    return (
+        frame.builder.constant("document", stripped(documents, frame.translator))
+        if constant
+        else stripped(documents, frame.translator)
+    )
+
+
+def _own_module(frame: Frame) -> x.Expr:
+    """The stylesheet as data. The query carries it, and does not need the file."""
+    module = frame.site.scope.module
+    frame.builder.declare_base_uri()
+
+    def declare(name: QName) -> q.Variable:
+        value = stripped(b.fn("parse-xml", module.markup()), frame.translator)
+        return q.Variable(name, value, comment=f"document('') in {os.path.basename(module.file)}")
+
+    return x.VarRef(frame.builder.once(("module", module.uri), "stylesheet", declare))
+
+
+def load(uris: x.Expr, frame: Frame, constant: bool = False) -> x.Expr:
+    """The documents at some resolved URIs. XSLT 1.0 goes on without one that cannot be read."""
+    found = b.rt(
+        "readable-documents" if frame.semantics.xslt1_instructions else "documents",
+        _confined(uris, frame.translator),
+    )
+    return _loaded(found, constant, frame)
+
+
+def _document(call: x.Call, frame: Frame) -> x.Expr:
+    scope = frame.site.scope
+    references, type = frame.lower(call.args[0]), frame.type(call.args[0])
+    if len(call.args) == 1 and references == x.Literal("") and scope.base_uri == scope.module.uri:
+        return _own_module(frame)
+    if not type.only(t.TEXTUAL) and frame.semantics.xpath1 and not type.kinds & t.NODE:
+        references = conversions.string(references, type, frame)
+    if len(call.args) == 2:
+        base = conversions.first(frame.lower(call.args[1]), frame.type(call.args[1]))
+        uris = b.rt(
+            "uris", b.fn("data", references), b.rt("base-of", _twin(base, frame.translator), base_uri(frame))
+        )
+        return load(uris, frame)
+    if isinstance(references, x.Literal) and references.value:
+        return load(_resolved(references, frame), frame, constant=True)
+    if type.one(t.TEXT_FRAGMENT | t.FRAGMENT):
+        references = conversions.string(references, type, frame)
+    elif type.kinds & t.NODE:
+        references = _twin(references, frame.translator)
+    frame.builder.declare_base_uri()
+    return load(b.rt("uris", references, base_uri(frame)), frame)
+
+
+def _doc(call: x.Call, frame: Frame) -> x.Expr:
+    if call.name.local == "doc" and call.args[0] == x.Literal(""):
+        return _document(call, frame)
+    if not call.args and frame.facts.options.confine is not None:
+        return frame.error("FODC0002", "the default collection lies outside the only folder that may be read")
+    uris = [
+        conversions.first(frame.lower(arg), frame.type(arg)) if frame.semantics.xpath1 else frame.lower(arg)
+        for arg in call.args
+    ]
+    found = x.Call(call.name, tuple(uri_argument(uri, frame) for uri in uris), origin=frame.site.location)
+    return _loaded(found, all(isinstance(uri, x.Literal) for uri in uris), frame)
+
+
+def _id(call: x.Call, frame: Frame) -> x.Expr:
+    ids, node = (frame.lower(arg) for arg in call.args)
+    if frame.semantics.xpath1:
+        ids = conversions.strings(ids, frame.type(call.args[0]), frame)
+    if not strips(frame.facts) or not frame.type(call.args[1]).origins & t.SOURCE:
+        return x.Call(call.name, (ids, node))
+    return _twin(x.Call(call.name, (ids, _twin(b.fn("root", node), frame.translator))), frame.translator)
+
+
+def _uri_of_node(call: x.Call, frame: Frame) -> x.Expr:
+    frame.builder.declare_base_uri()
+    if frame.facts.program.scopes.base_uris - {frame.facts.sheet.site.scope.base_uri}:
+        frame.warn(f"{call.name.local}() of a temporary tree is always that of the principal stylesheet")
+    node = frame.lower(call.args[0])
+    node = conversions.first(node, frame.type(call.args[0])) if frame.semantics.xpath1 else node
+    if call.name.local == "document-uri" and strips(frame.facts):
+        node = x.Filter(node, x.Step("self", x.NodeTest("document-node")))
+    return x.Call(call.name, (_twin(node, frame.translator),))
+
+
+def _static_base_uri(call: x.Call, frame: Frame) -> x.Expr:
+    return b.call(xs("anyURI"), base_uri(frame))
+
+
+def _resolve_uri(call: x.Call, frame: Frame) -> x.Expr | None:
+    return (
+        None
+        if len(call.args) > 1
+        else frame.lower(x.Call(call.name, (*call.args, x.Literal(base_uri(frame)))))
+    )
+
+
+def _unparsed_entity(call: x.Call, frame: Frame) -> x.Expr:
+    if frame.facts.options.confine is not None:
+        message = f"{call.name.local}() reads DTDs, and cannot be confined to a folder"
+        frame.warn(f"{message}; reaching this call is an error", offset=call.offset)
+        return frame.error("FODC0002", message)
+    name = conversions.string(frame.lower(call.args[0]), frame.type(call.args[0]), frame)
+    root = b.fn("root", frame.lower(call.args[1]))
+    return b.rt(
+        call.name.local, name, b.rt("document-location", _twin(root, frame.translator), base_uri(frame))
+    )
+
+
+def _stream_available(call: x.Call, frame: Frame) -> x.Expr:
+    return b.fn("doc-available", uri_argument(frame.lower(call.args[0]), frame))
+
+
+def _unconfinable(call: x.Call, frame: Frame) -> x.Expr | None:
+    """Parsing can read external entities, and the environment is no file in the folder."""
+    if frame.facts.options.confine is None:
+        return None
+    if call.name.local == "parse-xml":
+        return b.fn("parse-xml", b.rt("without-doctype", frame.lower(call.args[0])))
+    return x.EMPTY
+
+
+HANDLERS: dict[str, Callable[[x.Call, Frame], x.Expr | None]] = {
+    "document": _document,
+    "doc": _doc,
+    "collection": _doc,
+    "id": _id,
+    "idref": _id,
+    "element-with-id": _id,
+    "base-uri": _uri_of_node,
+    "document-uri": _uri_of_node,
+    "static-base-uri": _static_base_uri,
+    "resolve-uri": _resolve_uri,
+    "unparsed-entity-uri": _unparsed_entity,
+    "unparsed-entity-public-id": _unparsed_entity,
+    "stream-available": _stream_available,
+    "parse-xml": _unconfinable,
+    "environment-variable": _unconfinable,
+    "available-environment-variables": _unconfinable,
+}

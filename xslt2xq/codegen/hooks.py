@@ -1,0 +1,38 @@
+"""The places at which an optimisation can step in. Each says what a rule gets, and what it offers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from xslt2xq.analysis.rules import Bucket, RuleSet
+from xslt2xq.codegen.builder import Translated
+from xslt2xq.codegen.frame import Frame
+from xslt2xq.codegen.optimisations import Hook
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+
+APPLY_TEMPLATES: Hook[[ast.ApplyTemplates, RuleSet, Frame], x.Expr] = Hook()
+"""The whole instruction, for one mode."""
+TEMPLATE_BODY: Hook[[ast.Template, Frame], x.Expr] = Hook()
+"""A template's body, with its parameters already bound."""
+CHOICE_OF_RULE: Hook[[RuleSet, list[Bucket], Mapping[QName, x.Expr] | None, Frame], x.Expr] = Hook()
+"""Firing the best rule among the buckets of one kind of node, with these parameters."""
+BUILT_IN_CHILDREN: Hook[[RuleSet, Frame], x.Expr] = Hook()
+"""The nodes to which a built-in rule applies the mode."""
+SORTED: Hook[[x.Expr, Sequence[ast.Sort]], x.Expr] = Hook()
+"""The items in order."""
+COMPUTED_NAME: Hook[[ast.Element | ast.Attribute, x.Expr, Frame], x.Expr] = Hook()
+"""The QName, from the text of the name."""
+COPIED_NAMESPACES: Hook[[x.Expr, Frame], x.Expr] = Hook()
+"""The namespace nodes for xsl:copy, given the usual code."""
+SUM: Hook[[x.Expr, Frame], x.Expr] = Hook()
+"""XPath 1.0's sum() of an expression."""
+SERIALIZED_TREE: Hook[[x.Expr, x.Expr, Translated], tuple[x.Let, x.Expr]] = Hook()
+"""What to serialize for a result and its parameters, with a binding that it needs."""
+
+STYLESHEET: Hook[[Translated], Translated] = Hook()
+"""A pass over one translated stylesheet."""
+MODULE: Hook[[q.Module], q.Module] = Hook()
+"""A pass over the whole query."""

@@ -1,0 +1,126 @@
+"""xsl:key and key(): a map from value to nodes, for each tree."""
+
+from __future__ import annotations
+
+from xslt2xq.analysis import types as t
+from xslt2xq.codegen import implicit, naming
+from xslt2xq.codegen.dispatch import matching
+from xslt2xq.codegen.expressions import conversions, values
+from xslt2xq.codegen.frame import Frame
+from xslt2xq.codegen.indexes.index import Index
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import CODEPOINT_COLLATION, QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+
+_DOCUMENT = x.SequenceType(x.NodeTest("document-node"))
+
+
+def lower_key(call: x.Call, frame: Frame) -> x.Expr:
+    wanted = frame.lower(call.args[0])
+    if isinstance(wanted, x.Literal):
+        key = frame.facts.sheet.keys.get(frame.site.scope.resolve(wanted.value) or QName("", ""))
+        if key is None:
+            frame.warn(
+                f"there is no key named {wanted.value}; reaching this call is an error", offset=call.offset
+            )
+            return frame.error("XTDE1260", f"there is no key named {wanted.value}")
+        return _search(key, call, frame)
+    name = frame.builder.variable("name")
+    wanted = conversions.string(wanted, frame.type(call.args[0]), frame)
+    branches = [
+        (b.binary(name, "eq", b.qname(key.name)), _search(key, call, frame))
+        for key in frame.facts.sheet.keys.values()
+    ]
+    unknown = b.error("XTDE1260", b.fn("concat", "there is no key named ", name), frame.site.location)
+    return b.let(name, values.resolved_name(wanted, "", "XTDE1260", frame), b.first_match(branches, unknown))
+
+
+def _comparable(key: ast.Key, value: x.Expr, type: t.Type, frame: Frame) -> tuple[x.Expr, bool]:
+    """The values as map keys that are the same just when XSLT finds them equal, and whether there is one."""
+    as_strings = not key.composite and (key.site.scope.semantics.xpath1 or type.only(t.TEXTUAL))
+    if as_strings:
+        value = conversions.strings(value, type, frame)
+    if key.collation != CODEPOINT_COLLATION:
+        value = b.rt("collated", value, key.collation)
+    if key.composite:
+        return b.rt("composite-key", value), True
+    return (value, not type.many and not type.optional) if as_strings else (b.rt("key-values", value), False)
+
+
+def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:
+    sought, single = _comparable(key, frame.lower(call.args[1]), frame.type(call.args[1]), frame)
+    top = call.args[2] if len(call.args) > 2 else x.CONTEXT_ITEM
+    comment = naming.provenance(f'key="{key.name.lexical}"', key.site, None)
+    index = Index(
+        key, f"key-{key.name.local}", key.site, comment, lambda inner: b.rt("index", *_entries(key, inner))
+    )
+    top_type = frame.type(top)
+    known = index.known(top_type.origins, frame) if top_type.only(t.NODE) and not top_type.optional else None
+    node = conversions.nodes(frame.lower(top), top_type)
+    whole = len(call.args) == 2 or top_type.only(t.DOCUMENT)
+    if known and (
+        frame.facts.program.semantics.rooted or top_type.origins == t.SOURCE or top_type.only(t.DOCUMENT)
+    ):
+        found = b.get(known, sought) if single else b.rt("look-up", known, sought)
+        return found if whole else b.rt("within", found, node)
+
+    def declare(name: QName) -> q.Function:
+        wanted, root = frame.builder.variable("values"), frame.builder.variable("root")
+        inner = frame.translator.frame(key.site, t.EMPTY).moved(root, t.Type(t.DOCUMENT, origins=t.ANYWHERE))
+        body = index.use(
+            x.VarRef(root),
+            t.ANYWHERE,
+            inner,
+            lambda found: b.rt("look-up", found, wanted),
+            lambda: _scan(key, wanted, inner),
+        )
+        parameters = (
+            x.Parameter(wanted),
+            x.Parameter(root, None if frame.facts.program.semantics.rooted else _DOCUMENT),
+        )
+        return q.Function(
+            name,
+            parameters,
+            implicit.in_new_context(body, x.VarRef(root), [implicit.TREES]),
+            None,
+            comment,
+            key.site.location,
+        )
+
+    function = frame.builder.once(key, f"key-{key.name.local}", declare)
+    if whole:
+        return b.call(function, sought, b.fn("root", node))
+    start = frame.builder.variable("top")
+    return b.let(start, node, b.rt("within", b.call(function, sought, b.fn("root", start)), start))
+
+
+def _entries(key: ast.Key, frame: Frame) -> tuple[x.Expr, x.Expr]:
+    """The key's nodes in the tree, and the function that gives a node's values."""
+    nodes, node, found = _nodes_and_values(key, frame)
+    return nodes, b.function([node], found)
+
+
+def _scan(key: ast.Key, wanted: QName, frame: Frame) -> x.Expr:
+    nodes, node, found = _nodes_and_values(key, frame)
+    same = (
+        b.binary(found, "=", wanted)
+        if key.site.scope.semantics.xpath1 and not key.composite
+        else b.rt("share-a-key", found, wanted)
+    )
+    return b.flwor([x.For(node, nodes), q.Where(same)], node)
+
+
+def _nodes_and_values(key: ast.Key, frame: Frame) -> tuple[x.Expr, QName, x.Expr]:
+    node, found = frame.builder.variable("node"), []
+    inside = frame.moved(node, t.Type(t.TREE_NODE & ~t.NAMESPACE, origins=t.ANYWHERE))
+    for part in key.parts:
+        if "namespace" in frame.facts.program.scopes.references(part.match.tree).axes:
+            raise part.match.site.error(None, "a key on namespace nodes is not supported")
+        value, type = (
+            values.typed(part.use.select, inside) if part.use.select else (inside.body(part.use.body), t.ANY)
+        )
+        value, _ = _comparable(key, value, type, inside.at(part.site))
+        found.append(b.if_(matching.matches(part.match, inside), value) if len(key.parts) > 1 else value)
+    return b.union(matching.all_matches(part.match, frame) for part in key.parts), node, b.sequence(found)

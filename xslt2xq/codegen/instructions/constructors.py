@@ -1,0 +1,308 @@
+"""The instructions that make nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.shapes import constant_name
+from xslt2xq.codegen import hooks
+from xslt2xq.codegen.expressions import conversions, values
+from xslt2xq.codegen.frame import Frame, Translator
+from xslt2xq.codegen.instructions import loops
+from xslt2xq.codegen.instructions.computed_names import computed_name
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName, is_ncname
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+
+Attributes = Iterable[tuple[QName, ast.ValueTemplate]]
+
+
+def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
+    if isinstance(node, ast.Text):
+        value = values.template(node.value, frame)
+    else:
+        value = values.simple_content(node.content, frame, first_only=True)
+    serialized = (
+        frame.facts.last
+        and frame.facts.options.result != "tree"
+        and (frame.situation.final or frame.semantics.fragments)
+    )
+    plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&\r")
+    if (
+        node.unescaped
+        and frame.escapable
+        and serialized
+        and not plain
+        and not _writes_plain_text(frame.translator)
+    ):
+        if frame.facts.writes_cdata:
+            message = (
+                "in an element that cdata-section-elements names, unescaped text stays in the CDATA section"
+            )
+            frame.translator.reporter.warn(frame.facts.sheet.site.warning(message))
+        value = b.rt("unescaped", value)
+    return b.text(values.located(value, frame))
+
+
+def _writes_plain_text(translator: Translator) -> bool:
+    """The text method escapes nothing in the first place."""
+    output = translator.facts.sheet.outputs.get(None, {})
+    alone = ast.ResultDocument not in translator.facts.program.scopes.instructions
+    return alone and output.get("method") == "text" and "use-character-maps" not in output
+
+
+def literal_element(node: ast.LiteralElement, frame: Frame) -> x.Expr:
+    return _direct(node, node.name, node.namespaces, node.attributes, frame)
+
+
+def element(node: ast.Element, frame: Frame) -> x.Expr:
+    if name := constant_name(node):
+        return _direct(node, name, {}, (), frame)
+    _, content = _content(node, (), frame)
+    return q.Constructor("element", content, None, computed_name(node, frame), node.site.location)
+
+
+def _direct(
+    node: ast.LiteralElement | ast.Element,
+    name: QName,
+    namespaces: Mapping[str, str],
+    attributes: Attributes,
+    frame: Frame,
+) -> x.Expr:
+    kept, content = _content(node, attributes, frame)
+    if not frame.facts.dialect.scopes_direct_namespaces and (namespaces or (name.uri and not name.prefix)):
+        extra = {prefix: uri for prefix, uri in namespaces.items() if prefix != name.prefix}
+        start = [
+            q.Constructor("namespace", x.Literal(uri), None, x.Literal(prefix))
+            for prefix, uri in extra.items()
+        ]
+        start += [q.Constructor("attribute", _attribute_value(key, value, frame), key) for key, value in kept]
+        return q.Constructor("element", b.sequence([*start, content]), name)
+    direct = [q.DirectAttribute(key, _inline(_attribute_value(key, value, frame))) for key, value in kept]
+    parts = list(content.items if isinstance(content, x.Sequence) else (content,))
+    while (
+        parts
+        and isinstance(first := parts[0], q.Constructor)
+        and first.kind == "attribute"
+        and first.name
+        and not first.name.uri
+    ):
+        direct.append(q.DirectAttribute(first.name, _inline(first.content)))
+        del parts[0]
+    # An attribute's prefix gives way to the element's, as namespace fixup has it.
+    bindings = {**namespaces, name.prefix: name.uri} if name.prefix in namespaces else dict(namespaces)
+    for at, attribute in enumerate(direct):
+        prefix, uri = attribute.name.prefix, attribute.name.uri
+        while uri and (not prefix or {name.prefix: name.uri, **bindings}.get(prefix, uri) != uri):
+            prefix = f"{prefix or 'ns'}_0"
+        direct[at] = q.DirectAttribute(QName(uri, attribute.name.local, prefix), attribute.parts)
+    return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts))
+
+
+def _attribute_value(name: QName, template: ast.ValueTemplate, frame: Frame) -> x.Expr:
+    return _as_link(name, values.template(template, frame), frame)
+
+
+def _inline(value: x.Expr) -> tuple[x.Expr, ...]:
+    """A string as the parts of a direct attribute, which turns nodes into strings by itself."""
+    if isinstance(value, x.Literal):
+        return (q.Characters(value.value),)
+    if isinstance(value, x.Call) and b.is_call(value, "concat"):
+        return tuple(
+            piece
+            for arg in value.args
+            for piece in (_inline(arg) if not isinstance(arg, x.Literal) or arg.type == "string" else (arg,))
+        )
+    if (
+        isinstance(value, x.Call)
+        and b.is_call(value, "string")
+        and isinstance(value.args[0], x.Path | x.VarRef)
+    ):
+        return (value.args[0],)
+    return (value,)
+
+
+def _enclosed(parts: list[x.Expr]) -> tuple[x.Expr, ...]:
+    """Spread content over direct text, direct elements and braces. Adjacent values must share braces."""
+    found: list[x.Expr] = []
+    run: list[x.Expr] = []
+    for part in (*parts, None):
+        string = conversions.held_string(part) if part else None
+        if part and not string and not isinstance(part, q.DirectElement):
+            run.append(part)
+            continue
+        if run:
+            found.append(b.sequence(run))
+            run = []
+        if isinstance(string, x.Literal) and ("\n" in string.value or not string.value):
+            found.append(string)  # in braces, it lets the printer break the line, and parts two values
+        elif isinstance(string, x.Literal) and found and isinstance(found[-1], q.Characters):
+            found[-1] = q.Characters(found[-1].text + string.value)
+        elif isinstance(string, x.Literal):
+            found.append(q.Characters(string.value))
+        elif part:
+            found.append(string or part)
+    return tuple(found)
+
+
+def _content(
+    node: ast.LiteralElement | ast.Element | ast.Copy, literal: Attributes, frame: Frame
+) -> tuple[Attributes, x.Expr]:
+    """The literal attributes that can stay in the start tag, and the content, repaired if need be."""
+    focus = frame.env.focus
+    frame = frame.writing(observed=False)
+    if not node.inherit_namespaces:
+        frame.warn('inherit-namespaces="no" is ignored: XQuery cannot choose it for one element')
+    sets = [frame.call(frame.declare(frame.facts.sheet.attribute_sets[name])) for name in node.attribute_sets]
+    shape = frame.facts.shapes.of_sets(node.attribute_sets).then(frame.facts.shapes.of(node.body, focus))
+    moved = [(name, value) for name, value in literal if shape.collides(frozenset({name}))]
+    kept = [pair for pair in literal if pair not in moved]
+    if not shape.untidy and not moved:
+        return kept, b.sequence([*sets, frame.body(node.body)])
+    leading = [
+        *sets,
+        *(q.Constructor("attribute", values.template(value, frame), name) for name, value in moved),
+    ]
+    repair = "content" if frame.facts.program.semantics.recovers else "attributes-once"
+    shapes = [frame.facts.shapes.of([instruction], focus) for instruction in node.body]
+    end = max((at + 1 for at, one in enumerate(shapes) if one.attributes), default=0)
+    head, tail = node.body[:end], node.body[end:]
+    variables = tuple(instruction for instruction in head if isinstance(instruction, ast.Variable))
+    names = [variable.name for variable in variables]
+    hides = len(set(names)) < len(names) or any(
+        n in frame.env.variables or n in frame.facts.sheet.variables for n in names
+    )
+    if hides or any(isinstance(instruction, ast.Conditional) for instruction in node.body):
+        return kept, repaired(Repaired(node.site, repair, tuple(leading), node.body), frame)
+    # Only the part that holds attributes is repaired, so the rest is still written as it is made.
+    rest = tuple(instruction for instruction in head if not isinstance(instruction, ast.Variable))
+    return kept, frame.body((*variables, Repaired(node.site, repair, tuple(leading), rest), *tail))
+
+
+@ast.node
+class Repaired(ast.Instruction):
+    """The start of an element's content, which a helper must put in order."""
+
+    helper: str
+    leading: tuple[x.Expr, ...]
+    body: ast.Body
+
+
+def repaired(node: Repaired, frame: Frame) -> x.Expr:
+    content = b.sequence([*node.leading, frame.body(node.body)])
+    if ast.ResultDocument in frame.facts.program.scopes.instructions:
+        content = b.rt("carried-last", content)
+    return b.rt(node.helper, content)
+
+
+def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
+    name, value = constant_name(node), values.simple_content(node.content, frame)
+    value = _as_link(name, value, frame)
+    if name and name != "xmlns" and (name.prefix or not name.uri):
+        return q.Constructor("attribute", value, name)
+    computed = computed_name(node, frame)
+    return q.Constructor(
+        "attribute",
+        value,
+        None,
+        b.rt("prefixed", computed) if node.namespace else computed,
+        node.site.location,
+    )
+
+
+def _as_link(name: QName | None, value: x.Expr, frame: Frame) -> x.Expr:
+    """In HTML, libxslt writes no spaces in a link."""
+    program = frame.facts.program
+    if name not in ("href", "src", "action") or (isinstance(value, x.Literal) and " " not in value.value):
+        return value
+    html = (
+        program.sheet.outputs.get(None, {}).get("method") == "html" and frame.facts.options.result != "tree"
+    )
+    return b.rt("link", value) if html and frame.semantics.fragments and frame.semantics.libxslt else value
+
+
+def leaf(node: ast.Leaf, frame: Frame) -> x.Expr:
+    value = values.simple_content(node.content, frame, spaced=True)
+    name = values.template(node.name, frame) if node.name else None
+    if node.kind == "namespace":
+        return q.Constructor(node.kind, value, None, name, node.site.location)
+    forbidden = "--" if node.kind == "comment" else "?>"
+    if not isinstance(value, x.Literal) or forbidden in value.value + "-":
+        value = b.rt("comment-text" if node.kind == "comment" else "instruction-text", value)
+    if isinstance(name, x.Literal) and is_ncname(name.value) and name.value.lower() != "xml":
+        return q.Constructor(node.kind, value, QName("", name.value))
+    return q.Constructor(node.kind, value, None, name, node.site.location)
+
+
+def document(node: ast.Document, frame: Frame) -> x.Expr:
+    return values.document(node.body, frame)
+
+
+def copy(node: ast.Copy, frame: Frame) -> x.Expr:
+    if node.select:
+        value, type = values.typed(node.select, frame)
+        item = frame.builder.variable("item")
+        value = values.located(b.fn("zero-or-one", value), frame) if type.many else value
+        return b.flwor(loops.focused(item, value), _copy(node, frame.moved(item, type)))
+    return (
+        _copy(node, frame)
+        if frame.env.focus.kinds
+        else frame.error("XTTE0945", "xsl:copy needs a context item")
+    )
+
+
+def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
+    focus, item = frame.env.focus, frame.current()
+    cases: list[tuple[str, x.Expr]] = []
+    if focus.kinds & t.ELEMENT:
+        inside = frame._replace(env=frame.env.moved(focus.restricted(t.ELEMENT)))
+        namespaces = [_namespaces_of_item(inside)] * node.copy_namespaces
+        content = b.sequence([*namespaces, _content(node, (), inside)[1]])
+        cases.append(("element", q.Constructor("element", content, None, b.fn("node-name", item))))
+    if focus.kinds & t.DOCUMENT:
+        inside = frame._replace(env=frame.env.moved(focus.restricted(t.DOCUMENT)))
+        cases.append(
+            (
+                "document-node",
+                inside.body(node.body) if frame.semantics.fragments else values.document(node.body, inside),
+            )
+        )
+    if cases and focus.only(t.ELEMENT | t.DOCUMENT):
+        otherwise = cases.pop()[1]
+    else:
+        otherwise = frame.copied(item, focus.restricted(~t.ELEMENT))
+    listed = tuple(q.Case(result, (x.SequenceType(x.NodeTest(kind)),)) for kind, result in cases)
+    return q.Switch(item, listed, otherwise) if listed else otherwise
+
+
+def _namespaces_of_item(frame: Frame) -> x.Expr:
+    copied = b.rt("copy-namespaces", frame.node)
+    return frame.optimisations.first(hooks.COPIED_NAMESPACES, copied, frame) or copied
+
+
+def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
+    value, type = values.typed(node.select, frame)
+    if held := conversions.held_string(value):
+        return b.text(held)
+    if frame.semantics.fragments and not type.only(t.NODE):
+        value = (
+            b.rt("copy-of", value)
+            if type.kinds & t.NODE or type.many
+            else b.text(conversions.string(value, type, frame))
+        )
+    if not node.copy_namespaces:
+        return b.rt("copy-without-namespaces", value)
+    return frame.copied(value, type)
+
+
+def map_(node: ast.Map, frame: Frame) -> x.Expr:
+    entries = frame.writing(observed=True).body(node.body)
+    return values.located(b.rt("distinct-entries", entries), frame)
+
+
+def map_entry(node: ast.MapEntry, frame: Frame) -> x.Expr:
+    value = values.content_items(node.content, frame.writing(observed=True))
+    return values.located(b.on_map("entry", values.expression(node.key, frame), value), frame)

@@ -1,0 +1,164 @@
+"""xsl:number. Counting backwards from each node is quadratic, so one pass numbers a whole tree."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from xslt2xq.analysis import types as t
+from xslt2xq.codegen import naming
+from xslt2xq.codegen.dispatch import matching
+from xslt2xq.codegen.expressions import conversions, values
+from xslt2xq.codegen.frame import Frame
+from xslt2xq.codegen.indexes.index import Index
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xslt import ast
+
+_PLAIN_FORMAT = re.compile(r"[ -/:-@\[-`{-~]*(?:(?:0*1|[aAiI])(?:[ -/:-@\[-`{-~]+|$))*")
+
+
+def number(node: ast.Number, frame: Frame) -> x.Expr:
+    if node.value:
+        return b.text(_formatted_value(node, node.value, frame))
+    if node.select:
+        value, type = values.typed(node.select, frame)
+        item = frame.builder.variable("node")
+        value = conversions.first(value, type) if frame.semantics.xpath1 else value
+        checked = values.converted(value, type, x.SequenceType(x.ANY_NODE), frame)
+        numbers = b.let(item, checked, _count(node, frame.moved(item, type.restricted(t.NODE))))
+    elif frame.env.focus.one(t.NODE):
+        numbers = _count(node, frame)
+    else:
+        item = frame.builder.variable("node")
+        checked = x.TypeOp("treat as", frame.current(), x.SequenceType(x.ANY_NODE), node.site.location)
+        numbers = b.let(item, checked, _count(node, frame.moved(item, frame.env.focus.restricted(t.NODE))))
+    return b.text(_format(node, numbers, node.level != "multiple", frame))
+
+
+def _formatted_value(node: ast.Number, select: ast.XPath, frame: Frame) -> x.Expr:
+    value, type = values.typed(select, frame)
+    if not frame.semantics.xpath1:
+        return _format(node, values.located(b.rt("whole-numbers", value), frame), not type.many, frame)
+    if any(b.is_call(select.tree, name) for name in ("position", "last")):
+        return _format(node, value, True, frame)
+    # XSLT 1.0 writes what it cannot format as a plain string (erratum E24).
+    given = frame.builder.variable("number")
+    formatted = _format(node, b.rt("whole-numbers", given), True, frame)
+    fits = b.all_of(
+        [
+            b.binary(
+                given, "ge", 0 if not frame.semantics.xslt1_instructions else x.Literal("0.5", "decimal")
+            ),
+            b.binary(b.binary(given, "-", given), "eq", 0),
+        ]
+    )
+    return b.let(given, conversions.number(value, type, frame), x.If(fits, formatted, b.rt("string", given)))
+
+
+def _format(node: ast.Number, numbers: x.Expr, single: bool, frame: Frame) -> x.Expr:
+    options = {name: values.template(option, frame) for name, option in node.options.items()}
+    picture = options.pop("format", x.Literal("1"))
+    if frame.semantics.xslt1_instructions and not node.value and node.level == "any":
+        numbers = b.filtered(b.sequence([numbers, 0]), 1)
+    elif (
+        frame.semantics.xslt1_instructions
+        and not node.value
+        and picture != x.Literal("1")
+        and (node.count or node.start)
+    ):
+        # With nothing to count, XSLT 1.0 processors leave out the punctuation too.
+        counted = frame.builder.variable("numbers")
+        formatted = _punctuated(x.VarRef(counted), single, picture, options, frame)
+        return b.let(counted, numbers, x.If(b.fn("exists", counted), formatted, x.Literal("")))
+    return _punctuated(numbers, single, picture, options, frame)
+
+
+def _punctuated(
+    numbers: x.Expr, single: bool, picture: x.Expr, options: dict[str, x.Expr], frame: Frame
+) -> x.Expr:
+    if options:
+        return values.located(b.rt("format-numbers", numbers, picture, b.mapping(options)), frame)
+    if picture == x.Literal("1"):
+        return b.fn("string", numbers) if single else b.fn("string-join", numbers, ".")
+    plain = isinstance(picture, x.Literal) and _PLAIN_FORMAT.fullmatch(picture.value)
+    return b.rt("format-plain-numbers" if plain else "format-numbers", numbers, picture)
+
+
+def _count(node: ast.Number, frame: Frame) -> x.Expr:
+    """Section 12.3, for the current item."""
+    focus, current = frame.env.focus, x.VarRef(frame.node)
+    tree = t.Type(t.TREE_NODE, origins=focus.origins)
+    count = node.count or _own_name(node, focus)
+    counted = matching.predicate(count, tree, frame) if count else b.rt("same-name", x.CONTEXT_ITEM, current)
+    starts = matching.predicate(node.start, tree, frame) if node.start else None
+    patterns = [count, node.start] if node.level == "any" else [count]
+    indexable = all(matching.is_fixed(pattern, frame) for pattern in patterns if pattern)
+
+    def nodes(pattern: ast.XPath | None, root: Frame) -> x.Expr:
+        return matching.all_matches(pattern, root) if pattern else x.EMPTY
+
+    def numbered(item: x.Expr, build: Callable[[Frame], x.Expr], slowly: x.Expr) -> x.Expr:
+        if not indexable or (not count and node.level == "any" and node.start):
+            return slowly
+        key = node.level == "any", *((p.tree, p.site.scope.semantics.xpath1) if p else None for p in patterns)
+        hint, comment = (
+            f"numbers-{naming.loop_hint(count.tree) if count else 'by-name'}",
+            naming.provenance("xsl:number", node.site, None),
+        )
+        found = frame.builder.variable("number")
+
+        def by_name(root: Frame) -> x.Expr:
+            return b.rt("namesake-numbers", root.node, node.level != "any")
+
+        def hit(index: x.Expr) -> x.Expr:
+            number = b.get(index, b.fn("generate-id", item))
+            return (
+                b.let(found, number, x.If(b.fn("exists", found), x.VarRef(found), slowly))
+                if node.level == "any" or not count
+                else number
+            )
+
+        return Index(key, hint, node.site, comment, build if count else by_name).use(
+            item, focus.origins, frame, hit, lambda: slowly
+        )
+
+    if node.level == "any":
+        before = b.union(
+            b.path(current, x.Step(axis, x.ANY_NODE)) for axis in ("preceding", "ancestor-or-self")
+        )
+        marks = x.Filter(before, starts) if starts else x.EMPTY
+        slowly: x.Expr = b.rt("number-any", x.Filter(before, counted), marks)
+        return numbered(
+            current, lambda root: b.rt("running-numbers", nodes(count, root), nodes(node.start, root)), slowly
+        )
+    ancestors: x.Expr = b.path(
+        current,
+        x.Step(
+            "ancestor-or-self", x.ANY_NODE, (counted,) if node.level == "multiple" else (counted, b.expr(1))
+        ),
+    )
+    if starts:
+        # XSLT 1.0 counts only below the node where counting starts; later versions count that node too.
+        ancestors = b.rt(
+            "after" if frame.semantics.xslt1_instructions else "not-before",
+            ancestors,
+            b.path(current, x.Step("ancestor-or-self", x.ANY_NODE, (starts, b.expr(1)))),
+        )
+    elif not node.count and node.level == "single":
+        ancestors = current
+    item = frame.node if ancestors is current else frame.builder.variable("counted")
+    slowly = b.binary(
+        b.fn("count", b.path(item, x.Step("preceding-sibling", x.ANY_NODE, (counted,)))), "+", 1
+    )
+    one = numbered(x.VarRef(item), lambda root: b.rt("sibling-numbers", nodes(count, root)), slowly)
+    return one if ancestors is current else b.flwor([x.For(item, ancestors)], one)
+
+
+def _own_name(node: ast.Number, focus: t.Type) -> ast.XPath | None:
+    """The default count pattern, if the node's name is known now."""
+    if focus.kinds != t.ELEMENT or focus.names is None or len(focus.names) != 1:
+        return None
+    name: QName = next(iter(focus.names))
+    return ast.XPath(node.site, x.Step("child", x.NodeTest("element", name.uri, name.local, name.prefix)))

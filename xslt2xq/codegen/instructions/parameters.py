@@ -1,0 +1,161 @@
+"""How named parameters reach a template: by position, or from a map if it is chosen at run time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from enum import Enum, auto
+
+from xslt2xq.analysis import types as t
+from xslt2xq.codegen import implicit
+from xslt2xq.codegen.expressions import values
+from xslt2xq.codegen.frame import Frame, Translator
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xslt import ast
+
+
+class Passing(Enum):
+    NEVER = auto()
+    """No caller gives it, or it is a tunnel parameter, so it is a local variable."""
+    PLAIN = auto()
+    """Every caller passes a value; one that has none passes the default, which is short."""
+    WRAPPED = auto()
+    """A caller passes the value inside an array, or nothing."""
+
+
+def passing(param: ast.Variable, translator: Translator) -> Passing:
+    if param not in translator.facts.flow.supplied:
+        return Passing.NEVER
+    return (
+        Passing.PLAIN
+        if param not in translator.facts.flow.omitted or _has_short_default(param)
+        else Passing.WRAPPED
+    )
+
+
+def _has_short_default(param: ast.Variable) -> bool:
+    """Whether the default means the same at the call as in the template, and is cheap and cannot fail."""
+    select = param.content.select
+    if param.required or param.content.body or (param.type and not select):
+        return False
+    tree = select.tree if select else x.EMPTY
+    plain = isinstance(tree, x.Literal) or tree in (x.EMPTY, b.TRUE, b.FALSE)
+    return plain or (tree is x.CONTEXT_ITEM and param.site.scope.semantics.xpath1)
+
+
+def _key(name: QName) -> str:
+    return name.eqname
+
+
+def _default(param: ast.Variable, frame: Frame) -> x.Expr:
+    if param.required:
+        return frame.at(param.site).error(
+            "XTDE0700", f"the required parameter ${param.name.lexical} has no value"
+        )
+    return values.typed_value(param, frame)
+
+
+def given(params: Iterable[ast.Variable], frame: Frame) -> dict[QName, x.Expr]:
+    return {param.name: values.typed_value(param, frame) for param in params if not param.tunnel}
+
+
+def as_map(arguments: Mapping[QName, x.Expr]) -> x.Expr:
+    return b.mapping({_key(name): value for name, value in arguments.items()})
+
+
+def tunnel(params: Iterable[ast.Variable], frame: Frame) -> tuple[x.Let, ...]:
+    """The new tunnel parameters, if the instruction adds any."""
+    added = [param for param in params if param.tunnel]
+    value: x.Expr = x.VarRef(implicit.TUNNEL)
+    for param in added:
+        value = b.on_map("put", value, _key(param.name), values.typed_value(param, frame))
+    return (x.Let(implicit.TUNNEL, value),) if added else ()
+
+
+def arguments(template: ast.Template, supplied: Mapping[QName, x.Expr] | None, frame: Frame) -> list[x.Expr]:
+    """For a call of the template's function. Without `supplied`, the values are in `$params`."""
+    found = []
+    for param in template.params:
+        way = passing(param, frame.translator)
+        if way is Passing.NEVER:
+            continue
+        omitted = param in frame.facts.flow.omitted
+        if supplied is None:
+            value = b.get(implicit.PARAMS, _key(param.name))
+            present: x.Expr = b.on_map("contains", implicit.PARAMS, _key(param.name)) if omitted else b.TRUE
+        else:
+            value, present = supplied.get(param.name, x.EMPTY), b.expr(param.name in supplied)
+        if way is Passing.WRAPPED:
+            found.append(b.if_(present, x.Array((value,))))
+        else:
+            found.append(
+                value if present is b.TRUE or not omitted else b.if_(present, value, _default(param, frame))
+            )
+    return found
+
+
+def function_arguments(function: ast.Function, supplied: list[x.Expr]) -> list[x.Expr]:
+    """EXSLT lets a caller leave out the last arguments."""
+    found = []
+    for at, param in enumerate(function.params):
+        wrapped = bool(param.content.select or param.content.body)
+        if at < len(supplied):
+            found.append(x.Array((supplied[at],)) if wrapped else supplied[at])
+        else:
+            found.append(x.EMPTY if wrapped else x.Literal(""))
+    return found
+
+
+def receive(
+    unit: ast.Template | ast.Function, frame: Frame
+) -> tuple[list[x.Parameter], list[x.Clause], Frame]:
+    """The function's parameters, the clauses that finish binding them, and the frame of its body."""
+    declared: list[x.Parameter] = []
+    clauses: list[x.Clause] = []
+    for at, param in enumerate(unit.params):
+        if isinstance(unit, ast.Template):
+            way = passing(param, frame.translator)
+        else:
+            way = Passing.WRAPPED if param.content.select or param.content.body else Passing.PLAIN
+        # A default sees the global of this name, which a parameter of the function would hide.
+        hides = param.name in frame.facts.sheet.variables and any(
+            _may_mention(p, param.name, frame.translator) for p in unit.params[: at + 1]
+        )
+        name = frame.builder.variable(f"given-{param.name.local}") if hides else param.name
+        if way is Passing.PLAIN:
+            declared.append(x.Parameter(name, param.type))
+            clauses += [x.Let(param.name, x.VarRef(name))] * hides
+        elif way is Passing.WRAPPED:
+            declared.append(x.Parameter(name))
+            value = values.converted(x.Lookup(x.VarRef(name), b.expr(1)), t.ANY, param.type, frame)
+            clauses.append(x.Let(param.name, x.If(b.fn("exists", name), value, _default(param, frame))))
+        elif param.tunnel:
+            value = values.converted(b.get(implicit.TUNNEL, _key(param.name)), t.ANY, param.type, frame)
+            present = b.on_map("contains", implicit.TUNNEL, _key(param.name))
+            clauses.append(x.Let(param.name, x.If(present, value, _default(param, frame))))
+        elif param.required or param in frame.facts.program.scopes.used:
+            clauses.append(x.Let(param.name, _default(param, frame)))
+        frame = frame.bind(param.name, frame.facts.flow.types.get(param, frame.facts.program.unknown))
+    return declared, clauses, frame
+
+
+def missing(template: ast.Template, frame: Frame) -> x.Expr | None:
+    """The error for a required parameter, which must not wait until the value is used."""
+    branches = []
+    for param in template.params:
+        if not param.is_mandatory or param not in frame.facts.flow.omitted:
+            continue
+        if param.tunnel:
+            absent = b.not_(b.on_map("contains", implicit.TUNNEL, _key(param.name)))
+            failure = frame.at(param.site).error("XTDE0700", f"${param.name.lexical} has no value")
+            branches.append(b.if_(absent, failure))
+        else:
+            branches.append(b.rt("evaluate", param.name))
+    return b.sequence(branches) if branches else None
+
+
+def _may_mention(param: ast.Variable, name: QName, translator: Translator) -> bool:
+    select = param.content.select
+    variables = translator.facts.program.scopes.references(select.tree).variables if select else ()
+    return bool(param.content.body) or any(variable.name == name for variable in variables)

@@ -1,0 +1,1 @@
+"""Serialization, and how results leave the query."""

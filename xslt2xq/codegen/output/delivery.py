@@ -1,0 +1,105 @@
+"""How the last stage's result leaves the query: as a tree, as text, or as a map of documents."""
+
+from __future__ import annotations
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.shapes import Shape
+from xslt2xq.codegen import hooks
+from xslt2xq.codegen.builder import Translated
+from xslt2xq.codegen.facts import Facts
+from xslt2xq.codegen.optimisations import Optimisations
+from xslt2xq.codegen.output import serialization
+from xslt2xq.options import FILES
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import RUNTIME
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast, traversal
+
+_RESULT = q.generated("result")
+
+
+def result_shape(facts: Facts) -> Shape:
+    program = facts.program
+    if program.initial_template:
+        return facts.shapes.of(program.initial_template.body, program.global_focus)
+    return facts.shapes.of_rules(program.rules(program.initial_mode), t.SOURCE_DOCUMENT)
+
+
+class Delivery:
+    def __init__(self, stage: Translated, optimisations: Optimisations) -> None:
+        self._stage, self._optimisations = stage, optimisations
+        self._facts = facts = stage.facts
+        self._output = facts.sheet.outputs.get(None, {})
+        self._method = serialization.method_of(self._output, result_shape(facts), facts)
+        units = facts.flow.focus if ast.ResultDocument in facts.program.scopes.instructions else ()
+        documents = [n for unit in units for n in traversal.walk(unit) if isinstance(n, ast.ResultDocument)]
+        helpers = _helpers(stage) if documents or facts.may_mark_unescaped else set()
+        self._writes_documents = not helpers.isdisjoint({"result-document", "claim-principal"})
+        self._marked = facts.may_mark_unescaped and not helpers.isdisjoint({"unescaped", "result-document"})
+        self.encoding = str((_principal_output(documents, facts) or self._output).get("encoding", "UTF-8"))
+
+    def tree(self, result: x.Expr) -> x.Expr:
+        return b.rt("principal", result) if self._writes_documents else result
+
+    def text(self, result: x.Expr) -> x.Expr:
+        if self._writes_documents:
+            return b.fn("string", x.Lookup(b.get(self.files(result), ""), b.expr(1)))
+        chosen = serialization.settings(
+            self._output, self._method, x.VarRef(_RESULT), self._facts, self._marked
+        )
+        lets = []
+        if offer := self._optimisations.first(hooks.SERIALIZED_TREE, result, chosen, self._stage):
+            lets, result = [offer[0]], offer[1]
+        text = serialization.serialized(x.VarRef(_RESULT), chosen, self._facts, self._marked)
+        return b.flwor([*lets, x.Let(_RESULT, result)], text)
+
+    def files(self, result: x.Expr) -> x.Expr:
+        if not self._writes_documents:
+            return b.mapping({"": x.Array((self.text(result), x.Literal(self.encoding)))})
+        chosen = serialization.settings(
+            self._output, self._method, x.VarRef(_RESULT), self._facts, self._marked
+        )
+        return b.let(_RESULT, result, b.rt("files", _RESULT, chosen))
+
+    def documents(self, result: x.Expr) -> x.Expr:
+        files = self.files(result)
+        return files if self._facts.options.result == FILES else b.rt("texts", files)
+
+    def main(self, result: x.Expr) -> tuple[x.Expr, dict[str, str]]:
+        """A main module's body, and its serialization options."""
+        wanted = self._facts.options.result
+        if wanted != "output":
+            return (
+                (self.tree(result), {"indent": "no"})
+                if wanted == "tree"
+                else (self.documents(result), {"method": "adaptive"})
+            )
+        marked = not self._facts.dialect.marks_utf16 and self.encoding.upper() == "UTF-16"
+        outer: dict[str, ast.OutputValue] = {"byte-order-mark": True} if marked else {}
+        outer |= {name: self._output[name] for name in ("byte-order-mark",) if name in self._output}
+        parameters = (
+            serialization.parameters(self._output, self._method, self._facts, self._marked)
+            if self._method
+            else None
+        )
+        if parameters and "use-character-maps" not in parameters and not self._writes_documents:
+            return result, serialization.as_options(parameters | outer)
+        return self.text(result), serialization.as_options(
+            {"method": "text", "encoding": self.encoding, **outer}
+        )
+
+
+def _helpers(stage: Translated) -> set[str]:
+    nodes = (node for declaration in (*stage.functions, *stage.variables) for node in x.walk(declaration))
+    return {node.name.local for node in nodes if type(node) is x.Call and node.name.uri == RUNTIME}
+
+
+def _principal_output(documents: list[ast.ResultDocument], facts: Facts) -> ast.Output | None:
+    """The settings of the xsl:result-document that writes the principal result, if one does."""
+    for node in documents:
+        if node.href is None or node.href.constant == "":
+            name = node.site.scope.resolve(node.format.constant or "") if node.format else None
+            encoding = node.options["encoding"].constant if "encoding" in node.options else None
+            return {"encoding": encoding.strip()} if encoding else facts.sheet.outputs.get(name)
+    return None

@@ -1,0 +1,215 @@
+"""xsl:output and xsl:result-document: declared options where they do, and `serialize` where they do not."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from xslt2xq.analysis.shapes import NOTHING_YET, Shape
+from xslt2xq.codegen.expressions import values
+from xslt2xq.codegen.facts import Facts
+from xslt2xq.codegen.frame import Frame
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
+from xslt2xq.xquery import build as b
+from xslt2xq.xslt import ast, outputs
+
+UNESCAPED = {"\ufdd0": "<", "\ufdd1": ">", "\ufdd2": "&", "\ufdd3": "\r"}
+"""Unicode keeps these noncharacters for a program's own use; runtime/output.xq has them too."""
+_MARKUP = {"indent": False, "omit-xml-declaration": False}
+_HTML = {"indent": True, "include-content-type": True, "escape-uri-attributes": True}
+
+
+def method_of(output: ast.Output, shape: Shape, facts: Facts) -> str | None:
+    """The output method, unless it takes the result itself to tell."""
+    if "method" in output:
+        return str(output["method"])
+    methods = {"xml" if m == "xhtml" and facts.program.semantics.recovers else m for m in shape.methods} - {
+        NOTHING_YET
+    }
+    return None if len(methods) > 1 else next(iter(methods), "xml")
+
+
+def parameters(output: ast.Output, method: str, facts: Facts, marked: bool) -> dict[str, ast.OutputValue]:
+    """With XSLT's defaults spelled out, since those of XQuery engines differ.
+
+    `marked`: the result may hold the noncharacters that stand for unescaped markup.
+    """
+    defaults = {"xml": _MARKUP, "xhtml": _MARKUP | _HTML, "html": _HTML, "text": {}}.get(
+        method, {"indent": False}
+    )
+    found: dict[str, ast.OutputValue] = {"method": method, **defaults, **output}
+    found.pop("build-tree", None)
+    if found.get("item-separator") == "#absent":
+        del found["item-separator"]
+    if method == "html" and "html-version" not in found and facts.program.semantics.recovers:
+        found.setdefault("version", "4.0")
+    if facts.program.semantics.recovers:
+        _make_harmless(found, method)
+    for name in ("doctype-system", "doctype-public"):
+        if found.get(name) == "":
+            del found[name]
+    if not facts.dialect.indents_html and method in ("html", "xhtml"):
+        found["indent"] = False
+    if marked:
+        own = found.get("use-character-maps", {})
+        found["use-character-maps"] = UNESCAPED | dict(own if isinstance(own, Mapping) else {})
+    return found
+
+
+def _make_harmless(found: dict[str, ast.OutputValue], method: str) -> None:
+    """XSLT 1.0 ignores what later serializers reject."""
+    if method == "html" and found.get("version") not in ("4.0", "4.01", "5.0", None):
+        found["version"] = "5.0" if found["version"] == "5" else "4.0"
+    elif method != "html" and found.get("version") not in ("1.0", "1.1"):
+        found.pop("version", None)
+    if found.get("omit-xml-declaration") or method != "xml":
+        found.pop("standalone", None)
+
+
+def as_options(found: Mapping[str, ast.OutputValue]) -> dict[str, str]:
+    def text(value: ast.OutputValue) -> str:
+        if isinstance(value, tuple):
+            return " ".join(name.eqname for name in value)
+        return ("yes" if value else "no") if isinstance(value, bool) else str(value)
+
+    return {name: text(value) for name, value in found.items()}
+
+
+def _as_map(found: Mapping[str, ast.OutputValue]) -> x.Expr:
+    def value(name: str, given: ast.OutputValue) -> b.Operand:
+        if isinstance(given, tuple):
+            return b.sequence(map(b.qname, given))
+        if isinstance(given, Mapping):
+            return b.mapping(given)
+        if name == "standalone" and given == "omit":
+            return x.EMPTY
+        return x.Literal(str(given), "decimal") if name == "html-version" else given
+
+    return b.mapping({name: value(name, given) for name, given in found.items()})
+
+
+def settings(output: ast.Output, method: str | None, result: x.Expr, facts: Facts, marked: bool) -> x.Expr:
+    """The parameters as a map, chosen by the result's first element if need be."""
+    if method:
+        return _as_map(parameters(output, method, facts, marked))
+    xml, html, xhtml = (parameters(output, name, facts, marked) for name in ("xml", "html", "xhtml"))
+    if facts.program.semantics.recovers and {"version", "html-version", "standalone"}.isdisjoint(output):
+        own = {name: value for name, value in xml.items() if name in (*output, "use-character-maps")}
+        return b.rt("xml-or-html", result, _as_map(own))
+    methods = {"xml": xml, "html": html, "xhtml": xml if facts.program.semantics.recovers else xhtml}
+    return b.get(
+        b.mapping({name: _as_map(found) for name, found in methods.items()}), b.rt("default-method", result)
+    )
+
+
+def serialized(result: x.Expr, chosen: x.Expr, facts: Facts, marked: bool) -> x.Expr:
+    utf8 = all(
+        str(output.get("encoding", "utf-8")).lower() == "utf-8" for output in facts.sheet.outputs.values()
+    )
+    text = b.fn("serialize", result, chosen) if utf8 else b.rt("serialize", result, chosen)
+    # Character maps do not reach into CDATA sections.
+    return b.rt("escaped", text) if marked and facts.writes_cdata else text
+
+
+def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
+    """A secondary result travels, serialized, in a processing instruction of the principal one."""
+    situation = frame.situation
+    if not situation.final and not frame.facts.program.semantics.recovers:
+        return frame.error(
+            "XTDE1480", "xsl:result-document cannot run while a variable or function is evaluated"
+        )
+    if not frame.facts.last:
+        raise node.site.error(None, f"only the last stylesheet of a chain can use {node.site.tag}")
+    principal = node.href is None or node.href.constant == ""
+    if situation.captured and frame.facts.program.semantics.recovers:
+        frame.warn("inside a variable, this document is written only if the variable is copied to the result")
+    if not principal and frame.facts.options.result in ("output", "tree"):
+        frame.warn(
+            "this query does not return secondary results",
+            "compile with --result documents, or use xslt2xq run",
+        )
+    inside = frame._replace(
+        situation=situation._replace(observed=False, captured=False, final=True), escapable=True
+    )
+    if principal and frame.facts.options.result == "tree":
+        return b.sequence([b.rt("claim-principal"), values.document(node.body, inside)])
+    name, content, chosen = frame.builder.variable("format"), frame.builder.variable("content"), []
+    formats: dict[QName | None, ast.Output] = {None: frame.facts.sheet.outputs.get(None, {})}
+    if node.format:
+        wanted = node.site.scope.resolve(node.format.constant or "")
+        formats = {
+            key: output
+            for key, output in frame.facts.sheet.outputs.items()
+            if key and (node.format.constant is None or key == wanted)
+        }
+    as_tree, separator = True, "#absent"
+    for key, output in formats.items():
+        merged, computed = _overridden(output, node, frame)
+        method = method_of(merged, frame.facts.shapes.of(node.body, frame.env.focus), frame.facts)
+        as_tree = as_tree and bool(merged.get("build-tree", method not in ("json", "adaptive")))
+        separator = str(merged.get("item-separator", separator))
+        test = (
+            b.binary(name, "eq", b.qname(key))
+            if key and node.format and node.format.constant is None
+            else b.TRUE
+        )
+        chosen.append((test, merged, method, computed))
+    body = (
+        inside.writing(observed=True).body(node.body) if not as_tree else values.document(node.body, inside)
+    )
+    if as_tree and (separator != "#absent" or "item-separator" in node.options):
+        given = node.options.get("item-separator")
+        body = b.document(
+            b.rt("separated", inside.body(node.body), values.template(given, frame) if given else separator)
+        )
+    branches = [
+        (test, _with_computed(merged, method, computed, content, frame))
+        for test, merged, method, computed in chosen
+    ]
+    options = b.first_match(branches, frame.error("XTDE1460", "there is no xsl:output of this name"))
+    href = values.template(node.href, frame) if node.href else x.Literal("")
+    lets = [x.Let(content, body)]
+    if node.format:
+        lets.append(
+            x.Let(name, values.resolved_name(values.template(node.format, frame), "", "XTDE1460", frame))
+        )
+    return b.flwor(lets, values.located(b.rt("result-document", href, content, options), frame))
+
+
+def _overridden(
+    output: ast.Output, node: ast.ResultDocument, frame: Frame
+) -> tuple[ast.Output, dict[str, x.Expr]]:
+    merged, computed = dict(output), {}
+    for name, option in node.options.items():
+        if option.constant is None:
+            computed[name] = values.template(option, frame)
+            continue
+        value, old = outputs.output_value(option.site, name, option.constant), merged.get(name)
+        merged[name] = old + value if isinstance(old, tuple) and isinstance(value, tuple) else value
+    if node.character_maps:
+        old, added = (
+            merged.get("use-character-maps"),
+            outputs.use_character_maps(node.site, node.character_maps, frame.facts.sheet.character_maps),
+        )
+        merged["use-character-maps"] = {**old, **added} if isinstance(old, Mapping) else added
+    return merged, computed
+
+
+def _with_computed(
+    output: ast.Output, method: str | None, computed: dict[str, x.Expr], content: QName, frame: Frame
+) -> x.Expr:
+    # Text anywhere in the stylesheet may end up here, and not all of it is translated yet.
+    marked = frame.facts.may_mark_unescaped
+    fixed = settings(output, method, x.VarRef(content), frame.facts, marked)
+    if "method" in computed:
+        table = b.mapping(
+            {
+                name: settings(dict(output) | {"method": name}, name, x.EMPTY, frame.facts, marked)
+                for name in outputs.METHODS
+            }
+        )
+        fixed = b.rt("by-method", table, computed.pop("method"))
+    if not computed:
+        return fixed
+    default = frame.site.scope.namespaces.get("", "")
+    return b.rt("output-parameters", fixed, b.mapping(computed), values.namespaces(frame), default)

@@ -1,0 +1,40 @@
+"""Leave out a mode in which nothing but the identity rule can fire.
+
+<apply-templates select="body" mode="copy"/>   ->   $node/body
+"""
+
+from __future__ import annotations
+
+from weakref import WeakKeyDictionary
+
+from xslt2xq.analysis import types as t
+from xslt2xq.analysis.inference import as_tree
+from xslt2xq.analysis.rules import RuleSet
+from xslt2xq.codegen.expressions import values
+from xslt2xq.codegen.frame import Frame
+from xslt2xq.optimise.identity_rules import BELOW, copied_kinds, is_copied
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xslt import ast
+
+_IS_IDENTITY: WeakKeyDictionary[RuleSet, bool] = WeakKeyDictionary()
+
+
+def copy_whole_subtrees(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr | None:
+    items = as_tree(frame.at(node.select.site).type(node.select.tree))
+    if frame.situation.observed or node.sorts or not _only_copies(rules, items):
+        return None
+    frame.builder.uses.whole_copies.add(frame.builder.caller)
+    return frame.copied(values.items(node.select, frame)[0], items)
+
+
+def _only_copies(rules: RuleSet, items: t.Type) -> bool:
+    """Whether nothing but the identity rule can fire, on these nodes and on all below them."""
+    if not items.only(BELOW.kinds) or rules.settings.typed:
+        return False
+    if rules not in _IS_IDENTITY:
+        _IS_IDENTITY[rules] = all(
+            is_copied(bucket, rules)
+            and all(copied_kinds(rule.template, rules.mode) == (BELOW.kinds, False) for rule in bucket.rules)
+            for bucket in rules.buckets(BELOW)
+        )
+    return _IS_IDENTITY[rules]

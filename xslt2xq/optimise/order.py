@@ -1,0 +1,36 @@
+"""Every optimisation. Those at one hook are tried in this order, and any can be left out."""
+
+from xslt2xq.codegen import hooks
+from xslt2xq.optimise.copy_whole_subtrees import copy_whole_subtrees
+from xslt2xq.optimise.dispatch_in_place import dispatch_in_place
+from xslt2xq.optimise.handle_leaves_in_place import handle_leaves_in_place
+from xslt2xq.optimise.inline_small_rules import inline_small_rules
+from xslt2xq.optimise.keep_running_totals import keep_running_totals
+from xslt2xq.optimise.keep_tail_calls import keep_tail_calls
+from xslt2xq.optimise.look_up_names import look_up_names
+from xslt2xq.optimise.loop_over_siblings import loop_over_siblings
+from xslt2xq.optimise.pass_parents import pass_parents
+from xslt2xq.optimise.reverse_by_position import reverse_by_position
+from xslt2xq.optimise.scan_for_namespaces import scan_for_namespaces
+from xslt2xq.optimise.serialize_in_place import serialize_in_place
+from xslt2xq.optimise.skip_silent_walk import skip_silent_walk
+from xslt2xq.optimise.skip_unchanged_subtrees import skip_unchanged_subtrees
+from xslt2xq.optimise.trust_node_names import trust_node_names
+
+OPTIMISATIONS = (
+    hooks.APPLY_TEMPLATES.offered(copy_whole_subtrees),
+    hooks.APPLY_TEMPLATES.offered(dispatch_in_place),
+    hooks.APPLY_TEMPLATES.offered(handle_leaves_in_place),
+    hooks.TEMPLATE_BODY.offered(skip_unchanged_subtrees),
+    hooks.TEMPLATE_BODY.offered(loop_over_siblings),
+    hooks.CHOICE_OF_RULE.offered(look_up_names),
+    hooks.BUILT_IN_CHILDREN.offered(skip_silent_walk),
+    hooks.SORTED.offered(reverse_by_position),
+    hooks.COMPUTED_NAME.offered(trust_node_names),
+    hooks.COPIED_NAMESPACES.offered(scan_for_namespaces),
+    hooks.SUM.offered(keep_running_totals),
+    hooks.STYLESHEET.offered(inline_small_rules),
+    hooks.STYLESHEET.offered(pass_parents),
+    hooks.SERIALIZED_TREE.offered(serialize_in_place),
+    hooks.MODULE.offered(keep_tail_calls),
+)

@@ -1,0 +1,25 @@
+"""Serialize an unchanged element of the source where it stands; a document node would copy it first.
+
+document { $nodes }   ->   if ($nodes instance of element()) then $nodes else document { $nodes }
+"""
+
+from __future__ import annotations
+
+from xslt2xq.codegen.builder import Translated
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import RUNTIME
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+
+_NODES = q.generated("nodes")
+
+
+def serialize_in_place(result: x.Expr, settings: x.Expr, stage: Translated) -> tuple[x.Let, x.Expr] | None:
+    if not (
+        stage.uses.whole_copies
+        and b.is_call(settings, "xml-or-html", RUNTIME)
+        and isinstance(result, q.Constructor)
+    ):
+        return None
+    alone = b.instance_of(_NODES, x.NodeTest("element"))
+    return x.Let(_NODES, result.content), x.If(alone, x.VarRef(_NODES), b.document(x.VarRef(_NODES)))
