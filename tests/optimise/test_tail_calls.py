@@ -66,7 +66,7 @@ DOWN = f"""<xsl:function name="f:down">{N}
 
 
 def test_a_function_gathers_its_output_too():
-    case = Case(f"{{count(f:down({ROUNDS}))}}", str(ROUNDS), DOWN, peer=None)
+    case = Case(f"{{count(f:down({ROUNDS}))}}", str(ROUNDS), DOWN, peer=None, needs=("keep_tail_calls",))
     assert "$done" in case.query("3.0")  # without it, the run would take minutes
     case.check("3.0")
 
