@@ -1,15 +1,6 @@
 (: Making and copying nodes. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
-declare function rt:copy-namespaces($element as node()) {
-  for $prefix in in-scope-prefixes($element)
-  return if ($prefix eq "xml") then () else namespace { $prefix } { namespace-uri-for-prefix($prefix, $element) }
-};
-
-declare function rt:has-namespaces($root as node()?) as xs:boolean {
-  exists($root//*[in-scope-prefixes(.)[2]])
-};
-
 (: New nodes without a parent. :)
 declare function rt:copy($items as item()*) as item()* {
   for $item in $items
@@ -45,7 +36,7 @@ declare function rt:snapshot($items as item()*) as item()* {
     else
       let $root := fold-right($item/ancestor::node(), $item[not(self::attribute())], function($ancestor, $inside) {
         if ($ancestor instance of document-node()) then document { $inside }
-        else element { node-name($ancestor) } { rt:copy-namespaces($ancestor), $ancestor/@*, $inside }
+        else rt:rebuilt($ancestor, $inside)
       })
       let $parent := fold-left(tail($item/ancestor::node()), $root, function($above, $_) { $above/* })
       return if ($item instance of attribute()) then $parent/@*[node-name() = node-name($item)] else $parent/node()

@@ -1,5 +1,6 @@
 """Compile tiny stylesheets and execute them, and their peers."""
 
+import contextlib
 import functools
 import tempfile
 from pathlib import Path
@@ -8,6 +9,7 @@ from lxml import etree
 from saxonche import PySaxonProcessor
 
 import xslt2xq
+from xslt2xq.engines.basex_client import Refusal, Session
 
 XSL = "http://www.w3.org/1999/XSL/Transform"
 
@@ -60,3 +62,15 @@ def run_saxon_xslt(stylesheet, source="<doc/>"):
     document = saxon().parse_xml(xml_text=source, encoding="utf-8")
     executable.set_global_context_item(xdm_item=document)
     return executable.transform_to_string(xdm_node=document) or ""
+
+
+def run_on_basex(server, stylesheet, source="<doc/>", **options):
+    """On a stored document, with no more than a client's own settings."""
+    query = xslt2xq.compile_string(stylesheet, target="basex", **options).text
+    with Session(server) as session, tempfile.TemporaryDirectory() as folder:
+        with contextlib.suppress(Refusal):  # only version 9 has this option
+            session.command("SET CHOP false")
+        session.command("SET MAINMEM true")
+        Path(folder, "source.xml").write_text(source, encoding="utf-8")
+        session.command(f"CREATE DB source {Path(folder, 'source.xml')}")
+        return session.query(query).text

@@ -24,6 +24,7 @@ from xslt2xq.options import Options
 from xslt2xq.stack import with_deep_stack
 from xslt2xq.xquery.module_printer import print_module
 from xslt2xq.xquery.rewrites.drop_unused import drop_unused
+from xslt2xq.xquery.rewrites.inherit_explicitly import inherit_explicitly
 from xslt2xq.xquery.rewrites.thread_variables import thread_variables
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.loader import load_file, load_text
@@ -100,6 +101,8 @@ def _compile(
     module, encoding = assemble(stages, optimisations)
     module = thread_variables(module, implicit.ALL)
     module = drop_unused(module)
+    if any(stage.uses.disinheriting for stage in stages):
+        module = inherit_explicitly(module)
     module = optimisations.in_turn(hooks.MODULE, module)
     for rewrite in dialect.rewrites:
         module = rewrite(module)

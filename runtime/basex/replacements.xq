@@ -18,12 +18,6 @@ declare %basex:inline(0) function rt:opaque($value) {
   $value
 };
 
-(: The element's name brings its own namespace, and BaseX may refuse to be told twice. :)
-declare function rt:copy-namespaces($element as node()) {
-  for $prefix in in-scope-prefixes($element)[. ne "xml" and . ne substring-before(name($element), ":")]
-  return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
-};
-
 declare function rt:plain-digits($number as xs:string) as xs:string {
   if (contains($number, "E")) then
     let $exponent := xs:integer(substring-after($number, "E"))

@@ -30,6 +30,8 @@ class Uses:
     """From each function that looks in the index of any tree, to the function that builds that index."""
     other_trees: set[Caller] = field(default_factory=set)
     """Where an instruction goes into another tree."""
+    disinheriting: set[Caller] = field(default_factory=set)
+    """Where an element keeps its namespaces from its children."""
     whole_copies: set[Caller] = field(default_factory=set)
     """Where a subtree that no rule changes goes into the result as it stands."""
 

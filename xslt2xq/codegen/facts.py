@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from xslt2xq.analysis import types as t
+from xslt2xq.analysis.bindings import Bindings, heritable_bindings
 from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import Shapes
 from xslt2xq.dialects.dialect import Dialect
 from xslt2xq.options import Options
+from xslt2xq.xpath.functions import NODE_SET
 from xslt2xq.xslt import ast, traversal
 
 
@@ -43,6 +45,18 @@ class Facts:
             return False
         variables = (type for node, type in self.flow.types.items() if isinstance(node, ast.Variable))
         return self.program.semantics.fragments and not any(type.kinds & t.FRAGMENT for type in variables)
+
+    @cached_property
+    def heritable_bindings(self) -> Bindings:
+        return heritable_bindings(self.program, self.flow.focus)
+
+    @cached_property
+    def looks_into_variables(self) -> bool:
+        """Whether a path can go into a tree that a variable holds. Processors let 1.0 do so as well."""
+        if not self.program.semantics.fragments or not NODE_SET.isdisjoint(self.program.scopes.functions):
+            return True
+        selections = (type for node, type in self.flow.types.items() if isinstance(node, ast.XPath))
+        return any(type.kinds & t.ELEMENT and not type.origins <= t.SOURCE for type in selections)
 
     @cached_property
     def writes_cdata(self) -> bool:

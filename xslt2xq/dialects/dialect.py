@@ -33,6 +33,9 @@ class Dialect:
     """Whether a global variable may reach itself through a function, so long as it never does when run."""
     scopes_direct_namespaces: bool = True
     """Whether a direct constructor's namespaces hold just for the code written inside it."""
+    copies_inherited_namespaces: bool = True
+    """Whether an element of a made tree keeps its ancestors' bindings when it goes into a constructor."""
+    honours_no_inherit: bool = True
     keeps_escaped_base_uri: bool = True
     """Whether `declare base-uri` leaves percent escapes as they are."""
     finds_namespaces_quickly: bool = True

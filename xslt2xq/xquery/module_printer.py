@@ -95,6 +95,8 @@ class _ModulePrinter(Printer):
         module, lines = self._module, []
         if module.base_uri:
             lines.append(f"declare base-uri {spelling.string(module.base_uri)};")
+        if not module.inherits_namespaces:
+            lines.append("declare copy-namespaces preserve, no-inherit;")
         for name, symbols in module.decimal_formats.items():
             pairs = "".join(f" {symbol} = {spelling.string(value)}" for symbol, value in symbols.items())
             lines.append(f"declare decimal-format {self.prefixes.name(name)}{pairs};")

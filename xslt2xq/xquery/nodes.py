@@ -104,6 +104,12 @@ class DirectElement(Expr):
     attributes: tuple[DirectAttribute, ...] = ()
     content: tuple[Expr, ...] = ()
     """Each that is not itself direct gets its own braces."""
+    inherits: bool = False
+    """Whether it stands in braces even in a direct constructor, which makes it inherit namespaces."""
+
+
+def is_direct_child(expr: Expr) -> bool:
+    return isinstance(expr, Characters) or (isinstance(expr, DirectElement) and not expr.inherits)
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,6 +121,8 @@ class Constructor(Expr):
     name: QName | None = None
     computed_name: Expr | None = None
     origin: Location | None = field(default=None, compare=False)
+    bequeaths: bool = True
+    """False for an element whose children must not inherit its namespaces."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,6 +177,7 @@ class Module:
     """The folder of the helpers that take the place of the usual ones."""
     engine_options: Mapping[str, str] = field(default_factory=dict)
     """By their names as written, with a prefix that the engine predeclares."""
+    inherits_namespaces: bool = True
     comment: str | None = None
     base_uri: str | None = None
     context_type: SequenceType | None = None

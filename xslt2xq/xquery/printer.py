@@ -43,7 +43,6 @@ _LEVELS = (
 _RANK = {word: rank for rank, words in enumerate(_LEVELS, 1) for word in words.split()}
 SINGLE, PATH, AXIS_STEP, PRIMARY = _RANK["single"], _RANK["path"], _RANK["step"], _RANK["primary"]
 _BLOCKS = (x.If, x.Flwor, x.Quantified, q.Switch, q.Try, q.Commented)
-_DIRECT = (q.Characters, q.DirectElement)
 _FLAT_INDENT = 120
 
 
@@ -361,10 +360,10 @@ class Printer:
         return f'{node.name.lexical}="{"".join(parts)}"'
 
     def _direct_content(self, start: str, content: Sequence[x.Expr], end: str, indent: str) -> str:
-        if len(content) == 1 and not isinstance(content[0], _DIRECT):
+        if len(content) == 1 and not q.is_direct_child(content[0]):
             return self.bracket(start + "{", self.items(content[0], indent), "}" + end, indent, " ")
         inner = deeper(indent)
-        parts = [self.print(p, inner) if isinstance(p, _DIRECT) else self.braces(p, inner) for p in content]
+        parts = [self.print(p, inner) if q.is_direct_child(p) else self.braces(p, inner) for p in content]
         line = start + "".join(parts) + end
         if _fits(line, indent):
             return line

@@ -38,6 +38,12 @@ def link(wanted: Iterable[Key], folder: str | None = None) -> list[str]:
 
 
 @functools.cache
+def calls(key: Key, name: str, folder: str | None = None) -> bool:
+    """Whether a helper is the one of this name, or reaches it."""
+    return any(f"function rt:{name}(" in text for text in link([key], folder))
+
+
+@functools.cache
 def declarations(folder: str = ".") -> dict[str, list[str]]:
     """The text of each function's declarations, one for each arity."""
     found: dict[str, list[str]] = {}

@@ -233,7 +233,11 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
         return x.If(b.instance_of(node, x.FunctionTest("array")), members, other.get(action, x.EMPTY))
     if not built_in_selection(rules.settings, frame.env.focus).kinds:
         if action in ("deep-copy", "shallow-copy") or (action, kind) == ("text-only-copy", "text"):
-            return b.rt("copy", node) if observed else node
+            return (
+                b.rt("copy", node)
+                if observed
+                else frame.writing(observed=False).as_content(node, frame.env.focus)
+            )
         return b.text(b.fn("string", node)) if (action, kind) == ("text-only-copy", "attribute") else x.EMPTY
     children = applied(
         frame.optimisations.first(hooks.BUILT_IN_CHILDREN, frame.facts.program.rules(rules.mode), frame)

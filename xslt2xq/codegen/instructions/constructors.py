@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.shapes import constant_name
@@ -11,6 +12,7 @@ from xslt2xq.codegen.expressions import conversions, values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import loops
 from xslt2xq.codegen.instructions.computed_names import computed_name
+from xslt2xq.codegen.instructions.namespaces import can_be_direct, must_inherit
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, is_ncname
 from xslt2xq.xquery import build as b
@@ -62,7 +64,9 @@ def element(node: ast.Element, frame: Frame) -> x.Expr:
     if name := constant_name(node):
         return _direct(node, name, {}, (), frame)
     _, content = _content(node, (), frame)
-    return q.Constructor("element", content, None, computed_name(node, frame), node.site.location)
+    return _made(
+        node, q.Constructor("element", content, None, computed_name(node, frame), node.site.location), frame
+    )
 
 
 def _direct(
@@ -73,14 +77,18 @@ def _direct(
     frame: Frame,
 ) -> x.Expr:
     kept, content = _content(node, attributes, frame)
-    if not frame.facts.dialect.scopes_direct_namespaces and (namespaces or (name.uri and not name.prefix)):
+    if not can_be_direct(node, frame):
         extra = {prefix: uri for prefix, uri in namespaces.items() if prefix != name.prefix}
         start = [
             q.Constructor("namespace", x.Literal(uri), None, x.Literal(prefix))
             for prefix, uri in extra.items()
         ]
         start += [q.Constructor("attribute", _attribute_value(key, value, frame), key) for key, value in kept]
-        return q.Constructor("element", b.sequence([*start, content]), name)
+        made = q.Constructor("element", b.sequence([*start, content]), name)
+        if extra and frame.facts.dialect.scopes_direct_namespaces:
+            # With a literal name, it would get the bindings of a direct constructor around it, which can clash.
+            made = replace(made, name=None, computed_name=b.qname(name))
+        return _made(node, made, frame)
     direct = [q.DirectAttribute(key, _inline(_attribute_value(key, value, frame))) for key, value in kept]
     parts = list(content.items if isinstance(content, x.Sequence) else (content,))
     while (
@@ -99,7 +107,21 @@ def _direct(
         while uri and (not prefix or {name.prefix: name.uri, **bindings}.get(prefix, uri) != uri):
             prefix = f"{prefix or 'ns'}_0"
         direct[at] = q.DirectAttribute(QName(uri, attribute.name.local, prefix), attribute.parts)
-    return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts))
+    inherits = must_inherit(name, bindings, frame)
+    return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts), inherits)
+
+
+def _made(node: ast.LiteralElement | ast.Element | ast.Copy, made: q.Constructor, frame: Frame) -> x.Expr:
+    if node.inherit_namespaces:
+        return made
+    if frame.facts.dialect.honours_no_inherit:
+        frame.builder.uses.disinheriting.add(frame.builder.caller)
+        return replace(made, bequeaths=False)
+    if frame.situation.captured:
+        frame.warn(
+            'despite inherit-namespaces="no", the children inherit prefixes here, though no default namespace'
+        )
+    return replace(made, content=b.rt("without-default-namespace", made.content))
 
 
 def _attribute_value(name: QName, template: ast.ValueTemplate, frame: Frame) -> x.Expr:
@@ -131,7 +153,7 @@ def _enclosed(parts: list[x.Expr]) -> tuple[x.Expr, ...]:
     run: list[x.Expr] = []
     for part in (*parts, None):
         string = conversions.held_string(part) if part else None
-        if part and not string and not isinstance(part, q.DirectElement):
+        if part and not string and not q.is_direct_child(part):
             run.append(part)
             continue
         if run:
@@ -154,8 +176,6 @@ def _content(
     """The literal attributes that can stay in the start tag, and the content, repaired if need be."""
     focus = frame.env.focus
     frame = frame.writing(observed=False)
-    if not node.inherit_namespaces:
-        frame.warn('inherit-namespaces="no" is ignored: XQuery cannot choose it for one element')
     sets = [frame.call(frame.declare(frame.facts.sheet.attribute_sets[name])) for name in node.attribute_sets]
     shape = frame.facts.shapes.of_sets(node.attribute_sets).then(frame.facts.shapes.of(node.body, focus))
     moved = [(name, value) for name, value in literal if shape.collides(frozenset({name}))]
@@ -261,7 +281,8 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
         inside = frame._replace(env=frame.env.moved(focus.restricted(t.ELEMENT)))
         namespaces = [_namespaces_of_item(inside)] * node.copy_namespaces
         content = b.sequence([*namespaces, _content(node, (), inside)[1]])
-        cases.append(("element", q.Constructor("element", content, None, b.fn("node-name", item))))
+        made = q.Constructor("element", content, None, b.fn("node-name", item))
+        cases.append(("element", _made(node, made, inside)))
     if focus.kinds & t.DOCUMENT:
         inside = frame._replace(env=frame.env.moved(focus.restricted(t.DOCUMENT)))
         cases.append(

@@ -94,6 +94,8 @@ def _choose(node: ast.Choose, frame: Frame) -> x.Expr:
 
 
 def _sequence(node: ast.Sequence, frame: Frame) -> x.Expr:
+    if node.content.select:
+        return frame.as_content(*values.typed(node.content.select, frame))
     return values.content_items(node.content, frame)
 
 

@@ -3,12 +3,13 @@
 from xslt2xq.dialects.basex.attribute_axes import step_from_attribute
 from xslt2xq.dialects.basex.avoid_optimiser_faults import avoid_optimiser_faults
 from xslt2xq.dialects.basex.caveats import call_caveat, collation_caveat
+from xslt2xq.dialects.basex.finish_content_first import finish_content_first
 from xslt2xq.dialects.basex.mend_functions import mend_functions
 from xslt2xq.dialects.dialect import Dialect
 
 DIALECT = Dialect(
     runtime="basex",
-    rewrites=(mend_functions, avoid_optimiser_faults),
+    rewrites=(mend_functions, avoid_optimiser_faults, finish_content_first),
     call_caveat=call_caveat,
     collation_caveat=collation_caveat,
     step_from_attribute=step_from_attribute,
@@ -17,6 +18,8 @@ DIALECT = Dialect(
     allows_circular_variables=False,
     # It applies a direct constructor's namespaces to all that is made while the constructor runs.
     scopes_direct_namespaces=False,
+    copies_inherited_namespaces=False,
+    honours_no_inherit=False,
     keeps_escaped_base_uri=False,
     finds_namespaces_quickly=False,
     node_sharing_option=("db:copynode", "false"),

@@ -1,0 +1,47 @@
+(: Namespace bindings on BaseX. :)
+module namespace rt = "urn:xslt2xq:runtime";
+
+(: The element's name brings its own namespace, and BaseX may refuse to be told twice. :)
+declare function rt:copy-namespaces($element as node()) {
+  for $prefix in in-scope-prefixes($element)[. ne "xml" and . ne substring-before(name($element), ":")]
+  return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
+};
+
+(: An element that goes into a constructor loses the bindings that it inherits, unless it is stored. :)
+declare function rt:with-inherited($items as item()*) as item()* {
+  for $item in $items
+  return if ($item instance of element() and exists($item/parent::element())) then rt:copy($item) else $item
+};
+
+(: For inherit-namespaces="no". Only the parser can undeclare the default namespace on a name with a prefix. :)
+declare function rt:without-default-namespace($items as item()*) as item()* {
+  for $item in $items ! (if (. instance of document-node()) then node() else .)
+  return
+    if ($item instance of element() and contains(name($item), ":") and not(namespace-uri-for-prefix("", $item))) then
+      let $markup := serialize($item, map { "method": "xml", "indent": false() })
+      let $tag := "<" || name($item)
+      return
+        if (matches($markup, '^[^>]* xmlns=""')) then $item
+        else parse-xml-fragment($tag || ' xmlns=""' || substring-after($markup, $tag))/node()
+    else $item
+};
+
+declare function rt:stripped($node as node(), $strips as function(*), $preserved as xs:boolean) as node() {
+  if ($node instance of document-node()) then document { $node/node() ! rt:stripped(., $strips, false()) }
+  else if (not($node instance of element()) or not($node/element() or $node/text()[not(normalize-space())])) then $node
+  else
+    let $preserved := if ($node/@xml:space) then $node/@xml:space = "preserve" else $preserved
+    let $keeps := $preserved or not($strips($node))
+    return rt:rebuilt(
+      $node,
+      for $child in $node/node()
+      return
+        if ($child instance of text()) then $child[$keeps or normalize-space()]
+        else rt:stripped($child, $strips, $preserved)
+    )
+};
+
+(: The children are finished first: once it has an attribute, version 9 refuses them a default namespace. :)
+declare %basex:inline(0) function rt:rebuilt($element as element(), $children as item()*) as element() {
+  element { node-name($element) } { rt:copy-namespaces($element), $element/@*, $children }
+};
