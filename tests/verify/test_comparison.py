@@ -60,3 +60,51 @@ def test_generated_ids_must_correspond_one_to_one():
     expected = '<a id="id1" to="#id1" z="id2"/>'
     assert first_difference(expected, '<a id="d1e1" to="#d1e1" z="d1e5"/>', XML, generated_ids=True) is None
     assert first_difference(expected, '<a id="d1e1" to="#d1e5" z="d1e5"/>', XML, generated_ids=True)
+
+
+@pytest.mark.parametrize(
+    ("template", "is_used"),
+    [
+        ("<a%s><b>p, q:r</b></a>", False),
+        ("<html><body%s><p>text</p></body></html>", False),
+        ('<a%s><b type="p:t"/></a>', True),
+        ("<a%s><b/>count(p:*)</a>", True),
+        ('<a%s exclude-result-prefixes="q p"/>', True),
+        ("<html><body%s><p:b>text</p:b></body></html>", True),
+    ],
+)
+def test_a_binding_is_used_by_names_and_by_content(template, is_used):
+    expected, actual = template % ' xmlns:p="urn:p"', template % ""
+    assert first_difference(expected, actual, XML)
+    assert bool(first_difference(expected, actual, XML, unused_bindings=False)) == is_used
+
+
+@pytest.mark.parametrize(
+    ("expected", "actual"),
+    [
+        ('<p:a xmlns:p="u"/>', '<q:a xmlns:q="u"/>'),
+        ('<a xmlns:p="u" p:x="1"/>', '<a xmlns:q="u" q:x="1"/>'),
+        ('<p:a xmlns:p="u" xmlns="v" type="t"/>', '<p:a xmlns:p="u" type="t"/>'),
+    ],
+)
+def test_prefixes_and_a_default_namespace_for_content_are_used(expected, actual):
+    assert first_difference(expected, actual, XML, unused_bindings=False)
+
+
+@pytest.mark.parametrize(
+    ("expected", "actual", "differs"),
+    [
+        ("<p>a\n   b</p>", "<p>a b</p>", False),
+        ("<p>a b</p>", "<p>ab</p>", True),
+        ("<b>a </b>", "<b>a</b>", True),
+        ("<pre><b>a\n b</b></pre>", "<pre><b>a b</b></pre>", True),
+        ("<script>a\n b</script>", "<script>a b</script>", True),
+        ('<p xml:space="preserve">a\n b</p>', '<p xml:space="preserve">a b</p>', True),
+    ],
+)
+def test_indenting_xhtml_breaks_lines_only_at_spaces_that_mean_nothing(expected, actual, differs):
+    page = '<html xmlns="http://www.w3.org/1999/xhtml">%s</html>'
+    assert (
+        bool(first_difference(page % expected, page % actual, Serialization("xhtml", True, True))) == differs
+    )
+    assert first_difference(page % expected, page % actual, INDENTED)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from xslt2xq.cli.parser import Parser, UsageError
 from xslt2xq.cli.session import Session, add_session_flags, open_session
-from xslt2xq.verify.job import Verification
+from xslt2xq.verify.job import Verdict, Verification
 from xslt2xq.verify.reference import Original
 from xslt2xq.writing import is_stream, write_files
 
@@ -18,6 +18,9 @@ def configure(parser: Parser) -> None:
         "--reference",
         choices=("libxslt", "saxon"),
         help="the XSLT processor that runs the original (default: libxslt for XSLT 1.0, else saxon)",
+    )
+    parser.add_argument(
+        "--strict", action="store_true", help="count namespace bindings that nothing uses as a difference"
     )
     # The reference runs the stylesheet itself, and nothing here could confine it.
     add_session_flags(parser, confine=False)
@@ -31,11 +34,14 @@ def execute(arguments: argparse.Namespace) -> int:
         stylesheets = tuple(Path(os.path.abspath(path)) for path in session.stylesheets)
         original = Original(stylesheets, session.transformation.program.parameters, session.options)
         agreed = 0
-        for origin, outcome in session.outcomes(Verification(session.transformation, original, reference)):
+        job = Verification(session.transformation, original, reference, arguments.strict)
+        for origin, outcome in session.outcomes(job):
             if outcome.error:
                 session.report(origin, outcome.error)
             verdict = outcome.difference or ("failed" if outcome.error else "agree")
             agreed += verdict == "agree"
+            if isinstance(outcome, Verdict) and outcome.remark:
+                verdict += f"; {outcome.remark}"
             session.progress.clear()
             write_files({None: f"{origin.source.name}: {verdict}\n".encode("utf-8", "surrogateescape")})
         if len(session.inputs) > 1:

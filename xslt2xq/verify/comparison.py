@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 
 from lxml import etree
 
+from xslt2xq.verify.bindings import describe_bindings, is_declaration
 from xslt2xq.verify.serialization import Serialization
+from xslt2xq.verify.spellings import Spellings, possible_ids
 
 _DECLARATION = re.compile(r"\A<\?xml\s[^>]*\?>")
 _DOCTYPE = re.compile(r"\A((?:\s|<!--.*?-->|<\?.*?>)*+)<!DOCTYPE\s([^>]*)>", re.DOTALL | re.IGNORECASE)
@@ -19,10 +21,10 @@ _HTML_START = re.compile(
 )
 _CONTENT_TYPE = re.compile(r"<meta\s+(?:http-equiv=.content-type.|charset=)[^>]*>", re.IGNORECASE)
 _SPACE = re.compile(r"[ \t\r\n]+")
-_INVENTED_PREFIX = re.compile(r"ns_?\d+(?:_\d+)?")
-# As libxslt, Saxon and BaseX spell them.
-_GENERATED_ID = re.compile(r"(id[pm]?\d+(?:d\d+)?|d\d+(?:[ae]\d+)+(?:[a-z]\d+)?)")
+_XHTML = "{http://www.w3.org/1999/xhtml}"
+_XML_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _VERBATIM = {"pre", "textarea"}
+_VERBATIM_XHTML = {_XHTML + name for name in (*_VERBATIM, "script", "style")}
 _SHOWN = 70
 
 
@@ -38,19 +40,39 @@ class _Piece(NamedTuple):
     value: str = ""
     is_loose: bool = False
     """Indentation may have added whitespace at its ends."""
+    is_wrapped: bool = False
+    """Indentation may have broken its lines at any space."""
+
+    @property
+    def significant(self) -> str:
+        value = _SPACE.sub(" ", self.value) if self.is_loose or self.is_wrapped else self.value
+        return value.strip(" ") if self.is_loose else value
+
+
+class _Reading(NamedTuple):
+    html: bool
+    indented: bool
+    wraps: bool
+    unused_bindings: bool
 
 
 def first_difference(
-    expected: str, actual: str, serialization: Serialization, *, generated_ids: bool = False
+    expected: str,
+    actual: str,
+    serialization: Serialization,
+    *,
+    generated_ids: bool = False,
+    spellings: Spellings | None = None,
+    unused_bindings: bool = True,
 ) -> Difference | None:
-    """`generated_ids`: the results may spell ids differently, so long as they do so consistently."""
-    if expected == actual:
+    """`generated_ids`: without `spellings`, take every word for an id that looks like one."""
+    spellings = spellings or Spellings(possible_ids([actual]) if generated_ids else ())
+    if expected == actual and spellings.correspond(expected, actual):
         return None
-    ids = _Ids() if generated_ids else None
-    left, right = _pieces(expected, actual, serialization)
+    left, right = _pieces(expected, actual, serialization, unused_bindings)
     for want, got in zip_longest(left, right, fillvalue=_Piece("", "the end")):
-        a, b = (_SPACE.sub(" ", p.value).strip(" ") if p.is_loose else p.value for p in (want, got))
-        if want.kind != got.kind or (a != b and not (ids and ids.correspond(a, b))):
+        a, b = want.significant, got.significant
+        if want.kind != got.kind or not spellings.correspond(a, b):
             start = _first_mismatch(a, b) if want.kind == got.kind else 0
             extra = want.kind.startswith(("the end", "no further"))
             path = got.path if extra and got.path else want.path
@@ -58,33 +80,24 @@ def first_difference(
     return None
 
 
-class _Ids:
-    def __init__(self) -> None:
-        self._forward: dict[str, str] = {}
-        self._backward: dict[str, str] = {}
-
-    def correspond(self, expected: str, actual: str) -> bool:
-        left, right = _GENERATED_ID.split(expected), _GENERATED_ID.split(actual)
-        return left[::2] == right[::2] and all(
-            self._forward.setdefault(a, b) == b and self._backward.setdefault(b, a) == a
-            for a, b in zip(left[1::2], right[1::2], strict=True)
-        )
-
-
-def _pieces(expected: str, actual: str, serialization: Serialization) -> list[Iterator[_Piece]]:
+def _pieces(
+    expected: str, actual: str, serialization: Serialization, unused_bindings: bool
+) -> list[Iterator[_Piece]]:
     texts = (expected, actual)
-    method, indented = serialization
+    method = serialization.method
     start = _HTML_START.match(expected)
     if method == "html" or (method is None and start and "xmlns=" not in start[1]):
         trees = [_parse_html(text) for text in texts]
         if all(tree is not None for tree in trees):
-            return [_markup(text, tree, True, html=True) for text, tree in zip(texts, trees, strict=True)]
+            reading = _Reading(html=True, indented=True, wraps=False, unused_bindings=unused_bindings)
+            return [_markup(text, tree, reading) for text, tree in zip(texts, trees, strict=True)]
     elif method in (None, "xml", "xhtml"):
         trees = [_parse_xml(text) for text in texts]
         if all(tree is not None for tree in trees):
-            return [
-                _markup(text, tree, indented, html=False) for text, tree in zip(texts, trees, strict=True)
-            ]
+            is_page = method == "xhtml" or trees[0].find(_XHTML + "html") is not None
+            wraps = serialization.indents_xhtml and is_page
+            reading = _Reading(False, serialization.indented or wraps, wraps, unused_bindings)
+            return [_markup(text, tree, reading) for text, tree in zip(texts, trees, strict=True)]
         texts = (_without_declaration(expected), _without_declaration(actual))
     return [_lines(text) for text in texts]
 
@@ -120,12 +133,12 @@ def _lines(text: str) -> Iterator[_Piece]:
         yield _Piece(f"line {number}", "the text", line)
 
 
-def _markup(text: str, wrapper: Any, indented: bool, *, html: bool) -> Iterator[_Piece]:
+def _markup(text: str, wrapper: Any, reading: _Reading) -> Iterator[_Piece]:
     # Only the identifiers count: an HTML serializer is free to write <!DOCTYPE html>.
     doctype = _DOCTYPE.match(_DECLARATION.sub("", text))
     if doctype and (identifiers := re.findall(r"""(["'])(.*?)\1""", doctype[2])):
         yield _Piece("/", "the doctype", " ".join(identifier for _, identifier in identifiers))
-    stack = [_children(wrapper, "", indented, html)]
+    stack = [_children(wrapper, "", reading)]
     while stack:
         match next(stack[-1], None):
             case None:
@@ -133,37 +146,49 @@ def _markup(text: str, wrapper: Any, indented: bool, *, html: bool) -> Iterator[
             case _Piece() as piece:
                 yield piece
             case (element, path):
-                yield from _start_tag(element, path, html)
-                stack.append(_children(element, path, indented, html))
+                yield from _start_tag(element, path, reading)
+                stack.append(_children(element, path, reading))
 
 
-def _start_tag(element: Any, path: str, html: bool) -> Iterator[_Piece]:
+def _start_tag(element: Any, path: str, reading: _Reading) -> Iterator[_Piece]:
     yield _Piece(path, f"the element {element.tag}")
     for name, value in sorted(element.attrib.items()):
-        yield _Piece(f"{path}/@{name}", f"the attribute {name} =", value)
+        if not is_declaration(name):
+            yield _Piece(f"{path}/@{name}", f"the attribute {name} =", value)
     yield _Piece(path, "no further attribute")
-    if not html:
-        bindings = [
-            ("ns" if _INVENTED_PREFIX.fullmatch(p or "") else p, uri) for p, uri in element.nsmap.items()
-        ]
-        shown = sorted(f"xmlns{':' + prefix if prefix else ''}={uri}" for prefix, uri in bindings if uri)
-        yield _Piece(f"{path}/namespace::*", "the namespaces", " ".join(shown))
+    bindings = describe_bindings(element, html=reading.html, only_used=not reading.unused_bindings)
+    yield _Piece(f"{path}/namespace::*", "the namespaces", bindings)
+    if reading.html and reading.unused_bindings:
+        # HTML has no scopes, so it shows even where a binding is repeated.
+        yield _Piece(
+            f"{path}/namespace::*",
+            "the declarations",
+            " ".join(sorted(filter(is_declaration, element.attrib))),
+        )
 
 
-def _children(parent: Any, path: str, indented: bool, html: bool) -> Iterator[_Piece | tuple[Any, str]]:
+def _is_verbatim(element: Any, html: bool) -> bool:
+    return any(
+        holder.tag in (_VERBATIM if html else _VERBATIM_XHTML) or holder.get(_XML_SPACE) == "preserve"
+        for holder in (element, *element.iterancestors())
+    )
+
+
+def _children(parent: Any, path: str, reading: _Reading) -> Iterator[_Piece | tuple[Any, str]]:
     counts: collections.Counter[str] = collections.Counter()
 
     def step(test: str) -> str:
         counts[test] += 1
         return f"{path}/{test}[{counts[test]}]"
 
-    # Indentation goes next to tags, so XML text without a sibling is never touched.
-    loose = indented and (parent.tag not in _VERBATIM if html else len(parent) > 0)
+    is_verbatim = (reading.html or reading.wraps) and _is_verbatim(parent, reading.html)
+    # Indentation goes next to tags, so the ends of XML text without a sibling are never touched.
+    loose = reading.indented and not is_verbatim and (reading.html or len(parent) > 0)
 
     def text(value: str | None) -> Iterator[_Piece]:
         value = (value or "") if path else (value or "").strip("\n")
         if value.strip(" \t\r\n") if loose else value:
-            yield _Piece(step("text()"), "the text", value, loose)
+            yield _Piece(step("text()"), "the text", value, loose, reading.wraps and not is_verbatim)
 
     yield from text(parent.text)
     for child in parent:
@@ -186,7 +211,7 @@ def _first_mismatch(a: str, b: str) -> int:
 
 def _show(kind: str, value: str, mismatch: int) -> str:
     """A value, cut so that the first differing character shows."""
-    if not value and not kind.endswith(("=", "namespaces", "comment")):
+    if not value and not kind.endswith(("=", "namespaces", "declarations", "comment")):
         return kind
     start = max(0, mismatch - _SHOWN // 2) if len(value) > _SHOWN else 0
     lead, trail = "..." * (start > 0), "..." * (len(value) > start + _SHOWN)

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import os
+from collections.abc import Iterator
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +15,9 @@ from lxml import etree
 from xslt2xq.engines.interface import QueryError, Source, one_line
 from xslt2xq.engines.sources import read_source
 from xslt2xq.reading import read_xml
-from xslt2xq.verify.reference import Original, until_stable
+from xslt2xq.verify.reference import Original, Run, property_stylesheet, until_stable
+
+_CLOCK = "SOURCE_DATE_EPOCH"
 
 
 def compile_offline(stylesheet: Path) -> Any:
@@ -31,15 +36,18 @@ class Libxslt:
         except etree.Error as error:
             raise QueryError(str(error)) from None
 
-    def transform(self, source: Source, folder: Path) -> bytes:
+    def transform(self, source: Source, folder: Path) -> Run:
         tree: Any = read_source(source, None).tree
         # libxslt resolves the href of exsl:document against the current folder.
-        with contextlib.chdir(folder):
+        with contextlib.chdir(folder), _stopped_clock() as now:
             for number, stage in enumerate(self._stages, 1):
                 step = functools.partial(self._apply, stage)
                 rounds = self._original.options.repeat.get(number)
                 tree = until_stable(step, _same, tree, rounds) if rounds else step(tree)
-        return bytes(tree)
+        return Run(bytes(tree), now)
+
+    def system_property(self, name: str) -> str:
+        return str(etree.XSLT(etree.XML(property_stylesheet(name)))(etree.XML("<any/>")))
 
     def _apply(self, stage: Any, tree: Any) -> Any:
         if tree.getroot() is None:
@@ -48,6 +56,20 @@ class Libxslt:
             return stage(tree, **self._arguments)
         except etree.Error as error:
             raise QueryError(one_line(error)) from None
+
+
+@contextlib.contextmanager
+def _stopped_clock() -> Iterator[str]:
+    """libexslt reads the clock anew at each call, unless this variable holds a time, in UTC."""
+    now, before = datetime.now(UTC).replace(microsecond=0), os.environ.get(_CLOCK)
+    os.environ[_CLOCK] = str(int(now.timestamp()))
+    try:
+        yield now.isoformat()
+    finally:
+        if before is None:
+            del os.environ[_CLOCK]
+        else:
+            os.environ[_CLOCK] = before
 
 
 def _same(before: Any, after: Any) -> bool:

@@ -6,10 +6,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from xslt2xq.engines.interface import Parameter, QueryError, Source
 from xslt2xq.options import Options
+from xslt2xq.xpath.names import XSL
 
 _Tree = TypeVar("_Tree")
 _NAMED_ENCODING = re.compile(rb"""(?:<\?xml[^>]*encoding=["']|charset=["']?)([\w-]+)""")
@@ -22,9 +23,25 @@ class Original:
     options: Options
 
 
+class Run(NamedTuple):
+    principal: bytes
+    now: str | None
+    """The time that the stylesheet was told, as an xs:dateTime, where that is known."""
+
+
 class Reference(Protocol):
-    def transform(self, source: Source, folder: Path) -> bytes:
-        """The principal result. Secondary ones are written below the folder. Raises QueryError."""
+    def transform(self, source: Source, folder: Path) -> Run:
+        """Secondary results are written below the folder. Raises QueryError."""
+
+    def system_property(self, name: str) -> str:
+        """One in the XSLT namespace, by its local name."""
+
+
+def property_stylesheet(name: str) -> str:
+    return (
+        f'<stylesheet xmlns="{XSL}" xmlns:xsl="{XSL}" version="1.0"><output method="text"/>'
+        f"""<template match="/"><value-of select="system-property('xsl:{name}')"/></template></stylesheet>"""
+    )
 
 
 def until_stable(

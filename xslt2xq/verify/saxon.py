@@ -3,46 +3,77 @@
 from __future__ import annotations
 
 import functools
+import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from saxonche import PySaxonApiError
 
 from xslt2xq.engines.interface import QueryError, Source, one_line
+from xslt2xq.engines.saxon_process import StandardError
 from xslt2xq.engines.saxon_session import SaxonSession
-from xslt2xq.verify.reference import Original, until_stable
+from xslt2xq.engines.sources import read_source
+from xslt2xq.verify.reference import Original, Run, property_stylesheet, until_stable
+from xslt2xq.verify.saxon_entry import START, TIME_LABEL, entry_stylesheet
 
 _PRINCIPAL = ".principal"
+_TIME = re.compile(re.escape(TIME_LABEL) + r"(\S+)")
+
+
+class _Stage(NamedTuple):
+    executable: Any
+    template: str | None
+    mode: str | None
 
 
 class SaxonXslt:
     def __init__(self, original: Original) -> None:
         self._original = original
         self._session = SaxonSession()
+        self._standard_error = StandardError()
         compiler = self._session.processor.new_xslt30_processor()
         for name, value in original.options.static_params.items():
             compiler.set_parameter(name, self._atomic(value))
         try:
-            self._stages = [compiler.compile_stylesheet(stylesheet_file=str(p)) for p in original.stylesheets]
+            self._stages = [self._compile(compiler, number) for number in range(len(original.stylesheets))]
         except PySaxonApiError as error:
             raise QueryError(one_line(error)) from None
 
-    def transform(self, source: Source, folder: Path) -> bytes:
+    def transform(self, source: Source, folder: Path) -> Run:
         principal = folder / _PRINCIPAL
         try:
-            self._run_chain(self._session.parse(source, []), principal)
+            with self._standard_error.captured():
+                self._run_chain(source, principal)
         except PySaxonApiError as error:
             raise QueryError(one_line(error)) from None
+        finally:
+            time = _TIME.search(self._standard_error.take())
         data = principal.read_bytes() if principal.exists() else b""
         principal.unlink(missing_ok=True)
-        return data
+        return Run(data, time[1] if time else None)
 
-    def _run_chain(self, tree: Any, principal: Path) -> None:
+    def system_property(self, name: str) -> str:
+        processor = self._session.processor
+        sheet = processor.new_xslt30_processor().compile_stylesheet(stylesheet_text=property_stylesheet(name))
+        return str(sheet.transform_to_string(xdm_node=processor.parse_xml(xml_text="<any/>")))
+
+    def _compile(self, compiler: Any, index: int) -> _Stage:
+        path, options = self._original.stylesheets[index], self._original.options
+        template, mode = (None, None) if index else (options.initial_template, options.initial_mode)
+        if entry := entry_stylesheet(path, template, mode):
+            return _Stage(compiler.compile_stylesheet(stylesheet_text=entry, encoding="utf-8"), START, None)
+        return _Stage(compiler.compile_stylesheet(stylesheet_file=str(path)), template, mode)
+
+    def _run_chain(self, source: Source, principal: Path) -> None:
+        tree = self._session.parse(source, [])
         values = {p.name: self._session.value(p, tree) for p in self._original.parameters}
+        if self._stages[0].template and 1 not in self._original.options.repeat and _is_plain_file(source):
+            # Only a source that Saxon reads here has a document URI, and is what doc() finds at it.
+            tree = source.path
         for number, stage in enumerate(self._stages, 1):
-            stage.set_base_output_uri(principal.as_uri())
+            stage.executable.set_base_output_uri(principal.as_uri())
             for name, value in values.items():
-                stage.set_parameter(name, value)
+                stage.executable.set_parameter(name, value)
             step = functools.partial(self._apply, stage, None)
             if rounds := self._original.options.repeat.get(number):
                 tree = until_stable(step, _same, tree, rounds)
@@ -51,19 +82,21 @@ class SaxonXslt:
             elif not rounds:
                 tree = step(tree)
 
-    def _apply(self, stage: Any, file: Path | None, tree: Any) -> Any:
-        options = self._original.options
-        is_first = stage is self._stages[0]
-        if tree is not None:
-            stage.set_global_context_item(xdm_item=tree)
-            stage.set_initial_match_selection(xdm_value=tree)
-        if is_first and options.initial_mode:
-            stage.set_initial_mode(options.initial_mode)
-        template = [options.initial_template] if is_first and options.initial_template else []
+    def _apply(self, stage: _Stage, file: Path | None, tree: Any) -> Any:
+        # An executable remembers its context item, even across the two ways of giving one.
+        sheet = stage.executable.clone()
+        if isinstance(tree, Path):
+            sheet.set_global_context_item(file_name=str(tree.absolute()))
+        elif tree is not None:
+            sheet.set_global_context_item(xdm_item=tree)
+            sheet.set_initial_match_selection(xdm_value=tree)
+        if stage.mode:
+            sheet.set_initial_mode(stage.mode)
+        template = [stage.template] if stage.template else []
         if file:
-            write = stage.call_template_returning_file if template else stage.apply_templates_returning_file
+            write = sheet.call_template_returning_file if template else sheet.apply_templates_returning_file
             return write(*template, output_file=str(file))
-        build = stage.call_template_returning_value if template else stage.apply_templates_returning_value
+        build = sheet.call_template_returning_value if template else sheet.apply_templates_returning_value
         return self._document(build(*template))
 
     def _document(self, result: Any) -> Any:
@@ -81,6 +114,14 @@ class SaxonXslt:
         if isinstance(value, int):
             return processor.make_atomic_value("integer", str(value))
         return processor.make_string_value(value, encoding="utf-8")
+
+
+def _is_plain_file(source: Source) -> bool:
+    """Whether Saxon can read it unaided, and saxonche can pass its name."""
+    if source.data is not None or source.path is None or not source.path.is_file():
+        return False
+    is_plain_name = re.fullmatch(r"[\w./-]+", str(source.path.absolute()), re.ASCII)
+    return bool(is_plain_name) and not read_source(source, None).warnings
 
 
 def _same(before: Any, after: Any) -> bool:

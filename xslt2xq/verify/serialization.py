@@ -2,52 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
-from urllib.parse import urljoin
+from typing import Any, NamedTuple
 
-from lxml import etree
+from xslt2xq.verify.modules import XSLT, modules
 
-from xslt2xq.catalog import local_path, look_up
-from xslt2xq.reading import file_uri, read_xml
-from xslt2xq.xpath.names import XSL
-
-_XSLT = f"{{{XSL}}}"
 _YES = ("yes", "true", "1")
+_NO = ("no", "false", "0")
 
 
 class Serialization(NamedTuple):
     method: str | None = None
     """None where it has to be told from the result."""
     indented: bool = False
+    indents_xhtml: bool = False
+    """An XHTML page gets the xhtml method, with indentation."""
 
 
 def declared_serializations(stylesheet: Path) -> tuple[Serialization, Serialization]:
     """Of the principal result, and of the secondary ones as far as one answer fits them all."""
-    principal: dict[str, str] = {}
-    any_indents = False
-    for root in _modules(stylesheet, set()):
-        for output in root.iterchildren(_XSLT + "output"):
-            if output.get("name") is None:
-                principal |= {
-                    name: output.get(name, "").strip() for name in ("method", "indent") if output.get(name)
-                }
-        any_indents = any_indents or any(e.get("indent", "no") != "no" for e in root.iter("*"))
+    roots = modules(stylesheet)
+    formats: dict[str | None, dict[str, str]] = {None: {}}
+    for root in roots:
+        for output in root.iterchildren(XSLT + "output"):
+            formats.setdefault(output.get("name"), {}).update(_settings(output.attrib.items()))
+    secondary = [
+        formats.get(element.get("format"), {}) | _settings(element.attrib.items())
+        for root in roots
+        for element in root.iter(XSLT + "result-document")
+    ]
+    is_xslt1 = (roots[-1].get("version") or roots[-1].get(XSLT + "version", "")).strip().startswith("1")
+    principal = formats[None]
+    any_indents = any(e.get("indent", "no") != "no" for root in roots for e in root.iter("*"))
     indented = principal.get("indent") in _YES or (
         principal.get("method") == "xhtml" and "indent" not in principal
     )
-    return Serialization(principal.get("method"), indented), Serialization(None, any_indents)
+    return (
+        Serialization(principal.get("method"), indented, _indents_xhtml(principal, is_xslt1)),
+        Serialization(None, any_indents, any(_indents_xhtml(each, is_xslt1) for each in secondary)),
+    )
 
 
-def _modules(path: Path, seen: set[Path]) -> Iterator[etree._Element]:
-    """Each module after those that it imports or includes."""
-    if path in seen or not path.is_file():
-        return
-    seen.add(path)
-    root = read_xml(path).tree.getroot()
-    for link in root.iterchildren(_XSLT + "import", _XSLT + "include"):
-        uri = urljoin(link.base or file_uri(path), link.get("href", ""))
-        if module := local_path(uri) or look_up(uri):
-            yield from _modules(module, seen)
-    yield root
+def _settings(attributes: list[tuple[Any, Any]]) -> dict[str, str]:
+    return {name: value.strip() for name, value in attributes if name in ("method", "indent") and value}
+
+
+def _indents_xhtml(settings: Mapping[str, str], is_xslt1: bool) -> bool:
+    """Since XSLT 2.0, xhtml is the default method for such a page, and it indents by default."""
+    return (
+        settings.get("method", "xml" if is_xslt1 else "xhtml") == "xhtml"
+        and settings.get("indent") not in _NO
+    )
