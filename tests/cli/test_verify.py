@@ -172,3 +172,20 @@ def test_unused_bindings_get_a_remark_and_count_when_strict():
 def test_an_unused_binding_does_not_hide_a_later_difference():
     stylesheet = sheet(either("<r>1</r>", '<r xmlns:p="urn:p">2</r>'))
     assert "differ at /r[1]/text()[1]" in verdict(stylesheet, status=1)
+
+
+def test_a_stripped_source_keeps_its_uri_and_its_accumulators():
+    source = write("é #1.xml", "<a> <b/> </a>")
+    top = (
+        '<xsl:strip-space elements="a"/><xsl:mode use-accumulators="n"/><xsl:accumulator name="n" '
+        'initial-value="0"><xsl:accumulator-rule match="node()" select="$value + 1"/></xsl:accumulator>'
+    )
+    body = """<r><xsl:value-of select="document-uri(/), static-base-uri(), accumulator-after('n')"/>%s</r>"""
+    assert ": agree" in xslt2xq("verify", sheet(body % "", top, version="3.0"), source).stdout
+    xslt2xq("verify", sheet(body % BRANCH, top, version="3.0"), source, status=1)
+
+
+def test_many_sources_with_ids_and_the_time(engine):
+    stylesheet = sheet('<r id="{generate-id()}" at="{current-dateTime()}"/>', version="2.0")
+    others = [write(f"{number}.xml", "<a/>") for number in range(3)]
+    assert verdict(stylesheet, *others, "-j", "1", *engine).count(": agree\n") == 4

@@ -23,6 +23,7 @@ from xslt2xq.verify.spellings import IDENTITY, Spellings, possible_ids, varying_
 from xslt2xq.xslt.properties import system_properties
 
 _Files = dict[str, Serialized]
+_URI_FUNCTIONS = ("base-uri", "document-uri", "static-base-uri", "resolve-uri")
 
 
 @dataclass
@@ -80,8 +81,10 @@ class Verification:
 
     @functools.cached_property
     def _names(self) -> dict[str, set[str]]:
-        """For each name that the stylesheet may ask of xslt2xq, what the reference answers."""
+        """For each answer that the stylesheet may ask of a processor, how the reference spells ours."""
         names: dict[str, set[str]] = {}
+        if not self._mentioned.isdisjoint(_URI_FUNCTIONS):
+            names["file:///"] = {"file:/"}  # the same URI (RFC 8089), as Java writes it
         if "system-property" in self._mentioned:
             for name, ours in system_properties(xslt1=False).items():
                 if name.local in IDENTITY and name.local in self._mentioned:

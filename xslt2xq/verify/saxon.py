@@ -12,7 +12,7 @@ from saxonche import PySaxonApiError
 from xslt2xq.engines.interface import QueryError, Source, one_line
 from xslt2xq.engines.saxon_process import StandardError
 from xslt2xq.engines.saxon_session import SaxonSession
-from xslt2xq.engines.sources import read_source
+from xslt2xq.engines.sources import base_uri, read_source
 from xslt2xq.verify.reference import Original, Run, property_stylesheet, until_stable
 from xslt2xq.verify.saxon_entry import START, TIME_LABEL, entry_stylesheet
 
@@ -67,9 +67,6 @@ class SaxonXslt:
     def _run_chain(self, source: Source, principal: Path) -> None:
         tree = self._session.parse(source, [])
         values = {p.name: self._session.value(p, tree) for p in self._original.parameters}
-        if self._stages[0].template and 1 not in self._original.options.repeat and _is_plain_file(source):
-            # Only a source that Saxon reads here has a document URI, and is what doc() finds at it.
-            tree = source.path
         for number, stage in enumerate(self._stages, 1):
             stage.executable.set_base_output_uri(principal.as_uri())
             for name, value in values.items():
@@ -77,17 +74,19 @@ class SaxonXslt:
             step = functools.partial(self._apply, stage, None)
             if rounds := self._original.options.repeat.get(number):
                 tree = until_stable(step, _same, tree, rounds)
-            if stage is self._stages[-1]:
+            if len(self._stages) == 1 and stage.template == START and not rounds and _is_plain_file(source):
+                # A stripped tree has a document URI only if the transformation has read the file itself.
+                sheet = stage.executable.clone()
+                sheet.set_initial_mode(START)
+                sheet.transform_to_file(source_file=base_uri(source), output_file=str(principal))
+            elif stage is self._stages[-1]:
                 self._apply(stage, principal, tree)
             elif not rounds:
                 tree = step(tree)
 
     def _apply(self, stage: _Stage, file: Path | None, tree: Any) -> Any:
-        # An executable remembers its context item, even across the two ways of giving one.
-        sheet = stage.executable.clone()
-        if isinstance(tree, Path):
-            sheet.set_global_context_item(file_name=str(tree.absolute()))
-        elif tree is not None:
+        sheet = stage.executable
+        if tree is not None:
             sheet.set_global_context_item(xdm_item=tree)
             sheet.set_initial_match_selection(xdm_value=tree)
         if stage.mode:
@@ -117,11 +116,9 @@ class SaxonXslt:
 
 
 def _is_plain_file(source: Source) -> bool:
-    """Whether Saxon can read it unaided, and saxonche can pass its name."""
-    if source.data is not None or source.path is None or not source.path.is_file():
-        return False
-    is_plain_name = re.fullmatch(r"[\w./-]+", str(source.path.absolute()), re.ASCII)
-    return bool(is_plain_name) and not read_source(source, None).warnings
+    """Whether Saxon can read it unaided."""
+    is_file = source.data is None and source.path is not None and source.path.is_file()
+    return is_file and not read_source(source, None).warnings
 
 
 def _same(before: Any, after: Any) -> bool:

@@ -14,6 +14,7 @@ from xslt2xq.reading import file_uri
 from xslt2xq.verify.modules import XSLT, mentioned_names, modules
 
 START = "{urn:xslt2xq:verify}start"
+"""Both a template and a mode."""
 TIME_LABEL = "urn:xslt2xq:verify:now="
 _CLOCK = ("current-dateTime", "current-date", "current-time")
 
@@ -31,7 +32,9 @@ def entry_stylesheet(stylesheet: Path, template: str | None, mode: str | None) -
     # The principal module's version decides the default output method.
     root = etree.Element(XSLT + "stylesheet", version=original.get(own + "version", ""), nsmap=original.nsmap)  # type: ignore[arg-type]
     etree.SubElement(root, XSLT + "import", href=file_uri(stylesheet))
-    start = etree.SubElement(root, XSLT + "template", name=_eqname(START), version="3.0")
+    name = _eqname(START)
+    etree.SubElement(root, XSLT + "mode", {"use-accumulators": "#all"}, name=name, version="3.0")
+    start = etree.SubElement(root, XSLT + "template", name=name, match="/", mode=name, version="3.0")
     if reads_clock:
         etree.SubElement(start, XSLT + "message", select=f"'{TIME_LABEL}' || current-dateTime()")
     if template:

@@ -1,4 +1,4 @@
-"""Words that each processor spells in its own way: generated ids, and its own name."""
+"""Words that each processor spells in its own way: generated ids, its name, and the start of a file URI."""
 
 from __future__ import annotations
 
