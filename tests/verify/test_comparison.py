@@ -10,6 +10,7 @@ XML, INDENTED, TEXT = Serialization(), Serialization("xml", indented=True), Seri
     ("expected", "actual", "serialization"),
     [
         ('<?xml version="1.0"?>\n<a x="1" y="2"></a>\n', "<a y='2' x='1'/>", XML),
+        ("<!DOCTYPE html><html></html>", '<!DOCTYPE html SYSTEM "about:legacy-compat"><html></html>', XML),
         ("<a><![CDATA[<]]>é</a>", "<a>&lt;&#233;</a>", XML),
         ("<a>\n  <b/>\n</a>", "<a>\n   <b/>\n</a>", INDENTED),
         (
@@ -43,6 +44,12 @@ def test_what_serializers_may_vary_is_ignored(expected, actual, serialization):
             "/html[1]/body[1]/pre[1]/text()[1]",
         ),
         ("1\n<a/>", "1\n<a></a>", TEXT, "line 2"),
+        (
+            '<!DOCTYPE html SYSTEM "a.dtd"><html></html>',
+            '<!DOCTYPE html SYSTEM "about:legacy-compat"><html></html>',
+            XML,
+            "/",
+        ),
         ("1\n", "1", TEXT, "line 1"),
         ('<a id="id1"/>', '<a id="id2"/>', XML, "/a[1]/@id"),
     ],
@@ -108,3 +115,8 @@ def test_indenting_xhtml_breaks_lines_only_at_spaces_that_mean_nothing(expected,
         bool(first_difference(page % expected, page % actual, Serialization("xhtml", True, True))) == differs
     )
     assert first_difference(page % expected, page % actual, INDENTED)
+
+
+def test_an_ordinary_attribute_does_not_use_the_default_namespace():
+    expected, actual = '<p:a xmlns:p="u" xmlns="v" class="t"/>', '<p:a xmlns:p="u" class="t"/>'
+    assert first_difference(expected, actual, XML, unused_bindings=False) is None

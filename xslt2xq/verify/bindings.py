@@ -7,7 +7,11 @@ from typing import Any
 
 _INVENTED_PREFIX = re.compile(r"ns_?\d+(?:_\d+)?")
 _PREFIX = re.compile(r"([^\W\d][\w.-]*):(?=[^\W\d]|\*)")
-_UNPREFIXED_NAME = re.compile(r"(?<![\w.:-])[^\W\d][\w.-]*+(?!:[^:])")
+_UNPREFIXED_NAME = re.compile(r"[^\W\d][\w.-]*")
+# The attributes of XML Schema, XSLT and WSDL in which a name without a prefix takes the default namespace.
+_HOLDS_NAMES = re.compile(
+    r"type|ref|refer|base|itemType|memberTypes|substitutionGroup|name|element|message|binding"
+)
 # As in exclude-result-prefixes, or in Office's mc:Ignorable and Requires.
 _LISTS_PREFIXES = re.compile(r"prefix|Ignorable|Requires|MustUnderstand", re.IGNORECASE)
 
@@ -49,6 +53,12 @@ def _used_prefixes(element: Any, html: bool) -> set[str]:
     for position, name in enumerate(attributes, 1):
         if name.startswith("{"):
             used.add(element.xpath("substring-before(name(@*[$at]), ':')", at=position))
-    if _UNPREFIXED_NAME.search(content):
+    names = [
+        word
+        for name, value in attributes.items()
+        if _HOLDS_NAMES.fullmatch(name.rpartition("}")[2])
+        for word in value.split()
+    ]
+    if any(map(_UNPREFIXED_NAME.fullmatch, [*names, (element.text or "").strip()])):
         used.add("")
     return used | {element.prefix or ""}

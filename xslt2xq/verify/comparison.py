@@ -21,6 +21,8 @@ _HTML_START = re.compile(
 )
 _CONTENT_TYPE = re.compile(r"<meta\s+(?:http-equiv=.content-type.|charset=)[^>]*>", re.IGNORECASE)
 _SPACE = re.compile(r"[ \t\r\n]+")
+# HTML's spelling of <!DOCTYPE html> for serializers that must write an identifier. libxslt drops it.
+_NO_IDENTIFIER = "about:legacy-compat"
 _XHTML = "{http://www.w3.org/1999/xhtml}"
 _XML_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _VERBATIM = {"pre", "textarea"}
@@ -136,8 +138,11 @@ def _lines(text: str) -> Iterator[_Piece]:
 def _markup(text: str, wrapper: Any, reading: _Reading) -> Iterator[_Piece]:
     # Only the identifiers count: an HTML serializer is free to write <!DOCTYPE html>.
     doctype = _DOCTYPE.match(_DECLARATION.sub("", text))
-    if doctype and (identifiers := re.findall(r"""(["'])(.*?)\1""", doctype[2])):
-        yield _Piece("/", "the doctype", " ".join(identifier for _, identifier in identifiers))
+    identifiers = " ".join(
+        found for _, found in re.findall(r"""(["'])(.*?)\1""", doctype[2] if doctype else "")
+    )
+    if identifiers and not (reading.html and identifiers == _NO_IDENTIFIER):
+        yield _Piece("/", "the doctype", identifiers)
     stack = [_children(wrapper, "", reading)]
     while stack:
         match next(stack[-1], None):
