@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from tests.cli.conftest import sheet, write, xslt2xq
+from tests.cli.test_databases import store
 
 VENDOR = """<xsl:value-of select="system-property('xsl:vendor')"/>"""
 IS_OURS = "system-property('xsl:vendor') = 'xslt2xq'"
@@ -189,3 +190,10 @@ def test_many_sources_with_ids_and_the_time(engine):
     stylesheet = sheet('<r id="{generate-id()}" at="{current-dateTime()}"/>', version="2.0")
     others = [write(f"{number}.xml", "<a/>") for number in range(3)]
     assert verdict(stylesheet, *others, "-j", "1", *engine).count(": agree\n") == 4
+
+
+def test_ids_of_stored_nodes_correspond(login, basex_server, folder):
+    write("docs/a.xml", "<a><b/></a>")
+    store(basex_server, "ids", folder / "docs")
+    stylesheet = sheet('<r root="{generate-id()}" b="{generate-id(//b)}"/>')
+    assert xslt2xq("verify", stylesheet, "a.xml", *login, "--database", "ids").stdout == "ids/a.xml: agree\n"

@@ -68,9 +68,10 @@ def first_difference(
     unused_bindings: bool = True,
 ) -> Difference | None:
     """`generated_ids`: without `spellings`, take every word for an id that looks like one."""
-    spellings = spellings or Spellings(possible_ids([actual]) if generated_ids else ())
-    if expected == actual and spellings.correspond(expected, actual):
+    # Ids that are spelled alike must still be paired, for the sake of other files.
+    if expected == actual and not (spellings and spellings.has_ids(actual)):
         return None
+    spellings = spellings or Spellings(possible_ids([actual]) if generated_ids else ())
     left, right = _pieces(expected, actual, serialization, unused_bindings)
     for want, got in zip_longest(left, right, fillvalue=_Piece("", "the end")):
         a, b = want.significant, got.significant

@@ -41,7 +41,12 @@ class Spellings:
         self._ours: dict[str, str] = {}
         self._theirs: dict[str, str] = {}
 
+    def has_ids(self, actual: str) -> bool:
+        return bool(self._ids) and any(word in self._ids for word in _GENERATED_ID.findall(actual))
+
     def correspond(self, expected: str, actual: str) -> bool:
+        if not self._ids and expected == actual:
+            return True
         parts = self._words.split(actual)
         ids = [word for word in parts[1::2] if word in self._ids]
         if not ids and (expected == actual or len(parts) == 1):
