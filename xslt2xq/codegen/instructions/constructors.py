@@ -86,7 +86,7 @@ def _direct(
         start += [q.Constructor("attribute", _attribute_value(key, value, frame), key) for key, value in kept]
         made = q.Constructor("element", b.sequence([*start, content]), name)
         if extra and frame.facts.dialect.scopes_direct_namespaces:
-            # With a literal name, it would get the bindings of a direct constructor around it, which can clash.
+            # A literal name would bring the bindings of a direct constructor around it, which can clash.
             made = replace(made, name=None, computed_name=b.qname(name))
         return _made(node, made, frame)
     direct = [q.DirectAttribute(key, _inline(_attribute_value(key, value, frame))) for key, value in kept]

@@ -25,20 +25,13 @@ def can_be_direct(node: ast.LiteralElement | ast.Element, frame: Frame) -> bool:
 
 
 def _would_leak(bindings: Mapping[str, str], node: ast.Located) -> bool:
-    if isinstance(node, ast.Variable | ast.ResultDocument):
-        return not all(_has_all(inner, bindings) for inner in traversal.walk(node))
-    if "" in bindings and isinstance(node, ast.Element | ast.Copy) and not _has_all(node, {"": ""}):
-        # It may be in no namespace, and so end the reach of the default one.
-        inside = (inner for instruction in node.body for inner in traversal.walk(instruction))
-        return not all(_has_all(inner, {"": ""}) for inner in inside if isinstance(inner, ast.LiteralElement))
-    return False
-
-
-def _has_all(node: ast.Located, bindings: Mapping[str, str]) -> bool:
-    if isinstance(node, ast.LiteralElement | ast.Element):
-        own = own_bindings(node)
-        return own is not None and bindings.keys() <= own.keys()
-    return not isinstance(node, ast.Copy)
+    """Into a tree of its own, or past an element that may bind the same prefix anew."""
+    if not isinstance(node, ast.Variable | ast.ResultDocument | ast.Element | ast.Copy):
+        return False
+    inside = (inner for part in traversal.parts(node) for inner in traversal.walk(part))
+    # An element with a computed name takes no binding from the constructors around it.
+    named = (own_bindings(one) for one in inside if isinstance(one, ast.LiteralElement | ast.Element))
+    return any(own is not None and not bindings.keys() <= own.keys() for own in named)
 
 
 def must_inherit(name: QName, bindings: Mapping[str, str], frame: Frame) -> bool:
