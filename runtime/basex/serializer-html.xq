@@ -22,7 +22,7 @@ declare function rt:html-rules($parameters as map(*)) as map(*) {
   let $five := $version eq 5
   let $void := "area|base|br|col|embed|hr|img|input|link|meta|param"
     || "|keygen|source|track|wbr"[$five] || "|basefont|frame|isindex"[not($five and $xhtml)]
-  let $blocks := "td|tr|th|p|div|li|ul|ol|dl|dt|dd|h1|h2|h3|h4|h5|h6|hr|table|thead|tbody|tfoot|caption|col|colgroup"
+  let $blocks := "tr|p|div|li|ul|ol|dl|dt|dd|h1|h2|h3|h4|h5|h6|hr|table|thead|tbody|tfoot|caption|col|colgroup"
     || "|html|head|body|address|blockquote|center|fieldset|form|frame|frameset|legend|pre"
     || "|article|aside|details|figcaption|figure|footer|header|main|nav|section|summary"[$five]
   let $set := function($names) { map:merge(tokenize($names, "\|") ! map:entry(., true())) }
@@ -132,28 +132,36 @@ declare function rt:html-children($element as element(), $kind as xs:string, $ch
 (: Ordinary content is written by the engine as XML and then touched up, several times faster. Empty for any other. :)
 declare function rt:html-shortcut($element as element(), $rules as map(*)) as xs:string? {
   let $xml := serialize($element, map { "method": "xml", "indent": false(), "omit-xml-declaration": true() })
-  let $content := substring-after($xml, ">")
-  let $unusual :=
-    contains(name($element), ":") or contains($content, "xmlns") or contains($content, "xml:space") or $rules?mapped and matches("<>&amp;""", "[" || $rules?mapped || "]")
-    or contains($content, "&amp;#") or contains($content, "&amp;amp;{")
-    or $rules?mapped and matches($content, "[" || $rules?mapped || "]")
-    or matches($content, "<([!?]|[^ >:]+:|(script|style|pre|textarea|title|head)[ />]|/(" || $rules?void || ")>)", "i")
-    or matches($content, '="[^"]*&amp;lt;')
-    or matches($content, ' ([a-z]+)="\1"', "i")
-    or matches($content, '="[ !#-~]*[^ -~]') and matches($content, " (" || rt:uri-attribute-names() || ')="[ !#-~]*[^ -~]', "i")
   return
-    if ($unusual) then ()
+    if (contains(name($element), ":") or rt:is-unusual-html(substring-after($xml, ">"), in-scope-prefixes($element), $rules)) then ()
     else
-      let $break := function($text) { replace($text, concat("(</?(?:", $rules?blocks, ")(?:/| [^>]*)?>)(</?(?:", $rules?blocks, ")[ />])"), "$1&#10;$2", "i") }
-      (: Twice, since matches overlap. :)
-      let $lines := if ($rules?indent) then $break($break($xml)) else $xml
-      let $closed := replace($lines, "<((?:" || $rules?void || ")(?: [^>]*)?)/>", "<$1&#13;", "i")
-        => replace("<([^ />&#13;]+)( [^>&#13;]*)?/>", "<$1$2></$1>")
-        => replace("&#13;", rt:void-end($rules))
-        => replace("&amp;quot;", "&amp;#34;")
-        => substring-after(">")
-      let $inner := substring($closed, 1, string-length($closed) - string-length(name($element)) - 3)
-      return if ($rules?xhtml) then $inner else replace($inner, "&#xA0;", "&amp;nbsp;")
+      let $block := "</?(?:" || $rules?blocks || ")"
+      (: The flag j allows Java's look-ahead. :)
+      let $lines := if ($rules?indent) then replace($xml, $block || "(?:/| [^>]*)?>(?=" || $block || "[ />])", "$0&#10;", "ij") else $xml
+      (: The engine escapes every carriage return, which leaves it free to mark the end of a void element. :)
+      let $inner := substring-after(substring($lines, 1, string-length($lines) - string-length(name($element)) - 3), ">")
+      let $inner := rt:replace-if($inner, "/>", "<((?:" || $rules?void || ")(?: [^>]*)?)/>", "<$1&#13;")
+      let $inner := rt:replace-if($inner, "/>", "<([^ />&#13;]+)( [^>&#13;]*)?/>", "<$1$2></$1>")
+      let $inner := rt:replace-if($inner, "&#13;", "&#13;", rt:void-end($rules))
+      let $inner := rt:replace-if($inner, "&amp;quot;", "&amp;quot;", "&amp;#34;")
+      return if ($rules?xhtml) then $inner else rt:replace-if($inner, "&#xA0;", "&#xA0;", "&amp;nbsp;")
+};
+
+(: contains() is far cheaper than a regular expression. :)
+declare function rt:replace-if($text as xs:string, $sign as xs:string, $pattern as xs:string, $replacement as xs:string) as xs:string {
+  if (contains($text, $sign)) then replace($text, $pattern, $replacement, "i") else $text
+};
+
+(: Whether this XML may hold anything that the shortcut would get wrong. :)
+declare function rt:is-unusual-html($xml as xs:string, $prefixes as xs:string*, $rules as map(*)) as xs:boolean {
+  (some $sign in ("<!", "<?", "xmlns", "xml:space", "&amp;#", "&amp;amp;{", $prefixes[.] ! concat("<", ., ":")) satisfies contains($xml, $sign))
+  or $rules?mapped and (some $text in ('<>&amp;"', $xml) satisfies matches($text, "[" || $rules?mapped || "]"))
+  or matches($xml, "<((script|style|pre|textarea|title|head)[ />]|/(" || $rules?void || ")>)", "i")
+  or contains($xml, '="') and (
+    matches($xml, ' ([a-z]+)="\1"', "i")
+    or contains($xml, "&amp;lt;") and matches($xml, '="[^"]*&amp;lt;')
+    or matches($xml, '="[ !#-~]*[^ -~]') and matches($xml, " (" || string-join(map:keys(rt:uri-attributes()), "|") || ')="[ !#-~]*[^ -~]', "i")
+  )
 };
 
 (: A browser reads the encoding from a head in either namespace, whatever the version. :)
@@ -228,10 +236,6 @@ declare function rt:uri-attributes() as map(*) {
     "longdesc": "frame iframe img", "manifest": "html", "name": "a", "poster": "video", "profile": "head",
     "src": "audio embed frame iframe img input script source track video", "usemap": "img input object"
   }
-};
-
-declare function rt:uri-attribute-names() as xs:string {
-  string-join(map:keys(rt:uri-attributes()), "|")
 };
 
 declare function rt:is-uri-attribute($kind as xs:string, $name as xs:string) as xs:boolean {

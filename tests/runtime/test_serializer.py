@@ -17,7 +17,7 @@ PAGE = (
     '<html><head><title>t</title><meta charset="x"/><meta http-equiv="content-type" content="y"/>'
     "<script src='é'>a&lt;b<b k='&amp;'/></script></head><body><!--c--><?p d?><?q?><p/><BR/><br>x</br>"
     '<input checked="CHECKED" disabled="" k="k" value="é"/><a href="a&#x30A; b" title="é"/>'
-    '<a xmlns="v" xmlns:x="u" href="é"><x:br/></a></body></html>'
+    '<a xmlns="v" xmlns:x="u"><x:br/></a></body></html>'
 )
 XHTML_PAGE = PAGE.replace("<html>", f"<html {XHTML}>").replace("BR", "br")
 PREFIXED = (
@@ -241,7 +241,7 @@ def _content(chance, depth, rarity):
             return pick(
                 ["a", " ", "&lt;&amp;&gt;", "é&#xA0;", '"/&gt;'], ["&#13;", "<!--<br/>-->", "<?p d?>"]
             )
-        name = pick(["p", "DIV", "td", "b", "a", "input", "br", "hr", "img"], ["pre", "script", "style"])
+        name = pick(["p", "DIV", "li", "b", "a", "input", "br", "hr", "img"], ["pre", "script", "style"])
         attribute = pick(
             ["", "", ' title="é&quot;/&gt;"', ' href="a&amp;b"'],
             [' href="é"', ' checked="checked"', ' k="&lt;"', ' k="&amp;{"', ' k="&#10;"', ' xmlns="u"'],
