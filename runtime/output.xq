@@ -6,7 +6,7 @@ declare function rt:xml-or-html($result as node(), $parameters as map(*)) as map
   let $first := ($result/self::*, $result/node()[self::* or self::text()[normalize-space()]])[1]
   let $defaults :=
     if (lower-case(name($first)) = "html" and namespace-uri($first) = "") then
-      map { "method": "html", "version": "4.0", "indent": true(), "include-content-type": true() }
+      map { "method": "html", "version": "4.0", "indent": true(), "include-content-type": true(), "escape-uri-attributes": true() }
     else map { "method": "xml", "indent": false(), "omit-xml-declaration": false() }
   return map:merge(($parameters, $defaults))
 };
@@ -19,72 +19,50 @@ declare function rt:default-method($result as item()*) as xs:string {
     else "xml"
 };
 
-(: BaseX garbles the string unless the encoding is UTF-8. There, use that and then name the other. :)
-declare function rt:serialize($result as item()*, $parameters as map(*)) as xs:string {
-  let $encoding := ($parameters?encoding, "UTF-8")[1]
-  let $probe := try { serialize(text { "&#xE9;" }, map { "method": "xml", "encoding": $encoding }) } catch * { "" }
-  return
-    if (contains($probe, "&#xE9;") or contains($probe, "&amp;#")) then rt:engine-serialize($result, $parameters)
-    else rt:relabelled($result, $parameters)
-};
-
-declare function rt:engine-serialize($items as item()*, $parameters as map(*)) as xs:string {
-  serialize($items, $parameters)
-};
-
-declare function rt:relabelled($result as item()*, $parameters as map(*)) as xs:string {
-  let $encoding := $parameters?encoding
-  let $text := rt:engine-serialize($result, map:put($parameters, "encoding", "UTF-8"))
-  let $named := replace($text, '^(<\?xml [^>]*encoding=")UTF-8|(<meta [^>]*charset=)UTF-8', "$1$2" || $encoding)
-  let $foreign := string-join(
-    for $character in distinct-values(string-to-codepoints(replace($text, "[&#9;-~]+", ""))) ! codepoints-to-string(.)
-    let $probe := try { serialize(text { $character }, map { "method": "xml", "encoding": $encoding }) } catch * { "" }
-    where starts-with($probe, "&amp;#")
-    return $character
-  )
-  return
-    if ($parameters?method = "text") then $text
-    else if (not($foreign)) then $named
-    else
-      string-join(
-        for $part in analyze-string($named, "<!\[CDATA\[.*?\]\]>|<!--.*?-->|<\?.*?>|<script[ >].*?</script>|<style[ >].*?</style>", "s")/*
-        return
-          if ($part/self::*:non-match) then rt:references($part, $foreign, "", "")
-          else if (starts-with($part, "<![")) then rt:references($part, $foreign, "]]>", "<![CDATA[")
-          else if ($parameters?method != "html" and matches($part, "^<s")) then rt:references($part, $foreign, "", "")
-          else if (translate($part, $foreign, "") = $part) then string($part)
-          else rt:error("SERE0008", "a comment, instruction or script holds a character that " || $encoding || " lacks")
-      )
-};
-
-declare function rt:references($text as xs:string, $characters as xs:string, $before as xs:string, $after as xs:string) as xs:string {
-  if (matches($text, "<[^\s<>!]*[" || $characters || "]") and not($before)) then
-    rt:error("SERE0008", "a name holds a character that the output encoding lacks")
-  else
-    string-join(
-      for $part in analyze-string($text, "[" || $characters || "]")/*
-      return if ($part/self::*:match) then concat($before, "&amp;#", string-to-codepoints($part), ";", $after) else string($part)
-    )
-};
-
 declare function rt:link($uri as xs:string) as xs:string {
   replace(replace($uri, "^\s+", ""), " ", "%20")
 };
 
-(: disable-output-escaping: four noncharacters stand in until a character map writes the markup. :)
+(: disable-output-escaping: a mark stands for the character until the result is text. It is three noncharacters, so that one alone is still data. :)
 declare function rt:unescaped($text as xs:string) as xs:string {
-  translate($text, "<>&amp;&#13;", "&#xFDD0;&#xFDD1;&#xFDD2;&#xFDD3;")
+  $text
+    => replace("<", "&#xFDE7;&#xFDD0;&#xFDE3;") => replace(">", "&#xFDE7;&#xFDD1;&#xFDE3;")
+    => replace("&amp;", "&#xFDE7;&#xFDD2;&#xFDE3;") => replace("&#13;", "&#xFDE7;&#xFDD3;&#xFDE3;")
 };
 
 declare function rt:escaped($text as xs:string) as xs:string {
-  translate($text, "&#xFDD0;&#xFDD1;&#xFDD2;&#xFDD3;", "<>&amp;&#13;")
+  if (contains($text, "&#xFDE7;")) then
+    $text
+      => replace("&#xFDE7;&#xFDD0;&#xFDE3;", "<") => replace("&#xFDE7;&#xFDD1;&#xFDE3;", ">")
+      => replace("&#xFDE7;&#xFDD2;&#xFDE3;", "&amp;") => replace("&#xFDE7;&#xFDD3;&#xFDE3;", "&#13;")
+  else $text
+};
+
+(: A character map takes the marks through an encoding that lacks them.
+   The serializer is not told of standalone, since it would then refuse unescaped markup beside the root. :)
+declare function rt:serialize-marked($result as item()*, $parameters as map(*)) as xs:string {
+  let $standalone := $parameters?standalone[not($parameters?omit-xml-declaration) and $parameters?method = ("xml", "xhtml")]
+  let $given := if (exists($standalone)) then map:remove($parameters, "standalone") else $parameters
+  let $references := map {
+    "&#xFDE7;": "&amp;#xfde7;", "&#xFDE3;": "&amp;#xfde3;",
+    "&#xFDD0;": "&amp;#xfdd0;", "&#xFDD1;": "&amp;#xfdd1;", "&#xFDD2;": "&amp;#xfdd2;", "&#xFDD3;": "&amp;#xfdd3;"
+  }
+  let $text :=
+    if (starts-with(upper-case(($given?encoding, "UTF-8")[1]), "UTF")) then rt:escaped(serialize($result, $given))
+    else
+      serialize($result, map:put($given, "use-character-maps", map:merge(($given?use-character-maps, $references), map { "duplicates": "use-first" })))
+        => replace("&amp;#xfde7;&amp;#xfdd0;&amp;#xfde3;", "<") => replace("&amp;#xfde7;&amp;#xfdd1;&amp;#xfde3;", ">")
+        => replace("&amp;#xfde7;&amp;#xfdd3;&amp;#xfde3;", "&#13;") => replace("&amp;#xfde7;&amp;#xfdd2;&amp;#xfde3;", "&amp;")
+  return
+    if (empty($standalone)) then $text
+    else concat(substring-before($text, "?>"), ' standalone="', if ($standalone) then "yes" else "no", '"?>', substring-after($text, "?>"))
 };
 
 (: From XSLT 2.0 on, escaping cannot be disabled in a temporary tree. :)
 declare function rt:escaped-tree($items as item()*) as item()* {
   for $item in $items
   return
-    if (not($item instance of node() and matches(string($item), "[&#xFDD0;-&#xFDD3;]"))) then $item
+    if (not($item instance of node() and contains(string($item), "&#xFDE7;"))) then $item
     else
       typeswitch ($item)
         case text() return text { rt:escaped($item) }
@@ -103,7 +81,7 @@ declare function rt:by-method($parameters as map(*), $method as xs:string) as ma
 declare function rt:output-parameters($fixed as map(*), $computed as map(*), $namespaces as map(*), $default as xs:string) as map(*) {
   fold-left(map:keys($computed), $fixed, function($parameters, $name) {
     let $text := $computed($name)
-    return if (starts-with($name, "doctype") and $text = "") then map:remove($parameters, $name) else map:put($parameters, $name,
+    return if ($name = ("doctype-public", "doctype-system", "media-type") and $text = "") then map:remove($parameters, $name) else map:put($parameters, $name,
       switch ($name)
         case "cdata-section-elements" case "suppress-indentation" return
           ($fixed($name), tokenize($text) ! rt:name(., $namespaces, $default, "XTDE0030"))
@@ -116,9 +94,16 @@ declare function rt:output-parameters($fixed as map(*), $computed as map(*), $na
   })
 };
 
+(: XSLT 1.0 ignores an empty attribute, and what later serializers reject. :)
+declare function rt:lenient-output-parameters($fixed as map(*), $computed as map(*), $namespaces as map(*), $default as xs:string) as map(*) {
+  let $given := map:remove($computed, map:keys($computed)[not(normalize-space($computed(.)))])
+  let $parameters := rt:output-parameters($fixed, $given, $namespaces, $default)
+  return if ($parameters?omit-xml-declaration or $parameters?method ne "xml") then map:remove($parameters, "standalone") else $parameters
+};
+
 (: A result travels in the principal tree as a processing instruction, which has no effect on string values. :)
-declare function rt:result-document($href as xs:string, $content as item()*, $parameters as map(*)) {
-  let $file := [$href, rt:serialize(rt:principal($content), $parameters), ($parameters?encoding, "UTF-8")[1]]
+declare function rt:result-document($href as xs:string, $content as item()*, $parameters as map(*), $serialize as function(*)) {
+  let $file := [$href, $serialize(rt:principal($content), $parameters), ($parameters?encoding, "UTF-8")[1]]
   return (
     rt:carried($content),
     processing-instruction xslt2xq-result { replace(serialize($file, map { "method": "json" }), ">", "\\u003e") }
@@ -166,13 +151,13 @@ declare function rt:without-carried($items as item()*) as item()* {
 };
 
 (: From each result's URI to its text and encoding. The principal result's URI is empty. :)
-declare function rt:files($result as item()*, $parameters as map(*)) as map(*) {
+declare function rt:files($result as item()*, $parameters as map(*), $serialize as function(*)) as map(*) {
   let $files := map:merge(rt:carried($result) ! parse-json(.) ! map:entry(.(1), [.(2), .(3)]))
   let $principal := rt:principal($result)
   let $written := exists($principal[not(. instance of document-node()) or has-children()])
   return
     if (not(map:contains($files, ""))) then
-      map:put($files, "", [if ($written or map:size($files) = 0) then rt:serialize($principal, $parameters) else "", ($parameters?encoding, "UTF-8")[1]])
+      map:put($files, "", [if ($written or map:size($files) = 0) then $serialize($principal, $parameters) else "", ($parameters?encoding, "UTF-8")[1]])
     else if ($written) then rt:error("XTDE1490", "two results are written to the principal output")
     else $files
 };

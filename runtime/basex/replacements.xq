@@ -29,24 +29,6 @@ declare function rt:plain-digits($number as xs:string) as xs:string {
   else $number
 };
 
-(: BaseX ignores character maps under the text method, and in HTML it indents where that shows. :)
-declare function rt:engine-serialize($items as item()*, $parameters as map(*)) as xs:string {
-  let $method := string($parameters?method)
-  let $maps := $parameters?use-character-maps
-  return
-    if ($method = "text" and exists($maps)) then
-      string-join(
-        for $character in string-to-codepoints(serialize($items, map:remove($parameters, "use-character-maps"))) ! codepoints-to-string(.)
-        return ($maps($character), $character)[1]
-      )
-    else serialize($items, map:put($parameters, "indent", $parameters?indent = true() and not($method = ("html", "xhtml"))))
-};
-
-(: The stylesheet's own call of serialize(), which BaseX would indent by default. :)
-declare function rt:plain-serialize($items as item()*, $parameters as item()?) as xs:string {
-  if ($parameters instance of node()) then serialize($items, $parameters) else rt:engine-serialize($items, ($parameters, map {})[1])
-};
-
 (: BaseX refuses a hyphen at the end of a character class. :)
 declare function rt:engine-regex($regex as xs:string, $flags as xs:string) as xs:string {
   if (contains($flags, "q")) then $regex else replace($regex, "((^|[^\\])(\\\\)*)-\]", "$1\\-]")

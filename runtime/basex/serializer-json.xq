@@ -2,9 +2,20 @@
 module namespace rt = "urn:xslt2xq:runtime";
 
 declare function rt:serialize-json($items as item()*, $parameters as map(*), $write-node as function(*)) as xs:string {
-  let $for-nodes := map { "method": ($parameters?json-node-output-method, "xml")[1], "omit-xml-declaration": true() }
+  let $for-nodes := map {
+    "method": ($parameters?json-node-output-method, "xml")[1],
+    "omit-xml-declaration": true(), "include-content-type": true(), "escape-uri-attributes": true()
+  }
   let $rules := map:put(rt:character-rules($parameters), "write-node", function($node) { $write-node($node, $for-nodes) })
   return rt:json-value($items, "&#10;"[$parameters?indent = true()], $rules)
+};
+
+(: For a computed json-node-output-method. :)
+declare function rt:serialize-node($node as node(), $parameters as map(*)) as xs:string {
+  switch ($parameters?method)
+    case "xml" return rt:serialize-xml($node, $parameters)
+    case "text" return rt:serialize-text($node, $parameters)
+    default return rt:serialize-html($node, $parameters)
 };
 
 declare function rt:json-value($value as item()*, $margin as xs:string?, $rules as map(*)) as xs:string {

@@ -63,3 +63,10 @@ declare function rt:hexadecimal($number as xs:integer) as xs:string {
 declare function rt:character-reference($code as xs:integer) as xs:string {
   "&amp;#x" || (if ($code < 16) then upper-case(rt:hexadecimal($code)) else rt:hexadecimal($code)) || ";"
 };
+
+(: Whoever turns the text into bytes gives UTF-16 its mark. :)
+declare function rt:with-byte-order-mark($text as xs:string, $parameters as map(*)) as xs:string {
+  if ($parameters?byte-order-mark = true() and upper-case(($parameters?encoding, "UTF-8")[1]) = ("UTF-8", "UTF-16BE", "UTF-16LE")) then
+    "&#xFEFF;" || $text
+  else $text
+};

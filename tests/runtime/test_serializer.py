@@ -50,8 +50,10 @@ def ours(basex_server):
     def write(writer, items, parameters):
         body = f"""
             declare option output:method "text";
-            try {{ let $items := {items} let $p := rt:serialize-parameters({parameters}) return {WRITERS[writer]} }}
-            catch * {{ local-name-from-QName($err:code) }}
+            try {{
+                let $items := {items} let $p := rt:serialize-parameters({parameters})
+                return {WRITERS[writer]}
+            }} catch * {{ local-name-from-QName($err:code) }}
         """
         return session.query(library + body).text
 
@@ -141,7 +143,8 @@ def test_xml(agree, writer, items, parameters):
 @pytest.mark.parametrize(
     "parameters",
     [
-        '"use-character-maps": map { ",": "&lt;", "=": "", "&#10;": "\\n", "^": "$0", "]": "-", "&#x1F600;": "!" }',
+        '"use-character-maps": map { ",": "&lt;", "=": "", "&#10;": "\\n", "^": "$0", "]": "-" }',
+        '"use-character-maps": map { "-": "+", "&#x1F600;": "!" }',
         '"use-character-maps": map { "=": "&amp;" }, "normalization-form": "NFC"',
         '"normalization-form": "NFD"',
         '"normalization-form": "other"',

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from xslt2xq.dialects.serializer import Serializer
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import nodes as q
 
@@ -43,6 +44,6 @@ class Dialect:
     node_sharing_option: tuple[str, str] | None = None
     """The option, with its value, under which a constructor does not copy the nodes that go into it."""
 
-    indents_html: bool = True
+    serializer: Serializer = field(default_factory=Serializer)
     marks_utf16: bool = True
     """Whether UTF-16 gets its byte order mark unasked."""

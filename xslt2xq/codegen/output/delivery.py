@@ -9,6 +9,7 @@ from xslt2xq.codegen.builder import Translated
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.optimisations import Optimisations
 from xslt2xq.codegen.output import serialization
+from xslt2xq.dialects.serializer import Format
 from xslt2xq.options import FILES
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import RUNTIME
@@ -45,22 +46,22 @@ class Delivery:
     def text(self, result: x.Expr) -> x.Expr:
         if self._writes_documents:
             return b.fn("string", x.Lookup(b.get(self.files(result), ""), b.expr(1)))
-        chosen = serialization.settings(
-            self._output, self._method, x.VarRef(_RESULT), self._facts, self._marked
-        )
+        chosen = self._format()
         lets = []
-        if offer := self._optimisations.first(hooks.SERIALIZED_TREE, result, chosen, self._stage):
+        if offer := self._optimisations.first(hooks.SERIALIZED_TREE, result, chosen.parameters, self._stage):
             lets, result = [offer[0]], offer[1]
-        text = serialization.serialized(x.VarRef(_RESULT), chosen, self._facts, self._marked)
+        text = self._facts.dialect.serializer.text(x.VarRef(_RESULT), chosen, self._marked)
         return b.flwor([*lets, x.Let(_RESULT, result)], text)
+
+    def _format(self) -> Format:
+        return serialization.format_of(self._output, self._method, x.VarRef(_RESULT), self._facts)
 
     def files(self, result: x.Expr) -> x.Expr:
         if not self._writes_documents:
             return b.mapping({"": x.Array((self.text(result), x.Literal(self.encoding)))})
-        chosen = serialization.settings(
-            self._output, self._method, x.VarRef(_RESULT), self._facts, self._marked
-        )
-        return b.let(_RESULT, result, b.rt("files", _RESULT, chosen))
+        chosen = self._format()
+        write = serialization.writer(chosen.possible, self._facts, self._marked)
+        return b.let(_RESULT, result, b.rt("files", _RESULT, chosen.parameters, write))
 
     def documents(self, result: x.Expr) -> x.Expr:
         files = self.files(result)
@@ -75,19 +76,17 @@ class Delivery:
                 if wanted == "tree"
                 else (self.documents(result), {"method": "adaptive"})
             )
-        marked = not self._facts.dialect.marks_utf16 and self.encoding.upper() == "UTF-16"
-        outer: dict[str, ast.OutputValue] = {"byte-order-mark": True} if marked else {}
-        outer |= {name: self._output[name] for name in ("byte-order-mark",) if name in self._output}
-        parameters = (
-            serialization.parameters(self._output, self._method, self._facts, self._marked)
-            if self._method
-            else None
-        )
-        if parameters and "use-character-maps" not in parameters and not self._writes_documents:
-            return result, serialization.as_options(parameters | outer)
-        return self.text(result), serialization.as_options(
-            {"method": "text", "encoding": self.encoding, **outer}
-        )
+        serializer = self._facts.dialect.serializer
+        mark: dict[str, ast.OutputValue] = {}
+        if self.encoding.upper() == "UTF-16":  # in any other encoding, the mark is part of the text
+            mark = {} if self._facts.dialect.marks_utf16 else {"byte-order-mark": True}
+            mark |= {name: self._output[name] for name in ("byte-order-mark",) if name in self._output}
+        if self._method and not self._marked and not self._writes_documents:
+            parameters = serialization.parameters(self._output, self._method, self._facts)
+            if serializer.can_declare(parameters):
+                return result, serialization.as_options(parameters | mark)
+        body, options = serializer.written(self.text(result), self.encoding)
+        return body, serialization.as_options(options | mark)
 
 
 def _helpers(stage: Translated) -> set[str]:

@@ -8,13 +8,14 @@ from xslt2xq.analysis.shapes import NOTHING_YET, Shape
 from xslt2xq.codegen.expressions import values
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.frame import Frame
+from xslt2xq.dialects.serializer import Format, Settings
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, outputs
 
-UNESCAPED = {"\ufdd0": "<", "\ufdd1": ">", "\ufdd2": "&", "\ufdd3": "\r"}
-"""Unicode keeps these noncharacters for a program's own use; runtime/output.xq has them too."""
+_RESULT, _PARAMETERS = q.generated("result"), q.generated("parameters")
 _MARKUP = {"indent": False, "omit-xml-declaration": False}
 _HTML = {"indent": True, "include-content-type": True, "escape-uri-attributes": True}
 
@@ -29,11 +30,8 @@ def method_of(output: ast.Output, shape: Shape, facts: Facts) -> str | None:
     return None if len(methods) > 1 else next(iter(methods), "xml")
 
 
-def parameters(output: ast.Output, method: str, facts: Facts, marked: bool) -> dict[str, ast.OutputValue]:
-    """With XSLT's defaults spelled out, since those of XQuery engines differ.
-
-    `marked`: the result may hold the noncharacters that stand for unescaped markup.
-    """
+def parameters(output: ast.Output, method: str, facts: Facts) -> dict[str, ast.OutputValue]:
+    """With XSLT's defaults spelled out, since those of XQuery engines differ."""
     defaults = {"xml": _MARKUP, "xhtml": _MARKUP | _HTML, "html": _HTML, "text": {}}.get(
         method, {"indent": False}
     )
@@ -48,11 +46,6 @@ def parameters(output: ast.Output, method: str, facts: Facts, marked: bool) -> d
     for name in ("doctype-system", "doctype-public"):
         if found.get(name) == "":
             del found[name]
-    if not facts.dialect.indents_html and method in ("html", "xhtml"):
-        found["indent"] = False
-    if marked:
-        own = found.get("use-character-maps", {})
-        found["use-character-maps"] = UNESCAPED | dict(own if isinstance(own, Mapping) else {})
     return found
 
 
@@ -88,27 +81,25 @@ def _as_map(found: Mapping[str, ast.OutputValue]) -> x.Expr:
     return b.mapping({name: value(name, given) for name, given in found.items()})
 
 
-def settings(output: ast.Output, method: str | None, result: x.Expr, facts: Facts, marked: bool) -> x.Expr:
-    """The parameters as a map, chosen by the result's first element if need be."""
+def format_of(output: ast.Output, method: str | None, result: x.Expr, facts: Facts) -> Format:
+    """The parameters, chosen by the result's first element if need be."""
     if method:
-        return _as_map(parameters(output, method, facts, marked))
-    xml, html, xhtml = (parameters(output, name, facts, marked) for name in ("xml", "html", "xhtml"))
-    if facts.program.semantics.recovers and {"version", "html-version", "standalone"}.isdisjoint(output):
-        own = {name: value for name, value in xml.items() if name in (*output, "use-character-maps")}
-        return b.rt("xml-or-html", result, _as_map(own))
-    methods = {"xml": xml, "html": html, "xhtml": xml if facts.program.semantics.recovers else xhtml}
-    return b.get(
-        b.mapping({name: _as_map(found) for name, found in methods.items()}), b.rt("default-method", result)
-    )
+        found = parameters(output, method, facts)
+        return Format(_as_map(found), (found,))
+    recovers = facts.program.semantics.recovers
+    xml, html, xhtml = (parameters(output, name, facts) for name in ("xml", "html", "xhtml"))
+    if recovers and {"version", "html-version", "standalone"}.isdisjoint(output):
+        own = {name: value for name, value in xml.items() if name in output}
+        return Format(b.rt("xml-or-html", result, _as_map(own)), (xml, html))
+    methods = {"xml": xml, "html": html, "xhtml": xml if recovers else xhtml}
+    table = b.mapping({name: _as_map(found) for name, found in methods.items()})
+    return Format(b.get(table, b.rt("default-method", result)), tuple(methods.values()))
 
 
-def serialized(result: x.Expr, chosen: x.Expr, facts: Facts, marked: bool) -> x.Expr:
-    utf8 = all(
-        str(output.get("encoding", "utf-8")).lower() == "utf-8" for output in facts.sheet.outputs.values()
-    )
-    text = b.fn("serialize", result, chosen) if utf8 else b.rt("serialize", result, chosen)
-    # Character maps do not reach into CDATA sections.
-    return b.rt("escaped", text) if marked and facts.writes_cdata else text
+def writer(possible: tuple[Settings, ...], facts: Facts, marked: bool) -> x.Expr:
+    """A function from a result and its parameters to its text."""
+    text = facts.dialect.serializer.text(x.VarRef(_RESULT), Format(x.VarRef(_PARAMETERS), possible), marked)
+    return b.function([_RESULT, _PARAMETERS], text)
 
 
 def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
@@ -127,6 +118,12 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
         frame.warn(
             "this query does not return secondary results",
             "compile with --result documents, or use xslt2xq run",
+        )
+    encoding = node.options.get("encoding")
+    if principal and frame.facts.options.result == "output" and encoding and encoding.constant is None:
+        frame.warn(
+            "a query cannot compute the encoding of its own output, which stays that of xsl:output",
+            "use xslt2xq run",
         )
     inside = frame._replace(
         situation=situation._replace(observed=False, captured=False, final=True), escapable=True
@@ -162,18 +159,21 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
         body = b.document(
             b.rt("separated", inside.body(node.body), values.template(given, frame) if given else separator)
         )
-    branches = [
-        (test, _with_computed(merged, method, computed, content, frame))
-        for test, merged, method, computed in chosen
+    found = [
+        _with_computed(merged, method, computed, content, frame) for _, merged, method, computed in chosen
     ]
+    branches = [(test, one.parameters) for (test, *_), one in zip(chosen, found, strict=True)]
     options = b.first_match(branches, frame.error("XTDE1460", "there is no xsl:output of this name"))
+    possible = tuple(settings for one in found for settings in one.possible) or ({"method": "xml"},)
+    # Text anywhere in the stylesheet may end up here, and not all of it is translated yet.
+    write = writer(possible, frame.facts, frame.facts.may_mark_unescaped)
     href = values.template(node.href, frame) if node.href else x.Literal("")
     lets = [x.Let(content, body)]
     if node.format:
         lets.append(
             x.Let(name, values.resolved_name(values.template(node.format, frame), "", "XTDE1460", frame))
         )
-    return b.flwor(lets, values.located(b.rt("result-document", href, content, options), frame))
+    return b.flwor(lets, values.located(b.rt("result-document", href, content, options, write), frame))
 
 
 def _overridden(
@@ -197,19 +197,19 @@ def _overridden(
 
 def _with_computed(
     output: ast.Output, method: str | None, computed: dict[str, x.Expr], content: QName, frame: Frame
-) -> x.Expr:
-    # Text anywhere in the stylesheet may end up here, and not all of it is translated yet.
-    marked = frame.facts.may_mark_unescaped
-    fixed = settings(output, method, x.VarRef(content), frame.facts, marked)
+) -> Format:
+    recovers = frame.facts.program.semantics.recovers
+    fixed, possible = format_of(output, method, x.VarRef(content), frame.facts)
     if "method" in computed:
-        table = b.mapping(
-            {
-                name: settings(dict(output) | {"method": name}, name, x.EMPTY, frame.facts, marked)
-                for name in outputs.METHODS
-            }
-        )
-        fixed = b.rt("by-method", table, computed.pop("method"))
+        names = [name for name in outputs.METHODS if not (recovers and name in ("json", "adaptive"))]
+        methods = {name: parameters({**output, "method": name}, name, frame.facts) for name in names}
+        table = {name: _as_map(found) for name, found in methods.items()} | ({"": fixed} if recovers else {})
+        fixed, possible = b.rt("by-method", b.mapping(table), computed.pop("method")), tuple(methods.values())
     if not computed:
-        return fixed
+        return Format(fixed, possible)
+    helper = "lenient-output-parameters" if recovers else "output-parameters"
     default = frame.site.scope.namespaces.get("", "")
-    return b.rt("output-parameters", fixed, b.mapping(computed), values.namespaces(frame), default)
+    return Format(
+        b.rt(helper, fixed, b.mapping(computed), values.namespaces(frame), default),
+        tuple({**settings, **dict.fromkeys(computed)} for settings in possible),
+    )

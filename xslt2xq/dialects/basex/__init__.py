@@ -5,6 +5,7 @@ from xslt2xq.dialects.basex.avoid_optimiser_faults import avoid_optimiser_faults
 from xslt2xq.dialects.basex.caveats import call_caveat, collation_caveat
 from xslt2xq.dialects.basex.finish_content_first import finish_content_first
 from xslt2xq.dialects.basex.mend_functions import mend_functions
+from xslt2xq.dialects.basex.serialization import BaseXSerializer
 from xslt2xq.dialects.dialect import Dialect
 
 DIALECT = Dialect(
@@ -23,7 +24,6 @@ DIALECT = Dialect(
     keeps_escaped_base_uri=False,
     finds_namespaces_quickly=False,
     node_sharing_option=("db:copynode", "false"),
-    # It indents inline elements too, which shows on the page.
-    indents_html=False,
+    serializer=BaseXSerializer(),
     marks_utf16=False,
 )

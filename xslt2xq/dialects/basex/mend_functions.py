@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from xslt2xq.dialects.basex.serialization import mend_serialize
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, RUNTIME
 from xslt2xq.xquery import build as b
@@ -35,7 +36,7 @@ def _rewrite(node: Any) -> Any:
         regex = b.rt("engine-regex", args[1], args[_FLAGS_AT[name]] if len(args) > _FLAGS_AT[name] else "")
         return replace(node, args=(args[0], regex, *args[2:]))
     if b.is_call(node, "serialize"):
-        return replace(b.rt("plain-serialize", args[0], b.sequence(args[1:])), origin=node.origin)
+        return mend_serialize(node)
     if b.is_call(node, "xml-to-json"):
         options = b.on_map("merge", b.sequence([args[1], _UNINDENTED])) if len(args) > 1 else _UNINDENTED
         return replace(node, args=(args[0], options))
