@@ -16,6 +16,7 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, outputs
 
 _RESULT, _PARAMETERS = q.generated("result"), q.generated("parameters")
+_RAW = ("json", "adaptive")
 _MARKUP = {"indent": False, "omit-xml-declaration": False}
 _HTML = {"indent": True, "include-content-type": True, "escape-uri-attributes": True}
 
@@ -143,7 +144,9 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
     for key, output in formats.items():
         merged, computed = _overridden(output, node, frame)
         method = method_of(merged, frame.facts.shapes.of(node.body, frame.env.focus), frame.facts)
-        as_tree = as_tree and bool(merged.get("build-tree", method not in ("json", "adaptive")))
+        # Where a computed method turns out to want a tree, the serializer makes one.
+        raw = method in _RAW or ("method" in computed and not frame.facts.program.semantics.recovers)
+        as_tree = as_tree and bool(merged.get("build-tree", not raw))
         separator = str(merged.get("item-separator", separator))
         test = (
             b.binary(name, "eq", b.qname(key))
@@ -201,7 +204,7 @@ def _with_computed(
     recovers = frame.facts.program.semantics.recovers
     fixed, possible = format_of(output, method, x.VarRef(content), frame.facts)
     if "method" in computed:
-        names = [name for name in outputs.METHODS if not (recovers and name in ("json", "adaptive"))]
+        names = [name for name in outputs.METHODS if not (recovers and name in _RAW)]
         methods = {name: parameters({**output, "method": name}, name, frame.facts) for name in names}
         table = {name: _as_map(found) for name, found in methods.items()} | ({"": fixed} if recovers else {})
         fixed, possible = b.rt("by-method", b.mapping(table), computed.pop("method")), tuple(methods.values())

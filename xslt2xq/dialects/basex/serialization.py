@@ -132,7 +132,8 @@ def _steps(items: x.VarRef, parameters: QName, method: str, settings: Settings, 
         return text
     if method in ("text", "json"):
         return b.rt(f"encoded-{method}", text, parameters)
-    return b.rt("encoded-markup", text, items, parameters)
+    # The adaptive method never fails, so its nodes are not checked.
+    return b.rt("encoded-markup", text, x.EMPTY if method == "adaptive" else items, parameters)
 
 
 def _writer(method: str, settings: Settings) -> str:
