@@ -103,11 +103,24 @@ declare function rt:lenient-output-parameters($fixed as map(*), $computed as map
 
 (: A result travels in the principal tree as a processing instruction, which has no effect on string values. :)
 declare function rt:result-document($href as xs:string, $content as item()*, $parameters as map(*), $serialize as function(*)) {
-  let $file := [$href, $serialize(rt:principal($content), $parameters), ($parameters?encoding, "UTF-8")[1]]
-  return (
-    rt:carried($content),
-    processing-instruction xslt2xq-result { replace(serialize($file, map { "method": "json" }), ">", "\\u003e") }
-  )
+  rt:carried($content),
+  rt:carrier([$href, $serialize(rt:principal($content), $parameters), ($parameters?encoding, "UTF-8")[1]])
+};
+
+declare function rt:carrier($file as array(*)) as processing-instruction() {
+  processing-instruction xslt2xq-result { replace(serialize($file, map { "method": "json" }), ">", "\\u003e") }
+};
+
+(: The href of exsl:document is relative to the document around it, unless it was written in a variable. :)
+declare function rt:exsl-document($href as xs:string, $content as item()*, $parameters as map(*), $serialize as function(*), $nests as xs:boolean) {
+  let $folder := replace($href, "[^/]+$", "")
+  for $inner in rt:carried($content)
+  let $file := if ($folder) then parse-json($inner) else []
+  return
+    if (array:size($file) = 4 and not(matches($file(1), "^(/|[a-zA-Z][a-zA-Z0-9+.\-]*:|$)"))) then
+      rt:carrier(array:subarray(array:put($file, 1, $folder || $file(1)), 1, if ($nests) then 4 else 3))
+    else $inner,
+  rt:carrier(array { $href, $serialize(rt:principal($content), $parameters), ($parameters?encoding, "UTF-8")[1], "nests"[$nests] })
 };
 
 (: So that a result on its way out comes neither before an attribute nor between two values. :)

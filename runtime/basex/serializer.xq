@@ -12,8 +12,8 @@ declare function rt:serialize-mapped-text($items as item()*, $parameters as map(
 
 (: Sequence normalization (2), which gives the children of the document. :)
 declare function rt:top-nodes($items as item()*, $separator as xs:string?) as node()* {
-  if ($items instance of document-node()) then $items/node()
-  else if ($items instance of element()) then $items
+  if (count($items) = 1 and head($items) instance of document-node()) then $items/node()
+  else if (count($items) = 1 and head($items) instance of element()) then $items
   else
     document {
       for $item at $at in array:flatten($items)

@@ -1,6 +1,6 @@
 """Serialize an unchanged element of the source where it stands; a document node would copy it first.
 
-document { $nodes }   ->   if ($nodes instance of element()) then $nodes else document { $nodes }
+document { $nodes }   ->   if (one element) then $nodes else document { $nodes }
 """
 
 from __future__ import annotations
@@ -21,5 +21,7 @@ def serialize_in_place(result: x.Expr, settings: x.Expr, stage: Translated) -> t
         and isinstance(result, q.Constructor)
     ):
         return None
-    alone = b.instance_of(_NODES, x.NodeTest("element"))
+    # Counted apart, since an optimiser has taken a comment and an element for one element.
+    first = b.instance_of(b.fn("head", _NODES), x.NodeTest("element"))
+    alone = b.all_of([b.binary(b.fn("count", _NODES), "=", 1), first])
     return x.Let(_NODES, result.content), x.If(alone, x.VarRef(_NODES), b.document(x.VarRef(_NODES)))

@@ -19,6 +19,7 @@ OUTPUT = "http://www.w3.org/2010/xslt-xquery-serialization"
 XHTML = "http://www.w3.org/1999/xhtml"
 RUNTIME = "urn:xslt2xq:runtime"
 EXSL = "http://exslt.org/common"
+SAXON6 = "http://icl.com/saxon"
 FUNC = "http://exslt.org/functions"
 
 RESERVED = frozenset({XSL, XML, XS, _XSI, FN, MAP, ARRAY, MATH, ERR})

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 
 from xslt2xq.diagnostics import XsltError, did_you_mean
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import EXSL, FUNC, QName, is_ncname
+from xslt2xq.xpath.names import EXSL, FUNC, SAXON6, QName, is_ncname
 from xslt2xq.xslt import ast, vocabulary
 from xslt2xq.xslt.elements import (
     BOOLEANS,
@@ -123,7 +123,8 @@ class InstructionParser:
         element.validate()
         if element.xsl in vocabulary.UNSUPPORTED:
             raise element.site.error(None, vocabulary.UNSUPPORTED[element.xsl or ""])
-        method = {EXSL: "result-document", FUNC: "function-result"}.get(element.name.uri, element.name.local)
+        extensions = {EXSL: "result-document", SAXON6: "result-document", FUNC: "function-result"}
+        method = extensions.get(element.name.uri, element.name.local)
         instruction: ast.Instruction = getattr(self, "_" + method.replace("-", "_"))(element)
         return instruction
 

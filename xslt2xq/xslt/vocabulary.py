@@ -6,7 +6,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from xslt2xq.xpath.names import EXSL, FUNC, XSL
+from xslt2xq.xpath.names import EXSL, FUNC, SAXON6, XSL
 
 STANDARD_ATTRIBUTES = frozenset(
     """default-collation default-mode default-validation exclude-result-prefixes expand-text
@@ -162,6 +162,8 @@ def _read(uri: str, table: str) -> dict[str, ElementSpec]:
 
 
 ELEMENTS = _read(XSL, _XSLT) | _read(FUNC, _FUNC) | _read(EXSL, _EXSL)
+# libxslt has this older name too, and DocBook places its chunks by whether it is available.
+ELEMENTS |= _read(SAXON6, _EXSL.replace("document", "output", 1))
 _INSTRUCTIONS = "|".join(
     name.rpartition("}")[2] for name, spec in ELEMENTS.items() if spec.instruction and XSL in name
 )

@@ -32,6 +32,8 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
         and frame.facts.options.result != "tree"
         and (frame.situation.final or frame.semantics.fragments)
     )
+    if node.unescaped and frame.escapable and serialized and _may_be_mapped(value, frame):
+        frame.warn("a character map applies to this text too, though its escaping is disabled")
     plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&\r")
     if (
         node.unescaped
@@ -47,6 +49,13 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
             frame.translator.reporter.warn(frame.facts.sheet.site.warning(message))
         value = b.rt("unescaped", value)
     return b.text(values.located(value, frame))
+
+
+def _may_be_mapped(value: x.Expr, frame: Frame) -> bool:
+    mapped = {character for one in frame.facts.sheet.character_maps.values() for character in one} - set(
+        "<>&\r"
+    )
+    return not mapped.isdisjoint(value.value) if isinstance(value, x.Literal) else bool(mapped)
 
 
 def _writes_plain_text(translator: Translator) -> bool:

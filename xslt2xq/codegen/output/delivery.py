@@ -18,6 +18,7 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
 
 _RESULT = q.generated("result")
+_CARRIERS = ("result-document", "exsl-document")
 
 
 def result_shape(facts: Facts) -> Shape:
@@ -36,8 +37,8 @@ class Delivery:
         units = facts.flow.focus if ast.ResultDocument in facts.program.scopes.instructions else ()
         documents = [n for unit in units for n in traversal.walk(unit) if isinstance(n, ast.ResultDocument)]
         helpers = _helpers(stage) if documents or facts.may_mark_unescaped else set()
-        self._writes_documents = not helpers.isdisjoint({"result-document", "claim-principal"})
-        self._marked = facts.may_mark_unescaped and not helpers.isdisjoint({"unescaped", "result-document"})
+        self._writes_documents = not helpers.isdisjoint({*_CARRIERS, "claim-principal"})
+        self._marked = facts.may_mark_unescaped and not helpers.isdisjoint({*_CARRIERS, "unescaped"})
         self.encoding = str((_principal_output(documents, facts) or self._output).get("encoding", "UTF-8"))
 
     def tree(self, result: x.Expr) -> x.Expr:

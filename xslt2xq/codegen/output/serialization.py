@@ -176,7 +176,11 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
         lets.append(
             x.Let(name, values.resolved_name(values.template(node.format, frame), "", "XTDE1460", frame))
         )
-    return b.flwor(lets, values.located(b.rt("result-document", href, content, options, write), frame))
+    if node.site.tag.endswith("result-document"):
+        call = b.rt("result-document", href, content, options, write)
+    else:
+        call = b.rt("exsl-document", href, content, options, write, not situation.captured)
+    return b.flwor(lets, values.located(call, frame))
 
 
 def _overridden(

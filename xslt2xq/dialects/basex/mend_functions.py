@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from xslt2xq.dialects.basex.serialization import mend_serialize
+from xslt2xq.dialects.basex.serialization import mend_serialize, mend_serialize_function
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, RUNTIME
 from xslt2xq.xquery import build as b
@@ -24,6 +24,8 @@ def mend_functions(module: q.Module) -> q.Module:
 
 def _rewrite(node: Any) -> Any:
     node = x.map_children(node, _rewrite)
+    if mended := mend_serialize_function(node):
+        return mended
     if not isinstance(node, x.Call) or node.name.uri not in (FN, RUNTIME) or x.PLACEHOLDER in node.args:
         return node
     name, args = node.name.local, node.args

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from xslt2xq.dialects.serializer import Format, Serializer, Settings, Value, is_unicode
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import RUNTIME, QName
+from xslt2xq.xpath.names import FN, RUNTIME, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
@@ -53,6 +53,17 @@ def mend_serialize(call: x.Call) -> x.Expr:
         return replace(call, args=(items, x.Map(written.entries + added)))
     parameters = replace(b.rt("serialize-parameters", given), origin=call.origin)
     return b.let(_ITEMS, items, _own_serializer(x.VarRef(_ITEMS), Format(parameters, possible), False))
+
+
+def mend_serialize_function(node: object) -> x.Expr | None:
+    """fn:serialize as a function item: named, or partly applied."""
+    if isinstance(node, x.FunctionRef) and node.name == QName(FN, "serialize"):
+        node = x.Call(node.name, (x.PLACEHOLDER,) * node.arity)
+    if not (isinstance(node, x.Call) and b.is_call(node, "serialize") and x.PLACEHOLDER in node.args):
+        return None
+    named = list(zip((q.generated("to-serialize"), q.generated("serialize-with")), node.args, strict=False))
+    call = replace(node, args=tuple(x.VarRef(name) if arg == x.PLACEHOLDER else arg for name, arg in named))
+    return b.function((name for name, arg in named if arg == x.PLACEHOLDER), mend_serialize(call))
 
 
 def _possible(parameters: x.Expr) -> tuple[Settings, ...]:
