@@ -23,46 +23,35 @@ declare function rt:link($uri as xs:string) as xs:string {
   replace(replace($uri, "^\s+", ""), " ", "%20")
 };
 
-(: disable-output-escaping: a mark stands for the character until the result is text. It is three noncharacters, so that one alone is still data. :)
+(: disable-output-escaping: four noncharacters stand in until a character map writes the markup. :)
 declare function rt:unescaped($text as xs:string) as xs:string {
-  $text
-    => replace("<", "&#xFDE7;&#xFDD0;&#xFDE3;") => replace(">", "&#xFDE7;&#xFDD1;&#xFDE3;")
-    => replace("&amp;", "&#xFDE7;&#xFDD2;&#xFDE3;") => replace("&#13;", "&#xFDE7;&#xFDD3;&#xFDE3;")
+  translate($text, "<>&amp;&#13;", "&#xFDD0;&#xFDD1;&#xFDD2;&#xFDD3;")
 };
 
 declare function rt:escaped($text as xs:string) as xs:string {
-  if (contains($text, "&#xFDE7;")) then
-    $text
-      => replace("&#xFDE7;&#xFDD0;&#xFDE3;", "<") => replace("&#xFDE7;&#xFDD1;&#xFDE3;", ">")
-      => replace("&#xFDE7;&#xFDD2;&#xFDE3;", "&amp;") => replace("&#xFDE7;&#xFDD3;&#xFDE3;", "&#13;")
-  else $text
+  translate($text, "&#xFDD0;&#xFDD1;&#xFDD2;&#xFDD3;", "<>&amp;&#13;")
 };
 
-(: A character map takes the marks through an encoding that lacks them.
-   The serializer is not told of standalone, since it would then refuse unescaped markup beside the root. :)
 declare function rt:serialize-marked($result as item()*, $parameters as map(*)) as xs:string {
-  let $standalone := $parameters?standalone[not($parameters?omit-xml-declaration) and $parameters?method = ("xml", "xhtml")]
-  let $given := if (exists($standalone)) then map:remove($parameters, "standalone") else $parameters
-  let $references := map {
-    "&#xFDE7;": "&amp;#xfde7;", "&#xFDE3;": "&amp;#xfde3;",
-    "&#xFDD0;": "&amp;#xfdd0;", "&#xFDD1;": "&amp;#xfdd1;", "&#xFDD2;": "&amp;#xfdd2;", "&#xFDD3;": "&amp;#xfdd3;"
-  }
-  let $text :=
-    if (starts-with(upper-case(($given?encoding, "UTF-8")[1]), "UTF")) then rt:escaped(serialize($result, $given))
-    else
-      serialize($result, map:put($given, "use-character-maps", map:merge(($given?use-character-maps, $references), map { "duplicates": "use-first" })))
-        => replace("&amp;#xfde7;&amp;#xfdd0;&amp;#xfde3;", "<") => replace("&amp;#xfde7;&amp;#xfdd1;&amp;#xfde3;", ">")
-        => replace("&amp;#xfde7;&amp;#xfdd3;&amp;#xfde3;", "&#13;") => replace("&amp;#xfde7;&amp;#xfdd2;&amp;#xfde3;", "&amp;")
-  return
-    if (empty($standalone)) then $text
-    else concat(substring-before($text, "?>"), ' standalone="', if ($standalone) then "yes" else "no", '"?>', substring-after($text, "?>"))
+  let $marks := map { "&#xFDD0;": "<", "&#xFDD1;": ">", "&#xFDD2;": "&amp;", "&#xFDD3;": "&#13;" }
+  let $characters := map:merge(($parameters?use-character-maps, $marks), map { "duplicates": "use-first" })
+  return serialize($result, map:put($parameters, "use-character-maps", $characters))
+};
+
+(: A serializer that is told of standalone refuses unescaped markup beside the root. :)
+declare function rt:serialize-marked-standalone($result as item()*, $parameters as map(*)) as xs:string {
+  if (empty($parameters?standalone) or $parameters?omit-xml-declaration or not($parameters?method = ("xml", "xhtml"))) then
+    rt:serialize-marked($result, $parameters)
+  else
+    let $text := rt:serialize-marked($result, map:remove($parameters, "standalone"))
+    return concat(substring-before($text, "?>"), ' standalone="', if ($parameters?standalone) then "yes" else "no", '"?>', substring-after($text, "?>"))
 };
 
 (: From XSLT 2.0 on, escaping cannot be disabled in a temporary tree. :)
 declare function rt:escaped-tree($items as item()*) as item()* {
   for $item in $items
   return
-    if (not($item instance of node() and contains(string($item), "&#xFDE7;"))) then $item
+    if (not($item instance of node() and matches(string($item), "[&#xFDD0;-&#xFDD3;]"))) then $item
     else
       typeswitch ($item)
         case text() return text { rt:escaped($item) }

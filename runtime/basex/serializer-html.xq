@@ -32,7 +32,7 @@ declare function rt:html-rules($parameters as map(*)) as map(*) {
     else map:merge((
       map {
         "xhtml": $xhtml, "five": $five, "indent": $parameters?indent = true(),
-        "void": $void, "is-void": $set($void), "blocks": $blocks, "is-block": $set($blocks),
+        "is-void": $set($void), "blocks": $blocks, "is-block": $set($blocks),
         "namespaces": (""[$five or not($xhtml)], "http://www.w3.org/1999/xhtml"[$five or $xhtml]),
         "unprefixed": ("http://www.w3.org/1999/xhtml", "http://www.w3.org/2000/svg", "http://www.w3.org/1998/Math/MathML")[$five],
         "escape": if ($xhtml) then rt:xml-text#1 else function($text) { rt:html-characters(rt:xml-text($text), $five) },
@@ -129,39 +129,42 @@ declare function rt:html-children($element as element(), $kind as xs:string, $ch
     else string-join($parts)
 };
 
-(: Ordinary content is written by the engine as XML and then touched up, several times faster. Empty for any other. :)
+(: The engine writes ordinary content rightly, and several times faster. Empty for any other. :)
 declare function rt:html-shortcut($element as element(), $rules as map(*)) as xs:string? {
-  let $xml := serialize($element, map { "method": "xml", "indent": false(), "omit-xml-declaration": true() })
+  let $name := name($element)
+  let $options := map {
+    "method": $rules?method, "html-version": if ($rules?five and not($rules?xhtml)) then "5.0" else "4.0",
+    "indent": false(), "escape-uri-attributes": false(), "include-content-type": false(), "omit-xml-declaration": true()
+  }
+  let $written := if (contains($name, ":")) then "" else try { substring-after(serialize($element, $options), "<" || $name) } catch * { "" }
   return
-    if (contains(name($element), ":") or rt:is-unusual-html(substring-after($xml, ">"), in-scope-prefixes($element), $rules)) then ()
+    if (not(ends-with($written, "</" || $name || ">")) or rt:is-unusual-html(substring-after($written, ">"), in-scope-prefixes($element), $rules)) then ()
     else
-      let $block := "</?(?:" || $rules?blocks || ")"
-      (: The flag j allows Java's look-ahead. :)
-      let $lines := if ($rules?indent) then replace($xml, $block || "(?:/| [^>]*)?>(?=" || $block || "[ />])", "$0&#10;", "ij") else $xml
-      (: The engine escapes every carriage return, which leaves it free to mark the end of a void element. :)
-      let $inner := substring-after(substring($lines, 1, string-length($lines) - string-length(name($element)) - 3), ">")
-      let $inner := rt:replace-if($inner, "/>", "<((?:" || $rules?void || ")(?: [^>]*)?)/>", "<$1&#13;")
-      let $inner := rt:replace-if($inner, "/>", "<([^ />&#13;]+)( [^>&#13;]*)?/>", "<$1$2></$1>")
-      let $inner := rt:replace-if($inner, "&#13;", "&#13;", rt:void-end($rules))
-      let $inner := rt:replace-if($inner, "&amp;quot;", "&amp;quot;", "&amp;#34;")
-      return if ($rules?xhtml) then $inner else rt:replace-if($inner, "&#xA0;", "&#xA0;", "&amp;nbsp;")
+      let $lines := if ($rules?indent) then rt:break-lines(concat("<", $name, $written), $rules?blocks) else $written
+      let $inner := substring-after(substring($lines, 1, string-length($lines) - string-length($name) - 3), ">")
+      let $quoted := if (contains($inner, "&amp;quot;")) then replace($inner, "&amp;quot;", "&amp;#34;") else $inner
+      return if ($rules?xhtml and $rules?five) then replace($quoted, " />", "/>") else $quoted
 };
 
-(: contains() is far cheaper than a regular expression. :)
-declare function rt:replace-if($text as xs:string, $sign as xs:string, $pattern as xs:string, $replacement as xs:string) as xs:string {
-  if (contains($text, $sign)) then replace($text, $pattern, $replacement, "i") else $text
+(: After a tag of a block that another follows, but not inside an empty element. The flag j allows Java's look-ahead. :)
+declare function rt:break-lines($html as xs:string, $blocks as xs:string) as xs:string {
+  replace($html, concat("<(?:/(?:", $blocks, ")>|(", $blocks, ")(?: [^>]*)?>(?!</\1>))(?=</?(?:", $blocks, ")[ >])"), "$0&#10;", "ij")
 };
 
-(: Whether this XML may hold anything that the shortcut would get wrong. :)
-declare function rt:is-unusual-html($xml as xs:string, $prefixes as xs:string*, $rules as map(*)) as xs:boolean {
-  (some $sign in ("<!", "<?", "xmlns", "xml:space", "&amp;#", "&amp;amp;{", $prefixes[.] ! concat("<", ., ":")) satisfies contains($xml, $sign))
-  or $rules?mapped and (some $text in ('<>&amp;"', $xml) satisfies matches($text, "[" || $rules?mapped || "]"))
-  or matches($xml, "<((script|style|pre|textarea|title|head)[ />]|/(" || $rules?void || ")>)", "i")
-  or contains($xml, '="') and (
-    matches($xml, ' ([a-z]+)="\1"', "i")
-    or contains($xml, "&amp;lt;") and matches($xml, '="[^"]*&amp;lt;')
-    or matches($xml, '="[ !#-~]*[^ -~]') and matches($xml, " (" || string-join(map:keys(rt:uri-attributes()), "|") || ')="[ !#-~]*[^ -~]', "i")
+(: Whether the engine may have got this content wrong. contains() is far cheaper than a regular expression. :)
+declare function rt:is-unusual-html($html as xs:string, $prefixes as xs:string*, $rules as map(*)) as xs:boolean {
+  let $signs := (
+    "xmlns", "&amp;#", "<?", "</head>", "</HEAD>", "</br>", "</BR>", "</command>", "xml:space"[$rules?indent],
+    ("</keygen>", "</source>", "</track>", "</wbr>")[$rules?five], $prefixes[. and . ne "xml"] ! concat("<", ., ":")
   )
+  return
+    (some $sign in $signs satisfies contains($html, $sign))
+    or $rules?mapped and (some $text in ('<>&amp;"&#xA0;', $html) satisfies matches($text, "[" || $rules?mapped || "]"))
+    or ($rules?indent or contains($html, "&amp;quot;") or $rules?xhtml and $rules?five)
+      and matches($html, "<(?:(?:pre|script|style|textarea|title)[ >]|!--(?![^<>&amp;]*-->))", "ij")
+    or $rules?escape-uri-attributes = true() and matches($html, '="[ !#-~]*+[^"]', "j")
+      and matches($html, " (" || string-join(map:keys(rt:uri-attributes()), "|") || ')="[ !#-~]*[^ -~]', "i")
+    or $rules?escape-uri-attributes = true() and contains($html, "&amp;nbsp;") and matches($html, '="[^"]*&amp;nbsp;')
 };
 
 (: A browser reads the encoding from a head in either namespace, whatever the version. :)
@@ -191,12 +194,12 @@ declare function rt:html-attribute($attribute as attribute(), $kind as xs:string
   let $value := string($attribute)
   let $escape :=
     if ($rules?xhtml) then rt:xml-attribute-value#1
-    else if ($rules?raw) then string#1
     else function($text) { rt:html-characters(rt:html-attribute-value($text), $rules?five) }
   return
     if (not($rules?xhtml) and lower-case($name) eq lower-case($value) and rt:is-boolean-attribute($kind, lower-case($name))) then " " || $name
     else if (($rules?changes or matches($value, "[^ -~]")) and $rules?escape-uri-attributes = true() and rt:is-uri-attribute($kind, lower-case($name))) then
       rt:quoted-attribute($name, $escape(escape-html-uri(normalize-unicode($value))))
+    else if ($rules?raw) then concat(" ", $name, '="', $value, '"')
     else rt:quoted-attribute($name, rt:mapped($value, $rules, $escape))
 };
 

@@ -70,3 +70,21 @@ declare function rt:with-byte-order-mark($text as xs:string, $parameters as map(
     "&#xFEFF;" || $text
   else $text
 };
+
+(: disable-output-escaping: a mark stands for the character until the result is text. It is three noncharacters, so that one alone is still data. :)
+declare function rt:unescaped($text as xs:string) as xs:string {
+  rt:swap(rt:swap(rt:swap(rt:swap($text,
+    "<", "&#xFDE7;&#xFDD0;&#xFDE3;"), ">", "&#xFDE7;&#xFDD1;&#xFDE3;"), "&amp;", "&#xFDE7;&#xFDD2;&#xFDE3;"), "&#13;", "&#xFDE7;&#xFDD3;&#xFDE3;")
+};
+
+declare function rt:escaped($text as xs:string) as xs:string {
+  if (contains($text, "&#xFDE7;")) then
+    rt:swap(rt:swap(rt:swap(rt:swap($text,
+      "&#xFDE7;&#xFDD0;&#xFDE3;", "<"), "&#xFDE7;&#xFDD1;&#xFDE3;", ">"), "&#xFDE7;&#xFDD2;&#xFDE3;", "&amp;"), "&#xFDE7;&#xFDD3;&#xFDE3;", "&#13;")
+  else $text
+};
+
+(: contains() is far cheaper than a regular expression. :)
+declare function rt:swap($text as xs:string, $old as xs:string, $new as xs:string) as xs:string {
+  if (contains($text, $old)) then replace($text, $old, $new, "q") else $text
+};

@@ -84,18 +84,6 @@ CASES = {
         "<script><&\r</script>",
         "US-ASCII",
     ),
-    "noncharacters": (
-        BARE,
-        f"<o>{RAW}&#xFDD0;&#xFDD1;&#xFDD2;&#xFDD3;&#xFDE3;&#xFDE7;</o>",
-        "<o><&\r\ufdd0\ufdd1\ufdd2\ufdd3\ufde3\ufde7</o>",
-        "UTF-8",
-    ),
-    "noncharacters as references": (
-        f'{BARE} encoding="US-ASCII"',
-        f"<o>&#xFDD0;{RAW}</o>",
-        "<o>&#xfdd0;<&\r</o>",
-        "US-ASCII",
-    ),
     "unescaped doctype and standalone": (
         'method="xml" standalone="no"',
         '<xsl:text disable-output-escaping="yes">&lt;!DOCTYPE o&gt;</xsl:text><o/>',
@@ -133,6 +121,16 @@ def test_a_library(session, tmp_path, attributes, body, expected, encoding):
 @pytest.mark.parametrize("attributes", [BARE, 'method="html" indent="no"'])
 def test_utf16_has_one_mark(written, attributes):
     assert written(stylesheet(f'{attributes} encoding="UTF-16"', "<o>é</o>")).decode("utf-16") == "<o>é</o>"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "expected"), [("UTF-8", "\ufdd0\ufde7"), ("US-ASCII", "&#xfdd0;&#xfde7;")]
+)
+def test_basex_tells_noncharacters_from_marks(session, encoding, expected):
+    sheet = stylesheet(f'{BARE} encoding="{encoding}"', f"<o>&#xFDD0;&#xFDE7;{RAW}</o>")
+    query = xslt2xq.compile_string(sheet, target="basex")
+    assert session.query(query.text, context="<doc/>").text == f"<o>{expected}<&\r</o>"
+    assert not query.warnings
 
 
 def test_a_doctype_has_the_prefix_of_the_root(written):
@@ -211,6 +209,7 @@ def test_a_query_links_only_what_its_output_needs(attributes, linked, absent):
     ("attributes", "body", "message"),
     [
         ('use-character-maps="m"', '<xsl:text disable-output-escaping="yes">,</xsl:text>', "character map"),
+        ("", RAW, "U+FDD0"),
         ("", '<xsl:result-document encoding="{/*/@e}"/>', "encoding of its own output"),
     ],
 )

@@ -247,19 +247,29 @@ def _content(chance, depth, rarity):
         name = pick(["p", "DIV", "li", "b", "a", "input", "br", "hr", "img"], ["pre", "script", "style"])
         attribute = pick(
             ["", "", ' title="é&quot;/&gt;"', ' href="a&amp;b"'],
-            [' href="é"', ' checked="checked"', ' k="&lt;"', ' k="&amp;{"', ' k="&#10;"', ' xmlns="u"'],
+            [
+                ' href="é"',
+                ' href="&#xA0;"',
+                ' checked="checked"',
+                ' k="&lt;"',
+                ' k="&amp;{"',
+                ' k="&#10;"',
+                ' xmlns="u"',
+            ],
         )
-        empty = name in ("input", "br", "hr", "img") and chance.random() > rarity
+        empty = name in ("input", "hr", "img") or (name == "br" and chance.random() > rarity)
         return f"<{name}{attribute}>{'' if empty else _content(chance, depth - 1, rarity)}</{name}>"
 
     return "".join(node() for _ in range(chance.randrange(5)))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(80))
 def test_the_shortcut_for_ordinary_content_changes_nothing(ours, agree, seed):
     chance = random.Random(seed)
-    method = chance.choice(['"html", "version": "4.0"', '"html", "html-version": 5', '"xhtml"'])
-    namespace = XHTML if "xhtml" in method else ""
+    method = chance.choice(
+        ['"html", "version": "4.0"', '"html", "html-version": 5', '"xhtml"', '"xhtml", "html-version": 5']
+    )
+    namespace = XHTML if "xhtml" in method or ("5" in method and chance.random() < 0.5) else ""
     page = parsed(f"<body {namespace}>{_content(chance, 4, chance.choice([0, 0.02, 0.1]))}</body>")
     agree("html", page, f'"method": {method}')
     indented = f'"method": {method}, "indent": true()'

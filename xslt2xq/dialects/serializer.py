@@ -21,12 +21,12 @@ class Format(NamedTuple):
     """All that it can turn out to be."""
 
 
-def is_unicode(settings: Settings) -> bool:
-    """Whether the encoding surely has every character."""
-    return str(settings.get("encoding", "UTF-8")).upper().startswith("UTF")
-
-
 class Serializer:
+    unescaped_caveat: str | None = (
+        "where escaping is disabled, U+FDD0 to U+FDD3 anywhere in the result are written as <, >, & and CR"
+    )
+    """A character map cannot tell a mark from data, and a search of the text would slow every query."""
+
     def can_declare(self, settings: Settings) -> bool:
         """Whether options in the prolog are enough for the result to be written rightly."""
         return "use-character-maps" not in settings
@@ -35,9 +35,11 @@ class Serializer:
         """The items as a string. `marked`: they may hold the marks that stand for unescaped markup."""
         if not marked:
             return b.fn("serialize", items, format.parameters)
-        if all(is_unicode(settings) and "standalone" not in settings for settings in format.possible):
-            return b.rt("escaped", b.fn("serialize", items, format.parameters))
-        return b.rt("serialize-marked", items, format.parameters)
+        names = {name for settings in format.possible for name in settings}
+        helper = "serialize-marked-standalone" if "standalone" in names else "serialize-marked"
+        text = b.rt(helper, items, format.parameters)
+        # Character maps do not reach into CDATA sections.
+        return b.rt("escaped", text) if "cdata-section-elements" in names else text
 
     def written(self, text: x.Expr, encoding: str) -> tuple[x.Expr, dict[str, Value]]:
         """The body and the options of a main module that writes this string as it is."""

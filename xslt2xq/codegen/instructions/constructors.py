@@ -47,6 +47,8 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
                 "in an element that cdata-section-elements names, unescaped text stays in the CDATA section"
             )
             frame.translator.reporter.warn(frame.facts.sheet.site.warning(message))
+        if caveat := frame.facts.dialect.serializer.unescaped_caveat:
+            frame.translator.reporter.warn(frame.facts.sheet.site.warning(caveat))
         value = b.rt("unescaped", value)
     return b.text(values.located(value, frame))
 

@@ -6,7 +6,7 @@ import codecs
 import re
 from dataclasses import replace
 
-from xslt2xq.dialects.serializer import Format, Serializer, Settings, Value, is_unicode
+from xslt2xq.dialects.serializer import Format, Serializer, Settings, Value
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, RUNTIME, QName
 from xslt2xq.xquery import build as b
@@ -21,6 +21,8 @@ _ITEMS, _PARAMETERS = q.generated("serialized"), q.generated("serialization")
 
 
 class BaseXSerializer(Serializer):
+    unescaped_caveat = None
+
     def can_declare(self, settings: Settings) -> bool:
         if _changes_characters(settings) or not _is_written_well(str(settings.get("encoding", "UTF-8"))):
             return False
@@ -28,12 +30,13 @@ class BaseXSerializer(Serializer):
         return settings["method"] == "text" or (
             settings["method"] == "xml"
             and "doctype-system" not in settings
-            and (is_unicode(settings) or "cdata-section-elements" not in settings)
+            and (_is_unicode(settings) or "cdata-section-elements" not in settings)
         )
 
     def text(self, items: x.VarRef, format: Format, marked: bool) -> x.Expr:
         if isinstance(format.parameters, x.Map) and all(map(_is_plain, format.possible)):
-            return super().text(items, format, marked)
+            text = super().text(items, format, False)
+            return b.rt("escaped", text) if marked else text
         return _own_serializer(items, format, marked)
 
     def written(self, text: x.Expr, encoding: str) -> tuple[x.Expr, dict[str, Value]]:
@@ -93,6 +96,11 @@ def _is_plain(settings: Settings) -> bool:
     )
 
 
+def _is_unicode(settings: Settings) -> bool:
+    """Whether the encoding surely has every character."""
+    return str(settings.get("encoding", "UTF-8")).upper().startswith("UTF")
+
+
 def _is_written_well(encoding: str) -> bool:
     return bool(_WRITTEN_WELL.fullmatch(codecs.lookup(encoding).name))
 
@@ -139,7 +147,7 @@ def _steps(items: x.VarRef, parameters: QName, method: str, settings: Settings, 
         text = b.rt(_writer(method, settings), items, parameters)
     if marked:
         text = b.rt("escaped", text)
-    if is_unicode(settings):
+    if _is_unicode(settings):
         return text
     if method in ("text", "json"):
         return b.rt(f"encoded-{method}", text, parameters)
