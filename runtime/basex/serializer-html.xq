@@ -146,9 +146,10 @@ declare function rt:html-shortcut($element as element(), $rules as map(*)) as xs
       return if ($rules?xhtml and $rules?five) then replace($quoted, " />", "/>") else $quoted
 };
 
-(: After a tag of a block that another follows, but not inside an empty element. The flag j allows Java's look-ahead. :)
+(: After a tag of a block that another follows, but not inside an empty element. The flag j allows Java's look-ahead,
+   which also passes over the commonest other tags at once. :)
 declare function rt:break-lines($html as xs:string, $blocks as xs:string) as xs:string {
-  replace($html, concat("<(?:/(?:", $blocks, ")>|(", $blocks, ")(?: [^>]*)?>(?!</\1>))(?=</?(?:", $blocks, ")[ >])"), "$0&#10;", "ij")
+  replace($html, concat("(?i)<(?!/?(?:td|a|span)[ >])(?:/(?:", $blocks, ")>|(", $blocks, ")(?: [^>]*)?>(?!</\1>))(?=</?(?:", $blocks, ")[ >])"), "$0&#10;", "j")
 };
 
 (: Whether the engine may have got this content wrong. contains() is far cheaper than a regular expression. :)
@@ -161,7 +162,7 @@ declare function rt:is-unusual-html($html as xs:string, $prefixes as xs:string*,
     (some $sign in $signs satisfies contains($html, $sign))
     or $rules?mapped and (some $text in ('<>&amp;"&#xA0;', $html) satisfies matches($text, "[" || $rules?mapped || "]"))
     or ($rules?indent or contains($html, "&amp;quot;") or $rules?xhtml and $rules?five)
-      and matches($html, "<(?:(?:pre|script|style|textarea|title)[ >]|!--(?![^<>&amp;]*-->))", "ij")
+      and matches($html, "(?i)<(?!/|td)(?:(?:pre|script|style|textarea|title)[ >]|!--(?![^<>&amp;]*-->))", "j")
     or $rules?escape-uri-attributes = true() and matches($html, '="[ !#-~]*+[^"]', "j")
       and matches($html, " (" || string-join(map:keys(rt:uri-attributes()), "|") || ')="[ !#-~]*[^ -~]', "i")
     or $rules?escape-uri-attributes = true() and contains($html, "&amp;nbsp;") and matches($html, '="[^"]*&amp;nbsp;')
