@@ -39,7 +39,7 @@ def test_the_place_of_a_caught_error_is_not_known():
 def test_unescaped_text_cannot_leave_a_cdata_section():
     [message, _] = warnings(UNESCAPED, '<xsl:output cdata-section-elements="a"/>')
     assert "CDATA" in message
-    assert warnings(UNESCAPED) == []
+    assert len(warnings(UNESCAPED)) == 1
 
 
 def test_a_computed_parameter_document_is_refused():
