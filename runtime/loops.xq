@@ -89,27 +89,3 @@ declare function rt:iterate-from($position as xs:integer, $items as array(*), $p
       if ($next instance of map(*)) then rt:iterate-from($position + 1, $items, $next, $round, $completion, $done)
       else $done?*
 };
-
-(: Both engines build a wrong tree if a repeated group keeps a capture from an earlier round; replace() is right. :)
-declare function rt:analyze-string($text as xs:string?, $regex as xs:string, $flags as xs:string) as element()* {
-  let $bare := replace($regex, "\\.|\[(\\.|[^\]\\])*\]|\s", "", "s")
-  let $groups := string-length(replace($bare, "\(\?|[^(]", ""))
-  return
-    if ($groups = 0 or not(matches($bare, "\)[*+{]")) or contains($flags, "q") or matches($text, "[&#xFDD5;&#xFDD6;]")) then
-      analyze-string($text, $regex, $flags)/*
-    else
-      let $marked := replace($text, $regex, "&#xFDD5;" || string-join((0 to $groups) ! ("$" || .), "&#xFDD6;") || "&#xFDD5;", $flags)
-      for $part at $at in tokenize($marked, "&#xFDD5;")
-      let $captured := tokenize($part, "&#xFDD6;")
-      where $part
-      return
-        if ($at mod 2 = 1) then <non-match>{ $part }</non-match>
-        else <match>{ (1 to $groups) ! (let $n := . return attribute { "group" || $n } { $captured[$n + 1] }), $captured[1] }</match>
-};
-
-declare function rt:regex-group($part as element()?, $number as xs:integer) as xs:string {
-  string(
-    if ($number = 0) then $part/self::*:match
-    else ($part/@*[name() = "group" || $number], $part//*:group[@nr = $number])[last()]
-  )
-};

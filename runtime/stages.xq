@@ -9,12 +9,26 @@ declare function rt:as-document($source as node()?) as document-node()? {
 (: The parameters, then each global in turn. One that fails is left out, and fails again where it is used. :)
 declare function rt:globals($start as map(*), $params as map(*), $definitions as array(*)*) as map(*) {
   let $given := map:for-each($params, function($name, $value) {
-    let $text := if ($name instance of xs:QName) then rt:clark($name) else string($name)
-    return map:entry("$" || replace(replace($text, "^Q?\{\}", ""), "^\{", "Q{"), $value)
+    map:entry("$" || rt:parameter-name($name), $value)
   })
   return fold-left($definitions, map:merge(($start, $given)), function($globals, $definition) {
     try { map:put($globals, $definition(1), $definition(2)($globals)) } catch * { $globals }
   })
+};
+
+declare function rt:parameter-name($key as xs:anyAtomicType) as xs:string {
+  replace(replace(if ($key instance of xs:QName) then rt:clark($key) else string($key), "^Q?\{\}", ""), "^\{", "Q{")
+};
+
+(: The parameters, after a warning for each that the stylesheet does not declare. :)
+declare function rt:checked-params($params as map(*), $declared as xs:string*) as map(*) {
+  let $unknown := (map:keys($params) ! rt:parameter-name(.))[not(. = $declared)]
+  return if (exists($unknown ! rt:message("warning: the stylesheet has no parameter named " || .))) then map {} else $params
+};
+
+(: The base URI of a source that is only a part of a document, which its copy will lack. :)
+declare function rt:base-of-part($source as node()?) as xs:string? {
+  $source[not(. instance of document-node())] ! (.., .)[1] ! base-uri(.) ! string()
 };
 
 (: The default of an external variable whose real default is worked out later. :)

@@ -17,6 +17,7 @@ from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.globals import place_globals
 from xslt2xq.codegen.indexes.other_trees import choose_tree_indexes
 from xslt2xq.codegen.optimisations import Optimisation, Optimisations
+from xslt2xq.codegen.remember_originals import remember_originals
 from xslt2xq.codegen.translation import translate
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.optimise.order import OPTIMISATIONS
@@ -92,9 +93,19 @@ def _compile(
     for program in programs:
         flow = analyse_flow(program, ranged=True)
         shapes = Shapes(program, flow)
-        facts = Facts(program, flow, shapes, options, dialect, embedded, last=program is programs[-1])
+        facts = Facts(
+            program,
+            flow,
+            shapes,
+            options,
+            dialect,
+            embedded,
+            first=program is programs[0],
+            last=program is programs[-1],
+        )
         stage = translate(facts, names, optimisations, reporter)
         stage = choose_tree_indexes(stage)
+        stage = remember_originals(stage, reporter)
         stage = optimisations.in_turn(hooks.STYLESHEET, stage)
         stages.append(stage)
     stages = [place_globals(stage) for stage in stages]

@@ -7,7 +7,7 @@ import pytest
 from saxonche import PySaxonApiError
 
 import xslt2xq
-from tests.running import execute, root_template, run, run_libxslt, run_saxon_xslt, sheet
+from tests.running import execute, root_template, run, run_libxslt, run_on_basex, run_saxon_xslt, sheet
 from xslt2xq.compiler import compile_text
 from xslt2xq.optimise.order import OPTIMISATIONS
 from xslt2xq.options import Options
@@ -69,6 +69,9 @@ class Case(NamedTuple):
         for name, query in self.without_each_optimisation(version, **options).items():
             if name not in self.needs:
                 assert execute(query, self.source).decode() == self.expected, f"without {name}"
+
+    def check_on_basex(self, server, version):
+        assert run_on_basex(server, self.stylesheet(version), self.source) == self.expected
 
     def without_each_optimisation(self, version, **options):
         """For each optimisation that changes the query: the query without it."""

@@ -59,10 +59,13 @@ def arity(call: x.Call | x.FunctionRef) -> int:
     return len(call.args) if isinstance(call, x.Call) else call.arity
 
 
+_FOCUSED = ("position", "last", "function-lookup")
+
+
 def uses_position(node: x.Node) -> bool:
     """Whether the expression asks for the position or size of its own focus."""
     match node:
-        case x.Call(name) | x.FunctionRef(name) if name.uri == FN and name.local in ("position", "last"):
+        case x.Call(name) | x.FunctionRef(name) if name.uri == FN and name.local in _FOCUSED:
             return True
         case x.Path(left, _) | x.Filter(left, _) | x.Binary("!", left, _):
             return uses_position(left)

@@ -51,8 +51,6 @@ class Scopes:
     instructions: set[type] = field(default_factory=set)
     beyond_xslt1: bool = False
     """Whether anything has a later version, a declared type, or an instruction that makes other items."""
-    base_uris: set[str] = field(default_factory=set)
-    """Of the variables that build a tree."""
     for_libxslt: bool = False
     reads_itself: bool = False
     """Whether it calls document('')."""
@@ -111,8 +109,6 @@ class _Resolver:
         self._inside(unit, place)
 
     def _note(self, node: ast.Located) -> None:
-        if isinstance(node, ast.Variable) and node.content.body:
-            self.scopes.base_uris.add(node.site.scope.base_uri)
         later = isinstance(node, _LATER) or (isinstance(node, ast.Function) and not node.exslt)
         later = later or (isinstance(node, ast.Sequence) and node.content.select is not None)
         if later or not node.site.scope.semantics.xpath1 or getattr(node, "type", None):

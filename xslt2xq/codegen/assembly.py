@@ -11,6 +11,7 @@ from xslt2xq.codegen.builder import Translated
 from xslt2xq.codegen.expressions import sources
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.globals import GIVEN, SOURCE, context_item, optional_parameter, supplied
+from xslt2xq.codegen.implicit import BASE_OUTPUT_URI, SOURCE_BASE
 from xslt2xq.codegen.naming import Names
 from xslt2xq.codegen.optimisations import Optimisations
 from xslt2xq.codegen.output.delivery import Delivery
@@ -41,20 +42,24 @@ def assemble(stages: Sequence[Translated], optimisations: Optimisations) -> Asse
         module = _embedded(stages, delivery)
     else:
         module = _main_module(first.variables, first.functions, first.result, facts, delivery)
+    files = ", ".join(map(_file, stages))
     module = replace(
         module,
         library=facts.options.library,
         runtime=facts.dialect.runtime,
-        engine_options=dict(
-            [option] if facts.shares_nodes and (option := facts.dialect.node_sharing_option) else []
-        ),
-        comment=f"Compiled by xslt2xq from {', '.join(map(_file, stages))}",
+        engine_options=_engine_options(facts),
+        comment=f"Compiled by xslt2xq from {files}, for the target {facts.options.target}",
         base_uri=sources.query_base_uri(stages[-1].facts) if any(s.needs_base_uri for s in stages) else None,
         decimal_formats={
             name: symbols for stage in stages for name, symbols in stage.decimal_formats.items()
         },
     )
     return Assembled(module, delivery.encoding)
+
+
+def _engine_options(facts: Facts) -> dict[str, str]:
+    sharing = facts.dialect.node_sharing_option
+    return {**facts.dialect.prolog_options, **dict([sharing] if sharing and facts.shares_nodes else [])}
 
 
 def _file(stage: Translated) -> str:
@@ -89,17 +94,22 @@ def _embedded(stages: Sequence[Translated], delivery: Delivery) -> q.Module:
             )
         else:
             result = b.call(name, result, GIVEN)
-    if options.library:
-        return q.Module(tuple(variables), (*_exports(result, delivery, options), *functions))
     declared = (variable for stage in stages for variable in stage.facts.sheet.variables.values())
     parameters = list(dict.fromkeys(variable.name for variable in declared if variable.is_param))
+    if BASE_OUTPUT_URI in stages[-1].uses.parameters:
+        parameters.append(BASE_OUTPUT_URI)
+    if options.library:
+        given: x.Expr = b.rt("checked-params", GIVEN, b.sequence(name.eqname for name in parameters))
+        if SOURCE_BASE in stages[0].uses.parameters:
+            given = b.on_map("put", given, SOURCE_BASE.eqname, b.rt("base-of-part", SOURCE))
+        result = b.flwor([x.Let(GIVEN, given), x.Let(SOURCE, b.rt("as-document", SOURCE))], result)
+        return q.Module(tuple(variables), (*_exports(result, delivery, options), *functions))
     variables += map(optional_parameter, parameters)
     result = b.flwor([x.Let(SOURCE, context_item(first)), x.Let(GIVEN, supplied(parameters))], result)
     return _main_module(variables, functions, result, first, delivery)
 
 
 def _exports(result: x.Expr, delivery: Delivery, options: Options) -> list[q.Function]:
-    result = b.let(SOURCE, b.rt("as-document", SOURCE), result)
     bodies = {
         "transform": (delivery.tree(result), None),
         "output": (delivery.text(result), x.SequenceType(xs("string"))),

@@ -30,6 +30,12 @@ class Uses:
     """From each function that looks in the index of any tree, to the function that builds that index."""
     other_trees: set[Caller] = field(default_factory=set)
     """Where an instruction goes into another tree."""
+    parameters: set[QName] = field(default_factory=set)
+    """The compiler's own."""
+    derivations: set[Caller] = field(default_factory=set)
+    """Where a node is made that must remember its original."""
+    origin_questions: set[Caller] = field(default_factory=set)
+    """Where something is asked of a node that its original would know."""
     disinheriting: set[Caller] = field(default_factory=set)
     """Where an element keeps its namespaces from its children."""
     whole_copies: set[Caller] = field(default_factory=set)
@@ -78,14 +84,19 @@ class Builder:
     def add(self, declaration: Declaration) -> None:
         self._declarations.append(declaration)
 
-    def constant(self, hint: str, value: x.Expr) -> x.Expr:
+    def constant(self, hint: str, value: x.Expr, key: Hashable = None) -> x.Expr:
         """A global variable for a value that is the same throughout the run."""
         rooted = implicit.in_new_context(value, x.EMPTY)
-        return x.VarRef(self.once(("constant", value), hint, lambda name: q.Variable(name, rooted)))
+        return x.VarRef(self.once(("constant", key or value), hint, lambda name: q.Variable(name, rooted)))
+
+    def parameter(self, name: QName, *, keeps_name: bool) -> x.Expr:
+        """A parameter of the compiler's own, which is empty by default."""
+        self.uses.parameters.add(name)
+        chosen = name if keeps_name else name.local
+        return x.VarRef(self.once(name, chosen, lambda variable: q.Variable(variable, x.EMPTY, None, name)))
 
     def variable(self, hint: str) -> QName:
-        self.names.identities += 1
-        return q.generated(hint, self.names.identities)
+        return self.names.variable(hint)
 
     def declare_decimal_format(self, name: QName, symbols: Mapping[str, str]) -> None:
         self._decimal_formats[name] = symbols

@@ -9,6 +9,7 @@ from xslt2xq.codegen.dispatch import modes
 from xslt2xq.codegen.expressions import sources, values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import parameters
+from xslt2xq.codegen.output.serialization import base_output_uri
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, RUNTIME, QName
 from xslt2xq.xquery import build as b
@@ -79,8 +80,10 @@ def _template(name: QName, template: ast.Template, translator: Translator) -> q.
     body = b.flwor(clauses, values.for_type(body, template.type))
     type = template.type
     if type and frame.situation.final and ast.ResultDocument in translator.facts.program.scopes.instructions:
-        convert = b.function([_CONTENT], values.converted(x.VarRef(_CONTENT), t.ANY, type, frame))
+        convert = b.function([_CONTENT], values.converted(x.VarRef(_CONTENT), t.ANY, type, frame, "XTTE0505"))
         body, type = b.rt("typed-beside-carried", body, convert), None
+    elif type and translator.facts.catches_errors:
+        body, type = values.converted(body, t.ANY, type, frame, "XTTE0505"), None
     if (wanted := template.context_item) and wanted.use == "absent":
         body = b.flwor([x.Let(implicit.NODE, x.EMPTY), x.Let(implicit.RULE, x.Literal(""))], body)
     elif wanted:
@@ -109,12 +112,16 @@ def _function(name: QName, function: ast.Function, translator: Translator) -> q.
     frame = _frame(function, translator)
     declared, clauses, inside = parameters.receive(function, frame)
     body = values.for_type(inside.body(function.body), function.type)
+    if translator.facts.catches_errors:
+        body = values.converted(body, t.ANY, function.type, frame, "XTTE0780")
     if function.exslt:
         body = implicit.in_new_context(
-            b.flwor(clauses, _unwrapped(body) or b.rt("function-result", body)), None, [implicit.TREES]
+            b.flwor(clauses, _unwrapped(body) or b.rt("function-result", body)),
+            None,
+            [implicit.TREES, implicit.ORIGINALS],
         )
     else:
-        body = implicit.in_new_context(b.flwor(clauses, body), x.EMPTY)
+        body = implicit.in_new_context(b.flwor(clauses, body), x.EMPTY, [implicit.ORIGINALS])
     comment = naming.provenance(f'function="{function.name.lexical}"', function.site, function.comment)
     return q.Function(name, tuple(declared), body, function.type, comment, function.site.location)
 
@@ -184,6 +191,8 @@ def entry(translator: Translator) -> x.Expr:
         )
         body = modes.dispatch(program.rules(program.initial_mode), {}, frame)
     body = b.let(implicit.MODE, str(program.initial_mode), body)
+    if translator.facts.calls("current-output-uri"):
+        body = b.let(implicit.OUTPUT_URI, base_output_uri(frame), body)
     required = [
         b.rt("evaluate", declare(v, translator))
         for v in translator.facts.sheet.variables.values()

@@ -13,6 +13,7 @@ from xslt2xq.analysis.shapes import Shapes
 from xslt2xq.dialects.dialect import Dialect
 from xslt2xq.options import Options
 from xslt2xq.xpath.functions import NODE_SET
+from xslt2xq.xpath.names import FN, QName
 from xslt2xq.xslt import ast, traversal
 
 
@@ -25,6 +26,7 @@ class Facts:
     dialect: Dialect
     embedded: bool
     """Whether it is part of a library or a chain, so that its names are not the query's own."""
+    first: bool
     last: bool
     """Whether its result is the query's."""
 
@@ -57,6 +59,20 @@ class Facts:
             return True
         selections = (type for node, type in self.flow.types.items() if isinstance(node, ast.XPath))
         return any(type.kinds & t.ELEMENT and not type.origins <= t.SOURCE for type in selections)
+
+    def calls(self, *names: str) -> bool:
+        """Whether the stylesheet names any of these standard functions."""
+        return any(QName(FN, name) in self.program.scopes.functions for name in names)
+
+    @cached_property
+    def asks_for_origins(self) -> bool:
+        """Whether anything can tell a copy from its original by what the copy has lost."""
+        by_uri = ("base-uri", "document-uri", "document", "unparsed-entity-uri", "unparsed-entity-public-id")
+        return self.calls(*by_uri, "accumulator-before", "accumulator-after")
+
+    @property
+    def catches_errors(self) -> bool:
+        return ast.Try in self.program.scopes.instructions
 
     @cached_property
     def writes_cdata(self) -> bool:

@@ -20,7 +20,15 @@ MODE, RULE = generated("mode"), generated("rule")
 GROUP, MERGE, MATCH = generated("group"), generated("merge"), generated("match")
 TREES = generated("trees")
 """The indexes of trees other than the source, by the id of their root."""
+ORIGINALS = generated("originals")
+"""What the copies in reach were made from, by the id of their root."""
+OUTPUT_URI = generated("output-uri")
 ENVIRONMENT = generated("globals")
+
+BASE_OUTPUT_URI = QName("urn:xslt2xq", "base-output-uri", "xslt2xq")
+"""The parameter that tells a query where its principal result goes."""
+SOURCE_BASE = QName("urn:xslt2xq", "source-base-uri", "xslt2xq")
+"""A library passes itself the base URI of a source that it had to copy."""
 
 _INITIAL: dict[QName, x.Expr] = {
     POSITION: b.expr(1),
@@ -33,6 +41,8 @@ _INITIAL: dict[QName, x.Expr] = {
     MERGE: x.EMPTY,
     MATCH: x.EMPTY,
     TREES: x.Map(),
+    ORIGINALS: x.Map(),
+    OUTPUT_URI: x.EMPTY,
 }
 ALL = (NODE, *_INITIAL, ENVIRONMENT)
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, QName
+from xslt2xq.xquery.nodes import generated
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.site import Site
 
@@ -19,7 +20,11 @@ class Names:
     def __init__(self, reserved: Iterable[str] = ()) -> None:
         self._taken = set(reserved)
         self._counts: Counter[str] = Counter()
-        self.identities = 0
+        self._variables = 0
+
+    def variable(self, hint: str) -> QName:
+        self._variables += 1
+        return generated(hint, self._variables)
 
     def fresh(self, hint: str) -> QName:
         name = hint

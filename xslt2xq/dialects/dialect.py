@@ -20,6 +20,8 @@ class Dialect:
     """The folder below runtime/ whose functions take the place of those of the same name."""
     rewrites: tuple[Callable[[q.Module], q.Module], ...] = ()
     """The last passes before printing."""
+    prolog_options: Mapping[str, str] = field(default_factory=dict)
+    """Declared in every query, by their names as written."""
 
     call_caveat: Callable[[x.Call], str | None] = _no_caveat
     """The warning for a call of a standard function that can give another result on this engine."""

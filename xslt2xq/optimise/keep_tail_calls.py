@@ -38,6 +38,7 @@ def keep_tail_calls(module: q.Module) -> q.Module:
             loops |= dict.fromkeys(group, group)
     if not loops:
         return module
+    referenced: set[QName] = set()
 
     def start(node: Any) -> Any:
         """A call from outside the loop begins with no output."""
@@ -45,8 +46,7 @@ def keep_tail_calls(module: q.Module) -> q.Module:
         if isinstance(node, x.Call) and node.name in loops:
             return replace(node, args=(*node.args, x.Array(())))
         if isinstance(node, x.FunctionRef) and node.name in loops:
-            names = [q.generated("argument", at) for at in range(node.arity)]
-            return b.function(names, b.call(node.name, *names, x.Array(())))
+            referenced.add(node.name)
         return node
 
     def declared(function: q.Function) -> q.Function:
@@ -56,12 +56,15 @@ def keep_tail_calls(module: q.Module) -> q.Module:
         body = _accumulating(function.body, loops[function.name])
         return replace(function, parameters=(*function.parameters, x.Parameter(_DONE)), body=body)
 
-    return replace(
-        module,
-        functions=tuple(map(declared, module.functions)),
-        variables=tuple(map(start, module.variables)),
-        body=module.body and start(module.body),
+    functions, variables = tuple(map(declared, module.functions)), tuple(map(start, module.variables))
+    body = module.body and start(module.body)
+    # A function item keeps its name and arity.
+    entries = (
+        replace(one, body=b.call(one.name, *(name for name, _ in one.parameters), x.Array(())))
+        for one in module.functions
+        if one.name in referenced
     )
+    return replace(module, functions=(*functions, *entries), variables=variables, body=body)
 
 
 def _branches_out(bodies: list[x.Expr], group: frozenset[QName], last_calls: int) -> bool:

@@ -176,7 +176,7 @@ class Module:
     runtime: str | None = None
     """The folder of the helpers that take the place of the usual ones."""
     engine_options: Mapping[str, str] = field(default_factory=dict)
-    """By their names as written, with a prefix that the engine predeclares."""
+    """By their names as written: with a URI, or a prefix that the engine predeclares."""
     inherits_namespaces: bool = True
     comment: str | None = None
     base_uri: str | None = None

@@ -156,6 +156,7 @@ class Copy(Instruction):
 class CopyOf(Instruction):
     select: XPath
     copy_namespaces: bool
+    copy_accumulators: bool = False
 
 
 @node

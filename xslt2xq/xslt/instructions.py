@@ -188,10 +188,8 @@ class InstructionParser:
         return ast.Copy(element.site, select, self.body(element), _attribute_sets(element), *flags)
 
     def _copy_of(self, element: Element) -> ast.Instruction:
-        if element.flag("copy-accumulators"):
-            message = "copy-accumulators is not supported: on a copy, accumulators start afresh"
-            self._reporter.warn(element.at("copy-accumulators").warning(message))
-        return ast.CopyOf(element.site, element.expression("select"), element.flag("copy-namespaces", True))
+        flags = element.flag("copy-namespaces", True), element.flag("copy-accumulators")
+        return ast.CopyOf(element.site, element.expression("select"), *flags)
 
     def _sequence(self, element: Element) -> ast.Instruction:
         return ast.Sequence(element.site, self.content(element))

@@ -11,6 +11,7 @@ from xslt2xq.analysis.rules import Bucket, Rule, RuleSet, bucket_type, built_in_
 from xslt2xq.codegen import hooks, implicit, naming
 from xslt2xq.codegen.dispatch import large_modes
 from xslt2xq.codegen.dispatch.strategies import rule_test
+from xslt2xq.codegen.expressions import originals
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import parameters, sorting
 from xslt2xq.xpath import nodes as x
@@ -225,6 +226,9 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
     def applied(nodes: x.Expr) -> x.Expr:
         return apply_mode(rules.mode, nodes, frame.translator, context)
 
+    def remembering(copy: x.Expr) -> x.Expr:
+        return originals.derived(node, lambda _: copy, "based", frame) if observed else copy
+
     if action == "fail":
         return frame.error("XTDE0555", "no template rule matches, and the mode does not allow that")
     if kind == "value":
@@ -234,7 +238,7 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
     if not built_in_selection(rules.settings, frame.env.focus).kinds:
         if action in ("deep-copy", "shallow-copy") or (action, kind) == ("text-only-copy", "text"):
             return (
-                b.rt("copy", node)
+                remembering(b.rt("copy", node))
                 if observed
                 else frame.writing(observed=False).as_content(node, frame.env.focus)
             )
@@ -246,13 +250,14 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
     if not action.startswith("shallow"):
         return children
     if kind == "document-node":
-        return b.document(children) if action == "shallow-copy" else children
+        return remembering(b.document(children)) if action == "shallow-copy" else children
     content = b.sequence([applied(b.path(node, _ATTRIBUTES)), children])
     if action == "shallow-skip":
         return content
     whole = frame.facts.program.rules(rules.mode)
     if frame.facts.shapes.of_rules(whole, built_in_selection(rules.settings, frame.env.focus)).untidy:
         content = b.rt("attributes-once", content)
-    return q.Constructor(
+    copy = q.Constructor(
         "element", b.sequence([b.rt("copy-namespaces", node), content]), None, b.fn("node-name", node)
     )
+    return remembering(copy)

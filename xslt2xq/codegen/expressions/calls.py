@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import hooks, implicit
-from xslt2xq.codegen.expressions import conversions, introspection, sources, values
-from xslt2xq.codegen.expressions.caveats import warn_of_differences
+from xslt2xq.codegen.expressions import conversions, introspection, originals, sources, values
+from xslt2xq.codegen.expressions.caveats import warn_of_differences, warn_of_namespace_identity
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes import keys
 from xslt2xq.codegen.indexes.accumulators import accumulator_value
@@ -287,13 +287,39 @@ def _regex_group(call: x.Call, frame: Frame) -> x.Expr:
 
 
 def _output_uri(call: x.Call, frame: Frame) -> x.Expr:
+    """Empty where the result goes into a variable (section 25.3)."""
+    if not frame.situation.final:
+        return x.EMPTY
     if ast.ResultDocument in frame.facts.program.scopes.instructions:
-        frame.warn("current-output-uri() is always empty: a query does not know where its results go")
-    return x.EMPTY
+        frame.warn(
+            "current-output-uri() takes the results to lie beside the stylesheet",
+            f"if they do not, give the query the parameter {implicit.BASE_OUTPUT_URI.eqname}",
+        )
+    return x.VarRef(implicit.OUTPUT_URI)
 
 
 def _copy(call: x.Call, frame: Frame) -> x.Expr:
-    return b.rt("snapshot" if call.name.local == "snapshot" else "copy", frame.lower(call.args[0]))
+    helper = "snapshot" if call.name.local == "snapshot" else "copy"
+    return originals.derived(
+        frame.lower(call.args[0]), lambda items: b.rt(helper, items), "accumulated", frame
+    )
+
+
+def _function_name(call: x.Call, frame: Frame) -> x.Expr | None:
+    if isinstance(reference := x.unparenthesized(call.args[0]), x.FunctionRef):
+        return b.qname(reference.name)
+    if frame.facts.sheet.functions and (
+        frame.facts.embedded or max(frame.facts.program.overloads.values()) > 1
+    ):
+        frame.warn(
+            "function-name() can give another name, or none, for a function of the stylesheet",
+            offset=call.offset,
+        )
+    return None
+
+
+def _generate_id(call: x.Call, frame: Frame) -> None:
+    warn_of_namespace_identity(call.args, frame)
 
 
 def _default_collation(call: x.Call, frame: Frame) -> x.Expr:
@@ -356,6 +382,8 @@ _HANDLERS: dict[str, Handler] = {
     "snapshot": _copy,
     "accumulator-before": accumulator_value,
     "accumulator-after": accumulator_value,
+    "function-name": _function_name,
+    "generate-id": _generate_id,
     "default-collation": _default_collation,
     "function-lookup": _function_lookup,
     **introspection.HANDLERS,

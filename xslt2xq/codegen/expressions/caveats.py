@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+from xslt2xq.analysis import types as t
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN, QName
-
-_LOST_IN_COPIES = ("base-uri", "unparsed-entity-uri", "unparsed-entity-public-id")
+from xslt2xq.xpath.names import FN
 
 
 def warn_of_differences(call: x.Call, frame: Frame) -> None:
@@ -23,8 +24,15 @@ def _difference(call: x.Call, frame: Frame) -> str | None:
             return "stream-available() is false unless the whole document is well-formed"
         case "document-uri" if scopes.reads_itself:
             return "document-uri() is empty for document(''), since the query carries the stylesheet's text"
-        case "snapshot" | "copy-of" as name if any(
-            QName(FN, lost) in scopes.functions for lost in _LOST_IN_COPIES
-        ):
-            return f"the nodes that {name}() makes keep neither their base URI nor unparsed entities"
     return frame.facts.dialect.call_caveat(call)
+
+
+def warn_of_namespace_identity(operands: Iterable[x.Expr], frame: Frame) -> None:
+    """For an operation that goes by the identity of the nodes of all these operands."""
+    if "namespace" not in frame.facts.program.scopes.axes:
+        return
+    types = [frame.type(operand) for operand in operands]
+    if all(
+        type.kinds & t.NAMESPACE and not type.kinds & t.DOCUMENT and type.origins - t.SOURCE for type in types
+    ):
+        frame.warn("outside the source, a namespace node is a new node each time that it is selected")

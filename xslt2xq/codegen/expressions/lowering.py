@@ -6,6 +6,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.expressions import calls, conversions, sources, values
+from xslt2xq.codegen.expressions.caveats import warn_of_namespace_identity
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION
@@ -79,7 +80,9 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
                 frame = frame.bind(name, t.converted(t.ANY, type))
             inside = frame._replace(env=frame.env._replace(focus=t.ANY), inner=True)
             return x.InlineFunction(
-                parameters, implicit.in_new_context(lower(body, inside), None, [implicit.TREES]), declared
+                parameters,
+                implicit.in_new_context(lower(body, inside), None, [implicit.TREES, implicit.ORIGINALS]),
+                declared,
             )
         case x.TypeOp("cast as" | "castable as" as op, operand, declared) if calls.is_qname(declared.item):
             return calls.cast_to_qname(op, lower(operand, frame), declared, frame)
@@ -128,6 +131,7 @@ def _shallow(op: str, operands: list[x.Expr], most: int = 50) -> x.Expr:
 
 
 def _union(operands: tuple[x.Expr, ...], frame: Frame) -> x.Expr:
+    warn_of_namespace_identity(operands, frame)
     steps = [operand for operand in operands if isinstance(operand, x.Step)]
     if len(steps) == len(operands) and not _may_be_namespace(frame):
         # These axes come one after another in document order, so nothing needs sorting.
@@ -153,6 +157,8 @@ def _logic(op: str, operands: tuple[x.Expr, ...], frame: Frame) -> x.Expr:
 
 def _binary(expr: x.Binary, frame: Frame) -> x.Expr:
     op, collation = expr.op, frame.site.scope.collation
+    if op in ("is", "<<", ">>", "intersect", "except"):
+        warn_of_namespace_identity((expr.left, expr.right), frame)
     if frame.semantics.xpath1 and op in x.ARITHMETIC:
         return conversions.arithmetic(expr, frame)
     types = [frame.type(expr.left), frame.type(expr.right)] if collation != CODEPOINT_COLLATION else []

@@ -9,19 +9,15 @@ from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
 from xslt2xq.analysis import types as t
-from xslt2xq.codegen.expressions import conversions
+from xslt2xq.codegen.expressions import conversions, originals
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN, QName, xs
+from xslt2xq.xpath.names import QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
 _ELEMENT = q.generated("element")
-_NEED_THE_ORIGINAL = frozenset(
-    f"{{{FN}}}{name}"
-    for name in ("id", "idref", "element-with-id", "base-uri", "document-uri", "generate-id")
-)
 
 
 def strips(facts: Facts) -> bool:
@@ -134,25 +130,28 @@ def _twin(nodes: x.Expr, translator: Translator) -> x.Expr:
     """From the stripped source to the original, which has the URI and the IDs, or back."""
     if not strips(translator.facts):
         return nodes
-    return b.rt(
-        "twin",
-        nodes,
-        translator.builder.constant("twins", b.rt("twins", translator.builder.input, source(translator))),
-    )
+    return b.rt("twin", nodes, _twins(translator))
+
+
+def _twins(translator: Translator) -> x.Expr:
+    return translator.builder.constant("twins", b.rt("twins", translator.builder.input, source(translator)))
+
+
+def _based(nodes: x.Expr, type: t.Type, frame: Frame, *, with_text: bool = False) -> x.Expr:
+    """In place of each node, one that has the base URI which XSLT gives it."""
+    twins = _twins(frame.translator) if strips(frame.facts) else x.Map()
+    return originals.asked("rebased", _twin(nodes, frame.translator), type, frame, twins, b.expr(with_text))
 
 
 def _loaded(documents: x.Expr, constant: bool, frame: Frame) -> x.Expr:
     if not strips(frame.facts):
         return documents
-    if not _NEED_THE_ORIGINAL.isdisjoint(frame.facts.program.scopes.functions):
-        message = "another document that xsl:strip-space changes is a copy, without IDs or a base URI"
+    if frame.facts.calls("id", "idref", "element-with-id", "generate-id"):
+        message = "another document that xsl:strip-space changes is a copy, without the IDs of its DTD"
         hint = "unless its URI is a literal, it is also a new copy each time it is read"
         frame.translator.reporter.warn(frame.facts.sheet.site.warning(message, hint))
-    return (
-        frame.builder.constant("document", stripped(documents, frame.translator))
-        if constant
-        else stripped(documents, frame.translator)
-    )
+    copies = originals.derived(documents, lambda items: stripped(items, frame.translator), "stripped", frame)
+    return frame.builder.constant("document", copies, key=documents) if constant else copies
 
 
 def _own_module(frame: Frame) -> x.Expr:
@@ -186,7 +185,9 @@ def _document(call: x.Call, frame: Frame) -> x.Expr:
     if len(call.args) == 2:
         base = conversions.first(frame.lower(call.args[1]), frame.type(call.args[1]))
         uris = b.rt(
-            "uris", b.fn("data", references), b.rt("base-of", _twin(base, frame.translator), base_uri(frame))
+            "uris",
+            b.fn("data", references),
+            b.rt("base-of", _based(base, frame.type(call.args[1]), frame), base_uri(frame)),
         )
         return load(uris, frame)
     if isinstance(references, x.Literal) and references.value:
@@ -194,7 +195,7 @@ def _document(call: x.Call, frame: Frame) -> x.Expr:
     if type.one(t.TEXT_FRAGMENT | t.FRAGMENT):
         references = conversions.string(references, type, frame)
     elif type.kinds & t.NODE:
-        references = _twin(references, frame.translator)
+        references = _based(references, type, frame, with_text=True)
     frame.builder.declare_base_uri()
     return load(b.rt("uris", references, base_uri(frame)), frame)
 
@@ -223,12 +224,14 @@ def _id(call: x.Call, frame: Frame) -> x.Expr:
 
 def _uri_of_node(call: x.Call, frame: Frame) -> x.Expr:
     frame.builder.declare_base_uri()
-    if frame.facts.program.scopes.base_uris - {frame.facts.sheet.site.scope.base_uri}:
-        frame.warn(f"{call.name.local}() of a temporary tree is always that of the principal stylesheet")
     node = frame.lower(call.args[0])
     node = conversions.first(node, frame.type(call.args[0])) if frame.semantics.xpath1 else node
-    if call.name.local == "document-uri" and strips(frame.facts):
+    type = frame.type(call.args[0])
+    if call.name.local == "base-uri":
+        return x.Call(call.name, (_based(node, type, frame),))
+    if strips(frame.facts):
         node = x.Filter(node, x.Step("self", x.NodeTest("document-node")))
+        node = originals.asked("original-root", node, type, frame, x.Literal("stripped"))
     return x.Call(call.name, (_twin(node, frame.translator),))
 
 
@@ -250,7 +253,14 @@ def _unparsed_entity(call: x.Call, frame: Frame) -> x.Expr:
         frame.warn(f"{message}; reaching this call is an error", offset=call.offset)
         return frame.error("FODC0002", message)
     name = conversions.string(frame.lower(call.args[0]), frame.type(call.args[0]), frame)
-    root = b.fn("root", frame.lower(call.args[1]))
+    root: x.Expr = b.fn("root", frame.lower(call.args[1]))
+    root = originals.asked(
+        "original-root",
+        root,
+        frame.type(call.args[1]),
+        frame,
+        b.sequence(("stripped", "accumulated", "based")),
+    )
     return b.rt(
         call.name.local, name, b.rt("document-location", _twin(root, frame.translator), base_uri(frame))
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from xslt2xq.analysis import types as t
-from xslt2xq.codegen.expressions import conversions
+from xslt2xq.codegen.expressions import conversions, originals, sources
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, xs
@@ -16,6 +16,7 @@ from xslt2xq.xquery.branches import branches, map_branches
 from xslt2xq.xslt import ast, traversal
 
 _NO_TEXT = x.Literal("")
+_PROMOTABLE = {"double": ("decimal", "float"), "float": ("decimal",), "string": ("anyURI",)}
 
 
 def typed(xpath: ast.XPath, frame: Frame) -> tuple[x.Expr, t.Type]:
@@ -156,16 +157,57 @@ def variable_value(variable: ast.Variable, frame: Frame) -> x.Expr:
             if variable.type
             else document(content.body, frame)
         )
-        return b.rt("escaped-tree", value) if _may_hold_markers(content.body, frame) else value
+        value = b.rt("escaped-tree", value) if _may_hold_markers(content.body, frame) else value
+        return value if variable.type else _based_here(value, frame)
     if program.variable_type(variable, frame.env).kinds == t.TEXT_FRAGMENT:
         return conversions.text_fragment(text_of(frame.body(content.body)))
-    return document(content.body, frame)
+    return _based_here(document(content.body, frame), frame)
 
 
-def converted(value: x.Expr, type: t.Type, declared: x.SequenceType | None, frame: Frame) -> x.Expr:
-    """By the function conversion rules, which XQuery applies only to the arguments of a function."""
+def _based_here(tree: x.Expr, frame: Frame) -> x.Expr:
+    """A temporary tree has the base URI of its instruction, where the query has only one."""
+    base = sources.base_uri(frame)
+    if not frame.facts.calls("base-uri") or base == sources.query_base_uri(frame.facts):
+        return tree
+    return originals.derived(x.Literal(base), lambda _: tree, "based", frame)
+
+
+def converted(
+    value: x.Expr, type: t.Type, declared: x.SequenceType | None, frame: Frame, code: str | None = None
+) -> x.Expr:
+    """By the function conversion rules. `code` is XSLT's own for a failure, which xsl:catch can ask for."""
     if declared is None:
         return value
+    if (
+        not code
+        or not frame.facts.catches_errors
+        or (t.conforms(type, declared) and _is_surely(type, declared))
+    ):
+        return _converted(value, type, declared, frame)
+    if isinstance(declared.item, QName):
+        value = b.binary(b.fn("data", value), "!", _promoted(declared.item))
+    elif not t.conforms(type, declared):
+        return _converted(value, type, declared, frame)
+    name = frame.builder.variable("value")
+    failure = frame.error(code, "the value is not of the declared type")
+    return b.let(
+        name, value, x.If(x.TypeOp("instance of", x.VarRef(name), declared), x.VarRef(name), failure)
+    )
+
+
+def _promoted(target: QName) -> x.Expr:
+    """The context item, cast or promoted if the function conversion rules would do so."""
+    if target.local in ("anyAtomicType", "untypedAtomic"):
+        return x.CONTEXT_ITEM
+    castable = ("untypedAtomic", *_PROMOTABLE.get(target.local, ()))
+    cast = x.TypeOp(
+        "cast as", x.CONTEXT_ITEM, x.SequenceType(xs("double") if target.local == "numeric" else target)
+    )
+    return x.If(b.any_of(b.instance_of(x.CONTEXT_ITEM, xs(name)) for name in castable), cast, x.CONTEXT_ITEM)
+
+
+def _converted(value: x.Expr, type: t.Type, declared: x.SequenceType, frame: Frame) -> x.Expr:
+    """XQuery applies those rules only to the arguments of a function."""
     if t.conforms(type, declared):
         return (
             value
@@ -192,14 +234,14 @@ def _is_surely(type: t.Type, declared: x.SequenceType) -> bool:
     return isinstance(declared.item, QName) or declared.item == x.FunctionTest("item") or not type.kinds
 
 
-def typed_value(variable: ast.Variable, frame: Frame) -> x.Expr:
+def typed_value(variable: ast.Variable, frame: Frame, code: str = "XTTE0570") -> x.Expr:
     """The value to pass or to bind, converted to the declared type."""
     frame, select = frame.at(variable.site), variable.content.select
     value = variable_value(variable, frame)
     if variable.type is None:
         return value
     type = frame.at(select.site).type(select.tree) if select else t.ANY if variable.content.body else t.EMPTY
-    return converted(value, type, variable.type, frame)
+    return converted(value, type, variable.type, frame, code)
 
 
 def bound_value(variable: ast.Variable, type: t.Type, frame: Frame) -> x.Expr:

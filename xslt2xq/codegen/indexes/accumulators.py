@@ -6,7 +6,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ACCUMULATOR_VALUE
 from xslt2xq.codegen import naming
 from xslt2xq.codegen.dispatch import matching
-from xslt2xq.codegen.expressions import values
+from xslt2xq.codegen.expressions import originals, values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes.index import Index
 from xslt2xq.xpath import nodes as x
@@ -36,6 +36,10 @@ def _value(accumulator: ast.Accumulator, phase: str, frame: Frame) -> x.Expr:
     )
     node = frame.focus()
     origins = frame.env.focus.origins or t.ANYWHERE
+    lets = []
+    if (original := originals.asked("original", node, frame.env.focus, frame)) is not node:
+        lets, origins = [x.Let(frame.builder.variable("node"), original)], t.ANYWHERE
+        node = x.VarRef(lets[0].name)
     table = index.use(
         node,
         origins,
@@ -43,7 +47,7 @@ def _value(accumulator: ast.Accumulator, phase: str, frame: Frame) -> x.Expr:
         lambda found: found,
         lambda: b.call(index.builder(frame.translator), b.fn("root", node)),
     )
-    return b.rt("accumulated", table, node, phase)
+    return b.flwor(lets, b.rt("accumulated", table, node, phase))
 
 
 def _walk(accumulator: ast.Accumulator, root: Frame) -> x.Expr:

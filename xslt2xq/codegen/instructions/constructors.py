@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.shapes import constant_name
 from xslt2xq.codegen import hooks
-from xslt2xq.codegen.expressions import conversions, values
+from xslt2xq.codegen.expressions import conversions, originals, values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import loops
 from xslt2xq.codegen.instructions.computed_names import computed_name
@@ -50,6 +50,13 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
         if caveat := frame.facts.dialect.serializer.unescaped_caveat:
             frame.translator.reporter.warn(frame.facts.sheet.site.warning(caveat))
         value = b.rt("unescaped", value)
+    if (
+        frame.situation.observed
+        and isinstance(value, x.Call)
+        and b.is_call(value, "string")
+        and not isinstance(value.args[0], x.Path)
+    ):
+        value = b.binary(value, "||", "")  # or an engine may make no node at all
     return b.text(values.located(value, frame))
 
 
@@ -307,7 +314,10 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
     else:
         otherwise = frame.copied(item, focus.restricted(~t.ELEMENT))
     listed = tuple(q.Case(result, (x.SequenceType(x.NodeTest(kind)),)) for kind, result in cases)
-    return q.Switch(item, listed, otherwise) if listed else otherwise
+    copy = q.Switch(item, listed, otherwise) if listed else otherwise
+    if frame.situation.observed and focus.kinds & (t.ELEMENT | t.DOCUMENT) and not frame.semantics.fragments:
+        return originals.derived(item, lambda _: copy, "based", frame)
+    return copy
 
 
 def _namespaces_of_item(frame: Frame) -> x.Expr:
@@ -326,8 +336,16 @@ def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
             else b.text(conversions.string(value, type, frame))
         )
     if not node.copy_namespaces:
-        return b.rt("copy-without-namespaces", value)
-    return frame.copied(value, type)
+        return _remembering(value, type, lambda items: b.rt("copy-without-namespaces", items), node, frame)
+    return _remembering(value, type, lambda items: frame.copied(items, type), node, frame)
+
+
+def _remembering(
+    value: x.Expr, type: t.Type, make: Callable[[x.Expr], x.Expr], node: ast.CopyOf, frame: Frame
+) -> x.Expr:
+    if not frame.situation.observed or not type.kinds & t.NODE:
+        return make(value)
+    return originals.derived(value, make, "accumulated" if node.copy_accumulators else "based", frame)
 
 
 def map_(node: ast.Map, frame: Frame) -> x.Expr:

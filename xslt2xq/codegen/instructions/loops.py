@@ -125,11 +125,29 @@ def analyze_string(node: ast.AnalyzeString, frame: Frame) -> x.Expr:
 
 
 def _parts(text: x.Expr, regex: x.Expr, flags: x.Expr, frame: Frame) -> x.Expr:
-    """The engine's own function will do if no group is repeated."""
-    if isinstance(regex, x.Literal) and not re.search(r"\)\s*[*+{]", regex.value):
+    """The engine's own function will do if no group is repeated, and no match is empty."""
+    if not (isinstance(regex, x.Literal) and isinstance(flags, x.Literal)) or _matches_nothing(
+        regex.value, flags.value
+    ):
+        return values.located(b.rt("analyze-any", text, regex, flags), frame)
+    if not re.search(r"\)\s*[*+{]", regex.value):
         analysed = values.located(b.fn("analyze-string", text, regex, flags), frame)
         return b.path(analysed, x.Step("child", x.NodeTest("element")))
     return values.located(b.rt("analyze-string", text, regex, flags), frame)
+
+
+def _matches_nothing(regex: str, flags: str) -> bool:
+    """Whether it may match the empty string."""
+    from elementpath.regex import RegexError, translate_pattern
+
+    if "q" in flags:
+        return not regex
+    try:
+        return bool(
+            re.match(translate_pattern(regex, re.X if "x" in flags else 0), "", re.X if "x" in flags else 0)
+        )
+    except (RegexError, re.error, OverflowError):
+        return True
 
 
 def iterate(node: ast.Iterate, frame: Frame) -> x.Expr:
@@ -182,7 +200,9 @@ def next_iteration(node: ast.NextIteration, frame: Frame) -> x.Expr:
     state: x.Expr = x.VarRef(_STATE)
     declared = {param.name: param.type for param in frame.loop.params}
     for name, value in parameters.given(node.params, frame).items():
-        state = b.on_map("put", state, name.eqname, values.converted(value, t.ANY, declared[name], frame))
+        state = b.on_map(
+            "put", state, name.eqname, values.converted(value, t.ANY, declared[name], frame, "XTTE0590")
+        )
     return state
 
 

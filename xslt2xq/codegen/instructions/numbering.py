@@ -26,7 +26,7 @@ def number(node: ast.Number, frame: Frame) -> x.Expr:
         value, type = values.typed(node.select, frame)
         item = frame.builder.variable("node")
         value = conversions.first(value, type) if frame.semantics.xpath1 else value
-        checked = values.converted(value, type, x.SequenceType(x.ANY_NODE), frame)
+        checked = values.converted(value, type, x.SequenceType(x.ANY_NODE), frame, "XTTE1000")
         numbers = b.let(item, checked, _count(node, frame.moved(item, type.restricted(t.NODE))))
     elif frame.env.focus.one(t.NODE):
         numbers = _count(node, frame)

@@ -14,6 +14,8 @@ from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
 
+_WRONG_TYPE = "XTTE0590"
+
 
 class Passing(Enum):
     NEVER = auto()
@@ -123,15 +125,28 @@ def receive(
             _may_mention(p, param.name, frame.translator) for p in unit.params[: at + 1]
         )
         name = frame.builder.variable(f"given-{param.name.local}") if hides else param.name
-        if way is Passing.PLAIN:
+        if (
+            way is Passing.PLAIN
+            and param.type
+            and frame.facts.catches_errors
+            and isinstance(unit, ast.Template)
+        ):
+            declared.append(x.Parameter(name))
+            value = values.converted(x.VarRef(name), t.ANY, param.type, frame.at(param.site), _WRONG_TYPE)
+            clauses.append(x.Let(param.name, value))
+        elif way is Passing.PLAIN:
             declared.append(x.Parameter(name, param.type))
             clauses += [x.Let(param.name, x.VarRef(name))] * hides
         elif way is Passing.WRAPPED:
             declared.append(x.Parameter(name))
-            value = values.converted(x.Lookup(x.VarRef(name), b.expr(1)), t.ANY, param.type, frame)
+            value = values.converted(
+                x.Lookup(x.VarRef(name), b.expr(1)), t.ANY, param.type, frame, _WRONG_TYPE
+            )
             clauses.append(x.Let(param.name, x.If(b.fn("exists", name), value, _default(param, frame))))
         elif param.tunnel:
-            value = values.converted(b.get(implicit.TUNNEL, _key(param.name)), t.ANY, param.type, frame)
+            value = values.converted(
+                b.get(implicit.TUNNEL, _key(param.name)), t.ANY, param.type, frame, _WRONG_TYPE
+            )
             present = b.on_map("contains", implicit.TUNNEL, _key(param.name))
             clauses.append(x.Let(param.name, x.If(present, value, _default(param, frame))))
         elif param.required or param in frame.facts.program.scopes.used:

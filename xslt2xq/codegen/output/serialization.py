@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from xslt2xq.analysis.shapes import NOTHING_YET, Shape
-from xslt2xq.codegen.expressions import values
+from xslt2xq.codegen import implicit
+from xslt2xq.codegen.expressions import sources, values
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.dialects.serializer import Format, Settings
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import QName
+from xslt2xq.xpath.names import QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, outputs
@@ -103,6 +104,12 @@ def writer(possible: tuple[Settings, ...], facts: Facts, marked: bool) -> x.Expr
     return b.function([_RESULT, _PARAMETERS], text)
 
 
+def base_output_uri(frame: Frame) -> x.Expr:
+    return b.call(
+        xs("anyURI"), frame.builder.parameter(implicit.BASE_OUTPUT_URI, keeps_name=not frame.facts.embedded)
+    )
+
+
 def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
     """A secondary result travels, serialized, in a processing instruction of the principal one."""
     situation = frame.situation
@@ -171,6 +178,9 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
     # Text anywhere in the stylesheet may end up here, and not all of it is translated yet.
     write = writer(possible, frame.facts, frame.facts.may_mark_unescaped)
     href = values.template(node.href, frame) if node.href else x.Literal("")
+    if frame.facts.calls("current-output-uri"):
+        base = b.filtered(b.sequence([base_output_uri(frame), sources.query_base_uri(frame.facts)]), 1)
+        body = b.let(implicit.OUTPUT_URI, b.call(xs("anyURI"), b.rt("resolve", href, base)), body)
     lets = [x.Let(content, body)]
     if node.format:
         lets.append(
