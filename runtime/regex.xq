@@ -26,7 +26,7 @@ declare function rt:regex-group($part as element()?, $number as xs:integer) as x
 };
 
 declare function rt:analyze-any($text as xs:string?, $regex as xs:string, $flags as xs:string) as element()* {
-  if (not(matches("", $regex, $flags))) then rt:analyze-string($text, $regex, $flags)
+  if (not(matches("", $regex, translate($flags, "m", "")))) then rt:analyze-string($text, $regex, $flags)
   else
     let $text := string($text)
     let $end := string-length($text)

@@ -19,8 +19,7 @@ def warnings(body, declarations="", **options):
         ("*/namespace::*/path()", "*/path()", "namespace node"),
         ("stream-available('a.xml')", "doc-available('a.xml')", "well-formed"),
         ("document-uri(document(''))", "document-uri(document('a.xml'))", "document('')"),
-        ("base-uri(snapshot(*))", "name(snapshot(*)), name(*)", "base URI"),
-        ("copy-of(/)/unparsed-entity-uri('e')", "unparsed-entity-uri('e')", "unparsed entities"),
+        ("generate-id(parse-xml('<a/>')/*/namespace::*)", "generate-id(*/namespace::*)", "new node"),
     ],
 )
 def test_a_call_that_can_differ_is_named(differs, harmless, words):
