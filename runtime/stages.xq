@@ -48,3 +48,15 @@ declare function rt:repeat($source as node()?, $stage as function(*), $rounds as
     else if ($rounds > 1) then rt:repeat($result, $stage, $rounds - 1, $name)
     else rt:error("XPDY0130", $name || " was still changing its result in the last round allowed")
 };
+
+(: The globals that do not depend on the source, as they are when no parameter is given. :)
+declare function rt:defaults($definitions as array(*)*, $dependants as map(*)) as map(*) {
+  map { "values": rt:globals(map {}, map {}, $definitions), "definitions": $definitions, "dependants": $dependants }
+};
+
+(: Those of them that hang on a given parameter are worked out anew. :)
+declare function rt:with-defaults($start as map(*), $params as map(*), $defaults as map(*)) as map(*) {
+  let $stale := map:keys($params) ! $defaults?dependants("$" || rt:parameter-name(.))
+  let $kept := map:merge((map:remove($defaults?values, $stale), $start))
+  return if (empty($stale)) then $kept else rt:globals($kept, $params, $defaults?definitions[.(1) = $stale])
+};

@@ -16,7 +16,9 @@ ENGINE_FREE = (
     "compiler.py",
 )
 # Saxon is an XSLT processor too, and stylesheets name it: in its URIs, and as the one whose habits to follow.
-AS_A_PROCESSOR = re.compile(r"""http://[\w./]*saxon[\w./]*|"saxon"|SAXON6|saxon:\w+|--like saxon|Saxon's XSLT""")
+AS_A_PROCESSOR = re.compile(
+    r"""http://[\w./]*saxon[\w./]*|"saxon"|SAXON6|saxon:\w+|--like saxon|Saxon's XSLT"""
+)
 ENGINE = re.compile(r"basex|saxon|\bdb:|\.target\s*(==|!=|in\b|not\b)", re.IGNORECASE)
 
 

@@ -28,6 +28,10 @@ class Uses:
     """For a mode's function: each call, with the nodes that it passes."""
     finders: dict[QName, QName] = field(default_factory=dict)
     """From each function that looks in the index of any tree, to the function that builds that index."""
+    plain_keys: set[QName] = field(default_factory=set)
+    """The builders of the keys that depend on nothing but their tree."""
+    shelves: list[x.Expr] = field(default_factory=list)
+    """Each gives the indexes of documents that are prepared once, for the root that `SHELVED_ROOT` holds."""
     other_trees: set[Caller] = field(default_factory=set)
     """Where an instruction goes into another tree."""
     parameters: set[QName] = field(default_factory=set)

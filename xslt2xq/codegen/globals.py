@@ -44,7 +44,13 @@ def _embedded(stage: Translated) -> Translated:
     seeds = {variable.name for variable in variables if variable.parameter or variable.value is None}
     seeds |= circular_variables(variables, stage.functions)
     carried = carry_globals(
-        variables, stage.functions, stage.result, seeds, implicit.ENVIRONMENT, stage.names.fresh
+        variables,
+        stage.functions,
+        stage.result,
+        seeds,
+        implicit.ENVIRONMENT,
+        stage.names.fresh,
+        many_sources=bool(stage.facts.options.library or stage.facts.options.repeat),
     )
     return replace(
         stage,

@@ -29,6 +29,8 @@ COPIED_NAMESPACES: Hook[[x.Expr, Frame], x.Expr] = Hook()
 """The namespace nodes for xsl:copy, given the usual code."""
 SUM: Hook[[x.Expr, Frame], x.Expr] = Hook()
 """XPath 1.0's sum() of an expression."""
+LOADED_DOCUMENTS: Hook[[x.Call, x.Expr, Frame], x.Expr] = Hook()
+"""A call of document(), doc() or collection(), given the usual code."""
 SERIALIZED_TREE: Hook[[x.Expr, x.Expr, Translated], tuple[x.Let, x.Expr]] = Hook()
 """What to serialize for a result and its parameters, with a binding that it needs."""
 

@@ -13,6 +13,8 @@ from xslt2xq.optimise.pass_parents import pass_parents
 from xslt2xq.optimise.reverse_by_position import reverse_by_position
 from xslt2xq.optimise.scan_for_namespaces import scan_for_namespaces
 from xslt2xq.optimise.serialize_in_place import serialize_in_place
+from xslt2xq.optimise.shelve_documents import shelve_documents
+from xslt2xq.optimise.shelve_listed_documents import shelve_listed_documents
 from xslt2xq.optimise.skip_silent_walk import skip_silent_walk
 from xslt2xq.optimise.skip_unchanged_subtrees import skip_unchanged_subtrees
 from xslt2xq.optimise.trust_node_names import trust_node_names
@@ -29,6 +31,8 @@ OPTIMISATIONS = (
     hooks.COMPUTED_NAME.offered(trust_node_names),
     hooks.COPIED_NAMESPACES.offered(scan_for_namespaces),
     hooks.SUM.offered(keep_running_totals),
+    hooks.LOADED_DOCUMENTS.offered(shelve_documents),
+    hooks.LOADED_DOCUMENTS.offered(shelve_listed_documents),
     hooks.STYLESHEET.offered(inline_small_rules),
     hooks.STYLESHEET.offered(pass_parents),
     hooks.SERIALIZED_TREE.offered(serialize_in_place),

@@ -9,11 +9,12 @@ from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
 from xslt2xq.analysis import types as t
+from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions import conversions, originals
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import QName, xs
+from xslt2xq.xpath.names import FN, QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
@@ -115,7 +116,7 @@ def _resolved(uri: x.Expr, frame: Frame) -> x.Expr:
     return b.rt("resolve", uri, base)
 
 
-def _confined(uri: x.Expr, translator: Translator) -> x.Expr:
+def confined(uri: x.Expr, translator: Translator) -> x.Expr:
     if translator.facts.options.confine is None:
         return uri
     folder = Path(os.path.realpath(translator.facts.options.confine)).as_uri().rstrip("/") + "/"
@@ -123,7 +124,7 @@ def _confined(uri: x.Expr, translator: Translator) -> x.Expr:
 
 
 def uri_argument(uri: x.Expr, frame: Frame) -> x.Expr:
-    return _confined(_resolved(uri, frame), frame.translator)
+    return confined(_resolved(uri, frame), frame.translator)
 
 
 def _twin(nodes: x.Expr, translator: Translator) -> x.Expr:
@@ -170,34 +171,43 @@ def load(uris: x.Expr, frame: Frame, constant: bool = False) -> x.Expr:
     """The documents at some resolved URIs. XSLT 1.0 goes on without one that cannot be read."""
     found = b.rt(
         "readable-documents" if frame.semantics.xslt1_instructions else "documents",
-        _confined(uris, frame.translator),
+        confined(uris, frame.translator),
     )
     return _loaded(found, constant, frame)
 
 
 def _document(call: x.Call, frame: Frame) -> x.Expr:
     scope = frame.site.scope
-    references, type = frame.lower(call.args[0]), frame.type(call.args[0])
-    if len(call.args) == 1 and references == x.Literal("") and scope.base_uri == scope.module.uri:
+    if (
+        len(call.args) == 1
+        and frame.lower(call.args[0]) == x.Literal("")
+        and scope.base_uri == scope.module.uri
+    ):
         return _own_module(frame)
+    uris = document_uris(x.Call(QName(FN, "document"), call.args), frame)
+    usual = load(uris, frame, constant=isinstance(call.args[0], x.Literal) and len(call.args) == 1)
+    return frame.optimisations.first(hooks.LOADED_DOCUMENTS, call, usual, frame) or usual
+
+
+def document_uris(call: x.Call, frame: Frame) -> x.Expr:
+    """Those that a call of document() or doc() names."""
+    references, type = frame.lower(call.args[0]), frame.type(call.args[0])
+    if call.name.local == "doc":
+        return _resolved(conversions.first(references, type) if frame.semantics.xpath1 else references, frame)
     if not type.only(t.TEXTUAL) and frame.semantics.xpath1 and not type.kinds & t.NODE:
         references = conversions.string(references, type, frame)
     if len(call.args) == 2:
         base = conversions.first(frame.lower(call.args[1]), frame.type(call.args[1]))
-        uris = b.rt(
-            "uris",
-            b.fn("data", references),
-            b.rt("base-of", _based(base, frame.type(call.args[1]), frame), base_uri(frame)),
-        )
-        return load(uris, frame)
+        base = b.rt("base-of", _based(base, frame.type(call.args[1]), frame), base_uri(frame))
+        return b.rt("uris", b.fn("data", references), base)
     if isinstance(references, x.Literal) and references.value:
-        return load(_resolved(references, frame), frame, constant=True)
+        return _resolved(references, frame)
     if type.one(t.TEXT_FRAGMENT | t.FRAGMENT):
         references = conversions.string(references, type, frame)
     elif type.kinds & t.NODE:
         references = _based(references, type, frame, with_text=True)
     frame.builder.declare_base_uri()
-    return load(b.rt("uris", references, base_uri(frame)), frame)
+    return b.rt("uris", references, base_uri(frame))
 
 
 def _doc(call: x.Call, frame: Frame) -> x.Expr:
@@ -205,12 +215,14 @@ def _doc(call: x.Call, frame: Frame) -> x.Expr:
         return _document(call, frame)
     if not call.args and frame.facts.options.confine is not None:
         return frame.error("FODC0002", "the default collection lies outside the only folder that may be read")
-    uris = [
-        conversions.first(frame.lower(arg), frame.type(arg)) if frame.semantics.xpath1 else frame.lower(arg)
-        for arg in call.args
-    ]
-    found = x.Call(call.name, tuple(uri_argument(uri, frame) for uri in uris), origin=frame.site.location)
-    return _loaded(found, all(isinstance(uri, x.Literal) for uri in uris), frame)
+    uris = (
+        [confined(document_uris(x.Call(QName(FN, "doc"), call.args), frame), frame.translator)]
+        if call.args
+        else []
+    )
+    found = x.Call(call.name, tuple(uris), origin=frame.site.location)
+    usual = _loaded(found, all(isinstance(arg, x.Literal) for arg in call.args), frame)
+    return frame.optimisations.first(hooks.LOADED_DOCUMENTS, call, usual, frame) or usual
 
 
 def _id(call: x.Call, frame: Frame) -> x.Expr:

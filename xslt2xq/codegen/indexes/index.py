@@ -23,6 +23,10 @@ from xslt2xq.xslt.site import Site
 INDEX_TREES = QName("#", "index-trees")
 """Stands for the indexes that the code in scope can use, which are known only when all code is made."""
 
+PLAIN_KEYS = QName("#", "plain-keys")
+"""Stands for the builders of the keys that are used on unknown trees, and that need nothing else."""
+SHELVED_ROOT = q.generated("root", "shelved")
+
 
 class Index(NamedTuple):
     key: Hashable
@@ -96,6 +100,8 @@ class Index(NamedTuple):
             builder, node = self.builder(translator), translator.builder.variable("node")
             translator.builder.uses.finders[name] = builder
             root = b.fn("root", node)
+            if isinstance(self.key, ast.Key) and not translator.facts.program.scopes.needs.get(self.key):
+                translator.builder.uses.plain_keys.add(builder)
             carried = b.rt("tree-index", implicit.TREES, root, builder.local)
             body = x.If(b.binary(root, "is", sources.source(translator)), self.of_source(translator), carried)
             return q.Function(name, (x.Parameter(node),), body)

@@ -7,9 +7,11 @@ from typing import Any
 
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.builder import Translated
-from xslt2xq.codegen.indexes.index import INDEX_TREES
+from xslt2xq.codegen.indexes.index import INDEX_TREES, PLAIN_KEYS, SHELVED_ROOT
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.dependencies import Dependencies
 
 _MOST_INDEXES = 4
@@ -22,8 +24,20 @@ def choose_tree_indexes(stage: Translated) -> Translated:
     graph = Dependencies([], stage.functions if finders and entering else [])
     carried: set[str] = set()
 
+    shelved = stage.uses.plain_keys if stage.uses.shelves else set()
+    plain_keys = b.mapping({key.local: x.FunctionRef(key, 1) for key in finders.values() if key in shelved})
+
+    def unless_shelved(finder: QName) -> x.Expr:
+        if finders[finder] not in shelved:
+            return x.FunctionRef(finders[finder], 1)
+        found = q.generated("index")
+        index = x.If(b.fn("exists", found), x.VarRef(found), b.call(finders[finder], SHELVED_ROOT))
+        return b.function([SHELVED_ROOT], b.let(found, b.call(finder, SHELVED_ROOT), index))
+
     def rewrite(node: Any) -> Any:
         node = x.map_children(node, rewrite)
+        if isinstance(node, x.Call) and node.name == PLAIN_KEYS:
+            return plain_keys
         if not isinstance(node, x.Flwor):
             return node
         clauses = list(node.clauses)
@@ -35,7 +49,7 @@ def choose_tree_indexes(stage: Translated) -> Translated:
             ):
                 reached = graph.reached_from(x.Flwor(tuple(clauses[at + 1 :]), node.result))
                 builders = {
-                    builder.local: x.FunctionRef(builder, 1)
+                    builder.local: unless_shelved(finder)
                     for finder, builder in finders.items()
                     if finder in reached
                 }
@@ -49,6 +63,13 @@ def choose_tree_indexes(stage: Translated) -> Translated:
     variables = [rewrite(variable) if variable.name in entering else variable for variable in stage.variables]
     for at, function in enumerate(functions):
         builder = finders.get(function.name)
-        if builder and builder.local not in carried and isinstance(function.body, x.If):
-            functions[at] = replace(function, body=replace(function.body, otherwise=x.EMPTY))
+        if builder and isinstance(body := function.body, x.If):
+            elsewhere = body.otherwise if builder.local in carried else x.EMPTY
+            if builder in shelved:
+                on_shelves = b.rt(
+                    "shelved-index", b.sequence(stage.uses.shelves), SHELVED_ROOT, builder.local
+                )
+                root = b.fn("root", function.parameters[0].name)
+                elsewhere = b.let(SHELVED_ROOT, root, b.filtered(b.sequence([elsewhere, on_shelves]), 1))
+            functions[at] = replace(function, body=replace(body, otherwise=elsewhere))
     return replace(stage, functions=tuple(functions), variables=tuple(variables))

@@ -18,7 +18,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xquery.dependencies import Dependencies, components, cycles, variable_key
+from xslt2xq.xquery.dependencies import Dependencies, closure, components, cycles, variable_key
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,8 @@ def carry_globals(
     seeds: Iterable[QName],
     environment: QName,
     fresh: Callable[[str], QName],
+    *,
+    many_sources: bool = False,
 ) -> Carried:
     graph = Dependencies(variables, functions)
     affected = graph.reaching(map(variable_key, seeds))
@@ -76,18 +78,38 @@ def carry_globals(
         value = x.If(b.on_map("contains", environment, key), b.get(environment, key), rewrite(variable.value))
         return q.Function(getters[variable.name], (), value, variable.type, variable.comment, variable.origin)
 
-    def run(parameters: x.Expr, given: Mapping[QName, x.Expr]) -> x.Expr:
-        # A constant default costs nothing to work out again.
-        costly = [v for v in moved if v.value and not isinstance(_core(v.value), x.Literal)]
-        definitions = [
-            x.Array((x.Literal(keys[v.name]), b.function([environment], b.call(getters[v.name]))))
-            for v in costly
-        ]
-        start = b.mapping({keys[name]: value for name, value in given.items()})
-        return b.let(environment, b.rt("globals", start, parameters, b.sequence(definitions)), rewrite(body))
+    # A constant default costs nothing to work out again.
+    costly = [v for v in moved if v.value and not isinstance(_core(v.value), x.Literal)]
+    # What does not depend on the source is worked out once for all sources, with the parameters' defaults.
+    from_source = graph.reaching(variable_key(v.name) for v in moved if not v.value)
+    lasting = [v for v in costly if variable_key(v.name) not in from_source] if many_sources else []
+    defaults = fresh("defaults") if lasting else None
 
+    def definitions(chosen: Iterable[q.Variable]) -> x.Expr:
+        return b.sequence(
+            x.Array((x.Literal(keys[v.name]), b.function([environment], b.call(getters[v.name]))))
+            for v in chosen
+        )
+
+    def dependants() -> x.Expr:
+        """For each parameter: the lasting values that do not hold when it is given."""
+        found: dict[str, list[str]] = {}
+        for variable in lasting:
+            for key in closure([variable_key(variable.name)], graph.edges):
+                if key in by_key and by_key[key].parameter:
+                    found.setdefault(keys[by_key[key].name], []).append(keys[variable.name])
+        return b.mapping({key: b.sequence(found[key]) for key in sorted(found)})
+
+    def run(parameters: x.Expr, given: Mapping[QName, x.Expr]) -> x.Expr:
+        start: x.Expr = b.mapping({keys[name]: value for name, value in given.items()})
+        if defaults:
+            start = b.rt("with-defaults", start, parameters, defaults)
+        rest = definitions(v for v in costly if not lasting or variable_key(v.name) in from_source)
+        return b.let(environment, b.rt("globals", start, parameters, rest), rewrite(body))
+
+    shared = [q.Variable(defaults, b.rt("defaults", definitions(lasting), dependants()))] if defaults else []
     return Carried(
-        [variable for variable in variables if variable.name not in keys],
+        [*(variable for variable in variables if variable.name not in keys), *shared],
         [
             *(getter(v) for v in moved if v.value),
             *(rewrite(f) if f.name in affected else f for f in functions),
