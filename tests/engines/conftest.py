@@ -3,7 +3,7 @@ from __future__ import annotations
 import pytest
 
 from xslt2xq.batch.worker import Worker
-from xslt2xq.engines.interface import Program, Source
+from xslt2xq.engines.interface import Query, Source
 from xslt2xq.engines.job import Transformation
 
 
@@ -28,7 +28,7 @@ def evaluate(worker, server, tmp_path):
             (tmp_path / "source.xml").write_text(source, encoding="utf-8")
             source = tmp_path / "source.xml"
         text = f'{prolog} map {{ "": [string-join(({expression}) ! string(), "|"), "UTF-8"] }}'
-        job = Transformation(Program(text, tuple(parameters)), server, timeout=timeout)
+        job = Transformation(Query(text, tuple(parameters)), server, timeout=timeout)
         return worker.run(job, [Source(source.name, source)])[0]
 
     return evaluate

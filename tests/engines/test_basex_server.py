@@ -7,10 +7,10 @@ import pytest
 from xslt2xq.engines.basex import stored_sources
 from xslt2xq.engines.basex_client import Server, Session
 from xslt2xq.engines.basex_server import local_server
-from xslt2xq.engines.interface import EngineError, Parameter, Program
+from xslt2xq.engines.interface import EngineError, Parameter, Query
 from xslt2xq.engines.job import Transformation
 
-NAME = Program(
+NAME = Query(
     "declare variable $n external; declare variable $Q{urn:x}s external;"
     'map { "": [if (c) then xs:integer(name(*)) else name(*) || . || $Q{urn:x}s || $n + 1, "UTF-8"] }',
     (Parameter("n", "1 + 1", is_expression=True), Parameter("{urn:x}s", '&\n"<')),

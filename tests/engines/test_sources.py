@@ -2,7 +2,7 @@
 
 import pytest
 
-from xslt2xq.engines.interface import Program, Source
+from xslt2xq.engines.interface import Query, Source
 from xslt2xq.engines.job import Transformation
 
 REMOTE = "http://dtd.invalid/a.dtd"
@@ -57,8 +57,8 @@ def confined(worker, tmp_path):
 
     def run(expression, source):
         (folder / "source.xml").write_text(source)
-        program = Program(f'map {{ "": [string({expression}), "UTF-8"] }}', confine=folder)
-        return worker.run(Transformation(program), [Source("source.xml", folder / "source.xml")])[0]
+        query = Query(f'map {{ "": [string({expression}), "UTF-8"] }}', confine=folder)
+        return worker.run(Transformation(query), [Source("source.xml", folder / "source.xml")])[0]
 
     return run
 

@@ -19,7 +19,7 @@ from xslt2xq.cli.parser import Parser, UsageError
 from xslt2xq.cli.progress import Progress
 from xslt2xq.cli.stylesheets import add_compiler_flags, compile_and_warn, compiler_options
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
-from xslt2xq.engines.interface import LIBRARY, EngineError, Outcome, Program, Source
+from xslt2xq.engines.interface import LIBRARY, EngineError, Outcome, Query, Source
 from xslt2xq.engines.job import Transformation
 from xslt2xq.options import FILES, Options
 
@@ -99,8 +99,8 @@ def open_session(
             )
             compiled = _compile(arguments, stylesheets, options)
             values = parameters(arguments, compiled.parameters)
-            program = Program(compiled.text, values, is_library, arguments.confine)
-            transformation = Transformation(program, server, arguments.database, arguments.timeout)
+            query = Query(compiled.text, values, is_library, arguments.confine)
+            transformation = Transformation(query, server, arguments.database, arguments.timeout)
             progress = Progress(len(inputs), wanted=progress_wanted)
             stack.callback(progress.clear)
             yield Session(stylesheets, operands, inputs, options, compiled, transformation, workers, progress)

@@ -29,7 +29,7 @@ def execute(arguments: argparse.Namespace) -> int:
         if pipe := next(filter(is_stream, session.stylesheets), None):
             raise UsageError(f"verify reads the stylesheet twice, so {pipe} must be a regular file")
         stylesheets = tuple(Path(os.path.abspath(path)) for path in session.stylesheets)
-        original = Original(stylesheets, session.transformation.program.parameters, session.options)
+        original = Original(stylesheets, session.transformation.query.parameters, session.options)
         agreed = 0
         for origin, outcome in session.outcomes(Verification(session.transformation, original, reference)):
             if outcome.error:

@@ -16,7 +16,7 @@ from xslt2xq.engines.interface import (
     Outcome,
     OutOfTime,
     Parameter,
-    Program,
+    Query,
     QueryError,
     Serialized,
     Source,
@@ -73,14 +73,14 @@ _MESSAGE = re.compile(r'^- xsl:message"(.*)"$', re.MULTILINE)
 
 
 class BaseXEngine:
-    def __init__(self, program: Program, server: Server, database: str | None = None) -> None:
-        self._program = program
+    def __init__(self, query: Query, server: Server, database: str | None = None) -> None:
+        self._query = query
         self._database = database
-        self._parameters = [_binding(parameter) for parameter in program.parameters]
+        self._parameters = [_binding(parameter) for parameter in query.parameters]
         self._session = Session(server)
         self._is_administrator = _may_evaluate(self._session)
         # Traces reach a client only with the whole query plan, which takes time to print.
-        for setting in ("CHOP false", "XINCLUDE false", f"QUERYINFO {'xsl:message' in program.text}"):
+        for setting in ("CHOP false", "XINCLUDE false", f"QUERYINFO {'xsl:message' in query.text}"):
             self._session.command(f"SET {setting}")
 
     def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
@@ -88,7 +88,7 @@ class BaseXEngine:
             source = self.fetch(source)
         text = ""
         if source.path or source.data is not None:
-            parsed = read_source(source, self._program.confine)
+            parsed = read_source(source, self._query.confine)
             outcome.warnings.extend(parsed.warnings)
             text = standalone_text(parsed)
         self._session.command(f"SET TAILCALLS {256 if tail_calls else -1}")
@@ -96,7 +96,7 @@ class BaseXEngine:
             reply, info = self._evaluate(source, text, seconds)
         else:
             with _refusals_explained():
-                reply, info = query_directly(self._session, self._program, text)
+                reply, info = query_directly(self._session, self._query, text)
         traces = info.rpartition("\nEvaluating:\n")[2]
         outcome.messages = [unescape(text) for text in _MESSAGE.findall(traces)]
         if reply.get("code") == "timeout":
@@ -113,7 +113,7 @@ class BaseXEngine:
             "parameters": self._parameters,
             "seconds": math.ceil(seconds or 0),
         }
-        return _ask(self._session, _TRANSFORM, request, query=self._program.text, text=text)
+        return _ask(self._session, _TRANSFORM, request, query=self._query.text, text=text)
 
     def fetch(self, source: Source) -> Source:
         """A stored document as bytes, for a processor outside the database."""

@@ -10,18 +10,18 @@ import re
 from typing import Any
 
 from xslt2xq.engines.basex_client import Refusal, Session, unescape
-from xslt2xq.engines.interface import EngineError, Parameter, Program, Source
+from xslt2xq.engines.interface import EngineError, Parameter, Query, Source
 
 _STRING = re.compile(r'"((?:[^"]++|"")*+)"')
 _ERROR = re.compile(r"Stopped at .*, (\d+)/\d+:\n\[(?:\w+:)?(\S+)\] (.*?)(?:\n\nStack Trace:.*)?", re.DOTALL)
 
 
-def query_directly(session: Session, program: Program, document: str) -> tuple[Any, str]:
+def query_directly(session: Session, query: Query, document: str) -> tuple[Any, str]:
     """The reply and the trace, in the form that an administrator gets them."""
-    variables = {parameter.eqname: _typed_value(parameter) for parameter in program.parameters}
+    variables = {parameter.eqname: _typed_value(parameter) for parameter in query.parameters}
     try:
         session.command("SET SERIALIZER method=adaptive")
-        result, info = session.query(program.text, variables, document)
+        result, info = session.query(query.text, variables, document)
     except Refusal as refusal:
         if not (error := _ERROR.fullmatch(str(refusal).strip())):
             raise

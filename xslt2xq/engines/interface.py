@@ -37,7 +37,7 @@ class Parameter:
 
 
 @dataclass(frozen=True)
-class Program:
+class Query:
     """A query compiled with `options.FILES` as its result, and what it is called with."""
 
     text: str

@@ -12,7 +12,7 @@ from xslt2xq.engines.interface import (
     EngineError,
     Outcome,
     OutOfTime,
-    Program,
+    Query,
     QueryError,
     Source,
     StackOverflow,
@@ -28,7 +28,7 @@ _LOOK_FOR_LOOP = "look for a template or function that calls itself without end"
 
 @dataclass(frozen=True)
 class Transformation:
-    program: Program
+    query: Query
     server: Server | None = None
     """BaseX, or None for Saxon."""
     database: str | None = None
@@ -40,10 +40,10 @@ class Transformation:
         if self.server:
             from xslt2xq.engines.basex import BaseXEngine
 
-            return BaseXEngine(self.program, self.server, self.database)
+            return BaseXEngine(self.query, self.server, self.database)
         from xslt2xq.engines.saxon import SaxonEngine
 
-        return SaxonEngine(self.program)
+        return SaxonEngine(self.query)
 
     def __call__(self, source: Source) -> Outcome:
         outcome = Outcome()

@@ -15,7 +15,7 @@ from xslt2xq.engines.interface import (
     LIBRARY,
     Outcome,
     Parameter,
-    Program,
+    Query,
     QueryError,
     Serialized,
     Source,
@@ -53,22 +53,22 @@ _ENGINE_REMARK = re.compile(
 
 
 class SaxonEngine:
-    def __init__(self, program: Program) -> None:
-        self._program = program
+    def __init__(self, query: Query) -> None:
+        self._query = query
         self._sessions: dict[bool, SaxonSession] = {}
         self._functions: dict[SaxonSession, Any] = {}
         self._standard_error = StandardError()
 
     def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
         if tail_calls not in self._sessions:
-            self._sessions[tail_calls] = SaxonSession(self._program.confine, tail_calls=tail_calls)
+            self._sessions[tail_calls] = SaxonSession(self._query.confine, tail_calls=tail_calls)
         session = self._sessions[tail_calls]
-        run = self._call_library if self._program.is_library else self._run_main
+        run = self._call_library if self._query.is_library else self._run_main
         try:
             with self._standard_error.captured(), deadline(seconds):
                 document = session.parse(source, outcome.warnings)
-                values = {p.name: session.value(p, document) for p in self._program.parameters}
-                outcome.warnings += _empty_paths(self._program.parameters, values)
+                values = {p.name: session.value(p, document) for p in self._query.parameters}
+                outcome.warnings += _empty_paths(self._query.parameters, values)
                 outcome.documents = run(session, document, values)
         except PySaxonApiError as error:
             raise _explain(error) from None
@@ -78,12 +78,12 @@ class SaxonEngine:
     def _run_main(
         self, session: SaxonSession, document: Any, values: dict[str, Any]
     ) -> dict[str, Serialized]:
-        query = session.processor.new_xquery_processor()
+        xquery = session.processor.new_xquery_processor()
         for name, value in values.items():
-            query.set_parameter(name, value)
+            xquery.set_parameter(name, value)
         if document is not None:
-            query.set_context(xdm_item=document)
-        files = query.run_query_to_value(query_text=self._program.text, encoding="utf-8").head.get_map_value()
+            xquery.set_context(xdm_item=document)
+        files = xquery.run_query_to_value(query_text=self._query.text, encoding="utf-8").head.get_map_value()
         documents = {}
         for href in files.keys():  # noqa: SIM118
             file = files.get(href).head.get_array_value()
@@ -96,7 +96,7 @@ class SaxonEngine:
         if session not in self._functions:
             self._functions[session] = self._load_library(session)
         arguments = [document]
-        for parameter in self._program.parameters:
+        for parameter in self._query.parameters:
             name = session.processor.make_string_value(parameter.eqname, encoding="utf-8")
             arguments += [name, values[parameter.name]]
         reply = self._functions[session].call(arguments)
@@ -106,20 +106,20 @@ class SaxonEngine:
         return {fields[i]: Serialized(fields[i + 1], fields[i + 2]) for i in range(0, len(fields), 3)}
 
     def _load_library(self, session: SaxonSession) -> Any:
-        numbers = range(len(self._program.parameters))
+        numbers = range(len(self._query.parameters))
         with tempfile.TemporaryDirectory() as folder:
             module = Path(folder, "stylesheet.xqm")
-            module.write_bytes(self._program.text.encode())
+            module.write_bytes(self._query.text.encode())
             caller = _CALLER.format(
                 library=LIBRARY,
                 location=module.as_uri(),
                 arguments=", ".join(["$source", *(f"$name{n}, $value{n}" for n in numbers)]),
                 entries=", ".join(f"$name{n}: $value{n}" for n in numbers),
             )
-            query = session.processor.new_xquery_processor()
-            query.declare_namespace("map", "http://www.w3.org/2005/xpath-functions/map")
-            query.declare_namespace("err", "http://www.w3.org/2005/xqt-errors")
-            return query.run_query_to_value(query_text=caller).head
+            xquery = session.processor.new_xquery_processor()
+            xquery.declare_namespace("map", "http://www.w3.org/2005/xpath-functions/map")
+            xquery.declare_namespace("err", "http://www.w3.org/2005/xqt-errors")
+            return xquery.run_query_to_value(query_text=caller).head
 
 
 def _explain(error: Exception) -> QueryError | StackOverflow:

@@ -80,7 +80,7 @@ class Verification:
                 decode(expected[name], actual[name].encoding),
                 actual[name].text.removeprefix("\ufeff"),
                 self._serializations[bool(name)],
-                generated_ids="generate-id" in self.transformation.program.text,
+                generated_ids="generate-id" in self.transformation.query.text,
             )
             if found:
                 width = len(self.reference) + 1
