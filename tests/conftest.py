@@ -11,8 +11,8 @@ from typing import NoReturn
 
 import pytest
 
-from xslt2xq.engines.basex_client import Server
-from xslt2xq.engines.basex_server import java_command, local_server
+from xslt2xq.engines.basex.client import Server
+from xslt2xq.engines.basex.server import java_command, local_server
 from xslt2xq.engines.interface import EngineError
 
 
@@ -33,7 +33,7 @@ def basex_installed() -> None:
 
 @pytest.fixture(scope="session")
 def basex_server(basex_installed: None) -> Iterator[Server]:
-    """A real server on 127.0.0.1: its host, port and administrator. `basex_client.Session` connects to it."""
+    """A real server on 127.0.0.1: its host, port and administrator. A `Session` connects to it."""
     with local_server() as server:
         yield server
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from xslt2xq.engines.basex_client import Session
+from xslt2xq.engines.basex.client import Session
 from xslt2xq.engines.interface import Source
-from xslt2xq.engines.saxon_session import SaxonSession
+from xslt2xq.engines.saxon.session import SaxonSession
 from xslt2xq.reading import file_uri, read_xml
 from xslt2xq.verify.libxslt import compile_offline
 from xsltmark.cases import Case

@@ -12,8 +12,8 @@ from pathlib import Path
 from lxml import etree
 
 from xslt2xq.batch.scheduling import available_cores
-from xslt2xq.engines.basex_client import Session
-from xslt2xq.engines.basex_server import local_server
+from xslt2xq.engines.basex.client import Session
+from xslt2xq.engines.basex.server import local_server
 
 _BASEX_VERSIONS = 'string-join((db:system()//version, proc:property("java.version"), xslt:processor()), "|")'
 

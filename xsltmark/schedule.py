@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 
-from xslt2xq.engines.basex_server import local_server
+from xslt2xq.engines.basex.server import local_server
 from xsltmark.cases import Case
 from xsltmark.results import Result
 from xsltmark.trial import Settings, run_trial

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xslt2xq.compiler import Compiled, compile_files, compile_text
-from xslt2xq.engines.basex_client import Server, Session
+from xslt2xq.engines.basex.client import Server, Session
 from xslt2xq.engines.interface import one_line
-from xslt2xq.engines.saxon_process import StandardError, deadline
+from xslt2xq.engines.saxon.process import StandardError, deadline
 from xslt2xq.options import DISPATCHES, Options
 from xslt2xq.verify.comparison import first_difference
 from xslt2xq.verify.reference import decode

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.cli.conftest import files_in, sheet, write, xslt2xq
-from xslt2xq.engines.basex_client import Session
+from xslt2xq.engines.basex.client import Session
 
 COPY = '<xsl:copy-of select="."/>'
 PRICES = """

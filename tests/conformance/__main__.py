@@ -16,7 +16,7 @@ from pathlib import Path
 from tests.conformance import cases, known, pool, processors
 from tests.conformance.verdict import Processor, verdict
 from xslt2xq.batch.scheduling import available_cores
-from xslt2xq.engines.basex_server import local_server
+from xslt2xq.engines.basex.server import local_server
 from xslt2xq.options import DISPATCHES
 
 PEERS = {"saxon": processors.run_saxon_xslt, "libxslt": processors.run_libxslt}

@@ -14,7 +14,7 @@ from saxonche import PySaxonApiError, PySaxonProcessor
 import xslt2xq
 from tests.conformance.cases import Case
 from tests.conformance.compare import decode
-from xslt2xq.engines import basex_client
+from xslt2xq.engines.basex import client as basex_client
 
 _ERROR_CODE = re.compile(r"\b([A-Z]{4}\d{4}[a-z]?)\b")
 

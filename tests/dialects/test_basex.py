@@ -5,7 +5,7 @@ import pytest
 import xslt2xq
 from tests.codegen.cases import apply, each, let, rule, value
 from tests.running import root_template, run, run_libxslt
-from xslt2xq.engines.basex_client import Refusal, Session
+from xslt2xq.engines.basex.client import Refusal, Session
 
 SOURCE = '<r v="-3" w="1.1" z="0"><a k="1" x="2"> <b k="2"/></a> <b k="3"/> <c k="4"/></r>'
 STRIP = '<xsl:strip-space elements="*"/>'

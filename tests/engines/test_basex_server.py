@@ -4,9 +4,9 @@ import threading
 
 import pytest
 
-from xslt2xq.engines.basex import stored_sources
-from xslt2xq.engines.basex_client import Server, Session
-from xslt2xq.engines.basex_server import local_server
+from xslt2xq.engines.basex.client import Server, Session
+from xslt2xq.engines.basex.engine import stored_sources
+from xslt2xq.engines.basex.server import local_server
 from xslt2xq.engines.interface import EngineError, Parameter, Query
 from xslt2xq.engines.job import Transformation
 

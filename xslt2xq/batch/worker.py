@@ -123,7 +123,7 @@ def serve() -> None:
 
 def _work(requests: IO[bytes], replies: IO[bytes]) -> None:
     with contextlib.suppress(ImportError):  # a job that needs it will say so
-        import xslt2xq.engines.saxon  # noqa: F401
+        import xslt2xq.engines.saxon.engine  # noqa: F401
 
     with contextlib.suppress(EOFError, BrokenPipeError):
         job, sources = pickle.load(requests)

@@ -12,7 +12,7 @@ from xslt2xq.batch.scheduling import LocalWorkers, Workers, available_cores
 from xslt2xq.cli.parser import Parser, UsageError
 
 if TYPE_CHECKING:
-    from xslt2xq.engines.basex_client import Server
+    from xslt2xq.engines.basex.client import Server
 
 _PASSWORD_VARIABLE = "BASEX_PASSWORD"
 
@@ -46,8 +46,8 @@ def open_server(arguments: argparse.Namespace, stack: contextlib.ExitStack) -> S
     """The user's BaseX server, or one that lives as long as the stack. None for Saxon."""
     if not _uses_basex(arguments):
         return None
-    from xslt2xq.engines.basex_client import DEFAULT_PORT, Server, Session
-    from xslt2xq.engines.basex_server import local_server
+    from xslt2xq.engines.basex.client import DEFAULT_PORT, Server, Session
+    from xslt2xq.engines.basex.server import local_server
 
     if not _names_server(arguments):
         if arguments.scheduler:

@@ -25,7 +25,7 @@ from xslt2xq.options import FILES, Options
 
 if TYPE_CHECKING:
     from xslt2xq.compiler import Compiled
-    from xslt2xq.engines.basex_client import Server
+    from xslt2xq.engines.basex.client import Server
 
 
 def add_session_flags(parser: Parser, *, confine: bool) -> None:
@@ -112,7 +112,7 @@ def _inputs(
     arguments: argparse.Namespace, operands: list[str], server: Server | None, output: Path | None
 ) -> list[Input]:
     if server and arguments.database is not None:
-        from xslt2xq.engines.basex import stored_sources
+        from xslt2xq.engines.basex.engine import stored_sources
 
         stored = stored_sources(server, arguments.database, operands or ["/"])
         return [Input(source, source.stored or "") for source in stored]

@@ -20,7 +20,7 @@ from xslt2xq.engines.interface import (
 from xslt2xq.xslt.error_codes import XSLT_CODES
 
 if TYPE_CHECKING:
-    from xslt2xq.engines.basex_client import Server
+    from xslt2xq.engines.basex.client import Server
 
 _DEEP_RECURSION_SECONDS = 10
 _LOOK_FOR_LOOP = "look for a template or function that calls itself without end"
@@ -38,10 +38,10 @@ class Transformation:
     def engine(self) -> Engine:
         """Started in the process that does the work."""
         if self.server:
-            from xslt2xq.engines.basex import BaseXEngine
+            from xslt2xq.engines.basex.engine import BaseXEngine
 
             return BaseXEngine(self.query, self.server, self.database)
-        from xslt2xq.engines.saxon import SaxonEngine
+        from xslt2xq.engines.saxon.engine import SaxonEngine
 
         return SaxonEngine(self.query)
 

@@ -12,7 +12,7 @@ from urllib.parse import unquote
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.engines.interface import Outcome, QueryError, Serialized, Source
 from xslt2xq.engines.job import Transformation
-from xslt2xq.engines.saxon_process import deadline
+from xslt2xq.engines.saxon.process import deadline
 from xslt2xq.verify.comparison import first_difference
 from xslt2xq.verify.reference import Original, Reference, decode
 from xslt2xq.verify.serialization import Serialization, declared_serializations
@@ -61,7 +61,7 @@ class Verification:
 
     def _expected(self, source: Source) -> dict[str, bytes]:
         if source.stored is not None:
-            from xslt2xq.engines.basex import BaseXEngine
+            from xslt2xq.engines.basex.engine import BaseXEngine
 
             assert isinstance(self.transformation.engine, BaseXEngine)
             source = self.transformation.engine.fetch(source)

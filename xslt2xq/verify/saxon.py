@@ -9,7 +9,7 @@ from typing import Any
 from saxonche import PySaxonApiError
 
 from xslt2xq.engines.interface import QueryError, Source, one_line
-from xslt2xq.engines.saxon_session import SaxonSession
+from xslt2xq.engines.saxon.session import SaxonSession
 from xslt2xq.verify.reference import Original, until_stable
 
 _PRINCIPAL = ".principal"

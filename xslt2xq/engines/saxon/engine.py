@@ -22,8 +22,8 @@ from xslt2xq.engines.interface import (
     StackOverflow,
     one_line,
 )
-from xslt2xq.engines.saxon_process import StandardError, deadline
-from xslt2xq.engines.saxon_session import SaxonSession
+from xslt2xq.engines.saxon.process import StandardError, deadline
+from xslt2xq.engines.saxon.session import SaxonSession
 
 # saxonche compiles a query anew for each run, but a function item can be called again and again.
 # Its errors reach Python without code or line, so they are caught here.

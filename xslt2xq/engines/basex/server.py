@@ -13,7 +13,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from xslt2xq.engines.basex_client import Server, md5
+from xslt2xq.engines.basex.client import Server, md5
 from xslt2xq.engines.interface import EngineError
 
 _HOST = "127.0.0.1"

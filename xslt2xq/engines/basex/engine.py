@@ -9,8 +9,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from xslt2xq.engines.basex_client import Refusal, Server, Session, unescape
-from xslt2xq.engines.basex_restricted import query_directly
+from xslt2xq.engines.basex.client import Refusal, Server, Session, unescape
+from xslt2xq.engines.basex.restricted import query_directly
 from xslt2xq.engines.interface import (
     EngineError,
     Outcome,
@@ -171,7 +171,7 @@ def _binding(parameter: Parameter) -> dict[str, str]:
     if parameter.text is not None:
         return {"uri": uri, "local": local, "text": parameter.text}
     if not parameter.value.isdecimal():
-        from xslt2xq.engines.saxon_session import SaxonSession
+        from xslt2xq.engines.saxon.session import SaxonSession
 
         SaxonSession().check_syntax(parameter)
     # XPath is XQuery, except that & in a string starts a reference.

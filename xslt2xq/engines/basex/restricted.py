@@ -9,7 +9,7 @@ import functools
 import re
 from typing import Any
 
-from xslt2xq.engines.basex_client import Refusal, Session, unescape
+from xslt2xq.engines.basex.client import Refusal, Session, unescape
 from xslt2xq.engines.interface import EngineError, Parameter, Query, Source
 
 _STRING = re.compile(r'"((?:[^"]++|"")*+)"')
@@ -35,7 +35,7 @@ def query_directly(session: Session, query: Query, document: str) -> tuple[Any, 
 def _typed_value(parameter: Parameter) -> str | tuple[str, str]:
     if parameter.text is not None:
         return parameter.text
-    from xslt2xq.engines.saxon_session import SaxonSession
+    from xslt2xq.engines.saxon.session import SaxonSession
 
     empty = Source("nothing", data=b"<nothing/>")
     saxon = SaxonSession()

@@ -1,0 +1,1 @@
+"""Run a query on a BaseX server."""

@@ -1,0 +1,1 @@
+"""Run a query on Saxon, in this process."""
