@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote_to_bytes, urljoin, urlsplit
@@ -33,7 +33,7 @@ _ENTRIES = {
 }
 
 
-class _Entry(NamedTuple):
+class Entry(NamedTuple):
     subject: str
     action: str
     key: str
@@ -69,6 +69,18 @@ def look_up(uri: str | None, public_id: str | None = None) -> Path | None:
     return None
 
 
+def listed_resources() -> Iterator[Entry]:
+    """The entries that lead to a local file, of the catalogs in use and of all that they delegate to."""
+    catalogs = [path.as_uri() for path in catalog_files()]
+    for catalog in catalogs:
+        for entry in _entries(catalog):
+            if entry.action != "delegate":
+                if entry.target.startswith("file:"):
+                    yield entry
+            elif entry.target not in catalogs:
+                catalogs.append(entry.target)
+
+
 def _search(catalogs: Iterable[str], subject: str, name: str, seen: set[str]) -> str | None:
     for catalog in catalogs:
         if catalog in seen:
@@ -96,7 +108,7 @@ def _climbs(uri: str) -> bool:
 
 
 @functools.cache
-def _entries(catalog: str) -> list[_Entry]:
+def _entries(catalog: str) -> list[Entry]:
     """A catalog's entries in the order they are tried. One that cannot be read is empty (section 8)."""
     path = local_path(catalog)
     try:
@@ -109,6 +121,6 @@ def _entries(catalog: str) -> list[_Entry]:
         if row := _ENTRIES.get(str(element.tag).removeprefix(_CATALOG)):
             subject, action, key, target = row
             uri = urljoin(element.base or catalog, element.get(target, ""))
-            entries.append(_Entry(subject, action, element.get(key, "") if key else "", uri))
+            entries.append(Entry(subject, action, element.get(key, "") if key else "", uri))
     order = ("exact", "rewrite", "suffix", "delegate")
     return sorted(entries, key=lambda entry: (order.index(entry.action), -len(entry.key)))

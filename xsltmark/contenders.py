@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from xslt2xq.engines.basex.client import Session
+from xslt2xq.engines.basex.versions import parse_as_xslt_does
 from xslt2xq.engines.interface import Source
 from xslt2xq.engines.saxon.session import SaxonSession
 from xslt2xq.reading import file_uri, read_xml
@@ -17,10 +18,6 @@ from xsltmark.cases import Case
 Contender = Callable[[Path], object]
 """Writes its result to the file it is given."""
 
-_STORE = """
-declare variable $source external;
-db:create("xsltmark", $source, "source.xml", map { "chop": false() })
-"""
 _TRANSFORM = """
 declare option output:method "text";
 declare variable $stylesheet external;
@@ -66,8 +63,8 @@ class OnBaseX:
     def __init__(self, case: Case, session: Session) -> None:
         self._case = case
         self._session = session
-        session.query(_STORE, {"source": str(case.source)})
-        session.command("OPEN xsltmark")
+        parse_as_xslt_does(session)
+        session.command(f"CREATE DB xsltmark {case.source}")
 
     def query(self, text: str, **variables: str) -> Contender:
         return lambda output: output.write_bytes(self._session.query(text, variables).data)

@@ -10,6 +10,7 @@ import pytest
 
 from tests.cli.conftest import files_in, sheet, write, xslt2xq
 from xslt2xq.engines.basex.client import Session
+from xslt2xq.engines.basex.versions import parse_as_xslt_does
 
 COPY = '<xsl:copy-of select="."/>'
 PRICES = """
@@ -26,11 +27,8 @@ PRICES = """
 
 def store(server, database, folder):
     with Session(server) as session:
-        session.query(
-            "declare variable $name external; declare variable $folder external;"
-            'db:create($name, $folder, (), map { "chop": false() })',
-            {"name": database, "folder": os.path.abspath(folder)},
-        )
+        parse_as_xslt_does(session)
+        session.command(f"CREATE DB {database} {os.path.abspath(folder)}")
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ import xslt2xq
 from tests.conformance.cases import Case
 from tests.conformance.compare import decode
 from xslt2xq.engines.basex import client as basex_client
+from xslt2xq.engines.basex.versions import parse_as_xslt_does
 
 _ERROR_CODE = re.compile(r"\b([A-Z]{4}\d{4}[a-z]?)\b")
 
@@ -170,7 +171,8 @@ def run_on_saxon(case: Case, tree: bool, **options) -> str:
 @functools.cache
 def basex_session(server: basex_client.Server) -> basex_client.Session:
     session = basex_client.Session(server)
-    for setting in ("CHOP false", "MAINMEM true", "SERIALIZER method=xml,indent=no"):
+    parse_as_xslt_does(session)
+    for setting in ("MAINMEM true", "SERIALIZER method=xml,indent=no"):
         session.command(f"SET {setting}")
     return session
 

@@ -6,6 +6,7 @@ import xslt2xq
 from tests.codegen.cases import apply, each, let, rule, value
 from tests.running import root_template, run, run_libxslt
 from xslt2xq.engines.basex.client import Refusal, Session
+from xslt2xq.engines.basex.versions import parse_as_xslt_does
 
 SOURCE = '<r v="-3" w="1.1" z="0"><a k="1" x="2"> <b k="2"/></a> <b k="3"/> <c k="4"/></r>'
 STRIP = '<xsl:strip-space elements="*"/>'
@@ -35,6 +36,7 @@ CASES = {
 @pytest.fixture(scope="module")
 def session(basex_server):
     with Session(basex_server) as session:
+        parse_as_xslt_does(session)
         yield session
 
 
@@ -47,7 +49,6 @@ def test_basex_agrees(session, body, declarations):
 
 
 def on_basex(session, stylesheet):
-    session.command("SET CHOP false")
     session.command(f"CREATE DB faults {SOURCE}")
     try:
         return session.query(xslt2xq.compile_string(stylesheet, target="basex").text).data

@@ -13,10 +13,11 @@ import subprocess
 import sys
 import threading
 from collections.abc import Sequence
-from typing import IO, Protocol
+from typing import IO, NamedTuple, Protocol
 
 from xslt2xq.diagnostics import Diagnostic
 from xslt2xq.engines.interface import Outcome, Source
+from xslt2xq.engines.job import announce_last_words
 
 # Saxon recurses on its caller's stack. The time it takes to overflow grows with the square of this.
 _STACK_BYTES = 16 * 2**20
@@ -30,11 +31,18 @@ class Job(Protocol):
         """What to say when the job ends its own process with SIGALRM."""
 
 
+class _LastWords(NamedTuple):
+    """The outcome for the source in hand, should its time limit end the process."""
+
+    outcome: Outcome
+
+
 class Worker:
     """Started before the job is known, so that it loads Saxon while the stylesheet is being compiled."""
 
     def __init__(self) -> None:
         self._job: Job | None = None
+        self._last_words: Outcome | None = None
         self._stopped = False
         self._lock = threading.Lock()
         self._start()
@@ -62,7 +70,7 @@ class Worker:
             if status is None:
                 break
             if status == -getattr(signal, "SIGALRM", 0):
-                outcomes.append(Outcome(error=job.out_of_time()))
+                outcomes.append(self._last_words or Outcome(error=job.out_of_time()))
             elif died_on == len(outcomes):
                 how = f"signal {-status}" if status < 0 else f"status {status}"
                 message = f"the engine's process ended with {how}, twice: it may have run out of memory"
@@ -76,7 +84,10 @@ class Worker:
         _send((None if job is self._job else job, sources), self._process.stdin)
         self._job = job
         for _ in sources:
-            outcomes.append(pickle.load(self._process.stdout))
+            self._last_words = None
+            while isinstance(reply := pickle.load(self._process.stdout), _LastWords):
+                self._last_words = reply.outcome
+            outcomes.append(reply)
 
     def _restart(self) -> int | None:
         """The old process's status; None if it was stopped on purpose."""
@@ -125,6 +136,7 @@ def _work(requests: IO[bytes], replies: IO[bytes]) -> None:
     with contextlib.suppress(ImportError):  # a job that needs it will say so
         import xslt2xq.engines.saxon.engine  # noqa: F401
 
+    announce_last_words.set(lambda outcome: _send(_LastWords(outcome), replies))
     with contextlib.suppress(EOFError, BrokenPipeError):
         job, sources = pickle.load(requests)
         while True:
@@ -138,7 +150,8 @@ def _attempt(job: Job, source: Source) -> Outcome:
     try:
         return job(source)
     except Exception as error:
-        return Outcome(error=Diagnostic(f"internal error in xslt2xq: {error!r}"))
+        where = "".join(f" {note}" for note in getattr(error, "__notes__", ()))
+        return Outcome(error=Diagnostic(f"internal error in xslt2xq{where}: {error!r}"))
 
 
 def _send(message: object, pipe: IO[bytes]) -> None:

@@ -71,6 +71,8 @@ class Outcome:
     error: Diagnostic | None = None
     query_line: int | None = None
     """Where the query raised the error."""
+    query_callers: tuple[int, ...] = ()
+    """The lines of the calls that led there, the innermost first."""
     is_fatal: bool = False
     """The error would be the same for any other source."""
     difference: str | None = None
@@ -78,14 +80,20 @@ class Outcome:
 
 
 class QueryError(Exception):
-    def __init__(self, message: str, code: str | None = None, line: int | None = None) -> None:
+    def __init__(
+        self, message: str, code: str | None = None, line: int | None = None, callers: tuple[int, ...] = ()
+    ) -> None:
         super().__init__(message)
         self.code = code
         self.line = line
+        self.callers = callers
 
 
 class StackOverflow(Exception):
-    pass
+    def __init__(self, calls: tuple[int, ...] = ()) -> None:
+        super().__init__()
+        self.calls = calls
+        """The query's lines that were on the stack, the innermost first, as far as the engine tells."""
 
 
 class OutOfTime(Exception):
@@ -101,5 +109,8 @@ def one_line(error: Exception | str) -> str:
 
 
 class Engine(Protocol):
+    name: str
+    """With its version, for a report of an internal error."""
+
     def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
         """Fill in the outcome's documents. Messages and warnings are filled in even if this raises."""

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import collections
+import dataclasses
 import functools
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 from xslt2xq.diagnostics import Diagnostic, XsltError
@@ -25,8 +28,11 @@ if TYPE_CHECKING:
 _DEEP_RECURSION_SECONDS = 10
 _LOOK_FOR_LOOP = "look for a template or function that calls itself without end"
 
+announce_last_words: ContextVar[Callable[[Outcome], None]] = ContextVar("announce_last_words")
+"""Set by a worker, to be told what the outcome is if the time limit now ends the process."""
 
-@dataclass(frozen=True)
+
+@dataclasses.dataclass(frozen=True)
 class Transformation:
     query: Query
     server: Server | None = None
@@ -53,33 +59,59 @@ class Transformation:
             outcome.error = error.diagnostic
         except QueryError as error:
             outcome.error = Diagnostic(str(error), XSLT_CODES.get(error.code or "", error.code))
-            outcome.query_line = error.line
+            outcome.query_line, outcome.query_callers = error.line, error.callers
             outcome.is_fatal = error.line is not None and (error.code or "").startswith(("XPST0003", "XQST"))
-        except StackOverflow:
+            if outcome.is_fatal:
+                hint = f"this may be a fault in xslt2xq: {self.engine.name} refuses the compiled query"
+                outcome.error = dataclasses.replace(outcome.error, hint=hint)
+        except StackOverflow as overflow:
             message = "the recursion is too deep: the engine's stack overflowed"
             outcome.error = Diagnostic(message, hint=_LOOK_FOR_LOOP)
+            _place_in_loop(outcome, overflow)
         except OutOfTime:
             outcome.error = self.out_of_time()
         except EngineError as error:
             outcome.error, outcome.is_fatal = Diagnostic(str(error)), True
+        except Exception as error:
+            if engine := vars(self).get("engine"):
+                error.add_note(f"on {engine.name}")
+            raise
         return outcome
 
     def _transform(self, source: Source, outcome: Outcome) -> None:
         """An endless tail call never overflows. So tail calls are optimised only under a time limit."""
-        if self.timeout is None:
-            try:
-                return self.engine.transform(source, outcome, tail_calls=False, seconds=None)
-            except StackOverflow:
-                outcome.warnings.clear()
-        self.engine.transform(
-            source, outcome, tail_calls=True, seconds=self.timeout or _DEEP_RECURSION_SECONDS
-        )
+        if self.timeout is not None:
+            return self.engine.transform(source, outcome, tail_calls=True, seconds=self.timeout)
+        try:
+            return self.engine.transform(source, outcome, tail_calls=False, seconds=None)
+        except StackOverflow as overflow:
+            # A loop of tail calls leaves no stack, so only this attempt shows where it is.
+            runaway = dataclasses.replace(outcome, error=self.out_of_time())
+            _place_in_loop(runaway, overflow)
+        outcome.warnings, outcome.messages = [], []
+        if announce := announce_last_words.get(None):
+            announce(runaway)
+        try:
+            self.engine.transform(source, outcome, tail_calls=True, seconds=_DEEP_RECURSION_SECONDS)
+        except OutOfTime:
+            vars(outcome).update(vars(runaway))
 
     def out_of_time(self) -> Diagnostic:
         if self.timeout:
             message = f"the transformation took longer than --timeout {self.timeout:g}"
-            return Diagnostic(message, hint=f"raise the limit, or {_LOOK_FOR_LOOP}")
+            return Diagnostic(
+                message,
+                hint="raise the limit; without one, a template that calls itself without end is named",
+            )
         message = (
             f"runaway recursion: deeper than the stack, and not done after {_DEEP_RECURSION_SECONDS} seconds"
         )
         return Diagnostic(message, hint=f"{_LOOK_FOR_LOOP}, or allow more time with --timeout")
+
+
+def _place_in_loop(outcome: Outcome, overflow: StackOverflow) -> None:
+    """The stack may run out in any small function that the loop calls. The loop is what recurs."""
+    counts = collections.Counter(overflow.calls)
+    lines = [line for line in counts if counts[line] > 1] or list(counts)
+    if lines:
+        outcome.query_line, outcome.query_callers = lines[0], tuple(lines[1:])

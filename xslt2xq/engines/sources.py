@@ -25,11 +25,16 @@ def read_source(source: Source, confine: Path | None) -> Parsed:
     return parse_xml(source.data or b"", name=source.name, base_url=base_uri(source), confine=confine)
 
 
-def standalone_text(parsed: Parsed) -> str:
-    """The document with entities and defaults filled in, and of its DTD only what id() and idref() need."""
+def markup(parsed: Parsed) -> str:
+    """The document with entities and defaults filled in, and without its DTD."""
     root = parsed.tree.getroot()
     nodes = [*reversed(list(root.itersiblings(preceding=True))), root, *root.itersiblings()]
-    text = "".join(etree.tostring(node, encoding="unicode", with_tail=False) for node in nodes)
+    return "".join(etree.tostring(node, encoding="unicode", with_tail=False) for node in nodes)
+
+
+def standalone_text(parsed: Parsed) -> str:
+    """The markup, and of the DTD what id() and idref() need."""
+    text = markup(parsed)
     declarations = "".join(
         f"<!ATTLIST {element} {attribute} {kind} #IMPLIED>"
         for element, attribute, kind in _identity_attributes(parsed.tree)

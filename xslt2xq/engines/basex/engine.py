@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-import contextlib
+import dataclasses
 import json
 import math
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from string import Template
 from typing import Any
 
-from xslt2xq.engines.basex.client import Refusal, Server, Session, unescape
+from xslt2xq.engines.basex.client import Refusal, Server, Session
+from xslt2xq.engines.basex.depth_limit import TOO_DEEP, with_depth_limit
+from xslt2xq.engines.basex.reports import collect_messages, explain, stack_lines
 from xslt2xq.engines.basex.restricted import query_directly
+from xslt2xq.engines.basex.versions import Version, parse_as_xslt_does, server_version
 from xslt2xq.engines.interface import (
     EngineError,
     Outcome,
@@ -21,9 +24,15 @@ from xslt2xq.engines.interface import (
     Serialized,
     Source,
     StackOverflow,
-    one_line,
 )
-from xslt2xq.engines.sources import base_uri, read_source, standalone_text
+from xslt2xq.engines.sources import base_uri, markup, read_source
+
+
+class _Script(Template):
+    """XQuery with %blanks for the words that differ between versions."""
+
+    delimiter = "%"
+
 
 _PROLOG = """
 declare option output:method "json";
@@ -31,25 +40,25 @@ declare option output:encoding "UTF-8";
 declare variable $request external;
 declare variable $call := parse-json($request);
 declare function local:stored() {
-  let $found := db:open($call?database, $call?stored)[db:path(.) = $call?stored]
+  let $found := %open($call?database, $call?stored)[db:path(.) = $call?stored]
   return if (count($found) = 1) then $found else error((), count($found) || " documents have this path")
 };
 """
 # A query that fails returns no trace, so errors are caught and returned.
+# parse-xml() would expand XInclude on version 9, and needs more than read permission on 11.
+# Without a base URI, an error under xquery:eval is a NullPointerException from 11 on.
 _TRANSFORM = """
 declare variable $query external;
 declare variable $text external;
-declare variable $options := map { "pass": true() };
-declare function local:error($code, $description, $line) {
-  map { "code": local-name-from-QName($code), "description": $description, "line": $line }
+declare variable $options := map { "pass": true(), "base-uri": $call?base };
+declare function local:error($code, $description, $line, $stack) {
+  map { "code": local-name-from-QName($code), "description": $description, "line": $line, "stack": $stack }
 };
 try {
   let $context := map:merge((
     if ($call?stored) then local:stored()
     else if ($text) then xquery:eval(
-      "declare variable $text external; parse-xml($text)",
-      map { "text": $text },
-      map:put($options, "base-uri", $call?base)
+      "declare variable $text external; parse-xml-fragment($text)", map { "text": $text }, $options
     )
     else ()
   ) ! map { "": . })
@@ -60,16 +69,17 @@ try {
     map { "files": xquery:eval(
       $query, map:merge(($context, $values)), map:put($options, "timeout", xs:integer($call?seconds))
     ) }
-  } catch * { local:error($err:code, $err:description, $err:line-number) }
-} catch * { local:error($err:code, $err:description, ()) }
+  } catch %caught { local:error($err:code, $err:description, $err:line-number, string-join(%stack)) }
+} catch %caught { local:error($err:code, $err:description, (), "") }
 """
 _LIST = """
 if (db:exists($call?database)) then array {
-  for $folder in $call?paths?* return array { db:open($call?database, $folder) ! db:path(.) }
+  for $folder in $call?paths?* return array { %open($call?database, $folder) ! db:path(.) }
 } else ()
 """
 _FETCH = """serialize(local:stored(), map { "method": "xml", "indent": false() })"""
-_MESSAGE = re.compile(r'^- xsl:message"(.*)"$', re.MULTILINE)
+# The first suits the private server's stack; Java's default one overflows sooner.
+_DEPTH_LIMITS = (3000, 300, 50)
 
 
 class BaseXEngine:
@@ -78,54 +88,108 @@ class BaseXEngine:
         self._database = database
         self._parameters = [_binding(parameter) for parameter in query.parameters]
         self._session = Session(server)
-        self._is_administrator = _may_evaluate(self._session)
+        self._version = parse_as_xslt_does(self._session)
+        self.name = str(self._version)
+        self._may_evaluate = _may_evaluate(self._session)
         # Traces reach a client only with the whole query plan, which takes time to print.
-        for setting in ("CHOP false", "XINCLUDE false", f"QUERYINFO {'xsl:message' in query.text}"):
-            self._session.command(f"SET {setting}")
+        self._session.command(f"SET QUERYINFO {'xsl:message' in query.text}")
 
     def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
-        if source.stored is not None and not self._is_administrator:
+        if source.stored is not None and not self._may_evaluate:
             source = self.fetch(source)
         text = ""
         if source.path or source.data is not None:
             parsed = read_source(source, self._query.confine)
             outcome.warnings.extend(parsed.warnings)
-            text = standalone_text(parsed)
+            text = markup(parsed)
         self._session.command(f"SET TAILCALLS {256 if tail_calls else -1}")
-        if self._is_administrator:
-            reply, info = self._evaluate(source, text, seconds)
-        else:
-            with _refusals_explained():
-                reply, info = query_directly(self._session, self._query, text)
-        traces = info.rpartition("\nEvaluating:\n")[2]
-        outcome.messages = [unescape(text) for text in _MESSAGE.findall(traces)]
-        if reply.get("code") == "timeout":
-            raise OutOfTime
-        if "code" in reply:
-            raise QueryError(reply["description"], reply["code"], reply["line"])
-        outcome.documents = {href: Serialized(*file) for href, file in reply["files"].items()}
+        run = _Run(self._query, source, text, seconds)
+        try:
+            outcome.documents = self._documents(run, outcome)
+        except StackOverflow:
+            raise StackOverflow(self._deep_calls(run, outcome)) from None
 
-    def _evaluate(self, source: Source, text: str, seconds: float | None) -> tuple[Any, str]:
+    def _documents(self, run: _Run, outcome: Outcome) -> dict[str, Serialized]:
+        if self._may_evaluate:
+            reply, info = self._evaluate(run)
+        else:
+            try:
+                reply, info = query_directly(self._session, run.query, run.text)
+            except Refusal as refusal:
+                raise explain(refusal, self._version) from None
+        collect_messages(info, outcome)
+        if "files" in reply:
+            return {href: Serialized(*file) for href, file in reply["files"].items()}
+        code, description, line = reply["code"], reply["description"] or "", reply["line"]
+        if code == "timeout":
+            raise OutOfTime
+        if code == "overflow" or (code == "error" and description.endswith("java.lang.StackOverflowError")):
+            raise StackOverflow
+        if line is not None and self._version.vocabulary.stack_variable is None:
+            raise QueryError(description, code, line, self._uncaught_stack(run))
+        raise QueryError(description, code, line, stack_lines(reply["stack"])[1:])
+
+    def _uncaught_stack(self, run: _Run) -> tuple[int, ...]:
+        """Where a catch clause is not told the stack, the error has to happen again."""
+        try:
+            self._evaluate(run, caught="local:nothing")
+        except QueryError as error:
+            return error.callers
+        except StackOverflow:
+            pass
+        return ()
+
+    def _deep_calls(self, run: _Run, outcome: Outcome) -> tuple[int, ...]:
+        """The lines of the calls that pile up. This also recovers the messages that the overflow lost."""
+        for limit in _DEPTH_LIMITS:
+            query = dataclasses.replace(run.query, text=with_depth_limit(run.query.text, limit))
+            probe = Outcome()
+            try:
+                self._documents(dataclasses.replace(run, query=query), probe)
+            except StackOverflow:
+                continue
+            except QueryError as error:
+                if error.code == TOO_DEEP:
+                    outcome.messages = probe.messages
+                    return error.callers
+            except OutOfTime:
+                pass
+            break
+        return ()
+
+    def _evaluate(self, run: _Run, caught: str = "*") -> tuple[Any, str]:
         request = {
             "database": self._database,
-            "stored": source.stored,
-            "base": base_uri(source),
+            "stored": run.source.stored,
+            "base": base_uri(run.source),
             "parameters": self._parameters,
-            "seconds": math.ceil(seconds or 0),
+            "seconds": math.ceil(run.seconds or 0),
         }
-        return _ask(self._session, _TRANSFORM, request, query=self._query.text, text=text)
+        variables = {"query": run.query.text, "text": run.text}
+        return _ask(self._session, self._version, _TRANSFORM, request, variables, caught)
 
     def fetch(self, source: Source) -> Source:
         """A stored document as bytes, for a processor outside the database."""
-        text, _ = _ask(self._session, _FETCH, {"database": self._database, "stored": source.stored})
+        request = {"database": self._database, "stored": source.stored}
+        text, _ = _ask(self._session, self._version, _FETCH, request)
         return Source(source.name, data=text.encode())
+
+
+@dataclasses.dataclass(frozen=True)
+class _Run:
+    query: Query
+    source: Source
+    text: str
+    """The source's markup, unless it is stored."""
+    seconds: float | None
 
 
 def stored_sources(server: Server, database: str, paths: Sequence[str]) -> list[Source]:
     """The documents at or below each path of a database."""
     with Session(server) as session:
         try:
-            listings, _ = _ask(session, _LIST, {"database": database, "paths": list(paths)})
+            request = {"database": database, "paths": list(paths)}
+            listings, _ = _ask(session, server_version(session), _LIST, request)
         except QueryError as error:
             raise EngineError(f"{server} cannot open the database {database}: {error}") from None
     if listings is None:
@@ -137,25 +201,31 @@ def stored_sources(server: Server, database: str, paths: Sequence[str]) -> list[
     return [Source(f"{database}/{path}", stored=path) for path in found]
 
 
-def _ask(session: Session, body: str, request: dict[str, Any], **variables: str) -> tuple[Any, str]:
-    with _refusals_explained():
-        result, info = session.query(_PROLOG + body, {"request": json.dumps(request), **variables})
+def _ask(
+    session: Session,
+    version: Version,
+    body: str,
+    request: dict[str, Any],
+    variables: dict[str, str] | None = None,
+    caught: str = "*",
+) -> tuple[Any, str]:
+    words = version.vocabulary
+    script = _Script(_PROLOG + body).substitute(
+        open=words.open_function, stack=words.stack_variable or "()", caught=caught
+    )
+    try:
+        result, info = session.query(script, {"request": json.dumps(request), **(variables or {})})
+    except Refusal as refusal:
+        error = explain(refusal, version)
+        if isinstance(error, QueryError):
+            error.line = None  # which may be one of the script, not of the query
+        raise error from None
     try:
         return json.loads(result or b"null"), info
     except ValueError:
         raise QueryError(
-            "BaseX returned garbled text, as it does when it serializes in an encoding other than UTF-8"
+            f"{version} returned garbled text, as it does when it serializes in an encoding other than UTF-8"
         ) from None
-
-
-@contextlib.contextmanager
-def _refusals_explained() -> Iterator[None]:
-    try:
-        yield
-    except Refusal as refusal:
-        if "Stack Overflow" in str(refusal):
-            raise StackOverflow from None
-        raise QueryError(one_line(re.sub(r"\AStopped at .*\n", "", str(refusal)))) from None
 
 
 def _may_evaluate(session: Session) -> bool:

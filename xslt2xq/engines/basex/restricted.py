@@ -1,4 +1,4 @@
-"""Run a query for a user who is no administrator, and so may not call xquery:eval.
+"""Run a query for a user who may not call xquery:eval, which BaseX 9 keeps for administrators.
 
 The source is bound as a copy, without its base URI, and the time limit is the server's own.
 """
@@ -9,23 +9,26 @@ import functools
 import re
 from typing import Any
 
-from xslt2xq.engines.basex.client import Refusal, Session, unescape
+from xslt2xq.engines.basex.client import Session, unescape
 from xslt2xq.engines.interface import EngineError, Parameter, Query, Source
 
 _STRING = re.compile(r'"((?:[^"]++|"")*+)"')
-_ERROR = re.compile(r"Stopped at .*, (\d+)/\d+:\n\[(?:\w+:)?(\S+)\] (.*?)(?:\n\nStack Trace:.*)?", re.DOTALL)
+_CONTEXT = re.compile(r"^(declare context item\b.*?) external;", re.MULTILINE)
+_SOURCE = "Q{urn:xslt2xq:run}source"
+_XINCLUDE = "http://www.w3.org/2001/XInclude"
 
 
 def query_directly(session: Session, query: Query, document: str) -> tuple[Any, str]:
     """The reply and the trace, in the form that an administrator gets them."""
     variables = {parameter.eqname: _typed_value(parameter) for parameter in query.parameters}
-    try:
-        session.command("SET SERIALIZER method=adaptive")
-        result, info = session.query(query.text, variables, document)
-    except Refusal as refusal:
-        if not (error := _ERROR.fullmatch(str(refusal).strip())):
-            raise
-        return {"line": int(error[1]), "code": error[2], "description": error[3]}, ""
+    text = query.text
+    if _XINCLUDE in document:
+        # The parser of a bound context item expands XInclude, whatever the options say.
+        parsed = rf"declare variable ${_SOURCE} external; \1 := parse-xml-fragment(${_SOURCE});"
+        text = _CONTEXT.sub(parsed, text, count=1)
+        variables[_SOURCE], document = document, ""
+    session.command("SET SERIALIZER method=adaptive")
+    result, info = session.query(text, variables, document)
     # The adaptive method writes map { "href": ["text", "encoding"] }.
     strings = [unescape(text) for text in _STRING.findall(result.decode("utf-8", "replace"))]
     return {"files": {strings[i]: strings[i + 1 : i + 3] for i in range(0, len(strings), 3)}}, info

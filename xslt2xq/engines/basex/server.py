@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from xslt2xq.engines.basex.client import Server, md5
+from xslt2xq.engines.basex.offline import offline_properties
 from xslt2xq.engines.interface import EngineError
 
 _HOST = "127.0.0.1"
@@ -30,7 +31,10 @@ def java_command() -> list[str]:
     jar = _jar()
     if not (java := shutil.which("java")):
         raise EngineError("BaseX needs Java, but there is no java on the PATH")
-    return [java, "-cp", jar]
+    # As the download's own script does: lib/ holds optional libraries, and lib/custom/ the user's.
+    folders = [Path(jar).parent / name for name in ("lib/custom", "lib")]
+    class_path = [jar, *(str(folder / "*") for folder in folders if folder.is_dir())]
+    return [java, "-cp", os.pathsep.join(class_path)]
 
 
 def _jar() -> str:
@@ -53,7 +57,10 @@ def local_server(*, confined: bool = False) -> Iterator[Server]:
         probe.bind((_HOST, 0))
         port = probe.getsockname()[1]
     server = Server(_HOST, port, "admin", secrets.token_hex(16))
-    with tempfile.TemporaryDirectory(prefix="xslt2xq-basex-") as home:
+    with (
+        tempfile.TemporaryDirectory(prefix="xslt2xq-basex-") as home,
+        offline_properties(Path(home), _HOST, confined=confined) as offline,
+    ):
         _set_password(Path(home, "data"), server)
         properties = {
             "org.basex.path": home,
@@ -62,7 +69,7 @@ def local_server(*, confined: bool = False) -> Iterator[Server]:
             "org.basex.KEEPALIVE": "0",
             "org.basex.PARALLEL": str(max(8, os.cpu_count() or 1)),
             "org.basex.XINCLUDE": "false",
-            "javax.xml.accessExternalDTD": "" if confined else "file",
+            **offline,
         }
         options = [f"-Xss{_STACK}", *(f"-D{name}={value}" for name, value in properties.items())]
         command = [*java, *options, "org.basex.BaseXServer", f"-n{_HOST}", f"-p{port}"]
@@ -107,5 +114,8 @@ def _await(process: subprocess.Popen[bytes], port: int, log: Path) -> None:
         with contextlib.suppress(OSError), socket.create_connection((_HOST, port)):
             return
         time.sleep(0.03)
-    said = log.read_text(errors="replace").strip().partition("\n")[0]
+    said = log.read_text(errors="replace").strip()
+    if "UnsupportedClassVersionError" in said:
+        raise EngineError("BaseX did not start: it needs a newer Java than the one on the PATH")
+    said = said.partition("\n")[0]
     raise EngineError(f"BaseX did not start: {said or 'it gave no reason'}")

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,17 +20,20 @@ from xslt2xq.engines.interface import (
     QueryError,
     Serialized,
     Source,
-    StackOverflow,
-    one_line,
 )
 from xslt2xq.engines.saxon.process import StandardError, deadline
+from xslt2xq.engines.saxon.reports import explain, messages, reworded
 from xslt2xq.engines.saxon.session import SaxonSession
 
+_IMPORT = """
+declare namespace map = "http://www.w3.org/2005/xpath-functions/map";
+declare namespace err = "http://www.w3.org/2005/xqt-errors";
+import module namespace sheet = "{library}" at "{location}";
+"""
 # saxonche compiles a query anew for each run, but a function item can be called again and again.
 # Its errors reach Python without code or line, so they are caught here.
 # Each parameter is two arguments, its name and its value: saxonche crashes on a map that holds a sequence.
 _CALLER = """
-import module namespace sheet = "{library}" at "{location}";
 function({arguments}) {{
   try {{
     array {{
@@ -42,22 +46,21 @@ function({arguments}) {{
   }}
 }}
 """
-_ERROR = re.compile(r"\s*[^\n]*?on line (\d+)[^\n]*\n  (\S+)  (.*)", re.DOTALL)
-_OVERFLOW_CODE = "SXLM0001"
-_QUERY_STACK = re.compile(r"\n\s*(?:invoked by |During lazy evaluation |Focus\n|Local variables\n)")
+_MODULE = "stylesheet.xqm"
+# A caught error has no stack. To get one, the library is compiled and run again, but not for ever.
+_FAILURES_EXPLAINED = 10
 _FILE_PATH = re.compile(r"(?:\./|/)?\w[\w./-]*")
-_MESSAGE_LABEL = re.compile(r"^xsl:message \[1\]: xs:\w+: ", re.MULTILINE)
-_ENGINE_REMARK = re.compile(
-    r"^(?:(?:Warning|Error)\b.*\n  [A-Z]{4}\d{4}.*\n(?:  .*\n)*|\[Fatal Error\] .*\n)", re.MULTILINE
-)
 
 
 class SaxonEngine:
+    name = "Saxon"
+
     def __init__(self, query: Query) -> None:
         self._query = query
         self._sessions: dict[bool, SaxonSession] = {}
         self._functions: dict[SaxonSession, Any] = {}
         self._standard_error = StandardError()
+        self._failures = 0
 
     def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
         if tail_calls not in self._sessions:
@@ -71,9 +74,11 @@ class SaxonEngine:
                 outcome.warnings += _empty_paths(self._query.parameters, values)
                 outcome.documents = run(session, document, values)
         except PySaxonApiError as error:
-            raise _explain(error) from None
+            printed = self._standard_error.take()
+            outcome.messages = messages(printed)
+            raise explain(error, printed, _MODULE if self._query.is_library else "") from None
         finally:
-            outcome.messages = _messages(self._standard_error.take())
+            outcome.messages = messages(self._standard_error.take()) or outcome.messages
 
     def _run_main(
         self, session: SaxonSession, document: Any, values: dict[str, Any]
@@ -99,38 +104,54 @@ class SaxonEngine:
         for parameter in self._query.parameters:
             name = session.processor.make_string_value(parameter.eqname, encoding="utf-8")
             arguments += [name, values[parameter.name]]
-        reply = self._functions[session].call(arguments)
-        status, *fields = (reply.item_at(i).string_value for i in range(reply.size))
-        if status == "error":
-            raise QueryError(fields[0], fields[1], int(fields[2]) if fields[2].isdigit() else None)
-        return {fields[i]: Serialized(fields[i + 1], fields[i + 2]) for i in range(0, len(fields), 3)}
+        try:
+            return _library_result(self._functions[session].call(arguments))
+        except (QueryError, PySaxonApiError):
+            self._failures += 1
+            if self._failures <= _FAILURES_EXPLAINED:
+                self._standard_error.take()  # the messages will come again
+                self._fail_uncaught(session, arguments)
+            raise
 
     def _load_library(self, session: SaxonSession) -> Any:
-        numbers = range(len(self._query.parameters))
-        with tempfile.TemporaryDirectory() as folder:
-            module = Path(folder, "stylesheet.xqm")
-            module.write_bytes(self._query.text.encode())
-            caller = _CALLER.format(
-                library=LIBRARY,
-                location=module.as_uri(),
-                arguments=", ".join(["$source", *(f"$name{n}, $value{n}" for n in numbers)]),
-                entries=", ".join(f"$name{n}: $value{n}" for n in numbers),
+        names, entries = self._signature()
+        with self._imported() as prolog:
+            caller = _CALLER.format(arguments=", ".join(f"${name}" for name in names), entries=entries)
+            return (
+                session.processor.new_xquery_processor().run_query_to_value(query_text=prolog + caller).head
             )
-            xquery = session.processor.new_xquery_processor()
-            xquery.declare_namespace("map", "http://www.w3.org/2005/xpath-functions/map")
-            xquery.declare_namespace("err", "http://www.w3.org/2005/xqt-errors")
-            return xquery.run_query_to_value(query_text=caller).head
+
+    def _fail_uncaught(self, session: SaxonSession, arguments: list[Any]) -> None:
+        names, entries = self._signature()
+        xquery = session.processor.new_xquery_processor()
+        for name, value in zip(names, arguments, strict=True):
+            xquery.set_parameter(name, value)
+        declarations = "".join(f"declare variable ${name} external;" for name in names)
+        with self._imported() as prolog:
+            xquery.run_query_to_value(
+                query_text=f"{prolog}{declarations} sheet:documents($source, map {{ {entries} }})"
+            )
+
+    def _signature(self) -> tuple[list[str], str]:
+        """The caller's variables, and the entries of the map of parameters that it makes of them."""
+        numbers = range(len(self._query.parameters))
+        names = ["source", *(f"{part}{n}" for n in numbers for part in ("name", "value"))]
+        return names, ", ".join(f"$name{n}: $value{n}" for n in numbers)
+
+    @contextlib.contextmanager
+    def _imported(self) -> Iterator[str]:
+        """A prolog that imports the library, for as long as its file lasts."""
+        with tempfile.TemporaryDirectory() as folder:
+            module = Path(folder, _MODULE)
+            module.write_bytes(self._query.text.encode())
+            yield _IMPORT.format(library=LIBRARY, location=module.as_uri())
 
 
-def _explain(error: Exception) -> QueryError | StackOverflow:
-    """Take Saxon's message apart into description, code and line."""
-    # Any other error may quote the user's text, so its words prove nothing.
-    if (parts := _ERROR.match(str(error))) and (code := parts[2].split(":")[-1]) != _OVERFLOW_CODE:
-        description = _QUERY_STACK.split(parts[3])[0]
-        return QueryError(re.sub(r"\s*\n  ", " ", description).strip(), code, int(parts[1]))
-    if parts or "Too many nested" in str(error) or "StackOverflow" in str(error):
-        return StackOverflow()
-    return QueryError(one_line(error))
+def _library_result(reply: Any) -> dict[str, Serialized]:
+    status, *fields = (reply.item_at(i).string_value for i in range(reply.size))
+    if status == "error":
+        raise QueryError(reworded(fields[0]), fields[1], int(fields[2]) if fields[2].isdigit() else None)
+    return {fields[i]: Serialized(fields[i + 1], fields[i + 2]) for i in range(0, len(fields), 3)}
 
 
 def _empty_paths(parameters: Sequence[Parameter], values: dict[str, Any]) -> list[Diagnostic]:
@@ -144,11 +165,3 @@ def _empty_paths(parameters: Sequence[Parameter], values: dict[str, Any]) -> lis
         for parameter in parameters
         if _FILE_PATH.fullmatch(parameter.value) and not values[parameter.name].size
     ]
-
-
-def _messages(printed: str) -> list[str]:
-    """The texts of xsl:message, and whatever the stylesheet itself traced."""
-    if not printed:
-        return []
-    traced, *messages = _MESSAGE_LABEL.split(_ENGINE_REMARK.sub("", printed))
-    return [text.removesuffix("\n") for text in ([traced] if traced.strip() else []) + messages]

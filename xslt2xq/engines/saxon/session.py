@@ -9,13 +9,13 @@ from typing import Any
 
 from saxonche import PySaxonApiError, PySaxonProcessor
 
-from xslt2xq.catalog import catalog_files
 from xslt2xq.diagnostics import Diagnostic
 from xslt2xq.engines.interface import EngineError, Parameter, QueryError, Source, one_line
 from xslt2xq.engines.sources import base_uri, read_source, standalone_text
 from xslt2xq.reading import MAX_ELEMENT_DEPTH, check_encoding, read_bytes
 
 _FEATURE = "http://saxon.sf.net/feature/"
+# Saxon checks the protocol before it looks in a catalog, so only lxml can use one.
 _SETTINGS = {
     "allowedProtocols": "file,data,jar,resource,classpath",
     "parserProperty?uri=jdk.xml.maxElementDepth": str(MAX_ELEMENT_DEPTH),
@@ -41,9 +41,6 @@ class SaxonSession:
             settings["optimizationLevel"] = "-t"  # read once, so a processor cannot change its mind
         for name, value in settings.items():
             self.processor.set_configuration_property(_FEATURE + name, value)
-        if not confine and (catalogs := catalog_files()):
-            with contextlib.suppress(PySaxonApiError):
-                self.processor.set_catalog_files([str(path) for path in catalogs])
         self._builder = self.processor.new_document_builder()
 
     def parse(self, source: Source, warnings: list[Diagnostic]) -> Any:
