@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import os
+import shlex
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,8 +12,9 @@ from typing import NoReturn
 
 import pytest
 
-from xslt2xq.engines.basex.client import Server
+from xslt2xq.engines.basex.client import Server, Session
 from xslt2xq.engines.basex.server import java_command, local_server
+from xslt2xq.engines.basex.versions import Version, server_version
 from xslt2xq.engines.interface import EngineError
 
 
@@ -39,8 +41,18 @@ def basex_server(basex_installed: None) -> Iterator[Server]:
 
 
 @pytest.fixture(scope="session")
-def basex_command() -> str:
-    return shutil.which("basex") or _missing("the basex command is not installed")
+def basex_version(basex_server: Server) -> Version:
+    with Session(basex_server) as session:
+        return server_version(session)
+
+
+@pytest.fixture(scope="session")
+def basex_command(basex_installed: None, tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """A `basex` script, alone in its folder, that runs the jar under test as the download's script does."""
+    script = tmp_path_factory.mktemp("bin") / "basex"
+    script.write_text(f'#!/bin/sh\nexec {shlex.join(java_command())} $BASEX_JVM org.basex.BaseX "$@"\n')
+    script.chmod(0o755)
+    return script
 
 
 @pytest.fixture(scope="session")

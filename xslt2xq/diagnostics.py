@@ -29,6 +29,8 @@ class Diagnostic:
     column: int | None = None
     hint: str | None = None
     severity: Literal["error", "warning"] = "error"
+    notes: tuple[str, ...] = ()
+    """For an error at run time: the declaration that it lies in, and its callers."""
 
     def __str__(self) -> str:
         lines = [f"{self.severity}{f'[{self.code}]' if self.code else ''}: {self.message}"]
@@ -40,6 +42,7 @@ class Diagnostic:
             lines.append(f"{self.line or ''} | {text}")
             if self.column is not None:
                 lines.append(f"{gutter} | {' ' * column}^")
+        lines += (f"{gutter} = {note}" for note in self.notes)
         if self.hint:
             lines.append(f"{gutter} = hint: {self.hint}")
         return "\n".join(lines)

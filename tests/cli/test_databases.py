@@ -53,11 +53,32 @@ def test_document_reaches_a_stored_neighbour(login, stored):
     assert xslt2xq("run", stylesheet, "a.xml", *login, *stored).stdout.strip() == "<c/>"
 
 
-def test_a_user_who_may_only_read(login, stored, basex_server):
+@pytest.fixture(scope="module")
+def guest(basex_server):
     with Session(basex_server) as session:
         session.query('user:create("guest", "secret", "read")')
-    done = xslt2xq("run", sheet(COPY), "a.xml", *login, *stored, "--user", "guest", BASEX_PASSWORD="secret")
+    return ("--user", "guest")
+
+
+def test_a_user_who_may_only_read(login, stored, guest):
+    done = xslt2xq("run", sheet(COPY), "a.xml", *login, *stored, *guest, BASEX_PASSWORD="secret")
     assert done.stdout.strip() == "<a> <b/> </a>"
+
+
+def test_xinclude_is_not_expanded_for_such_a_user(login, guest, folder):
+    href = (folder / write("secret.txt", "secret")).as_uri()
+    write("doc.xml", f'<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="{href}" parse="text"/>')
+    stylesheet = sheet('<xsl:value-of select="name(*)"/>')
+    assert (
+        xslt2xq("run", stylesheet, "doc.xml", *login, *guest, BASEX_PASSWORD="secret").stdout.strip()
+        == "xi:include"
+    )
+
+
+def test_such_a_user_is_told_of_runaway_recursion(login, stored, guest):
+    stylesheet = sheet('<a><xsl:apply-templates select="."/></a>')
+    done = xslt2xq("run", stylesheet, "a.xml", *login, *stored, *guest, status=1, BASEX_PASSWORD="secret")
+    assert "recursion is too deep" in done.stderr and 'in template match="/"' in done.stderr
 
 
 def test_each_way_to_miss_the_documents_gets_one_line(login, stored):

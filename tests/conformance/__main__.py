@@ -16,7 +16,9 @@ from pathlib import Path
 from tests.conformance import cases, known, pool, processors
 from tests.conformance.verdict import Processor, verdict
 from xslt2xq.batch.scheduling import available_cores
+from xslt2xq.engines.basex.client import Session
 from xslt2xq.engines.basex.server import local_server
+from xslt2xq.engines.basex.versions import server_version
 from xslt2xq.options import DISPATCHES
 
 PEERS = {"saxon": processors.run_saxon_xslt, "libxslt": processors.run_libxslt}
@@ -39,18 +41,22 @@ def main() -> int:
     arguments = parser.parse_args()
 
     with contextlib.ExitStack() as stack:
+        engine = ""
         if arguments.peer:
             processor = PEERS[arguments.peer]
         elif arguments.engine == "basex":
             server = stack.enter_context(local_server())
+            with Session(server) as session:
+                engine = f"-basex-{server_version(session).number}"
             processor = functools.partial(processors.run_on_basex, server=server, dispatch=arguments.dispatch)
         else:
             processor = functools.partial(processors.run_on_saxon, dispatch=arguments.dispatch)
-        passed = [run_suite(folder.resolve(), processor, arguments) for folder in arguments.suites]
+        passed = [run_suite(folder.resolve(), processor, engine, arguments) for folder in arguments.suites]
     return int(not all(passed))
 
 
-def run_suite(folder: Path, processor: Processor, arguments: argparse.Namespace) -> bool:
+def run_suite(folder: Path, processor: Processor, engine: str, arguments: argparse.Namespace) -> bool:
+    """`engine` ends the name of the list of known failures, since each version of BaseX has faults of its own."""
     name, found = cases.load(folder)
     chosen = [
         case for case in found if any(re.search(arguments.only, text) for text in (case.id, *case.tags))
@@ -69,7 +75,7 @@ def run_suite(folder: Path, processor: Processor, arguments: argparse.Namespace)
             print(f"FAIL {case.id}: {problems[case.id]:.500}")
         for tag in case.tags:
             groups[tag].append(problems[case.id])
-    listing = arguments.known / f"{name}{'-basex' * (arguments.engine == 'basex')}.txt"
+    listing = arguments.known / f"{name}{engine}.txt"
     complaints = [] if arguments.peer else known.complaints(listing, problems, update=arguments.update)
     for line in (*complaints, *(f"  {tag}: {score(group)}" for tag, group in sorted(groups.items()))):
         print(line)

@@ -115,3 +115,28 @@ def test_an_endless_tail_call_meets_the_time_limit(evaluate):
 def test_a_file_path_without_quotes_is_a_warning(evaluate):
     outcome = evaluate("$p", prolog=DECLARE_P, parameters=[Parameter("p", "/var/www", is_expression=True)])
     assert "selects nothing" in outcome.warnings[0].message
+
+
+def test_a_warning_from_compiling_does_not_hide_the_error(evaluate):
+    outcome = evaluate("if (b) then xs:integer('warned') else\n 1 idiv count(b)")
+    assert (outcome.error.code, outcome.query_line) == ("FOAR0001", 2)
+
+
+def test_awkward_text_survives_in_the_source_and_in_a_message(evaluate):
+    value = "".join(AWKWARD) + " \t|"
+    references = "".join(f"&#{ord(character)};" for character in value)
+    outcome = evaluate('trace(string(a), "xsl:message"), a/@b', f'<a b="{references}">{references}</a>')
+    assert (text(outcome), outcome.messages) == (f"{value}|{value}", [value])
+
+
+def test_a_long_message_keeps_at_least_its_start(evaluate):
+    (message,) = evaluate('trace(string-join((1 to 20000) ! "x"), "xsl:message")').messages
+    assert message.startswith("x" * 16000)
+
+
+def test_messages_are_never_dropped_in_silence(evaluate):
+    outcome = evaluate('(1 to 60000) ! trace("message " || ., "xsl:message")')
+    kept = len(outcome.messages)
+    assert outcome.messages == [f"message {n + 1}" for n in range(kept)]
+    warnings = [f"BaseX passed on only the first {kept} messages"] if kept < 60000 else []
+    assert [warning.message for warning in outcome.warnings] == warnings

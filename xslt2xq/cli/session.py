@@ -17,6 +17,7 @@ from xslt2xq.cli.operands import add_operands, refuse_swapped, split_operands
 from xslt2xq.cli.parameters import add_parameter_flags, parameters
 from xslt2xq.cli.parser import Parser, UsageError
 from xslt2xq.cli.progress import Progress
+from xslt2xq.cli.run_time_errors import located
 from xslt2xq.cli.stylesheets import add_compiler_flags, compile_and_warn, compiler_options
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.engines.interface import LIBRARY, EngineError, Outcome, Query, Source
@@ -53,7 +54,7 @@ class Session:
             for warning in outcome.warnings:
                 self.progress.say(warning)
             if outcome.error:
-                outcome.error = self._located(outcome.error, outcome.query_line)
+                outcome.error = self._located(outcome.error, outcome)
                 if outcome.is_fatal:
                     raise XsltError(outcome.error)
             yield origin, outcome
@@ -66,13 +67,12 @@ class Session:
             error = dataclasses.replace(error, message=f"{name}: {error.message}")
         self.progress.say(error)
 
-    def _located(self, error: Diagnostic, query_line: int | None) -> Diagnostic:
-        if query_line is None:
+    def _located(self, error: Diagnostic, outcome: Outcome) -> Diagnostic:
+        lines = [line for line in (outcome.query_line, *outcome.query_callers) if line is not None]
+        if not lines:
             return error
-        place = self.compiled.locate(query_line)
-        if place is None and len(self.stylesheets) == 1:
-            place = Location(str(self.stylesheets[0]))
-        return dataclasses.replace(error, file=place.file, line=place.line) if place else error
+        default = Location(str(self.stylesheets[0])) if len(self.stylesheets) == 1 else None
+        return located(error, lines, self.compiled, default)
 
 
 @contextlib.contextmanager

@@ -128,8 +128,9 @@ class SaxonEngine:
             xquery.set_parameter(name, value)
         declarations = "".join(f"declare variable ${name} external;" for name in names)
         with self._imported() as prolog:
-            xquery.run_query_to_value(
-                query_text=f"{prolog}{declarations} sheet:documents($source, map {{ {entries} }})"
+            # Unlike run_query_to_value, this also locates an error in a result that is worked out lazily.
+            xquery.run_query_to_string(
+                query_text=f"{prolog}{declarations} sheet:documents($source, map {{ {entries} }})?*?*"
             )
 
     def _signature(self) -> tuple[list[str], str]:

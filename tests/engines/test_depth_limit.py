@@ -1,0 +1,29 @@
+import pytest
+from saxonche import PySaxonApiError
+
+from tests.running import saxon
+from xslt2xq.engines.basex.depth_limit import TOO_DEEP, with_depth_limit
+
+QUERY = """declare namespace f = "urn:f";
+declare variable $v := local:one();
+declare function local:one() { 1 };
+declare %private function f:down(
+  $n as xs:integer
+) as xs:integer {
+  if ($n = 0) then local:one#0() else f:down#1($n - 1) + local:one( )
+};
+f:down(5) + $v"""
+
+
+def run(limit):
+    return saxon().new_xquery_processor().run_query_to_value(query_text=with_depth_limit(QUERY, limit))
+
+
+def test_within_the_limit_the_result_and_the_lines_are_the_same():
+    assert run(7).head.integer_value == 7
+    assert with_depth_limit(QUERY, 7).count("\n") == QUERY.count("\n")
+
+
+def test_beyond_it_is_an_error():
+    with pytest.raises(PySaxonApiError, match=TOO_DEEP):
+        run(6)

@@ -1,0 +1,37 @@
+"""From the lines of the query where an error arose to the places in the stylesheet."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from xslt2xq.diagnostics import Diagnostic, Location
+
+if TYPE_CHECKING:
+    from xslt2xq.compiler import Compiled
+
+_MAX_CALLERS = 8
+
+
+def located(
+    error: Diagnostic, lines: Sequence[int], compiled: Compiled, default: Location | None
+) -> Diagnostic:
+    """`lines`: where the error was raised, and then the calls that led there."""
+    # Helpers and dispatchers have no place in the stylesheet, so their callers stand for them.
+    frames = [(place, compiled.describe(line)) for line in lines if (place := compiled.locate(line))]
+    place, owner = frames[0] if frames else (default, None)
+    if place is None:
+        return error
+    # The innermost line of each declaration is enough, however often it recurs.
+    callers: dict[tuple[str, str], Location] = {}
+    for at, name in frames:
+        if name:
+            callers.setdefault((at.file, name), at)
+    callers.pop((place.file, owner or ""), None)
+    notes = [f"called from {name}, {at}" for (_, name), at in callers.items()]
+    if len(notes) > _MAX_CALLERS:
+        notes[_MAX_CALLERS:] = [f"and {len(notes) - _MAX_CALLERS} more"]
+    if owner:
+        notes.insert(0, f"in {owner}")
+    return dataclasses.replace(error, file=place.file, line=place.line, notes=tuple(notes))
