@@ -61,6 +61,12 @@ def xsltproc() -> str:
 
 
 @pytest.fixture(scope="session")
+def docbook_xsl() -> None:
+    if not os.path.isdir("/usr/share/xml/docbook/stylesheet/docbook-xsl"):
+        _missing("DocBook's stylesheets are not installed: apt install docbook-xsl")
+
+
+@pytest.fixture(scope="session")
 def dask_installed() -> None:
     if importlib.util.find_spec("distributed") is None:
         _missing("Dask is not installed: pip install '.[cluster]'")

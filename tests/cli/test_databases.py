@@ -124,21 +124,25 @@ def test_a_library_transforms_a_thousand_stored_documents_as_xsltproc_does(basex
     assert len(results) == 1000 and results == expected.splitlines(keepends=True)
 
 
-def test_the_guide(repository, basex_command, basex_server, folder):
+def test_the_guide(repository, basex_command, basex_server, basex_version, docbook_xsl, folder):
     """Runs each `sh` block, and holds it to the `text` block that follows it."""
     guide = (repository / "docs/databases.md").read_text(encoding="utf-8")
     blocks = re.findall(r"```sh\n(.*?)```\n(?:\n```text\n(.*?)```)?", guide, re.DOTALL)
     home = f"-Dorg.basex.path={folder}/basex/"
     environment = os.environ | {
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-        "JAVA_ARGS": home,
+        "PATH": os.pathsep.join(
+            map(str, (basex_command.parent, Path(sys.executable).parent, os.environ["PATH"]))
+        ),
         "BASEX_JVM": home,
         "BASEX_PASSWORD": basex_server.password,
     }
     assert len(blocks) >= 4
     for script, expected in blocks:
-        if "--database" in script:  # the test's own server stands in for the reader's
-            store(basex_server, "library", "books")
+        if basex_version.major == 9:  # as the guide says of that version
+            script = re.sub(r"(?m)^basex ", "basex -w ", script)
+        if database := re.search(r"--database (\w+)", script):
+            # The test's own server stands in for the reader's.
+            store(basex_server, database[1], re.search(rf"CREATE DB {database[1]} (\w+)", guide)[1])
             script = script.replace(
                 "localhost --port 1984", f"{basex_server.host} --port {basex_server.port}"
             )

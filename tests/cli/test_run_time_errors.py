@@ -51,7 +51,8 @@ def test_an_error_names_its_variable(engine):
 
 
 def test_an_error_beside_a_secondary_result_is_located(engine):
-    body = '<xsl:result-document href="x"><a>\n<xsl:value-of select="1 idiv (count(//b) - 2)"/></a></xsl:result-document>'
+    failing = '<xsl:value-of select="1 idiv (count(//b) - 2)"/>'
+    body = f'<xsl:result-document href="x"><a>\n{failing}</a></xsl:result-document>'
     lines = report(sheet(body, version="2.0"), "doc.xml", *engine)
     assert lines[0].startswith("error[FOAR0001]") and lines[1] == "--> sheet.xsl:4"
 

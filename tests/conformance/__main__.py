@@ -56,7 +56,7 @@ def main() -> int:
 
 
 def run_suite(folder: Path, processor: Processor, engine: str, arguments: argparse.Namespace) -> bool:
-    """`engine` ends the name of the list of known failures, since each version of BaseX has faults of its own."""
+    """`engine` ends the name of the list of known failures: each version of BaseX has its own."""
     name, found = cases.load(folder)
     chosen = [
         case for case in found if any(re.search(arguments.only, text) for text in (case.id, *case.tags))

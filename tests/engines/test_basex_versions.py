@@ -32,7 +32,7 @@ def test_an_older_version_is_refused():
     ],
 )
 def test_an_internal_error_names_the_version(number, name):
-    crash = "Improper use? Potential bug?\nStack Trace: \njava.lang.NullPointerException: x\n\tat org.basex.A.b(A.java:1)"
+    crash = "Improper use?\nStack Trace: \njava.lang.NullPointerException: x\n\tat org.basex.A.b(A.java:1)"
     error = explain(Refusal(crash), Version(number))
     assert str(error) == f"internal error in {name}: java.lang.NullPointerException: x"
 

@@ -1,7 +1,6 @@
 import pytest
-from saxonche import PySaxonApiError
 
-from tests.running import saxon
+from xslt2xq.engines.basex.client import Refusal, Session
 from xslt2xq.engines.basex.depth_limit import TOO_DEEP, with_depth_limit
 
 QUERY = """declare namespace f = "urn:f";
@@ -15,15 +14,16 @@ declare %private function f:down(
 f:down(5) + $v"""
 
 
-def run(limit):
-    return saxon().new_xquery_processor().run_query_to_value(query_text=with_depth_limit(QUERY, limit))
+def run(server, limit):
+    with Session(server) as session:
+        return session.query(with_depth_limit(QUERY, limit)).text
 
 
-def test_within_the_limit_the_result_and_the_lines_are_the_same():
-    assert run(7).head.integer_value == 7
+def test_within_the_limit_the_result_and_the_lines_are_the_same(basex_server):
+    assert run(basex_server, 7) == "7"
     assert with_depth_limit(QUERY, 7).count("\n") == QUERY.count("\n")
 
 
-def test_beyond_it_is_an_error():
-    with pytest.raises(PySaxonApiError, match=TOO_DEEP):
-        run(6)
+def test_beyond_it_is_an_error(basex_server):
+    with pytest.raises(Refusal, match=TOO_DEEP):
+        run(basex_server, 6)

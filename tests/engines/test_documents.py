@@ -1,5 +1,6 @@
 """What a query reads with doc() is read as a source is."""
 
+import contextlib
 import http.server
 import threading
 
@@ -73,26 +74,24 @@ def test_a_malformed_document_is_named(evaluate, tmp_path):
 
 
 @pytest.mark.parametrize("server", [None], ids=["saxon"])
-def test_saxon_says_why_it_cannot_read_a_remote_dtd(evaluate, tmp_path, website):
-    other = file(tmp_path, "other.xml", f'<!DOCTYPE a SYSTEM "{website}/a.dtd"><a/>')
-    assert (
-        evaluate(f"doc('{other}')").error.message == f"cannot read {website}/a.dtd: the network is never used"
-    )
+def test_saxon_warns_of_a_remote_dtd_that_it_goes_without(evaluate, tmp_path, website):
+    other = file(tmp_path, "other.xml", f'<!DOCTYPE a SYSTEM "{website}/a.dtd"><a>plain</a>')
+    outcome = evaluate(f"doc('{other}')")
+    assert (text(outcome), outcome.messages) == ("plain", [])
+    assert f"{website.removeprefix('http://')}/a.dtd was not read" in outcome.warnings[0].message
 
 
-def on_private_server(expression, source=b"<a/>", confine=None):
+def started_afresh(on_basex, expression, source=b"<a/>", confine=None):
     query = Query(f'map {{ "": [string-join(({expression}) ! string(), "|"), "UTF-8"] }}', confine=confine)
     worker = Worker()
     try:
-        with local_server(confined=confine is not None) as server:
+        with local_server(confined=confine is not None) if on_basex else contextlib.nullcontext() as server:
             return worker.run(Transformation(query, server), [Source("source", data=source)])[0]
     finally:
         worker.stop()
 
 
-def test_basex_finds_a_remote_dtd_in_a_catalog_or_goes_without(
-    basex_installed, tmp_path, website, monkeypatch
-):
+def test_a_remote_dtd_is_found_in_a_catalog_or_skipped(server, tmp_path, website, monkeypatch):
     catalog = '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{}</catalog>'.format
     file(tmp_path, "é.dtd", DTD)
     listed = f'<system systemId="{website}/a.dtd" uri="é.dtd"/><public publicId="-//P" uri="é.dtd"/>'
@@ -107,14 +106,17 @@ def test_basex_finds_a_remote_dtd_in_a_catalog_or_goes_without(
         file(tmp_path, "public.xml", f'<!DOCTYPE a PUBLIC "-//P" "{website}/p.dtd"><a>&e;</a>'),
         file(tmp_path, "unlisted.xml", f'<!DOCTYPE a SYSTEM "{website}/u.dtd"><a>plain</a>'),
     )
-    assert text(on_private_server(f"{uris} ! doc(.)")) == "entity|entity|plain"
+    assert text(started_afresh(server, f"{uris} ! doc(.)")) == "entity|entity|plain"
 
 
 def test_a_confined_basex_follows_no_reference(basex_installed, tmp_path, including):
     inside = tmp_path / "inside"
     inside.mkdir()
-    entity = f'<!DOCTYPE a [<!ENTITY e SYSTEM "{(tmp_path / "secret.txt").as_uri()}">]><a>&e;</a>'
-    uris = file(inside, "entity.xml", entity), file(inside, "including.xml", including)
-    parsed = f"try {{ parse-xml('{including}') }} catch * {{ '' }}"
-    outcome = on_private_server(f"., {uris} ! doc(.), {parsed}", including.encode(), confine=inside)
-    assert text(outcome) == "|||"
+    uris = (
+        file(inside, "entity.xml", f'<!DOCTYPE a [<!ENTITY e SYSTEM "{tmp_path}/secret.txt">]><a>&e;</a>'),
+        file(inside, "dtd.xml", f'<!DOCTYPE a SYSTEM "{file(tmp_path, "a.dtd", DTD)}"><a>plain&e;</a>'),
+        file(inside, "including.xml", including),
+    )
+    readings = [".", *(f"doc('{uri}')" for uri in uris), f"parse-xml('{including}')"]
+    expression = ", ".join(f"try {{ string({reading}) }} catch * {{ '' }}" for reading in readings)
+    assert text(started_afresh(True, expression, including.encode(), confine=inside)) == "||plain||"

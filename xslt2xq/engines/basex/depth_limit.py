@@ -14,6 +14,7 @@ import re
 TOO_DEEP = "XQ2DEEP"
 _DEPTH = "$Q{urn:xslt2xq:run}depth"
 _DECLARATION = r"declare (?:%\S+ )*function "
+_FIRST_DECLARATION = re.compile(r"declare (?:%\S+ )*(?:function|variable) ")
 
 
 def with_depth_limit(text: str, limit: int) -> str:
@@ -40,4 +41,4 @@ def with_depth_limit(text: str, limit: int) -> str:
         text,
     )
     # For the calls outside any function.
-    return re.sub(_DECLARATION, lambda first: f"declare variable {_DEPTH} := 0; {first[0]}", text, count=1)
+    return _FIRST_DECLARATION.sub(lambda first: f"declare variable {_DEPTH} := 0; {first[0]}", text, count=1)

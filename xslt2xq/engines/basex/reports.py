@@ -15,8 +15,9 @@ _ERROR = re.compile(
 _FRAME = re.compile(r", (\d+)/\d+$", re.MULTILINE)
 _JAVA_FAULT = re.compile(r"^(?:[a-z]\w*\.)+\w+(?:Exception|Error)\b.*", re.MULTILINE)
 # A long message is cut short, with or without its closing quote.
-_MESSAGE = re.compile(r'^- xsl:message(?:: )?"((?:[^"\r\n]++|"")*+)("?)(.*?)\r?$', re.MULTILINE)
-_CUT_OFF = re.compile(r"^- xsl:message.*\n- \.\.\.\r?$", re.MULTILINE)
+_MESSAGE = re.compile(r'^- xsl:message(?:: )?"((?:[^"\r\n]++|"")*+)"?(.*?)\r?$', re.MULTILINE)
+# BaseX stops recording at this size, and its later versions at this number too.
+_MAX_TRACE_BYTES, _MAX_TRACES = 2**20, 10_000
 
 
 def explain(refusal: Refusal, version: Version) -> QueryError | StackOverflow:
@@ -37,7 +38,8 @@ def stack_lines(stack: str) -> tuple[int, ...]:
 
 def collect_messages(info: str, outcome: Outcome) -> None:
     """The traces in a query's info, which has room for only so many."""
-    outcome.messages = [unescape(text) + rest for text, _, rest in _MESSAGE.findall(info)]
-    if _CUT_OFF.search(info):
+    traces = list(_MESSAGE.finditer(info))
+    outcome.messages = [unescape(trace[1]) + trace[2] for trace in traces]
+    if len(traces) == _MAX_TRACES or sum(len(trace[0].encode()) + 1 for trace in traces) >= _MAX_TRACE_BYTES:
         message = f"BaseX passed on only the first {len(outcome.messages)} messages"
         outcome.warnings.append(Diagnostic(message, severity="warning"))

@@ -21,6 +21,7 @@ from xslt2xq.engines.interface import (
     Serialized,
     Source,
 )
+from xslt2xq.engines.saxon.catalogs import unread_dtds
 from xslt2xq.engines.saxon.process import StandardError, deadline
 from xslt2xq.engines.saxon.reports import explain, messages, reworded
 from xslt2xq.engines.saxon.session import SaxonSession
@@ -67,6 +68,7 @@ class SaxonEngine:
             self._sessions[tail_calls] = SaxonSession(self._query.confine, tail_calls=tail_calls)
         session = self._sessions[tail_calls]
         run = self._call_library if self._query.is_library else self._run_main
+        printed = ""
         try:
             with self._standard_error.captured(), deadline(seconds):
                 document = session.parse(source, outcome.warnings)
@@ -75,10 +77,11 @@ class SaxonEngine:
                 outcome.documents = run(session, document, values)
         except PySaxonApiError as error:
             printed = self._standard_error.take()
-            outcome.messages = messages(printed)
             raise explain(error, printed, _MODULE if self._query.is_library else "") from None
         finally:
-            outcome.messages = messages(self._standard_error.take()) or outcome.messages
+            printed += self._standard_error.take()
+            outcome.messages = messages(printed)
+            outcome.warnings += unread_dtds(printed)
 
     def _run_main(
         self, session: SaxonSession, document: Any, values: dict[str, Any]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from xslt2xq.engines.interface import QueryError, StackOverflow, one_line
+from xslt2xq.engines.saxon.catalogs import PARSER_WARNING
 
 _OVERFLOW_CODE = "SXLM0001"
 # The warnings from compiling come first, and look like errors but for their first word.
@@ -53,5 +54,5 @@ def messages(printed: str) -> list[str]:
     """The texts of xsl:message, and whatever the stylesheet itself traced."""
     if not printed:
         return []
-    traced, *texts = _MESSAGE_LABEL.split(_ENGINE_REMARK.sub("", printed))
+    traced, *texts = _MESSAGE_LABEL.split(_ENGINE_REMARK.sub("", PARSER_WARNING.sub("", printed)))
     return [text.removesuffix("\n") for text in ([traced] if traced.strip() else []) + texts]

@@ -11,15 +11,16 @@ from saxonche import PySaxonApiError, PySaxonProcessor
 
 from xslt2xq.diagnostics import Diagnostic
 from xslt2xq.engines.interface import EngineError, Parameter, QueryError, Source, one_line
+from xslt2xq.engines.saxon.catalogs import catalog_settings
 from xslt2xq.engines.sources import base_uri, read_source, standalone_text
 from xslt2xq.reading import MAX_ELEMENT_DEPTH, check_encoding, read_bytes
 
 _FEATURE = "http://saxon.sf.net/feature/"
-# Saxon checks the protocol before it looks in a catalog, so only lxml can use one.
 _SETTINGS = {
     "allowedProtocols": "file,data,jar,resource,classpath",
     "parserProperty?uri=jdk.xml.maxElementDepth": str(MAX_ELEMENT_DEPTH),
     "parserProperty?uri=jdk.xml.elementAttributeLimit": "0",
+    "parserProperty?uri=http%3A//javax.xml.XMLConstants/property/accessExternalDTD": "file",
     "suppressXPathWarnings": "true",
 }
 _CONFINED_SETTINGS = {
@@ -28,6 +29,7 @@ _CONFINED_SETTINGS = {
     "parserFeature?uri=http%3A//xml.org/sax/features/external-parameter-entities": "false",
     "parserFeature?uri=http%3A//apache.org/xml/features/nonvalidating/load-external-dtd": "false",
 }
+_ANY_DOCUMENT = "data:text/xml,%3Ca/%3E"
 # Without NUL bytes, so that it reads UTF-16 too.
 _EXTERNAL_REFERENCE = re.compile(rb"<!DOCTYPE.*?\s(?:SYSTEM|PUBLIC)\s", re.DOTALL)
 
@@ -36,7 +38,7 @@ class SaxonSession:
     def __init__(self, confine: Path | None = None, *, tail_calls: bool = True) -> None:
         self.processor: Any = PySaxonProcessor(license=False)
         self._confine = confine
-        settings = _SETTINGS | (_CONFINED_SETTINGS if confine else {})
+        settings = _SETTINGS | (_CONFINED_SETTINGS if confine else catalog_settings())
         if not tail_calls:
             settings["optimizationLevel"] = "-t"  # read once, so a processor cannot change its mind
         for name, value in settings.items():
@@ -44,6 +46,14 @@ class SaxonSession:
         self._builder = self.processor.new_document_builder()
 
     def parse(self, source: Source, warnings: list[Diagnostic]) -> Any:
+        """The source's document, if there is one. The parser is then ready for doc()."""
+        document = self._parse(source, warnings)
+        # Saxon's own resolver refuses a remote DTD before any catalog is asked. The parser that has just
+        # read from a URI is kept for the next document, without that resolver, and so asks Java's catalogs.
+        self.processor.parse_xml(xml_uri=_ANY_DOCUMENT)
+        return document
+
+    def _parse(self, source: Source, warnings: list[Diagnostic]) -> Any:
         """Saxon reads a file itself where that is safe. lxml reads the rest, and explains any fault."""
         if source.path is None and source.data is None:
             return None
