@@ -18,12 +18,6 @@ declare %basex:inline(0) function rt:opaque($value) {
   $value
 };
 
-(: The element's name brings its own namespace, and BaseX may refuse to be told twice. :)
-declare function rt:copy-namespaces($element as node()) {
-  for $prefix in in-scope-prefixes($element)[. ne "xml" and . ne substring-before(name($element), ":")]
-  return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
-};
-
 declare function rt:plain-digits($number as xs:string) as xs:string {
   if (contains($number, "E")) then
     let $exponent := xs:integer(substring-after($number, "E"))
@@ -33,24 +27,6 @@ declare function rt:plain-digits($number as xs:string) as xs:string {
   else if (contains($number, "I")) then concat(substring-before($number, "I"), "Infinity")
   else if ($number eq "-0") then "0"
   else $number
-};
-
-(: BaseX ignores character maps under the text method, and in HTML it indents where that shows. :)
-declare function rt:engine-serialize($items as item()*, $parameters as map(*)) as xs:string {
-  let $method := string($parameters?method)
-  let $maps := $parameters?use-character-maps
-  return
-    if ($method = "text" and exists($maps)) then
-      string-join(
-        for $character in string-to-codepoints(serialize($items, map:remove($parameters, "use-character-maps"))) ! codepoints-to-string(.)
-        return ($maps($character), $character)[1]
-      )
-    else serialize($items, map:put($parameters, "indent", $parameters?indent = true() and not($method = ("html", "xhtml"))))
-};
-
-(: The stylesheet's own call of serialize(), which BaseX would indent by default. :)
-declare function rt:plain-serialize($items as item()*, $parameters as item()?) as xs:string {
-  if ($parameters instance of node()) then serialize($items, $parameters) else rt:engine-serialize($items, ($parameters, map {})[1])
 };
 
 (: BaseX refuses a hyphen at the end of a character class. :)

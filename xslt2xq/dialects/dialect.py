@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from xslt2xq.dialects.serializer import Serializer
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import nodes as q
 
@@ -33,6 +34,9 @@ class Dialect:
     """Whether a global variable may reach itself through a function, so long as it never does when run."""
     scopes_direct_namespaces: bool = True
     """Whether a direct constructor's namespaces hold just for the code written inside it."""
+    copies_inherited_namespaces: bool = True
+    """Whether an element of a made tree keeps its ancestors' bindings when it goes into a constructor."""
+    honours_no_inherit: bool = True
     keeps_escaped_base_uri: bool = True
     """Whether `declare base-uri` leaves percent escapes as they are."""
     finds_namespaces_quickly: bool = True
@@ -40,6 +44,6 @@ class Dialect:
     node_sharing_option: tuple[str, str] | None = None
     """The option, with its value, under which a constructor does not copy the nodes that go into it."""
 
-    indents_html: bool = True
+    serializer: Serializer = field(default_factory=Serializer)
     marks_utf16: bool = True
     """Whether UTF-16 gets its byte order mark unasked."""
