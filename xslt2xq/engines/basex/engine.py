@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import math
+import re
 from collections.abc import Sequence
 from string import Template
 from typing import Any
@@ -78,6 +79,7 @@ if (db:exists($call?database)) then array {
 } else ()
 """
 _FETCH = """serialize(local:stored(), map { "method": "xml", "indent": false() })"""
+_IN_SCRIPT = re.compile(r".* \., \d+/\d+:")
 # The first suits the private server's stack; Java's default one overflows sooner.
 _DEPTH_LIMITS = (3000, 300, 50)
 
@@ -217,8 +219,9 @@ def _ask(
         result, info = session.query(script, {"request": json.dumps(request), **(variables or {})})
     except Refusal as refusal:
         error = explain(refusal, version)
-        if isinstance(error, QueryError):
-            error.line = None  # which may be one of the script, not of the query
+        # An error in a global variable cannot be caught, so it comes this way with a line of the query.
+        if isinstance(error, QueryError) and _IN_SCRIPT.match(str(refusal)):
+            error.line = None
         raise error from None
     try:
         return json.loads(result or b"null"), info

@@ -10,9 +10,10 @@ from xslt2xq.engines.basex.versions import Version
 from xslt2xq.engines.interface import Outcome, QueryError, StackOverflow, one_line
 
 _ERROR = re.compile(
-    r"(?:[^\n]*, (\d+)/\d+:\n)?\[(?:\w+:)?(\S+)\] (.*?)(?:\n\n[^\n]*:((?:\n- [^\n]*, \d+/\d+)+))?", re.DOTALL
+    r"(?:[^\n]*, (\d+)/\d+:\n)?\[(?:\w+:|Q\{\S*\})?(\S+)\] (.*?)(?:\n\n[^\n]*:((?:\n- [^\n]*, \d+/\d+)+))?",
+    re.DOTALL,
 )
-_FRAME = re.compile(r", (\d+)/\d+$", re.MULTILINE)
+_FRAME = re.compile(r", (\d+)/\d+:?$", re.MULTILINE)
 _JAVA_FAULT = re.compile(r"^(?:[a-z]\w*\.)+\w+(?:Exception|Error)\b.*", re.MULTILINE)
 # A long message is cut short, with or without its closing quote.
 _MESSAGE = re.compile(r'^- xsl:message(?:: )?"((?:[^"\r\n]++|"")*+)"?(.*?)\r?$', re.MULTILINE)
