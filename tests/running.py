@@ -9,7 +9,8 @@ from lxml import etree
 from saxonche import PySaxonProcessor
 
 import xslt2xq
-from xslt2xq.engines.basex_client import Refusal, Session
+from xslt2xq.engines.basex.client import Refusal, Session
+from xslt2xq.engines.basex.versions import parse_as_xslt_does
 
 XSL = "http://www.w3.org/1999/XSL/Transform"
 
@@ -69,7 +70,7 @@ def run_on_basex(server, stylesheet, source="<doc/>", **options):
     query = xslt2xq.compile_string(stylesheet, target="basex", **options).text
     with Session(server) as session, tempfile.TemporaryDirectory() as folder:
         with contextlib.suppress(Refusal):  # only version 9 has this option
-            session.command("SET CHOP false")
+            parse_as_xslt_does(session)
         session.command("SET MAINMEM true")
         Path(folder, "source.xml").write_text(source, encoding="utf-8")
         session.command(f"CREATE DB source {Path(folder, 'source.xml')}")

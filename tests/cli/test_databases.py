@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from tests.cli.conftest import files_in, sheet, write, xslt2xq
-from xslt2xq.engines.basex_client import Session
+from xslt2xq.engines.basex.client import Session
+from xslt2xq.engines.basex.versions import parse_as_xslt_does
 
 COPY = '<xsl:copy-of select="."/>'
 PRICES = """
@@ -26,11 +27,8 @@ PRICES = """
 
 def store(server, database, folder):
     with Session(server) as session:
-        session.query(
-            "declare variable $name external; declare variable $folder external;"
-            'db:create($name, $folder, (), map { "chop": false() })',
-            {"name": database, "folder": os.path.abspath(folder)},
-        )
+        parse_as_xslt_does(session)
+        session.command(f"CREATE DB {database} {os.path.abspath(folder)}")
 
 
 @pytest.fixture
@@ -55,11 +53,32 @@ def test_document_reaches_a_stored_neighbour(login, stored):
     assert xslt2xq("run", stylesheet, "a.xml", *login, *stored).stdout.strip() == "<c/>"
 
 
-def test_a_user_who_may_only_read(login, stored, basex_server):
+@pytest.fixture(scope="module")
+def guest(basex_server):
     with Session(basex_server) as session:
         session.query('user:create("guest", "secret", "read")')
-    done = xslt2xq("run", sheet(COPY), "a.xml", *login, *stored, "--user", "guest", BASEX_PASSWORD="secret")
+    return ("--user", "guest")
+
+
+def test_a_user_who_may_only_read(login, stored, guest):
+    done = xslt2xq("run", sheet(COPY), "a.xml", *login, *stored, *guest, BASEX_PASSWORD="secret")
     assert done.stdout.strip() == "<a> <b/> </a>"
+
+
+def test_xinclude_is_not_expanded_for_such_a_user(login, guest, folder):
+    href = (folder / write("secret.txt", "secret")).as_uri()
+    write("doc.xml", f'<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="{href}" parse="text"/>')
+    stylesheet = sheet('<xsl:value-of select="name(*)"/>')
+    assert (
+        xslt2xq("run", stylesheet, "doc.xml", *login, *guest, BASEX_PASSWORD="secret").stdout.strip()
+        == "xi:include"
+    )
+
+
+def test_such_a_user_is_told_of_runaway_recursion(login, stored, guest):
+    stylesheet = sheet('<a><xsl:apply-templates select="."/></a>')
+    done = xslt2xq("run", stylesheet, "a.xml", *login, *stored, *guest, status=1, BASEX_PASSWORD="secret")
+    assert "recursion is too deep" in done.stderr and 'in template match="/"' in done.stderr
 
 
 def test_each_way_to_miss_the_documents_gets_one_line(login, stored):
@@ -105,21 +124,25 @@ def test_a_library_transforms_a_thousand_stored_documents_as_xsltproc_does(basex
     assert len(results) == 1000 and results == expected.splitlines(keepends=True)
 
 
-def test_the_guide(repository, basex_command, basex_server, folder):
+def test_the_guide(repository, basex_command, basex_server, basex_version, docbook_xsl, folder):
     """Runs each `sh` block, and holds it to the `text` block that follows it."""
     guide = (repository / "docs/databases.md").read_text(encoding="utf-8")
     blocks = re.findall(r"```sh\n(.*?)```\n(?:\n```text\n(.*?)```)?", guide, re.DOTALL)
     home = f"-Dorg.basex.path={folder}/basex/"
     environment = os.environ | {
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-        "JAVA_ARGS": home,
+        "PATH": os.pathsep.join(
+            map(str, (basex_command.parent, Path(sys.executable).parent, os.environ["PATH"]))
+        ),
         "BASEX_JVM": home,
         "BASEX_PASSWORD": basex_server.password,
     }
     assert len(blocks) >= 4
     for script, expected in blocks:
-        if "--database" in script:  # the test's own server stands in for the reader's
-            store(basex_server, "library", "books")
+        if basex_version.major == 9:  # as the guide says of that version
+            script = re.sub(r"(?m)^basex ", "basex -w ", script)
+        if database := re.search(r"--database (\w+)", script):
+            # The test's own server stands in for the reader's.
+            store(basex_server, database[1], re.search(rf"CREATE DB {database[1]} (\w+)", guide)[1])
             script = script.replace(
                 "localhost --port 1984", f"{basex_server.host} --port {basex_server.port}"
             )

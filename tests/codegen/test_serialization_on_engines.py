@@ -6,7 +6,7 @@ import pytest
 
 import xslt2xq
 from tests.running import execute, root_template, run_saxon_xslt
-from xslt2xq.engines.basex_client import Session
+from xslt2xq.engines.basex.client import Session
 
 RAW = '<xsl:text disable-output-escaping="yes">&lt;&amp;&#13;</xsl:text>'
 MAP = """<xsl:character-map name="m"><xsl:output-character character="," string="=&#10;"/>

@@ -8,7 +8,8 @@ import re
 import pytest
 
 from tests.runtime.conftest import PROLOG
-from xslt2xq.engines.basex_client import Refusal, Session
+from xslt2xq.engines.basex.client import Refusal, Session
+from xslt2xq.engines.basex.versions import parse_as_xslt_does
 from xslt2xq.xquery import runtime
 
 XHTML = 'xmlns="http://www.w3.org/1999/xhtml"'
@@ -59,7 +60,7 @@ def ours(basex_server):
 
     with Session(basex_server) as session:
         with contextlib.suppress(Refusal):
-            session.command("SET CHOP false")
+            parse_as_xslt_does(session)
         yield write
 
 

@@ -17,15 +17,16 @@ from xslt2xq.cli.operands import add_operands, refuse_swapped, split_operands
 from xslt2xq.cli.parameters import add_parameter_flags, parameters
 from xslt2xq.cli.parser import Parser, UsageError
 from xslt2xq.cli.progress import Progress
+from xslt2xq.cli.run_time_errors import located
 from xslt2xq.cli.stylesheets import add_compiler_flags, compile_and_warn, compiler_options
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
-from xslt2xq.engines.interface import LIBRARY, EngineError, Outcome, Program, Source
+from xslt2xq.engines.interface import LIBRARY, EngineError, Outcome, Query, Source
 from xslt2xq.engines.job import Transformation
 from xslt2xq.options import FILES, Options
 
 if TYPE_CHECKING:
     from xslt2xq.compiler import Compiled
-    from xslt2xq.engines.basex_client import Server
+    from xslt2xq.engines.basex.client import Server
 
 
 def add_session_flags(parser: Parser, *, confine: bool) -> None:
@@ -53,7 +54,7 @@ class Session:
             for warning in outcome.warnings:
                 self.progress.say(warning)
             if outcome.error:
-                outcome.error = self._located(outcome.error, outcome.query_line)
+                outcome.error = self._located(outcome.error, outcome)
                 if outcome.is_fatal:
                     raise XsltError(outcome.error)
             yield origin, outcome
@@ -66,13 +67,12 @@ class Session:
             error = dataclasses.replace(error, message=f"{name}: {error.message}")
         self.progress.say(error)
 
-    def _located(self, error: Diagnostic, query_line: int | None) -> Diagnostic:
-        if query_line is None:
+    def _located(self, error: Diagnostic, outcome: Outcome) -> Diagnostic:
+        lines = [line for line in (outcome.query_line, *outcome.query_callers) if line is not None]
+        if not lines:
             return error
-        place = self.compiled.locate(query_line)
-        if place is None and len(self.stylesheets) == 1:
-            place = Location(str(self.stylesheets[0]))
-        return dataclasses.replace(error, file=place.file, line=place.line) if place else error
+        default = Location(str(self.stylesheets[0])) if len(self.stylesheets) == 1 else None
+        return located(error, lines, self.compiled, default)
 
 
 @contextlib.contextmanager
@@ -99,8 +99,8 @@ def open_session(
             )
             compiled = _compile(arguments, stylesheets, options)
             values = parameters(arguments, compiled.parameters)
-            program = Program(compiled.text, values, is_library, arguments.confine)
-            transformation = Transformation(program, server, arguments.database, arguments.timeout)
+            query = Query(compiled.text, values, is_library, arguments.confine)
+            transformation = Transformation(query, server, arguments.database, arguments.timeout)
             progress = Progress(len(inputs), wanted=progress_wanted)
             stack.callback(progress.clear)
             yield Session(stylesheets, operands, inputs, options, compiled, transformation, workers, progress)
@@ -112,7 +112,7 @@ def _inputs(
     arguments: argparse.Namespace, operands: list[str], server: Server | None, output: Path | None
 ) -> list[Input]:
     if server and arguments.database is not None:
-        from xslt2xq.engines.basex import stored_sources
+        from xslt2xq.engines.basex.engine import stored_sources
 
         stored = stored_sources(server, arguments.database, operands or ["/"])
         return [Input(source, source.stored or "") for source in stored]

@@ -32,7 +32,7 @@ def execute(arguments: argparse.Namespace) -> int:
         if pipe := next(filter(is_stream, session.stylesheets), None):
             raise UsageError(f"verify reads the stylesheet twice, so {pipe} must be a regular file")
         stylesheets = tuple(Path(os.path.abspath(path)) for path in session.stylesheets)
-        original = Original(stylesheets, session.transformation.program.parameters, session.options)
+        original = Original(stylesheets, session.transformation.query.parameters, session.options)
         agreed = 0
         job = Verification(session.transformation, original, reference, arguments.strict)
         for origin, outcome in session.outcomes(job):

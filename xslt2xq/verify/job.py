@@ -13,7 +13,7 @@ from urllib.parse import unquote
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.engines.interface import Outcome, QueryError, Serialized, Source
 from xslt2xq.engines.job import Transformation
-from xslt2xq.engines.saxon_process import deadline
+from xslt2xq.engines.saxon.process import deadline
 from xslt2xq.verify.clock import StoppedClock, reads_clock
 from xslt2xq.verify.modules import mentioned_names, modules
 from xslt2xq.verify.reference import Original, Reference
@@ -104,9 +104,9 @@ class Verification:
         if not compare((), True):
             return None, None
         query, clock = self.transformation, None
-        if now and reads_clock(query.program.text) and compare(candidates(), self.strict):
+        if now and reads_clock(query.query.text) and compare(candidates(), self.strict):
             clock = StoppedClock(now)
-            query = replace(query, program=replace(query.program, text=clock.put_into(query.program.text)))
+            query = replace(query, query=replace(query.query, text=clock.put_into(query.query.text)))
             files = _run_again(query, source, clock)
         ids = candidates()
         if ids:
@@ -121,7 +121,7 @@ class Verification:
 
     def _expected(self, source: Source) -> tuple[Expectation, str | None]:
         if source.stored is not None:
-            from xslt2xq.engines.basex import BaseXEngine
+            from xslt2xq.engines.basex.engine import BaseXEngine
 
             assert isinstance(self.transformation.engine, BaseXEngine)
             source = self.transformation.engine.fetch(source)

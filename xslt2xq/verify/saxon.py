@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from saxonche import PySaxonApiError
 
 from xslt2xq.engines.interface import QueryError, Source, one_line
-from xslt2xq.engines.saxon_process import StandardError
-from xslt2xq.engines.saxon_session import SaxonSession
+from xslt2xq.engines.saxon.process import StandardError
+from xslt2xq.engines.saxon.session import SaxonSession
 from xslt2xq.engines.sources import base_uri, read_source
 from xslt2xq.verify.reference import Original, Run, property_stylesheet, until_stable
 from xslt2xq.verify.saxon_entry import START, TIME_LABEL, entry_stylesheet
