@@ -9,6 +9,7 @@ from pathlib import Path
 
 from xslt2xq import dialects
 from xslt2xq.analysis.flow import analyse_flow
+from xslt2xq.analysis.habits import announce_habits
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import Shapes
 from xslt2xq.codegen import hooks, implicit
@@ -90,6 +91,7 @@ def _compile(
     embedded = bool(options.library or options.repeat) or len(programs) > 1
     for program in programs:
         flow = analyse_flow(program, ranged=True)
+        announce_habits(program, flow, reporter)
         shapes = Shapes(program, flow)
         facts = Facts(program, flow, shapes, options, dialect, embedded, last=program is programs[-1])
         stage = translate(facts, names, optimisations, reporter)

@@ -15,6 +15,7 @@ from xslt2xq.xpath.names import LOCAL, OUTPUT, RESERVED, RUNTIME
 
 DISPATCHES = ("auto", "reverse-pattern", "match-node-set")
 TARGETS = dialects.NAMES
+LIKES = ("auto", "libxslt", "saxon")
 RESULTS = ("output", "tree", "documents")
 FILES = "files"
 """The result that `run` asks for: as "documents", but each entry is [text, encoding]."""
@@ -34,9 +35,12 @@ class Options:
     """For a stage of a chain, counted from 1: the most rounds it may take to stop changing its result."""
     confine: str | Path | None = None
     """The only folder from which files may be read."""
+    like: str = "auto"
+    """Whose habits to follow where XSLT 1.0 processors differ."""
 
     def __post_init__(self) -> None:
-        for name, allowed in (("dispatch", DISPATCHES), ("target", TARGETS), ("result", RESULTS)):
+        choices = {"dispatch": DISPATCHES, "target": TARGETS, "result": RESULTS, "like": LIKES}
+        for name, allowed in choices.items():
             value = getattr(self, name)
             if value not in allowed and (name, value) != ("result", FILES):
                 raise ValueError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")

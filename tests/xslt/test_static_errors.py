@@ -93,7 +93,6 @@ def test_fault_in_a_declaration(declarations, code, words):
 @pytest.mark.parametrize(
     ("stylesheet", "name"),
     [
-        (f'<xsl:package version="3.0" xmlns:xsl="{XSL}"/>', "xsl:package"),
         (sheet('<xsl:use-package name="urn:p"/>', "3.0"), "xsl:use-package"),
         (sheet("<xsl:import-schema/>", "2.0"), "schema awareness"),
         (root_template('<xsl:evaluate xpath="."/>', version="3.0"), "xsl:evaluate"),

@@ -162,6 +162,9 @@ class Program:
         if template is None:
             hint = did_you_mean(name, self.sheet.named_templates)
             raise self.sheet.site.error("XTDE0040", f"there is no template named {name}", hint)
+        if template.name in self.sheet.private_templates:
+            message = f"the template {name} is private, so a transformation cannot start with it"
+            raise template.site.error("XTDE0040", message, 'give it visibility="public"')
         return template
 
     def _initial_mode(self, name: str | None) -> QName:
@@ -169,7 +172,7 @@ class Program:
             return self.sheet.site.scope.default_mode
         mode = UNNAMED_MODE if name == "#unnamed" else QName.from_clark(name)
         known = {UNNAMED_MODE, self.sheet.site.scope.default_mode, *self._by_mode, *self.sheet.modes}
-        if mode not in known or self.sheet.modes.get(mode, ast.Mode()).private:
+        if mode not in known or mode in self.sheet.private_modes:
             raise self.sheet.site.error(
                 "XTDE0045", f"there is no public mode named {name}", did_you_mean(name, known)
             )

@@ -14,7 +14,7 @@ from xslt2xq.xpath import functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ERR, FN, RESERVED, QName
 from xslt2xq.xslt import ast, properties, traversal
-from xslt2xq.xslt.site import CURRENT_MODE, Reporter, Site
+from xslt2xq.xslt.site import CURRENT_MODE, ENTITY_HABIT, IF_REACHED, Reporter, Site
 
 ERROR_VARIABLES = tuple(
     QName(ERR, name, "err")
@@ -54,6 +54,8 @@ class Scopes:
     base_uris: set[str] = field(default_factory=set)
     """Of the variables that build a tree."""
     for_libxslt: bool = False
+    habits: dict[ast.Unit, Site] = field(default_factory=dict)
+    """In each declaration, the first place that one of libxslt's habits has changed."""
     reads_itself: bool = False
     """Whether it calls document('')."""
     unescapes: bool = False
@@ -107,10 +109,12 @@ class _Resolver:
             self._body(unit.params + unit.body, place)
             return
         if isinstance(unit, ast.AttributeSet):
-            self._attribute_sets(unit.site, (name for names, _ in unit.parts for name in names))
+            self._attribute_sets(name for names, _ in unit.parts for name in names)
         self._inside(unit, place)
 
     def _note(self, node: ast.Located) -> None:
+        if node.site.habit:
+            self.scopes.habits.setdefault(self._unit, node.site)
         if isinstance(node, ast.Variable) and node.content.body:
             self.scopes.base_uris.add(node.site.scope.base_uri)
         later = isinstance(node, _LATER) or (isinstance(node, ast.Function) and not node.exslt)
@@ -157,7 +161,7 @@ class _Resolver:
             case ast.Text(unescaped=True) | ast.ValueOf(unescaped=True):
                 self.scopes.unescapes = True
             case ast.LiteralElement() | ast.Element() | ast.Copy():
-                self._attribute_sets(node.site, node.attribute_sets)
+                self._attribute_sets(node.attribute_sets)
             case ast.CallTemplate():
                 self._call_template(node)
             case ast.ApplyTemplates(mode=mode):
@@ -166,6 +170,9 @@ class _Resolver:
                 self.scopes.continues_by_name |= not isinstance(self._unit, ast.Template) or bool(
                     self._unit.name
                 )
+            case ast.ResultDocument(format=ast.ValueTemplate(site, constant=str(text))):
+                if (site.scope.resolve(text) or text) not in self._sheet.outputs:
+                    raise site.error("XTDE1460", f"there is no xsl:output named {text}")
             case ast.Break() | ast.NextIteration():
                 self._leave_iteration(node, place)
             case ast.FunctionResult() if not (isinstance(self._unit, ast.Function) and self._unit.exslt):
@@ -199,21 +206,17 @@ class _Resolver:
             if all(param.name != declared.name for declared in place.loop.params):
                 raise param.site.error("XTSE3130", f"xsl:iterate has no parameter {param.name.lexical}")
 
-    def _attribute_sets(self, site: Site, names: Iterable[QName]) -> None:
+    def _attribute_sets(self, names: Iterable[QName]) -> None:
         for name in names:
             if found := self._sheet.attribute_sets.get(name):
                 self._need(found)
-            else:
-                hint = did_you_mean(name, self._sheet.attribute_sets)
-                self._reporter.fail(
-                    site.error("XTSE0710", f"there is no attribute set named {name.lexical}", hint)
-                )
 
     def _call_template(self, call: ast.CallTemplate) -> None:
         template, name = self._sheet.named_templates.get(call.name), call.name.lexical
         if template is None:
             hint = did_you_mean(call.name, self._sheet.named_templates)
-            raise call.site.error("XTSE0650", f"there is no template named {name}", hint)
+            # Under libxslt's habits, such a call has been made into an ast.Failure.
+            return call.site.excuse(call.site.error("XTSE0650", f"there is no template named {name}", hint))
         declared = {param.name: param for param in template.params if not param.tunnel}
         given = {param.name: param for param in call.params if not param.tunnel}
         for key, param in given.items():
@@ -261,9 +264,8 @@ class _Resolver:
             hint = did_you_mean(
                 f"${name}", (f"${known}" for known in (*place.variables, *self._sheet.variables))
             )
-            raise site.error(
-                "XPST0008", f"the variable ${name.lexical} is not declared here", hint, reference.offset
-            )
+            message = f"the variable ${name.lexical} is not declared here"
+            site.excuse(site.error("XPST0008", message, hint, reference.offset), IF_REACHED)
         if variable:
             self.scopes.used.add(variable)
 
@@ -282,6 +284,8 @@ class _Resolver:
             self._named_by(site, call, sheet.accumulators)
         elif name.uri == FN and name.local in ("document", "doc") and isinstance(call, x.Call):
             self.scopes.reads_itself |= call.args[0] == x.Literal("")
+            if site.scope.module.in_entity and site.scope.semantics.libxslt:
+                self.scopes.habits.setdefault(self._unit, site._replace(habit=ENTITY_HABIT))
         elif name.uri == FN and name.local == "function-lookup":
             for function in sheet.functions.values():
                 self._need(function)
@@ -307,4 +311,7 @@ class _Resolver:
         else:
             message = f"there is no function {name.lexical}()"
             hint = did_you_mean(name.local, (other.local for other in known if other.uri == name.uri))
-        raise site.error("XPST0017", message, hint, call.offset)
+        error = site.error("XPST0017", message, hint, call.offset)
+        if not isinstance(call, x.Call):
+            raise error
+        site.excuse(error, IF_REACHED)

@@ -10,7 +10,7 @@ from xslt2xq.check.checker import Schemas, check_file
 from xslt2xq.check.dtd import read_dtd
 from xslt2xq.check.findings import Report
 from xslt2xq.cli.parser import Parser, UsageError
-from xslt2xq.cli.stylesheets import add_entry_flags, compiler_options
+from xslt2xq.cli.stylesheets import add_meaning_flags, compiler_options
 from xslt2xq.options import TARGETS
 
 _DTD = "a path, or a public identifier or URI that an XML catalog lists"
@@ -24,7 +24,7 @@ def configure(parser: Parser) -> None:
     add("--output-dtd", metavar="DTD", help="what the output must be valid against")
     add("--output-root", metavar="NAME", help="the root element that the output must have")
     add("--target", choices=TARGETS, help="the XQuery that it must compile to (default: standard)")
-    add_entry_flags(parser)
+    add_meaning_flags(parser)
     add("--format", choices=("text", "json"), default="text", help="json is for tools")
     parser.set_defaults(dispatch="auto", base_uri=None, repeat=[], confine=None)
 

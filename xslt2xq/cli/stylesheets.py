@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from xslt2xq.cli.parser import Parser, UsageError
-from xslt2xq.options import DISPATCHES, TARGETS, Options
+from xslt2xq.options import DISPATCHES, LIKES, TARGETS, Options
 from xslt2xq.xpath.names import XSL
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def add_compiler_flags(parser: Parser, *, confine: bool = True) -> None:
     add("--dispatch", choices=DISPATCHES, default="auto", help="how template rules are matched")
     add("--target", choices=TARGETS, help="the XQuery to write (default: standard, or what --engine needs)")
     add("--base-uri", metavar="URI", help="where document() resolves relative URIs at run time")
-    add_entry_flags(parser)
+    add_meaning_flags(parser)
     add(
         "--repeat",
         type=_repetition,
@@ -40,7 +40,14 @@ def add_compiler_flags(parser: Parser, *, confine: bool = True) -> None:
         parser.set_defaults(confine=None)
 
 
-def add_entry_flags(parser: Parser) -> None:
+def add_meaning_flags(parser: Parser) -> None:
+    """The flags that decide what a stylesheet does, which `check` needs too."""
+    parser.add_argument(
+        "--like",
+        choices=LIKES,
+        default="auto",
+        help="whose habits XSLT 1.0 follows (default: libxslt's where an EXSLT namespace is declared)",
+    )
     parser.add_argument("--initial-template", metavar="NAME", help="start with this named template")
     parser.add_argument("--initial-mode", metavar="NAME", help="start in this mode")
     parser.add_pair("--static-param", "VALUE", "set a static parameter to an integer, true, false or text")
@@ -59,6 +66,7 @@ def compiler_options(arguments: argparse.Namespace, stages: int, **settled: Any)
         "static_params": {clark_name(name): _static_value(text) for name, text in arguments.static_param},
         "repeat": dict(arguments.repeat),
         "confine": arguments.confine,
+        "like": arguments.like,
     }
     try:
         return Options(**flags | settled)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lxml import etree
 
@@ -13,12 +13,22 @@ from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.reading.files import check_confined, file_uri, read_bytes
 
 
+class Entity(NamedTuple):
+    """A DTD or an external entity that was read."""
+
+    path: Path
+    uri: str
+    data: bytes
+
+
 class Loader(etree.Resolver):
     """Supplies every DTD and external entity, so that libxml2 itself opens nothing."""
 
     def __init__(self, name: str, confine: Path | None) -> None:
         self.warnings: list[Diagnostic] = []
         self.refusal: XsltError | None = None
+        self.entities: dict[str, Entity] = {}
+        """By the URL that was asked for."""
         self._name = name
         self._confine = confine
         self._catalog_folders: set[Path] = set()
@@ -28,6 +38,7 @@ class Loader(etree.Resolver):
         try:
             if path := self._find(url or "", public_id):
                 data, base_url = read_bytes(path), file_uri(path)
+                self.entities[url or ""] = self.entities[base_url] = Entity(path, base_url, data)
         except XsltError as error:
             self.refusal = self.refusal or error
         return self.resolve_string(data, context, base_url=base_url)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,10 @@ from lxml import etree
 
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.reading.encoding import as_utf8, check_encoding, decoded_lines
-from xslt2xq.reading.entities import Loader
+from xslt2xq.reading.entities import Entity, Loader
 from xslt2xq.reading.faults import MAX_ELEMENT_DEPTH, TOO_DEEP, explain
 from xslt2xq.reading.files import MAX_FILE_BYTES, file_uri, read_bytes, too_large
+from xslt2xq.reading.places import Place, find_places
 
 # libxml2 calls these errors, but the document is well-formed and XSLT processors accept it.
 _TOLERATED = {"WAR_NS_URI", "WAR_NS_URI_RELATIVE", "DTD_XMLID_VALUE", "DTD_XMLID_TYPE", "DTD_ID_REDEFINED"}
@@ -24,10 +26,14 @@ class Parsed:
     tree: etree._ElementTree
     warnings: list[Diagnostic]
     data: bytes
+    base_url: str | None
+    entities: Mapping[str, Entity]
 
     def lines(self) -> list[str]:
-        """The decoded source; an element's `sourceline`, where its start tag ends, counts from 1."""
         return decoded_lines(self.data)
+
+    def places(self) -> dict[Any, Place]:
+        return find_places(self.tree.getroot(), self.data, self.base_url or "", self.entities)
 
 
 def read_xml(path: Path, *, confine: Path | None = None) -> Parsed:
@@ -55,7 +61,8 @@ def parse_xml(data: bytes | str, *, name: str, base_url: str | None, confine: Pa
         raise XsltError(Diagnostic("the file is empty", file=name))
     if root.xpath(f"boolean({'/*' * (MAX_ELEMENT_DEPTH + 1)})"):
         raise XsltError(Diagnostic(TOO_DEEP, file=name))
-    return Parsed(root.getroottree(), warnings + list(dict.fromkeys(loader.warnings)), data)
+    warnings += dict.fromkeys(loader.warnings)
+    return Parsed(root.getroottree(), warnings, data, base_url, loader.entities)
 
 
 def _lost_namespaces(root: etree._Element, faults: list[Any]) -> bool:

@@ -11,7 +11,7 @@ from xslt2xq.diagnostics import Location
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, RUNTIME, QName, is_ncname
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xquery import spelling
+from xslt2xq.xquery import spelling, start_tags
 
 _WIDTH = 100
 STEP = "  "
@@ -345,13 +345,15 @@ class Printer:
         }
         with self.prefixes.declaring(declared):
             parts = [f'xmlns{":" * bool(p)}{p}="{spelling.attribute(uri)}"' for p, uri in declared.items()]
-            parts += [self._direct_attribute(attribute, deeper(indent)) for attribute in node.attributes]
+            attributes = [self._direct_attribute(attribute, deeper(indent)) for attribute in node.attributes]
+            kept, content = start_tags.divided(node, attributes)
+            parts += kept
             start = " ".join([f"<{node.name.lexical}", *parts])
             if len(parts) > 1 and not _fits(start, indent):
-                start = f"\n{deeper(indent)}".join([f"<{node.name.lexical}", *parts])
-            if not node.content:
+                start = start_tags.broken(f"<{node.name.lexical}", parts, deeper(indent))
+            if not content:
                 return start + "/>"
-            return self._direct_content(start + ">", node.content, f"</{node.name.lexical}>", indent)
+            return self._direct_content(start + ">", content, f"</{node.name.lexical}>", indent)
 
     def _direct_attribute(self, node: q.DirectAttribute, indent: str) -> str:
         parts = (

@@ -418,7 +418,6 @@ class Mode(NamedTuple):
     on_no_match: str = "text-only-copy"
     fail_on_multiple_match: bool = False
     typed: bool = False
-    private: bool = False
 
 
 class SpaceRule(NamedTuple):
@@ -453,6 +452,9 @@ class Stylesheet(Located):
     context_item: ContextItem
     overridden: tuple[Unit, ...]
     """Declarations that never run, but whose static errors still count."""
+    private_templates: frozenset[QName] = frozenset()
+    private_modes: frozenset[QName] = frozenset()
+    """A transformation cannot start with these."""
 
     def units(self) -> Iterator[Unit]:
         yield from self.variables.values()

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from decimal import Decimal
 from typing import TypeVar
 from urllib.parse import urljoin
 
 from xslt2xq.diagnostics import XsltError
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
-from xslt2xq.xslt import ast, outputs, properties, vocabulary
+from xslt2xq.xslt import ast, outputs, packages, properties, vocabulary
+from xslt2xq.xslt.declared_names import DeclaredNames
 from xslt2xq.xslt.elements import BOOLEANS, Element
 from xslt2xq.xslt.instructions import InstructionParser, mode_name
 from xslt2xq.xslt.literals import Aliases
@@ -26,7 +28,7 @@ _ON_NO_MATCH = ("text-only-copy", "deep-copy", "shallow-copy", "deep-skip", "sha
 
 
 def parse_stylesheet(modules: Modules, reporter: Reporter) -> ast.Stylesheet:
-    return _DeclarationParser(modules, reporter).stylesheet()
+    return packages.with_visibilities(_DeclarationParser(modules, reporter).stylesheet(), modules, reporter)
 
 
 class _DeclarationParser:
@@ -34,7 +36,8 @@ class _DeclarationParser:
         self._modules, self._reporter = modules, reporter
         self._recovers = modules.root.scope.semantics.recovers
         self._overridden: list[ast.Unit] = []
-        self._instructions = InstructionParser(self._aliases(), reporter)
+        self._names = DeclaredNames([declaration.element for declaration in modules.declarations])
+        self._instructions = InstructionParser(self._aliases(), self._names, reporter)
 
     def stylesheet(self) -> ast.Stylesheet:
         for element, _, _ in self._of(*vocabulary.UNSUPPORTED):
@@ -84,9 +87,8 @@ class _DeclarationParser:
                     declaration.element.choice("visibility", _VISIBILITIES) == "abstract"
                     and "mode" not in kinds
                 ):
-                    raise declaration.element.site.error(
-                        None, "packages (abstract components) are not supported"
-                    )
+                    message = "an abstract component needs another package to implement it"
+                    raise declaration.element.site.error("XTSE3080", message)
                 found.append((declaration, parse(declaration if whole else declaration.element)))
             except XsltError as error:
                 self._reporter.fail(error)
@@ -100,13 +102,25 @@ class _DeclarationParser:
             if key in best:
                 earlier, loser, _ = best.pop(key)
                 rival = earlier if earlier.precedence.own == declaration.precedence.own else None
+                if (
+                    rival
+                    and declaration.element.xsl == "param"
+                    and declaration.element.scope.semantics.libxslt
+                ):
+                    declaration.element.site.excuse(_twice(declaration, rival, code))
+                    declaration, value, loser, rival = earlier, loser, value, None
                 if isinstance(loser, ast.Variable | ast.Function | ast.Accumulator):
                     self._overridden.append(loser)
             best[key] = declaration, value, rival
         for declaration, _, rival in best.values():
             if rival and code:
-                site, hint = declaration.element.site, f"the other is at {rival.element.site.location}"
-                self._reporter.fail(site.error(code, f"this {site.tag} is declared twice", hint))
+                try:
+                    error = _twice(declaration, rival, code)
+                    if declaration.element.xsl != "param":
+                        raise error
+                    declaration.element.site.excuse(error)
+                except XsltError as fault:
+                    self._reporter.fail(fault)
         return {key: value for key, (_, value, _) in best.items()}
 
     def _merged(
@@ -124,17 +138,20 @@ class _DeclarationParser:
         return merged
 
     def _aliases(self) -> Aliases:
-        def binding(element: Element, attribute: str) -> tuple[str, str]:
+        def binding(element: Element, attribute: str) -> tuple[str, str] | None:
             prefix = (element.token(attribute) or "").replace("#default", "")
             name = element.scope.resolve(
                 f"{prefix}:x" if prefix else "x", element.scope.namespaces.get("", "")
             )
             if name is None:
-                raise element.at(attribute).error("XTSE0812", f"the prefix {prefix} is not declared")
+                unbound = element.at(attribute).error("XTSE0812", f"the prefix {prefix} is not declared")
+                element.site.excuse(unbound, "the alias is ignored")
+                return None
             return prefix, name.uri
 
         def read(element: Element) -> Aliases:
-            return {binding(element, "stylesheet-prefix")[1]: binding(element, "result-prefix")}
+            source, target = binding(element, "stylesheet-prefix"), binding(element, "result-prefix")
+            return {source[1]: target} if source and target else {}
 
         declarations = self._of("namespace-alias")
         if not self._recovers:
@@ -168,7 +185,7 @@ class _DeclarationParser:
             name,
             match,
             tuple(dict.fromkeys(modes)) if match else (),
-            element.decimal("priority", "XTSE0530"),
+            _priority(element),
             precedence,
             self._instructions.params(element, "param"),
             self._instructions.body(element),
@@ -241,9 +258,7 @@ class _DeclarationParser:
         elements = [declaration.element for declaration in declarations]
         for element in elements:
             element.flag("streamable")
-        parts = tuple(
-            (e.qnames("use-attribute-sets", code="XTSE0710"), self._instructions.body(e)) for e in elements
-        )
+        parts = tuple((self._names.attribute_sets(e), self._instructions.body(e)) for e in elements)
         return ast.AttributeSet(elements[-1].site, elements[-1].declared_name(), parts)
 
     def _accumulator(self, declaration: Declaration) -> ast.Accumulator:
@@ -287,6 +302,21 @@ class _DeclarationParser:
                 found[-1][0].element.site.error("XTSE3087", "the global context item is declared twice")
             )
         return found[0][1] if found else ast.ContextItem()
+
+
+def _twice(declaration: Declaration, rival: Declaration, code: str | None) -> XsltError:
+    site = declaration.element.site
+    return site.error(
+        code, f"this {site.tag} is declared twice", f"the other is at {rival.element.site.location}"
+    )
+
+
+def _priority(template: Element) -> Decimal | None:
+    try:
+        return template.decimal("priority", "XTSE0530")
+    except XsltError as error:
+        template.site.excuse(error, "the default priority is used")
+        return None
 
 
 def _mode_fault(word: str) -> str:
@@ -338,5 +368,4 @@ def _mode(declarations: list[Declaration]) -> ast.Mode:
         str(values.get("on-no-match", _ON_NO_MATCH[0])),
         values.get("on-multiple-match") == "fail",
         values.get("typed") in (True, "strict", "lax"),
-        values.get("visibility") == "private",
     )

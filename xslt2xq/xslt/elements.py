@@ -8,14 +8,15 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from xslt2xq.diagnostics import did_you_mean
+from xslt2xq.diagnostics import XsltError, did_you_mean
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import RESERVED, XML, XSL, QName, is_ncname, split_name
+from xslt2xq.xpath.names import ERR, RESERVED, XML, XSL, QName, is_ncname, split_name
 from xslt2xq.xpath.parser import parse_expression, parse_sequence_type
 from xslt2xq.xpath.tokens import XPathError, split_template
-from xslt2xq.xslt import ast, vocabulary
+from xslt2xq.xquery import build as b
+from xslt2xq.xslt import ast, misplaced, vocabulary
 from xslt2xq.xslt.pattern_syntax import pattern_fault
-from xslt2xq.xslt.site import Scope, Site
+from xslt2xq.xslt.site import IF_REACHED, Scope, Site
 
 BOOLEANS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
@@ -35,6 +36,8 @@ class Element:
     attributes: dict[str, str]
     """By Clark name."""
     children: list[Element | str | Remark] = field(default_factory=list)
+    lines: dict[str, int] | None = None
+    """Of the attributes, by local name, if the start tag spans lines."""
 
     @property
     def scope(self) -> Scope:
@@ -49,8 +52,9 @@ class Element:
         return [child for child in self.children if isinstance(child, Element) and child.xsl in locals]
 
     def at(self, attribute: str) -> Site:
-        value = self.attributes.get(attribute, "")
-        return Site(self.scope, self.site.line, self.site.tag, attribute.rpartition("}")[2], value)
+        value, local, site = self.attributes.get(attribute, ""), attribute.rpartition("}")[2], self.site
+        line = self.lines.get(local, site.line) if self.lines else site.line
+        return Site(site.scope, line, site.tag, local, value)
 
     def token(self, attribute: str) -> str | None:
         value = self.attributes.get(attribute)
@@ -59,9 +63,8 @@ class Element:
     def choice(self, attribute: str, allowed: Collection[str], default: str = "") -> str:
         value = self.token(attribute)
         if value is not None and value not in allowed:
-            if self.scope.forwards:
-                return default
-            raise invalid_value(self.at(attribute), allowed)
+            refuse_value(self.at(attribute), allowed)
+            return default
         return default if value is None else value
 
     def flag(self, attribute: str, default: bool = False) -> bool:
@@ -89,12 +92,7 @@ class Element:
 
     def name_tests(self, attribute: str, default: str) -> Iterator[x.NodeTest]:
         for word in self.attributes.get(attribute, "*").split():
-            if word == "*" or (word.startswith("*:") and is_ncname(word[2:])):
-                yield x.NodeTest("element", None, word[2:] or None)
-            else:
-                wild = word.endswith((":*", "}*"))
-                name = resolve_name(self.at(attribute), word[:-1] + "x" if wild else word, default)
-                yield x.NodeTest("element", name.uri, None if wild else name.local, name.prefix)
+            yield name_test(self.at(attribute), word, default)
 
     def expression(self, attribute: str) -> ast.XPath:
         return parse_xpath(self.at(attribute), self.attributes[attribute])
@@ -131,21 +129,31 @@ class Element:
     def validate(self) -> None:
         """Hold the attributes and children to the vocabulary."""
         spec = vocabulary.ELEMENTS[self.name]
+        self.validate_attributes(spec)
+        if self.children or spec.content not in ("", "BODY"):
+            self._validate_children(spec.content)
+        if "validation" in spec.attributes:
+            self.refuse_validation("")
+
+    def validate_attributes(self, spec: vocabulary.ElementSpec) -> None:
         tag = self.site.tag
         for name in spec.required:
             if name not in self.attributes:
-                raise self.site.error("XTSE0010", f"{tag} needs a {name} attribute", self._typo(name))
+                missing = self.site.error("XTSE0010", f"{tag} needs a {name} attribute", self._typo(name))
+                if name != "elements":
+                    raise missing
+                self.site.excuse(missing)
+                self.attributes[name] = ""
         for name in self.attributes:
             known = name in spec.attributes or name in vocabulary.STANDARD_ATTRIBUTES
             foreign = name.startswith("{") and not (self.xsl and name.startswith(f"{{{XSL}}}"))
             if not (known or foreign or self.scope.forwards):
                 message = f"{tag} has no attribute {self.at(name).attribute}"
                 hint = did_you_mean(name, spec.attributes)
-                self.scope.module.fail(self.at(name).error("XTSE0090", message, hint))
-        if self.children or spec.content not in ("", "BODY"):
-            self._validate_children(spec.content)
-        if "validation" in spec.attributes:
-            self.refuse_validation("")
+                try:
+                    self.site.excuse(self.at(name).error("XTSE0090", message, hint))
+                except XsltError as error:
+                    self.scope.module.reporter.fail(error)
 
     def refuse_validation(self, prefix: str) -> None:
         validation = self.choice(prefix + "validation", ("strict", "lax", "preserve", "strip"))
@@ -165,11 +173,22 @@ class Element:
             "TEXT " if isinstance(child, str) else f"{child.xsl} " if child.name in _XSLT else "OTHER "
             for child in children
         ]
-        if vocabulary.content_pattern(content).fullmatch("".join(words)):
+        pattern = vocabulary.content_pattern(content)
+        if pattern.fullmatch("".join(words)):
             return
+        error = self._content_error(content, children, words)
+        heeded = misplaced.heeded(self.name.local, [word.strip() for word in words])
+        if heeded is None or not pattern.fullmatch("".join(words[at] for at in heeded)):
+            raise error
+        ignored = (child for at, child in enumerate(children) if at not in heeded)
+        names = dict.fromkeys("text" if isinstance(child, str) else child.site.tag for child in ignored)
+        self.site.excuse(error, f"what is out of place is ignored ({', '.join(names)})")
+        self.children = [children[at] for at in heeded]
+
+    def _content_error(self, content: str, children: list[Element | str], words: list[str]) -> XsltError:
         tag = self.site.tag
         if not content:
-            raise self.site.error("XTSE0260", f"{tag} must be empty")
+            return self.site.error("XTSE0260", f"{tag} must be empty")
         allowed = content.replace("BODY", "instructions").replace("/", " | ").replace("TEXT*", "text")
         hint = f"{tag} holds: {allowed}"
         in_body = False
@@ -177,20 +196,30 @@ class Element:
             general = "BODY" in content and vocabulary.content_pattern("BODY").fullmatch(word)
             late = in_body and not general and (child.xsl if isinstance(child, Element) else None) != "catch"
             if isinstance(child, Element) and late and (child.xsl or "?!") in content:
-                raise child.site.error(
+                return child.site.error(
                     "XTSE0010", f"{child.site.tag} must come before the instructions", hint
                 )
             in_body = in_body or bool(general)
             if isinstance(child, Element) and not general and (child.xsl or "?!") not in content:
-                raise child.site.error("XTSE0010", f"{child.site.tag} cannot stand in {tag}", hint)
-        raise self.site.error("XTSE0010", f"the content of {tag} is incomplete or out of order", hint)
+                return child.site.error("XTSE0010", f"{child.site.tag} cannot stand in {tag}", hint)
+        return self.site.error("XTSE0010", f"the content of {tag} is incomplete or out of order", hint)
 
 
 _XSLT = frozenset(name for name in vocabulary.ELEMENTS if name.startswith(f"{{{XSL}}}"))
+_IGNORED_IF_INVALID = ("disable-output-escaping", "level", "letter-value", "order", "case-order")
 XML_SPACE, XML_BASE = f"{{{XML}}}space", f"{{{XML}}}base"
 
 
-def invalid_value(site: Site, allowed: Collection[str]) -> Exception:
+def refuse_value(site: Site, allowed: Collection[str]) -> None:
+    """Returns if the attribute is to be ignored instead."""
+    if site.scope.forwards:
+        return
+    if site.attribute not in _IGNORED_IF_INVALID:
+        raise invalid_value(site, allowed)
+    site.excuse(invalid_value(site, allowed))
+
+
+def invalid_value(site: Site, allowed: Collection[str]) -> XsltError:
     words = ("yes", "no") if allowed is BOOLEANS else allowed
     return site.error("XTSE0020", f"{site.attribute} must be one of {', '.join(words)}, not {site.value!r}")
 
@@ -202,6 +231,14 @@ def resolve_name(site: Site, text: str, default: str = "", code: str = "XTSE0020
         raise site.error("XTSE0280" if code == "XTSE0020" else code, f"the prefix {parts[1]} is not declared")
     hint = "leave out the $" if text.startswith("$") else None
     raise site.error(code, f"{text!r} is not a valid name", hint)
+
+
+def name_test(site: Site, word: str, default: str = "") -> x.NodeTest:
+    if word == "*" or (word.startswith("*:") and is_ncname(word[2:])):
+        return x.NodeTest("element", None, word[2:] or None)
+    wild = word.endswith((":*", "}*"))
+    name = resolve_name(site, word[:-1] + "x" if wild else word, default)
+    return x.NodeTest("element", name.uri, None if wild else name.local, name.prefix)
 
 
 def unreserved(site: Site, name: QName) -> QName:
@@ -216,7 +253,13 @@ def parse_xpath(site: Site, text: str, syntax_code: str = "XPST0003") -> ast.XPa
     except XPathError as error:
         code = syntax_code if error.code == "XPST0003" else error.code
         fault = site.error(code, error.message, error.hint, error.offset)
-    site.scope.module.fail(fault)
+    if code == "XPST0081" and syntax_code == "XPST0003":  # libxslt resolves a prefix when it gets there
+        try:
+            site.excuse(fault, IF_REACHED)
+            return ast.XPath(site, b.fn("error", b.qname(QName(ERR, code, "err")), fault.diagnostic.message))
+        except XsltError as hinted:
+            fault = hinted
+    site.scope.module.reporter.fail(fault)
     # A stand-in that matches nothing keeps the rest of the instruction, and the name it declares.
     return ast.XPath(site, x.Step("child", x.NodeTest("element", "", f"#{site.location}")))
 

@@ -9,20 +9,21 @@ from xslt2xq.diagnostics import XsltError, did_you_mean
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import EXSL, FUNC, QName, is_ncname
 from xslt2xq.xslt import ast, vocabulary
+from xslt2xq.xslt.declared_names import DeclaredNames
 from xslt2xq.xslt.elements import (
     BOOLEANS,
     SPACE,
     Element,
     Remark,
-    invalid_value,
     parse_template,
+    refuse_value,
     resolve_name,
     unreserved,
 )
 from xslt2xq.xslt.literals import Aliases, literal_element
 from xslt2xq.xslt.outputs import output_value
 from xslt2xq.xslt.preprocess import XSL_PREFIX
-from xslt2xq.xslt.site import CURRENT_MODE, UNNAMED_MODE, Reporter, Site
+from xslt2xq.xslt.site import CURRENT_MODE, IF_REACHED, UNNAMED_MODE, Reporter, Site
 
 # The error for having both a select attribute and content.
 _BOTH = {
@@ -59,8 +60,8 @@ def mode_name(site: Site, word: str, code: str = "XTSE0020") -> QName:
 
 
 class InstructionParser:
-    def __init__(self, aliases: Aliases, reporter: Reporter) -> None:
-        self._aliases, self._reporter = aliases, reporter
+    def __init__(self, aliases: Aliases, names: DeclaredNames, reporter: Reporter) -> None:
+        self._aliases, self._names, self._reporter = aliases, names, reporter
 
     def body(self, parent: Element) -> ast.Body:
         """The instructions among the children; xsl:sort and its like are for the parent to read."""
@@ -84,7 +85,15 @@ class InstructionParser:
     def content(self, element: Element, attribute: str = "select") -> ast.Content:
         select, body = element.optional_expression(attribute), self.body(element)
         if select and body and (code := _BOTH.get(element.xsl or "with-param")):
-            raise element.site.error(code, f"{element.site.tag} cannot have both {attribute} and content")
+            both = element.site.error(code, f"{element.site.tag} cannot have both {attribute} and content")
+            if element.xsl in ("value-of", "with-param"):
+                element.site.excuse(both, "the content is ignored")
+                body = ()
+            elif element.xsl in ("attribute", "comment", "processing-instruction"):
+                element.site.excuse(both, "select is ignored")
+                select = None
+            else:
+                raise both
         return ast.Content(element.site, select, body, element.optional_template("separator"))
 
     def variable(self, element: Element, comment: str | None = None) -> ast.Variable:
@@ -104,8 +113,10 @@ class InstructionParser:
         for element in _validated(parent.named(kind)):
             variable = self._variable(element)
             if variable.name in found:
-                code = "XTSE0580" if kind == "param" else "XTSE0670"
-                raise element.site.error(code, f"the parameter {variable.name.lexical} appears twice")
+                message = f"the parameter {variable.name.lexical} appears twice"
+                if kind == "param":
+                    raise element.site.error("XTSE0580", message)
+                element.site.excuse(element.site.error("XTSE0670", message), "the last one counts")
             if variable.tunnel and parent.xsl in ("function", "iterate", "next-iteration"):
                 raise element.site.error("XTSE0020", f"{parent.site.tag} has no tunnel parameters")
             found[variable.name] = variable
@@ -114,10 +125,12 @@ class InstructionParser:
     def _instruction(self, element: Element) -> ast.Instruction | None:
         extension = element.name.uri in element.scope.extensions
         if not element.xsl and not extension:
-            return literal_element(element, self._aliases, self.body, self._reporter)
+            return literal_element(element, self._aliases, self._names, self.body, self._reporter)
         spec = vocabulary.ELEMENTS.get(element.name)
         if spec is None or (element.xsl == "evaluate" and element.named("fallback")):
             return self._unknown(element)
+        if element.xsl == "fallback":
+            element.validate_attributes(spec)
         if not spec.instruction or element.xsl == "fallback":
             return None
         element.validate()
@@ -127,14 +140,16 @@ class InstructionParser:
         instruction: ast.Instruction = getattr(self, "_" + method.replace("-", "_"))(element)
         return instruction
 
-    def _unknown(self, element: Element) -> ast.Instruction:
+    def _unknown(self, element: Element) -> ast.Instruction | None:
         tag, fallbacks = element.site.tag, element.named("fallback")
         known = (name.removeprefix(XSL_PREFIX) for name in vocabulary.ELEMENTS)
         unknown = element.xsl and element.name not in vocabulary.ELEMENTS
         if unknown and not (element.scope.forwards and (fallbacks or element.scope.semantics.xpath1)):
-            raise element.site.error(
-                "XTSE0010", f"XSLT has no element {tag}", did_you_mean(element.name.local, known)
-            )
+            hint = did_you_mean(element.name.local, known)
+            outcome = "its xsl:fallback is used" if fallbacks else "it is ignored"
+            element.site.excuse(element.site.error("XTSE0010", f"XSLT has no element {tag}", hint), outcome)
+            if not fallbacks:
+                return None
         if fallbacks:
             blocks = (
                 ast.Sequence(one.site, ast.Content(one.site, None, self.body(one))) for one in fallbacks
@@ -164,7 +179,7 @@ class InstructionParser:
 
     def _element(self, element: Element) -> ast.Instruction:
         name, namespace = element.template("name"), element.optional_template("namespace")
-        sets, inherit = _attribute_sets(element), element.flag("inherit-namespaces", True)
+        sets, inherit = self._names.attribute_sets(element), element.flag("inherit-namespaces", True)
         return ast.Element(element.site, name, namespace, self.body(element), sets, inherit)
 
     def _attribute(self, element: Element) -> ast.Instruction:
@@ -184,7 +199,7 @@ class InstructionParser:
     def _copy(self, element: Element) -> ast.Instruction:
         flags = element.flag("copy-namespaces", True), element.flag("inherit-namespaces", True)
         select = element.optional_expression("select")
-        return ast.Copy(element.site, select, self.body(element), _attribute_sets(element), *flags)
+        return ast.Copy(element.site, select, self.body(element), self._names.attribute_sets(element), *flags)
 
     def _copy_of(self, element: Element) -> ast.Instruction:
         if element.flag("copy-accumulators"):
@@ -301,7 +316,14 @@ class InstructionParser:
         )
 
     def _call_template(self, element: Element) -> ast.Instruction:
-        return ast.CallTemplate(element.at("name"), element.qname("name"), self.params(element, "with-param"))
+        site, name = element.at("name"), element.qname("name")
+        if name not in self._names.templates and site.scope.semantics.libxslt:
+            message = f"there is no template named {name.lexical}"
+            site.excuse(
+                site.error("XTSE0650", message, did_you_mean(name, self._names.templates)), IF_REACHED
+            )
+            return ast.Failure(site, "XTSE0650", message)
+        return ast.CallTemplate(site, name, self.params(element, "with-param"))
 
     def _next_match(self, element: Element) -> ast.Instruction:
         return ast.NextMatch(element.site, element.xsl == "apply-imports", self.params(element, "with-param"))
@@ -382,8 +404,8 @@ def _text(parent: Element, text: str) -> ast.ValueTemplate:
     return ast.ValueTemplate(parent.site, (text,))
 
 
-def _attribute_sets(element: Element) -> tuple[QName, ...]:
-    return element.qnames("use-attribute-sets", code="XTSE0710")
+def _is_unknown_type(name: str | None) -> bool:
+    return name is not None and name.strip(SPACE) not in ("text", "number")
 
 
 def _options(element: Element, names: Collection[str]) -> dict[str, ast.ValueTemplate]:
@@ -393,7 +415,9 @@ def _options(element: Element, names: Collection[str]) -> dict[str, ast.ValueTem
             raise option.site.error("XTSE0020", "start-at must be a list of integers")
         allowed = _CHOICES.get(name)
         if allowed and option.constant is not None and option.constant.strip(SPACE) not in allowed:
-            if not element.scope.forwards:
-                raise invalid_value(option.site, allowed)
+            refuse_value(option.site, allowed)
+            del options[name]
+        elif name == "data-type" and element.scope.semantics.libxslt and _is_unknown_type(option.constant):
+            option.site.excuse(option.site.error("XTDE0030", "data-type must be text or number"))
             del options[name]
     return options

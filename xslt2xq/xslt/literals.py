@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 
 from xslt2xq.xpath.names import XSL, QName
 from xslt2xq.xslt import ast, vocabulary
+from xslt2xq.xslt.declared_names import DeclaredNames
 from xslt2xq.xslt.elements import Element
 from xslt2xq.xslt.preprocess import XSL_PREFIX
 from xslt2xq.xslt.site import Reporter, Scope
@@ -22,13 +23,17 @@ _OWN_ATTRIBUTES = vocabulary.STANDARD_ATTRIBUTES | {
 
 
 def literal_element(
-    element: Element, aliases: Aliases, parse_body: Callable[[Element], ast.Body], reporter: Reporter
+    element: Element,
+    aliases: Aliases,
+    names: DeclaredNames,
+    parse_body: Callable[[Element], ast.Body],
+    reporter: Reporter,
 ) -> ast.LiteralElement:
     attributes, scope = {}, element.scope
     for key in element.attributes:
         name = key if isinstance(key, QName) else QName.from_clark(key)
         if name.uri != XSL:
-            aliased = _aliased(name, aliases, scope) if name.uri else name
+            aliased = _aliased(name, aliases, scope.semantics.libxslt) if name.uri else name
             if aliased in attributes:
                 raise element.at(key).error(
                     "XTSE0813", f"aliasing gives two attributes named {aliased.lexical}"
@@ -41,29 +46,44 @@ def literal_element(
         spec = vocabulary.ELEMENTS.get(child.name) if isinstance(child, Element) and child.xsl else None
         if isinstance(child, Element) and spec and not spec.instruction:
             raise child.site.error("XTSE0010", f"{child.site.tag} cannot stand in a literal result element")
+    site = element.site
+    if aliases and scope.semantics.libxslt and _habit_shows(element, aliases):
+        site = site._replace(habit="xsl:namespace-alias keeps the stylesheet's prefix")
     return ast.LiteralElement(
-        element.site,
-        _aliased(element.name, aliases, scope),
-        _namespaces(aliases, scope),
+        site,
+        _aliased(element.name, aliases, scope.semantics.libxslt),
+        _namespaces(aliases, scope, scope.semantics.libxslt),
         tuple(attributes.items()),
         parse_body(element),
-        element.qnames(XSL_PREFIX + "use-attribute-sets", code="XTSE0710"),
+        names.attribute_sets(element, XSL_PREFIX + "use-attribute-sets"),
         element.flag(XSL_PREFIX + "inherit-namespaces", True),
     )
 
 
-def _aliased(name: QName, aliases: Aliases, scope: Scope) -> QName:
-    """XSLT 1.0 changes the namespace and keeps the prefix."""
+def _habit_shows(element: Element, aliases: Aliases) -> bool:
+    names = [element.name, *(key for key in element.attributes if isinstance(key, QName) and key.uri)]
+    own, usual = (
+        (
+            [_aliased(name, aliases, libxslt).prefix for name in names],
+            _namespaces(aliases, element.scope, libxslt),
+        )
+        for libxslt in (True, False)
+    )
+    return own != usual
+
+
+def _aliased(name: QName, aliases: Aliases, libxslt: bool) -> QName:
+    """libxslt changes the namespace and keeps the prefix."""
     prefix, uri = aliases.get(name.uri, (name.prefix, name.uri))
-    return QName(uri, name.local, name.prefix if scope.semantics.xpath1 and uri and name.uri else prefix)
+    return QName(uri, name.local, name.prefix if libxslt and uri and name.uri else prefix)
 
 
-def _namespaces(aliases: Aliases, scope: Scope) -> dict[str, str]:
-    """From XSLT 2.0 on, an alias's source is never copied, and its target otherwise always."""
+def _namespaces(aliases: Aliases, scope: Scope, libxslt: bool) -> dict[str, str]:
+    """Except in libxslt, an alias's source is never copied, and its target otherwise always."""
     copied = {
         prefix: uri for prefix, uri in scope.namespaces.items() if uri != XSL and uri not in scope.excluded
     }
-    if scope.semantics.xpath1:
+    if libxslt:
         aliased = {prefix: aliases.get(uri, ("", uri))[1] for prefix, uri in copied.items()}
         return {prefix: uri for prefix, uri in aliased.items() if uri}
     targets = {uri for _, uri in aliases.values()}

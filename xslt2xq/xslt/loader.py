@@ -27,5 +27,7 @@ def load_text(text: str | bytes, options: Options, reporter: Reporter) -> ast.St
 def _load(
     parsed: reading.Parsed, name: str, uri: str, options: Options, reporter: Reporter
 ) -> ast.Stylesheet:
-    modules = load_modules(parsed, name, uri, options.static_params, options.folder, reporter)
+    modules = load_modules(parsed, name, uri, options, reporter)
+    if options.like == "libxslt" and not modules.root.scope.semantics.recovers:
+        reporter.warn(modules.root.warning("--like libxslt applies only to the parts that are XSLT 1.0"))
     return parse_stylesheet(modules, reporter)

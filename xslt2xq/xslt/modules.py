@@ -15,11 +15,12 @@ from lxml import etree
 from xslt2xq import reading
 from xslt2xq.catalog import local_path, look_up
 from xslt2xq.diagnostics import XsltError, did_you_mean
+from xslt2xq.options import Options
 from xslt2xq.xpath.names import XML, XSL, QName
 from xslt2xq.xslt import ast, vocabulary
 from xslt2xq.xslt.elements import SPACE, Element
-from xslt2xq.xslt.preprocess import XSL_PREFIX, fill, open_element
-from xslt2xq.xslt.site import Module, Reporter, Scope, Site
+from xslt2xq.xslt.preprocess import XSL_PREFIX, fill, open_element, open_excluded_root, shown_path
+from xslt2xq.xslt.site import ENTITY_HABIT, Module, Reporter, Scope, Site
 from xslt2xq.xslt.static_values import StaticValues
 
 MAX_INCLUDE_DEPTH = 100
@@ -40,42 +41,44 @@ class Modules(NamedTuple):
     declarations: list[Declaration]
     """By rising import precedence, then in the order of declaration."""
     supplied: Mapping[QName, str | int | bool]
+    package: Element | None
+    """The principal module's root, if that is an xsl:package."""
 
 
 def load_modules(
-    parsed: reading.Parsed,
-    name: str,
-    uri: str,
-    static_params: Mapping[str, str | int | bool],
-    confine: Path | None,
-    reporter: Reporter,
+    parsed: reading.Parsed, name: str, uri: str, options: Options, reporter: Reporter
 ) -> Modules:
-    supplied = {QName.from_clark(key): value for key, value in static_params.items()}
-    loader = _Loader(StaticValues(supplied), confine, reporter)
+    supplied = {QName.from_clark(key): value for key, value in options.static_params.items()}
+    loader = _Loader(StaticValues(supplied), options, reporter)
     root = loader.load_level(parsed, name, uri, None)
+    for places in loader.places:
+        places.clear()
     for key in supplied.keys() - loader.statics.values.keys():
         reporter.warn(root.warning(f"the stylesheet declares no static parameter named {key}"))
-    return Modules(root, loader.declarations, supplied)
+    return Modules(root, loader.declarations, supplied, loader.package)
 
 
 _Level = list[tuple[Element, str | None]]
 
 
 class _Loader:
-    def __init__(self, statics: StaticValues, confine: Path | None, reporter: Reporter) -> None:
-        self.statics, self._confine, self._reporter = statics, confine, reporter
+    def __init__(self, statics: StaticValues, options: Options, reporter: Reporter) -> None:
+        self.statics, self._options, self._reporter = statics, options, reporter
         self.declarations: list[Declaration] = []
+        self.places: list[dict[Any, reading.Place]] = []
         self._levels = 0
         self._loaded = 0
         self._open: list[tuple[str, str]] = []
-        self._static_depth: dict[QName, tuple[int, bool]] = {}
-        self._import_depth = 0
+        self._open_levels: list[_Level] = []
+        self._static_origins: dict[QName, tuple[_Level, bool]] = {}
+        """For each static variable: the level that declares it, and whether it is a parameter."""
+        self.package: Element | None = None
 
     def load_level(self, parsed: reading.Parsed, name: str, uri: str, reference: Element | None) -> Site:
         lowest, level = self._levels, _Level()
-        self._import_depth += 1
+        self._open_levels.append(level)
         root = self._load(parsed, name, uri, reference, level)
-        self._import_depth -= 1
+        self._open_levels.pop()
         precedence = ast.Precedence(self._levels, lowest)
         self._levels += 1
         self.declarations += (Declaration(element, precedence, comment) for element, comment in level)
@@ -87,20 +90,28 @@ class _Loader:
         for warning in parsed.warnings:
             self._reporter.warn(warning)
         uri, fragment = urldefrag(uri)
-        document = parsed.tree
-        module = Module(
-            name, uri, functools.cache(parsed.lines), lambda: _markup(document), self._reporter.fail
-        )
+        document, lines, places = parsed.tree, functools.cache(parsed.lines), parsed.places()
+        self.places.append(places)
+        module = Module(name, uri, lines, lambda: _markup(document), self._reporter, self._options, places)
         scope = Scope(
             module, uri, {}, principal_version=reference.scope.principal_version if reference else None
         )
         node = _embedded(document, fragment, reference) if fragment and reference else document.getroot()
         root = open_element(node, scope, self.statics)
+        used = root is not None
+        if not used and node.tag.startswith(XSL_PREFIX):
+            root = open_excluded_root(node, scope, self.statics)
         if root is None:
             return Site(scope, 1, "xsl:stylesheet")
+        if root.xsl == "package":
+            if reference:
+                raise reference.at("href").error(
+                    "XTSE0165", f"a package cannot be the target of {reference.site.tag}"
+                )
+            self.package = root
         if root.xsl in vocabulary.UNSUPPORTED:
             raise root.site.error(None, vocabulary.UNSUPPORTED[root.xsl or ""])
-        if root.xsl not in ("stylesheet", "transform"):
+        if root.xsl not in ("stylesheet", "transform", "package"):
             level.append((_simplified(fill(root, node, self.statics), reference), None))
             return root.site
         if "version" not in root.attributes:
@@ -110,7 +121,8 @@ class _Loader:
         root.validate()
         root.choice("input-type-annotations", ("preserve", "strip", "unspecified"))
         self._open.append((os.path.realpath(local_path(uri) or uri) + fragment, name))
-        self._load_children(root, node, level)
+        if used:
+            self._load_children(root, node, level)
         self._open.pop()
         return root.site
 
@@ -125,21 +137,22 @@ class _Loader:
                 comments.append(child.text or "")
             elif isinstance(child.tag, str):
                 try:
-                    self._declare(child, root.scope, "\n".join(comments) or None, level)
+                    self._declare(child, root, "\n".join(comments) or None, level)
                 except XsltError as error:
                     self._reporter.fail(error)
                 comments = []
 
-    def _declare(self, node: Any, scope: Scope, comment: str | None, level: _Level) -> None:
-        if (
-            node.tag.startswith("{")
-            and not node.tag.startswith(XSL_PREFIX)
-            and node.tag not in vocabulary.ELEMENTS
-        ):
-            return
-        element = open_element(node, scope, self.statics)
+    def _declare(self, node: Any, root: Element, comment: str | None, level: _Level) -> None:
+        if node.tag.startswith("{") and node.tag not in vocabulary.ELEMENTS:
+            # An element of a later version is ignored whole, with its use-when (section 3.10).
+            later = root.scope.forwards and "version" not in node.attrib
+            if later or not node.tag.startswith(XSL_PREFIX):
+                return
+        element = open_element(node, root.scope, self.statics)
         if element is None:
             return
+        if element.xsl == "expose" and root.xsl != "package":
+            raise element.site.error("XTSE0010", f"{element.site.tag} can stand only in xsl:package")
         if not element.name.uri:
             raise element.site.error(
                 "XTSE0130", f"the top-level element {element.site.tag} needs a namespace"
@@ -175,17 +188,22 @@ class _Loader:
             raise element.site.error("XTDE0050", message, "give it with --static-param")
         else:
             value = [] if declared else ""
-        depth, was_param = self._static_depth.get(name, (0, is_param))
-        if depth > self._import_depth and (self.statics.values[name] != value or was_param != is_param):
+        level = self._open_levels[-1]
+        origin, was_param = self._static_origins.get(name, (level, is_param))
+        # A level that is finished ranks below this one, and one that is still open above it.
+        outranks = all(origin is not other for other in self._open_levels)
+        if outranks and (self.statics.values[name] != value or was_param != is_param):
             raise element.site.error(
                 "XTSE3450", f"${name.lexical} conflicts with an imported static variable"
             )
-        if not 0 < depth < self._import_depth:
-            self._static_depth[name] = self._import_depth, is_param
+        if outranks or origin is level:
+            self._static_origins[name] = level, is_param
             self.statics.values[name] = value
 
     def _follow(self, element: Element, level: _Level) -> None:
         site, href = element.at("href"), element.attributes["href"].strip(SPACE)
+        if site.scope.module.in_entity and site.scope.semantics.libxslt:
+            self._reporter.habit(site, ENTITY_HABIT)
         uri, fragment = urldefrag(urljoin(element.scope.base_uri, href))
         path = local_path(uri) or look_up(uri)
         if path is None:
@@ -199,10 +217,9 @@ class _Loader:
         self._loaded += 1
         if len(opened) >= MAX_INCLUDE_DEPTH or self._loaded > MAX_MODULES:
             raise site.error(None, f"past the limit of {MAX_MODULES} modules, {MAX_INCLUDE_DEPTH} deep")
-        if not os.path.isabs(element.scope.module.file):
-            path = Path(min(os.path.relpath(path), str(path), key=len))
+        path = Path(shown_path(path, element.scope.module))
         try:
-            parsed = reading.read_xml(path, confine=self._confine)
+            parsed = reading.read_xml(path, confine=self._options.folder)
         except XsltError as error:
             if error.line:
                 raise XsltError(replace(error.diagnostic, code="XTSE0165")) from None

@@ -8,9 +8,11 @@ import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, TypeVar
 
+from xslt2xq.diagnostics import XsltError
 from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast, vocabulary
 from xslt2xq.xslt.elements import BOOLEANS, DECIMAL, SPACE, Element, invalid_value, resolve_name
+from xslt2xq.xslt.parameter_documents import read_parameter_document
 from xslt2xq.xslt.site import Site
 
 if TYPE_CHECKING:
@@ -56,7 +58,9 @@ def output_value(site: Site, name: str, text: str) -> ast.OutputValue:
             raise site.error(None, f"the vendor's output method {value} is not supported")
         raise site.error("XTSE1570", f"the output method must be one of {', '.join(METHODS)}")
     if name == "parameter-document":
-        raise site.error(None, "parameter-document is not supported", "write its values on xsl:output")
+        raise site.error(
+            None, f"on {site.tag}, parameter-document is not supported", "put it on an xsl:output"
+        )
     if name == "encoding" and not _is_encoding(value):
         raise site.error("SESU0007", f"the output encoding {value!r} is not known")
     if name == "html-version" and not DECIMAL.fullmatch(value):
@@ -78,21 +82,31 @@ def parse_output(
 ) -> ast.Output:
     def read(element: Element) -> dict[str, ast.OutputValue]:
         wanted = (vocabulary.OUTPUT_PARAMETERS | {"version"}) - {*_NAME_LISTS, "use-character-maps"}
-        return {
-            name: output_value(element.at(name), name, text)
-            for name, text in element.attributes.items()
-            if name in wanted
-        }
+        values = {}
+        for name, text in element.attributes.items():
+            try:
+                if name in wanted and name != "parameter-document":
+                    values[name] = output_value(element.at(name), name, text)
+            except XsltError as error:
+                if error.code != "XTSE1570":
+                    raise
+                element.site.excuse(error)
+        return values | {name: value for name, value in documents[element].items() if name in wanted}
 
-    output = merge_attributes(declarations, read, None if recovers else "XTSE1560")
     elements = [declaration.element for declaration in declarations]
+    documents = {element: read_parameter_document(element, output_value) for element in elements}
+    output = merge_attributes(declarations, read, None if recovers else "XTSE1560")
     for name in _NAME_LISTS:
-        listed = (one for e in elements for one in e.qnames(name, e.scope.namespaces.get("", "")))
+        listed = [one for e in elements for one in e.qnames(name, e.scope.namespaces.get("", ""))]
+        for document in documents.values():
+            listed += more if isinstance(more := document.get(name), tuple) else ()
         if names := tuple(dict.fromkeys(listed)):
             output[name] = names
     mapping: dict[str, str] = {}
     for element in elements:
         mapping |= use_character_maps(element.site, element.qnames("use-character-maps"), character_maps)
+        if isinstance(own := documents[element].get("use-character-maps"), Mapping):
+            mapping = dict(own)
     return output | {"use-character-maps": mapping} if mapping else output
 
 
@@ -137,16 +151,31 @@ def parse_decimal_format(declarations: list[Declaration]) -> dict[str, str]:
             if name in vocabulary.DECIMAL_FORMAT
         }
 
-    given = merge_attributes(declarations, read, "XTSE1290")
-    symbols, site = vocabulary.DECIMAL_FORMAT | given, declarations[-1].element.site
+    last = declarations[-1].element
+    try:
+        given = merge_attributes(declarations, read, "XTSE1290")
+    except XsltError as error:
+        if error.code != "XTSE1290":
+            raise
+        named = "name" in last.attributes
+        last.site.excuse(error, f"the {'first' if named else 'last'} one counts")
+        top = [one for one in declarations if one.precedence == declarations[-1].precedence]
+        given = merge_attributes(top[:1] if named else top, read, None)
+    if fault := decimal_format_fault(given):
+        last.site.excuse(last.site.error(*fault), "pictures are read as libxslt reads them")
+    return given
+
+
+def decimal_format_fault(given: Mapping[str, str]) -> tuple[str, str] | None:
+    symbols = {**vocabulary.DECIMAL_FORMAT, **given}
     zero = symbols.pop("zero-digit")
     if unicodedata.decimal(zero, None) != 0:
-        raise site.error("XTSE1295", "zero-digit must be a digit whose value is zero")
+        return "XTSE1295", "zero-digit must be a digit whose value is zero"
     used = [value for name, value in symbols.items() if name not in ("infinity", "NaN", "minus-sign")]
     used += (chr(ord(zero) + digit) for digit in range(10))
     if len(set(used)) < len(used):
-        raise site.error("XTSE1300", "one character has two roles in this decimal format")
-    return given
+        return "XTSE1300", "one character has two roles in this decimal format"
+    return None
 
 
 def _character(element: Element, attribute: str) -> str:

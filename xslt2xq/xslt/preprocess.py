@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import functools
+import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 from urllib.parse import urljoin
 
 from lxml import etree
 
+from xslt2xq import reading
 from xslt2xq.xpath.names import FUNC, RESERVED, XSL, QName
 from xslt2xq.xslt import properties, vocabulary
 from xslt2xq.xslt.elements import (
@@ -19,7 +23,7 @@ from xslt2xq.xslt.elements import (
     parse_template,
     resolve_name,
 )
-from xslt2xq.xslt.site import UNNAMED_MODE, Scope, Site
+from xslt2xq.xslt.site import UNNAMED_MODE, Module, Scope, Site
 from xslt2xq.xslt.static_values import StaticValues
 
 XSL_PREFIX = f"{{{XSL}}}"
@@ -33,9 +37,14 @@ def open_element(node: Any, outer: Scope, statics: StaticValues) -> Element | No
     """An element without its children; None if use-when excludes it."""
     namespaces = {prefix or "": uri for prefix, uri in node.nsmap.items() if uri}
     scope = outer if namespaces == outer.namespaces else replace(outer, namespaces=namespaces)
+    place = outer.module.places[node]
+    if place.entity:
+        scope = _entity_scope(scope, place)
     uri, _, local = node.tag.rpartition("}")
     name = QName(uri[1:], local, node.prefix or "")
-    element = Element(name, Site(scope, node.sourceline or 1, name.lexical), dict(node.items()))
+    element = Element(name, Site(scope, place.line, name.lexical), dict(node.items()))
+    if "\n" in place.tag:
+        element.lines = place.attribute_lines()
     if element.xsl and any(attribute[0] == "_" for attribute in element.attributes):
         if "_use-when" in element.attributes:
             _expand_shadow(element, "_use-when", statics)
@@ -49,12 +58,18 @@ def open_element(node: Any, outer: Scope, statics: StaticValues) -> Element | No
         if not _is_used(element, prefix, statics):
             return None
         element.site = element.site._replace(scope=_content_scope(element, prefix))
-    if element.name == QName(FUNC, "function"):  # libxslt copies no outer namespace to what a function builds
-        excluded = element.scope.excluded | set(namespaces.values())
-        element.site = element.site._replace(scope=replace(element.scope, excluded=excluded))
+    if element.name == QName(FUNC, "function") and element.scope.semantics.like != "saxon":
+        _exclude_outer_namespaces(element, node)
     if not element.xsl:
         element.attributes = {_prefixed(key, namespaces): value for key, value in element.attributes.items()}
     return element
+
+
+def open_excluded_root(node: Any, outer: Scope, statics: StaticValues) -> Element | None:
+    """On xsl:stylesheet, use-when excludes the children, and not the element itself (section 3.13.1)."""
+    for name in ("use-when", "_use-when"):
+        node.attrib.pop(name, None)
+    return open_element(node, outer, statics)
 
 
 def fill(element: Element, node: Any, statics: StaticValues) -> Element:
@@ -68,6 +83,8 @@ def fill(element: Element, node: Any, statics: StaticValues) -> Element:
     for child in node:
         if child.tag is etree.Comment:
             if not keeps_space and element.scope.semantics.libxslt:  # it strips each side on its own
+                if _parts_space_from_text(child):
+                    element.site = element.site._replace(habit="whitespace beside a comment is stripped")
                 element.children += [text] * bool(text.strip(SPACE))
                 text = ""
             element.children.append(Remark(child.text or ""))
@@ -81,6 +98,45 @@ def fill(element: Element, node: Any, statics: StaticValues) -> Element:
     if text.strip(SPACE) or (text and keeps_space):
         element.children.append(text)
     return element
+
+
+def _parts_space_from_text(comment: Any) -> bool:
+    """Whether a run of text that comments divide has both blank pieces and others. Asked of its first."""
+    before = comment.getprevious()
+    if before is not None and before.tag is etree.Comment:
+        return False
+    pieces = [comment.getparent().text if before is None else before.tail]
+    while comment is not None and not isinstance(comment.tag, str):
+        pieces.append(comment.tail)
+        comment = comment.getnext()
+    return len({not piece.strip(SPACE) for piece in pieces if piece}) > 1
+
+
+def _exclude_outer_namespaces(function: Element, node: Any) -> None:
+    """libxslt copies none to what a func:function builds."""
+    scope = function.scope
+    dropped = set(scope.namespaces.values()) - scope.excluded - {XSL}
+    made = (QName.from_clark(inner.tag).uri for inner in node.iterdescendants("*"))
+    changed = any(dropped - {uri} for uri in made if uri != XSL and uri not in scope.extensions)
+    function.site = function.site._replace(
+        scope=replace(scope, excluded=scope.excluded | dropped),
+        habit="an element made in func:function gets no outer namespace" if changed else None,
+    )
+
+
+def _entity_scope(scope: Scope, place: reading.Place) -> Scope:
+    """An external entity has lines of its own, and a base URI, which libxslt ignores."""
+    entity, module = place.entity, scope.module
+    if entity is None or (file := shown_path(entity.path, module)) == module.file:
+        return scope
+    lines = functools.cache(lambda: reading.decoded_lines(entity.data))
+    module = replace(module, file=file, lines=lines, in_entity=True)
+    return replace(scope, module=module, base_uri=scope.base_uri if scope.semantics.libxslt else entity.uri)
+
+
+def shown_path(path: Path, referrer: Module) -> str:
+    """How messages name a file: in full if its referrer is, and else as briefly as can be."""
+    return str(path) if os.path.isabs(referrer.file) else min(os.path.relpath(path), str(path), key=len)
 
 
 def _prefixed(clark: str, namespaces: dict[str, str]) -> QName:
@@ -134,10 +190,12 @@ def _content_scope(element: Element, prefix: str) -> Scope:
         "lax",
     ):
         raise element.site.error("XTSE0020", "default-validation must be preserve or strip")
-    extensions = _listed_namespaces(element, prefix + "extension-element-prefixes", "XTSE1430", "XTSE1430")
+    extensions = _listed_namespaces(
+        element, scope, prefix + "extension-element-prefixes", "XTSE1430", "XTSE1430"
+    )
     if not RESERVED.isdisjoint(extensions) and not scope.semantics.xpath1:
         raise element.site.error("XTSE0085", "a reserved namespace cannot hold extension instructions")
-    excluded = _listed_namespaces(element, prefix + "exclude-result-prefixes", "XTSE0808", "XTSE0809")
+    excluded = _listed_namespaces(element, scope, prefix + "exclude-result-prefixes", "XTSE0808", "XTSE0809")
     space = element.token(XML_SPACE)
     return replace(
         scope,
@@ -148,15 +206,19 @@ def _content_scope(element: Element, prefix: str) -> Scope:
     )
 
 
-def _listed_namespaces(element: Element, attribute: str, unbound: str, no_default: str) -> set[str]:
+def _listed_namespaces(
+    element: Element, scope: Scope, attribute: str, unbound: str, no_default: str
+) -> set[str]:
     namespaces, words = element.scope.namespaces, element.attributes.get(attribute, "").split()
     if "#all" in words and unbound == "XTSE0808":
         if len(words) > 1:
             raise element.at(attribute).error("XTSE0020", "#all must stand alone")
         return set(namespaces.values())
     for word in words:
+        site = element.at(attribute)._replace(scope=scope)
         if word == "#default" and "" not in namespaces:
-            raise element.at(attribute).error(no_default, "there is no default namespace here")
+            site.excuse(site.error(no_default, "there is no default namespace here"))
         if word not in (*namespaces, "#default", "xml"):
-            raise element.at(attribute).error(unbound, f"the prefix {word} is not declared")
-    return {namespaces[word.replace("#default", "")] for word in words if word != "xml"}
+            site.excuse(site.error(unbound, f"the prefix {word} is not declared"))
+    prefixes = (word.replace("#default", "") for word in words)
+    return {namespaces[prefix] for prefix in prefixes if prefix in namespaces}

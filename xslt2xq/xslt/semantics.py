@@ -13,9 +13,11 @@ class Semantics:
     xpath1: bool
     """Backwards compatibility holds here: XPath 1.0's conversions, and the first item for a sequence."""
     recovers: bool
-    """The principal module is XSLT 1.0, whose processors recover from errors that later versions report."""
+    """The stylesheet runs as on an XSLT 1.0 processor, which recovers from errors that later ones report."""
     libxslt: bool = False
     """Where processors differ, libxslt's habits count."""
+    like: str = "auto"
+    """The processor that the user named, if any."""
     fragments: bool = False
     """Nothing in the whole stylesheet goes beyond XSLT 1.0's values, which only analysis can tell.
 
@@ -38,14 +40,28 @@ class Semantics:
         return self.xslt1_instructions
 
     @property
+    def libxslt_numbers(self) -> bool:
+        """Numbers are rounded and written as by libxslt. That loses digits, so it is never inferred."""
+        return self.xpath1 and self.like == "libxslt"
+
+    @property
+    def offers_libxslt(self) -> bool:
+        """Asking for libxslt's habits would change something here."""
+        return self.xpath1 and not self.libxslt
+
+    @property
     def forgives_patterns(self) -> bool:
         """An error in a pattern means that it does not match (section 5.5.4)."""
         return not self.xslt1_instructions
 
 
 @functools.cache
-def of_version(version: float, principal_version: float, libxslt: bool) -> Semantics:
-    return Semantics(version < 2, principal_version < 2, libxslt and version < 2)
+def of_version(version: float, principal_version: float, like: str, exslt: bool) -> Semantics:
+    """Unless a processor is named, a stylesheet that declares an EXSLT namespace is taken for libxslt's."""
+    libxslt = exslt if like == "auto" else like == "libxslt"
+    # Saxon's XSLT is a 3.0 processor, which runs 1.0 in backwards compatible mode.
+    recovers = principal_version < 2 and like != "saxon"
+    return Semantics(version < 2, recovers, libxslt and version < 2, like)
 
 
 @functools.cache

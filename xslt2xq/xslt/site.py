@@ -7,14 +7,19 @@ import html
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
+from xslt2xq.options import Options
+from xslt2xq.reading import Place
 from xslt2xq.xpath.builder import NameContext
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, XML, QName, split_name
 from xslt2xq.xslt.semantics import Semantics, of_version
 
 UNNAMED_MODE, CURRENT_MODE, ALL_MODES = (QName("", name) for name in ("#unnamed", "#current", "#all"))
+LIBXSLT_HINT = "xsltproc lets this pass, and so does --like libxslt"
+ENTITY_HABIT = "an external entity has the base URI of its module"
+IF_REACHED = "reaching it is an error"
 
 _CHARACTER = re.compile(r"&[#\w]+;|.", re.S)
 _LINES_IN_A_TAG = 60
@@ -28,8 +33,12 @@ class Module:
     lines: Callable[[], list[str]]
     markup: Callable[[], str]
     """The module as XML, for `document('')`."""
-    fail: Callable[[XsltError], None]
-    """Reports an error, and returns only if all errors are wanted."""
+    reporter: Reporter
+    options: Options
+    places: Mapping[Any, Place]
+    """Of its elements, while it is being loaded."""
+    in_entity: bool = False
+    """Whether this is the part of a module that an external entity holds."""
 
 
 @dataclass(frozen=True)
@@ -52,9 +61,10 @@ class Scope:
 
     @functools.cached_property
     def semantics(self) -> Semantics:
-        """A stylesheet that uses EXSLT is taken to be written for libxslt."""
         exslt = any(uri.startswith(_EXSLT) for uri in self.namespaces.values())
-        return of_version(self.version, self.principal_version or self.version, exslt)
+        return of_version(
+            self.version, self.principal_version or self.version, self.module.options.like, exslt
+        )
 
     @property
     def forwards(self) -> bool:
@@ -80,10 +90,13 @@ class Site(NamedTuple):
 
     scope: Scope
     line: int
+    """Where the start tag or the attribute begins."""
     tag: str
     attribute: str | None = None
     value: str = ""
     offset: int = 0
+    habit: str | None = None
+    """The habit of libxslt that changed how this was read."""
 
     @property
     def location(self) -> Location:
@@ -92,34 +105,47 @@ class Site(NamedTuple):
     def error(self, code: str | None, message: str, hint: str | None = None, offset: int = 0) -> XsltError:
         return XsltError(self.diagnostic(code, message, hint, offset))
 
+    def excuse(self, error: XsltError, outcome: str = "it is ignored") -> None:
+        """Raise an error that libxslt lets pass; under its habits, warn of it and return."""
+        found, semantics = error.diagnostic, self.scope.semantics
+        if semantics.offers_libxslt:
+            raise XsltError(
+                replace(found, hint="; ".join(filter(None, (found.hint, LIBXSLT_HINT))))
+            ) from None
+        if not semantics.libxslt:
+            raise error from None
+        reporter = self.scope.module.reporter
+        reporter.warn(replace(found, message=f"{found.message}; {outcome}", code=None, severity="warning"))
+        reporter.habit(self, "some invalid XSLT is accepted")
+
     def warning(self, message: str, hint: str | None = None, offset: int = 0) -> Diagnostic:
         return replace(self.diagnostic(None, message, hint, offset), severity="warning")
 
     def diagnostic(self, code: str | None, message: str, hint: str | None, offset: int) -> Diagnostic:
-        # The parser knows only the line on which a start tag ends, so look back from there.
-        first = max(0, self.line - _LINES_IN_A_TAG)
-        lines = self.scope.module.lines()[first : self.line]
+        first = self.line - 1
+        lines = self.scope.module.lines()[first : first + _LINES_IN_A_TAG]
         text = "\n".join(lines)
         at = self._find(text, self.offset + offset)
         if at is None:
-            excerpt = lines[-1] if lines else None
+            excerpt = lines[0] if lines else None
             return Diagnostic(message, code, self.scope.module.file, self.line, excerpt, None, hint)
         row = text.count("\n", 0, at)
         column = at - text.rfind("\n", 0, at) - 1
         return Diagnostic(message, code, self.scope.module.file, first + row + 1, lines[row], column, hint)
 
     def _find(self, text: str, offset: int) -> int | None:
+        first_line = len(text.partition("\n")[0])
         if self.attribute:
-            pattern = rf"""[\s:]{re.escape(self.attribute)}\s*=\s*(?:"([^"]*)"|'([^']*)')"""
-            for match in reversed(list(re.finditer(pattern, text))):
+            pattern = rf"""(?<![^\s:]){re.escape(self.attribute)}\s*=\s*(?:"([^"]*)"|'([^']*)')"""
+            for match in re.finditer(pattern, text):
                 group = match.lastindex or 1
-                if html.unescape(match[group]).split() == self.value.split():
+                if match.start() < first_line and html.unescape(match[group]).split() == self.value.split():
                     starts = [character.start() for character in _CHARACTER.finditer(match[group])]
                     return match.start(group) + (
                         starts[offset] if offset < len(starts) else len(match[group])
                     )
-        tags = [match.start() for match in re.finditer(rf"<{re.escape(self.tag)}(?![\w.:-])", text)]
-        return tags[-1] if tags else None
+        tag = re.search(rf"<{re.escape(self.tag)}(?![\w.:-])", text[:first_line])
+        return tag.start() if tag else None
 
 
 class Reporter:
@@ -128,9 +154,17 @@ class Reporter:
     def __init__(self, *, keep_going: bool = False) -> None:
         self._keep_going = keep_going
         self.diagnostics: dict[Diagnostic, None] = {}
+        self._habit_told = False
 
     def warn(self, warning: Diagnostic) -> None:
         self.diagnostics[warning] = None
+
+    def habit(self, site: Site, effect: str) -> None:
+        """One of libxslt's habits changes the query. If nobody asked for them, say so, once."""
+        if site.scope.semantics.like == "auto" and not self._habit_told:
+            self._habit_told = True
+            message = f"the stylesheet declares an EXSLT namespace, so libxslt's habits apply: {effect}"
+            self.warn(site.warning(message, "choose with --like libxslt or --like saxon"))
 
     def tolerate(self, site: Site, code: str, message: str) -> None:
         """An error that XSLT 1.0 processors let pass."""

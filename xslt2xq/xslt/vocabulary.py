@@ -122,6 +122,7 @@ source-document | I | href! streamable use-accumulators validation type | BODY
 evaluate | I | xpath! as base-uri with-params context-item namespace-context schema-aware \
 | (with-param/fallback)*
 package | | id name package-version input-type-annotations declared-modes | ANY
+expose | D | component! names! visibility! |
 use-package | D | name! package-version | ANY
 """
 _FUNC = """
@@ -132,8 +133,7 @@ _EXSL = f"document | I | href! version {' '.join(OUTPUT_PARAMETERS)} | BODY"
 
 UNSUPPORTED = {
     "evaluate": "xsl:evaluate is not supported: a compiled query never interprets XPath at run time",
-    "package": "packages (xsl:package) are not supported",
-    "use-package": "packages (xsl:use-package) are not supported",
+    "use-package": "library packages (xsl:use-package) are not supported",
     "import-schema": "schema awareness (xsl:import-schema) is not supported",
 }
 

@@ -86,7 +86,7 @@ class Usage:
             return False
         modules = {node.site.scope.module for node in self._nodes}
         lines = (line for module in modules for line in module.lines())
-        own = variable.site.scope.module.lines()[max(0, variable.site.line - 3) : variable.site.line]
+        own = variable.site.scope.module.lines()[variable.site.line - 1 : variable.site.line + 3]
         return "static" in "".join(own) and any(f"${variable.name.lexical}" in line for line in lines)
 
     def _rules(self, shadowed: set[Rule]) -> Iterator[Finding]:

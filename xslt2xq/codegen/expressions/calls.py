@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import hooks, implicit
-from xslt2xq.codegen.expressions import conversions, introspection, sources, values
+from xslt2xq.codegen.expressions import conversions, introspection, pictures, sources, values
 from xslt2xq.codegen.expressions.caveats import warn_of_differences
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes import keys
@@ -154,6 +154,8 @@ def _argument(arg: x.Expr, kind: str, at: int, function: QName, frame: Frame) ->
         return conversions.number(value, type, frame)
     if kind == "b":
         return conversions.boolean(value, type)
+    if function.local == "replace" and function.uri in _EXSLT_PREFIXES:
+        value = conversions.spelled(value, type, frame)
     if kind[0] == "N":
         value = conversions.nodes(value, type)
     return value if kind.endswith("*") else conversions.first(value, type)
@@ -219,6 +221,8 @@ def _format_number(call: x.Call, frame: Frame) -> x.Expr:
     if (needed := frame.facts.dialect.xslt1_decimal_format) and frame.semantics.recovers:
         formats = {name: {**needed, **own} for name, own in {None: {}, **formats}.items()}
     lowered = [_argument(arg, kind, 1, call.name, frame) for arg, kind in zip(call.args, "nss", strict=False)]
+    if frame.semantics.xpath1 and (found := pictures.as_libxslt(lowered, call.offset, frame)):
+        return found
 
     def declared(name: QName | None) -> QName:
         """Each stage of a chain has formats of its own, and the query's default one is for rt:string."""
@@ -254,7 +258,7 @@ def _node_set(call: x.Call, frame: Frame) -> x.Expr:
     value = conversions.nodes(value, type, required=False)
     if frame.facts.captures_unescaped and type.kinds & (t.FRAGMENT | t.TEXT_FRAGMENT):
         value = b.rt("escaped-tree", value)
-    return value if type.only(t.NODE) else b.rt("node-set", value)
+    return value if type.only(t.NODE) else b.rt("node-set", conversions.spelled(value, type, frame))
 
 
 def _object_type(arg: x.Expr, frame: Frame) -> x.Expr:

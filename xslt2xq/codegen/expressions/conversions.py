@@ -41,14 +41,24 @@ def string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
     """One xs:string, from the first item."""
     if type.one(t.STRING) or (isinstance(value, x.Literal) and value.type == "string"):
         return value
-    if isinstance(value, x.Literal) and value.type == "integer":
+    libxslt = frame.semantics.libxslt_numbers and type.kinds & t.NUMBER
+    if isinstance(value, x.Literal) and value.type == "integer" and not (libxslt and len(value.value) > 9):
         return x.Literal(value.value.lstrip("0") or "0")
-    if type.kinds & t.DOUBLE and frame.semantics.plain_numbers:
-        found: x.Expr = b.rt("to-string" if type.one(t.DOUBLE | t.INTEGER) else "string", value)
+    if libxslt:
+        found: x.Expr = b.fn("string", spelled(first(value, type), type, frame))
+    elif type.kinds & t.DOUBLE and frame.semantics.plain_numbers:
+        found = b.rt("to-string" if type.one(t.DOUBLE | t.INTEGER) else "string", value)
     else:
         found = held_string(value) or b.fn("string", first(value, type))
     marked = type.kinds & _FRAGMENTS and frame.facts.captures_unescaped
     return b.rt("escaped", found) if marked else found
+
+
+def spelled(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
+    """For a helper that makes text of any value: a number is text already, if it is libxslt's to write."""
+    return (
+        b.rt("libxslt-spelled", value) if frame.semantics.libxslt_numbers and type.kinds & t.NUMBER else value
+    )
 
 
 def optional_string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:

@@ -104,6 +104,8 @@ def _variable(reference: x.VarRef, frame: Frame) -> x.Expr:
         return b.rt("xslt-code", reference, frame.builder.constant("error-codes", b.mapping(XSLT_CODES)))
     held = frame.type(reference).origins == t.HELD_AS_STRING
     if name not in frame.env.variables:
+        if name not in frame.facts.sheet.variables:  # only under libxslt's habits
+            return frame.error("XPST0008", f"the variable ${name.lexical} is not declared here")
         reference = x.VarRef(frame.declare(frame.facts.sheet.variables[name]))
     return conversions.text_fragment(reference) if held else reference
 

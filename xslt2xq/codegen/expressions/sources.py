@@ -250,7 +250,11 @@ def _unparsed_entity(call: x.Call, frame: Frame) -> x.Expr:
         frame.warn(f"{message}; reaching this call is an error", offset=call.offset)
         return frame.error("FODC0002", message)
     name = conversions.string(frame.lower(call.args[0]), frame.type(call.args[0]), frame)
-    root = b.fn("root", frame.lower(call.args[1]))
+    root: x.Expr = b.fn("root", frame.lower(call.args[1]))
+    if not frame.semantics.rooted:
+        code = "XTDE1370" if call.name.local == "unparsed-entity-uri" else "XTDE1380"
+        failure = frame.error(code, f"{call.name.local}() needs a tree whose root is a document node")
+        root = x.If(x.TypeOp("instance of", root, x.SequenceType(x.NodeTest("document-node"))), root, failure)
     return b.rt(
         call.name.local, name, b.rt("document-location", _twin(root, frame.translator), base_uri(frame))
     )

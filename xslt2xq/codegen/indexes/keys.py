@@ -13,6 +13,7 @@ from xslt2xq.xpath.names import CODEPOINT_COLLATION, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
+from xslt2xq.xslt.site import LIBXSLT_HINT
 
 _DOCUMENT = x.SequenceType(x.NodeTest("document-node"))
 
@@ -22,10 +23,15 @@ def lower_key(call: x.Call, frame: Frame) -> x.Expr:
     if isinstance(wanted, x.Literal):
         key = frame.facts.sheet.keys.get(frame.site.scope.resolve(wanted.value) or QName("", ""))
         if key is None:
-            frame.warn(
-                f"there is no key named {wanted.value}; reaching this call is an error", offset=call.offset
-            )
-            return frame.error("XTDE1260", f"there is no key named {wanted.value}")
+            message = f"there is no key named {wanted.value}"
+            if frame.site.scope.semantics.libxslt:
+                frame.site.excuse(
+                    frame.site.error("XTDE1260", message, offset=call.offset), "it finds nothing"
+                )
+                return x.EMPTY
+            hint = LIBXSLT_HINT if frame.semantics.xpath1 else None
+            frame.warn(f"{message}; reaching this call is an error", hint, call.offset)
+            return frame.error("XTDE1260", message)
         return _search(key, call, frame)
     name = frame.builder.variable("name")
     wanted = conversions.string(wanted, frame.type(call.args[0]), frame)
@@ -34,6 +40,9 @@ def lower_key(call: x.Call, frame: Frame) -> x.Expr:
         for key in frame.facts.sheet.keys.values()
     ]
     unknown = b.error("XTDE1260", b.fn("concat", "there is no key named ", name), frame.site.location)
+    if frame.site.scope.semantics.libxslt:
+        frame.translator.reporter.habit(frame.site, "an unknown key finds nothing")
+        unknown = x.EMPTY
     return b.let(name, values.resolved_name(wanted, "", "XTDE1260", frame), b.first_match(branches, unknown))
 
 

@@ -15,7 +15,7 @@ def computed_name(node: ast.Element | ast.Attribute, frame: Frame) -> x.Expr:
     if trusted := frame.optimisations.first(hooks.COMPUTED_NAME, node, name, frame):
         return trusted
     if node.namespace:
-        return b.rt("name-in", values.template(node.namespace, frame), name, code)
+        return values.located(b.rt("name-in", values.template(node.namespace, frame), name, code), frame)
     return values.resolved_name(name, default_namespace(node), code, frame)
 
 

@@ -221,7 +221,10 @@ def _as_link(name: QName | None, value: x.Expr, frame: Frame) -> x.Expr:
     html = (
         program.sheet.outputs.get(None, {}).get("method") == "html" and frame.facts.options.result != "tree"
     )
-    return b.rt("link", value) if html and frame.semantics.fragments and frame.semantics.libxslt else value
+    if not (html and frame.semantics.fragments and frame.semantics.libxslt):
+        return value
+    frame.translator.reporter.habit(frame.site, "in HTML, the spaces in a link are dropped or escaped")
+    return b.rt("link", value)
 
 
 def leaf(node: ast.Leaf, frame: Frame) -> x.Expr:
@@ -289,7 +292,7 @@ def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
         return b.text(held)
     if frame.semantics.fragments and not type.only(t.NODE):
         value = (
-            b.rt("copy-of", value)
+            b.rt("copy-of", conversions.spelled(value, type, frame))
             if type.kinds & t.NODE or type.many
             else b.text(conversions.string(value, type, frame))
         )
