@@ -51,7 +51,8 @@ declare function rt:libxslt-format-number($number, $picture as xs:string, $given
     return substring(".;#0,%m'x", (index-of($signs, codepoints-to-string($code)), 9)[1], 1)
   )
   let $n := number($number)
-  let $own := rt:picture-parts($picture, $shape, "([#,%m]*[0,%m]*[#0,])?[%m]?\.[0,]*[#,]*|[#,%m]*[0,%m]*[#0,]|", "(;.*)?")
+  let $digits := "[#,%m]*[0,%m]*\.[0,]*[#,]*|[#,%m]*[0,%m]*[0,]|[#,%m]*[#,]|"
+  let $own := rt:picture-parts($picture, $shape, $digits, "(;.*)?")
   let $has-negative := $n lt 0 and contains($shape, ";")
   let $start := string-length(substring-before($shape, ";")) + 2
   let $negative :=
@@ -59,13 +60,12 @@ declare function rt:libxslt-format-number($number, $picture as xs:string, $given
     else $own
   let $readable := exists($own) and exists($negative)
   let $affixes := if ($readable) then $negative else map { "prefix": "", "suffix": "" }
-  let $unsigned := $readable and ($own?prefix ne $negative?prefix or $own?suffix ne $negative?suffix)
   let $minus := $symbol("minus-sign", "-")[$n lt 0]
   return
     if (string($n) eq "NaN") then $symbol("NaN", "NaN")
     else if (string(abs($n)) eq "INF") then $minus || $symbol("infinity", "Infinity")
     else concat(
-      $minus[not($unsigned)],
+      $minus[not($readable and $has-negative)],
       $affixes?prefix,
       if ($readable) then rt:libxslt-digits(abs($n) * ($negative?factor, $own?factor, 1)[1], $own?digits, $signs)
       else rt:libxslt-digits(abs($n), "0.0####", $signs),
@@ -76,7 +76,7 @@ declare function rt:libxslt-format-number($number, $picture as xs:string, $given
 (: A sub-picture, whose $shape has a letter for each character. Nothing if it cannot be read. :)
 declare function rt:picture-parts($picture as xs:string, $shape as xs:string, $digits as xs:string, $rest as xs:string) as map(*)? {
   let $affix := "((?:'.|[x%m])*)"
-  let $regex := "^\^" || $affix || "(" || replace($digits, "\(", "(?:") || ")" || $affix || $rest || "$"
+  let $regex := "^\^" || $affix || "(" || $digits || ")" || $affix || $rest || "$"
   where matches("^" || $shape, $regex)
   return
     let $parts := (1 to 3) ! replace("^" || $shape, $regex, "\$" || "$" || .) ! substring(., 2)
@@ -97,14 +97,14 @@ declare function rt:libxslt-digits($size as xs:double, $shape as xs:string, $sig
   let $whole := substring-before($shape || ".", ".")
   let $fraction := translate(substring-after($shape, "."), ",", "")
   let $places := string-length($fraction)
-  let $least-places := string-length(translate($fraction, "#", ""))
+  let $least-places := max((string-length(translate($fraction, "#", "")), 1[$places gt 0 and not(translate($whole, ",", ""))]))
   let $least := string-length(translate($whole, "#,", ""))
   let $group := if (contains($whole, ",")) then string-length(tokenize($whole, ",")[last()]) else 0
   let $scale := math:pow(10e0, $places)
   let $rounded := floor($scale * $size + 0.5e0) div $scale
-  let $before := rt:float-digits(floor($rounded), if ($least-places eq 0 and $least eq 0) then 1 else $least)
+  let $before := rt:float-digits(floor($rounded), if ($least-places + $least eq 0) then 1 else $least)
   let $after := rt:float-digits(floor($scale * ($rounded - floor($rounded)) + 0.5e0), $places)
-  let $shown := max((0, $least-places, 1[$least eq 0 and $whole eq "" and $places gt 0], (1 to $places)[let $at := . return $after[$at] ne 0]))
+  let $shown := max(($least-places, index-of($after ! (. ne 0), true())))
   let $zero := string-to-codepoints($signs[4])
   return string-join((
     for $digit at $at in $before

@@ -1,10 +1,11 @@
 """Each fault is reported with its code, at its place. In the tables, ^ marks where the caret belongs."""
 
 import pytest
+from saxonche import PySaxonApiError
 
 import xslt2xq
 from tests.codegen.cases import named, rule, value
-from tests.running import XSL, root_template, run, sheet
+from tests.running import root_template, run, sheet
 
 
 def failure(stylesheet):
@@ -100,7 +101,7 @@ def test_fault_in_a_declaration(declarations, code, words):
         (root_template('<o xsl:type="xs:string"/>', version="2.0"), "schema awareness"),
         (root_template(value("transform(map {})"), version="3.0"), "transform()"),
     ],
-    ids=range(7),
+    ids=range(6),
 )
 def test_what_is_not_supported_is_refused_by_name(stylesheet, name):
     message = failure(stylesheet).message
@@ -136,3 +137,19 @@ def test_an_unknown_extension_is_a_warning_and_harmless_until_it_is_reached(use)
     (warning,) = xslt2xq.compile_string(stylesheet).warnings
     assert "e:f" in warning.message
     assert run(stylesheet) == "fine"
+
+
+@pytest.mark.parametrize(
+    ("body", "code"),
+    [('<xsl:result-document format="none"/>', "XTDE1460"), ('<xsl:fallback colour="red"/>', "XTSE0090")],
+)
+def test_a_fault_in_code_that_makes_nothing_is_found(body, code):
+    with pytest.raises(xslt2xq.XsltError, match=code):
+        xslt2xq.compile_string(root_template(body, version="2.0"), result="tree")
+
+
+def test_only_a_document_has_unparsed_entities():
+    body = """<xsl:variable name="e" as="element()"><e/></xsl:variable>
+        <xsl:value-of select="unparsed-entity-uri('n', $e)"/>"""
+    with pytest.raises(PySaxonApiError, match="root is a document node"):
+        run(root_template(body, version="3.0"))

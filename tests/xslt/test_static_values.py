@@ -4,7 +4,7 @@ import pytest
 
 import xslt2xq
 from tests.codegen.cases import Case, rule, table
-from tests.running import run
+from tests.running import root_template, run, sheet
 
 LEVEL = '<xsl:param name="level" static="yes" select="1"/>'
 
@@ -51,3 +51,20 @@ def test_a_static_expression_has_only_the_static_context(declarations, code):
     with pytest.raises(xslt2xq.XsltError) as caught:
         Case(None, "", declarations).query("3.0")
     assert caught.value.code == code
+
+
+def test_a_later_import_may_not_change_a_static_variable(tmp_path):
+    for name in "12":
+        (tmp_path / f"{name}.xsl").write_text(sheet(LEVEL.replace('"1"', f'"{name}"'), "3.0"))
+    with pytest.raises(xslt2xq.XsltError, match="XTSE3450"):
+        run(sheet('<xsl:import href="1.xsl"/><xsl:import href="2.xsl"/>', "3.0"), base_uri=tmp_path)
+
+
+def test_use_when_on_the_root_excludes_only_its_children():
+    assert run(root_template("!", "", "3.0", 'use-when="false()"'), "<d>t</d>").endswith("t")
+    with pytest.raises(xslt2xq.XsltError, match="XTSE0090"):
+        run(sheet("", "3.0", 'use-when="false()" colour="red"'))
+
+
+def test_a_declaration_of_a_later_version_is_ignored_with_its_use_when():
+    assert run(root_template(".", '<xsl:later use-when="p:f()"/>', "4.0")) == "."

@@ -11,6 +11,7 @@ from xslt2xq.analysis.types import Type
 from xslt2xq.xpath import functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, XS, QName
+from xslt2xq.xslt.semantics import Semantics
 
 _PARENTS = t.ELEMENT | t.DOCUMENT
 _AXIS_KINDS = {"attribute": t.ATTRIBUTE, "namespace": t.NAMESPACE, "parent": _PARENTS, "ancestor": _PARENTS}
@@ -35,6 +36,8 @@ CURRENT_GROUP = QName("#", "group")
 
 
 class Globals(Protocol):
+    semantics: Semantics
+
     def global_type(self, name: QName) -> Type: ...
 
     def result_type(self, name: QName, arity: int) -> Type | None:
@@ -93,6 +96,7 @@ def infer(expr: x.Expr, env: Env) -> Type:
             return env.variables.get(name) or env.globals.global_type(name)
         case x.Literal(value, kind):
             exact = kind == "string" or (kind == "integer" and len(value) < 16)
+            exact = exact or env.globals.semantics.number_types_show
             return Type(_LITERALS[kind] if exact or not env.xpath1 else t.DOUBLE)
         case x.Step():
             return _step(expr, env)
@@ -184,6 +188,8 @@ def stays_integer(expr: x.Binary, env: Env) -> bool:
 
     Adding a small number cannot reach 2^53 in any run that ends, and neither operation can give -0.
     """
+    if env.globals.semantics.number_types_show:
+        return False
     if expr.op in ("+", "-"):
         safe = _is_small(expr.left) or _is_small(expr.right)
         return safe and infer(expr.right, env).one(t.INTEGER) and infer(expr.left, env).one(t.INTEGER)

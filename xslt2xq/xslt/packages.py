@@ -1,4 +1,4 @@
-"""The principal package: its version, its declared modes, and the visibility of its components (section 3.5)."""
+"""The principal package: its version, its declared modes and its visibilities (section 3.5)."""
 
 from __future__ import annotations
 

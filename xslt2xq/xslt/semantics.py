@@ -45,6 +45,11 @@ class Semantics:
         return self.xpath1 and self.like == "libxslt"
 
     @property
+    def number_types_show(self) -> bool:
+        """Even in XPath 1.0, an integer or a decimal is written otherwise than the double of that value."""
+        return self.like == "saxon"
+
+    @property
     def offers_libxslt(self) -> bool:
         """Asking for libxslt's habits would change something here."""
         return self.xpath1 and not self.libxslt
