@@ -17,7 +17,7 @@ def test_the_query_goes_to_standard_output_or_a_file():
 
 def test_a_failure_leaves_the_output_as_it_was():
     write("out.xq", "old")
-    assert "XTSE0010" in xslt2xq("compile", sheet("<xsl:nonsense/>"), "-o", "out.xq", status=1).stderr
+    assert "XTSE0010" in xslt2xq("compile", sheet("<xsl:if/>"), "-o", "out.xq", status=1).stderr
     assert Path("out.xq").read_text() == "old"
     assert sorted(os.listdir()) == ["doc.xml", "out.xq", "sheet.xsl"]
 
