@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from xslt2xq.xpath import functions
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN, RUNTIME
+from xslt2xq.xpath.names import FN, LOCAL, RUNTIME
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
@@ -54,6 +54,8 @@ def _may_fail(attribute: q.DirectAttribute) -> bool:
     for node in x.walk(attribute):
         if isinstance(node, x.Call) and node.origin:
             harmless = node.name.uri == FN and node.name.local in functions.XPATH1
+            # An error inside one of the query's functions has a line there.
+            harmless = harmless or node.name.uri == LOCAL
             if not harmless and (node.name.uri != RUNTIME or node.name.local == "error"):
                 return True
         elif isinstance(node, x.TypeOp | x.Binary) and node.origin and node.op in _FALLIBLE:
