@@ -266,6 +266,10 @@ def _unparsed_entity(call: x.Call, frame: Frame) -> x.Expr:
         return frame.error("FODC0002", message)
     name = conversions.string(frame.lower(call.args[0]), frame.type(call.args[0]), frame)
     root: x.Expr = b.fn("root", frame.lower(call.args[1]))
+    if not frame.semantics.rooted:
+        code = "XTDE1370" if call.name.local == "unparsed-entity-uri" else "XTDE1380"
+        failure = frame.error(code, f"{call.name.local}() needs a tree whose root is a document node")
+        root = x.If(x.TypeOp("instance of", root, x.SequenceType(x.NodeTest("document-node"))), root, failure)
     root = originals.asked(
         "original-root",
         root,
