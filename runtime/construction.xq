@@ -47,7 +47,7 @@ declare function rt:snapshot($items as item()*) as item()* {
         if ($ancestor instance of document-node()) then document { $inside }
         else element { node-name($ancestor) } { rt:copy-namespaces($ancestor), $ancestor/@*, $inside }
       })
-      let $parent := fold-left(tail($item/ancestor::node()), $root, function($above, $_) { $above/* })
+      let $parent := fold-left(tail($item/ancestor::node()), $root, function($above, $_) { $above/element() })
       return if ($item instance of attribute()) then $parent/@*[node-name() = node-name($item)] else $parent/node()
 };
 

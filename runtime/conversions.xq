@@ -58,7 +58,7 @@ declare function rt:fragment($text as xs:string) as node() {
 };
 
 declare function rt:fragment-root($value as item()*) as item()* {
-  if ($value instance of text() and empty($value/..)) then document { $value } else $value
+  if ($value instance of text() and empty(($value[2], $value/..))) then document { $value } else $value
 };
 
 (: exsl:node-set() :)

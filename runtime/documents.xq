@@ -78,7 +78,7 @@ declare function rt:twins($input as node()?, $source as node()?) as map(*) {
   map:merge(
     if ($input is $source) then ()
     else
-      for-each-pair(($input, $input//*), ($source, $source//*), function($original, $copy) {
+      for-each-pair(($input, $input//element()), ($source, $source//element()), function($original, $copy) {
         map { generate-id($original): $copy, generate-id($copy): $original }
       })
   )

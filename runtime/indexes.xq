@@ -40,7 +40,7 @@ declare function rt:key-value($value as xs:anyAtomicType) as xs:anyAtomicType {
     case xs:integer return $value
     case xs:numeric return xs:double($value)
     case xs:dateTime return adjust-dateTime-to-timezone($value)
-    case xs:date return if (exists(timezone-from-date($value))) then $value else adjust-date-to-timezone($value)
+    case xs:date return if (string(timezone-from-date($value))) then $value else adjust-date-to-timezone($value)
     case xs:time return adjust-time-to-timezone($value)
     default return $value
 };

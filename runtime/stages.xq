@@ -3,7 +3,7 @@ module namespace rt = "urn:xslt2xq:runtime";
 
 (: Stylesheets start at a document node. :)
 declare function rt:as-document($source as node()?) as document-node()? {
-  if ($source instance of document-node()?) then $source else document { $source }
+  if (empty($source) or $source instance of document-node()) then $source else document { $source }
 };
 
 (: The parameters, then each global in turn. One that fails is left out, and fails again where it is used. :)

@@ -1,16 +1,9 @@
 (: For the target "basex": what only it needs, and what takes the place of a function of the same name. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
-declare function rt:collation-key($text as xs:string, $collation as xs:string) as xs:anyAtomicType {
-  rt:error("FOCH0004", "BaseX has no collation-key(), which is needed here for " || $collation)
-};
-
-(: string() of XPath 1.0. BaseX writes at most 17 decimals, too few to tell some numbers from their neighbours. :)
+(: string() of XPath 1.0. :)
 declare function rt:to-string($number as xs:numeric) as xs:string {
-  let $text := string($number)
-  return
-    if (number($text) = $number or matches($text, "[EN]")) then rt:plain-digits($text)
-    else ((18 to 25) ! round-half-to-even(xs:decimal($number), .)[number() = $number] ! string(), $text)[1]
+  rt:plain-digits(string(rt:every-digit($number)))
 };
 
 (: The same value, hidden from an optimiser that would rewrite the expression around it wrongly. :)
@@ -51,9 +44,4 @@ declare function rt:engine-serialize($items as item()*, $parameters as map(*)) a
 (: The stylesheet's own call of serialize(), which BaseX would indent by default. :)
 declare function rt:plain-serialize($items as item()*, $parameters as item()?) as xs:string {
   if ($parameters instance of node()) then serialize($items, $parameters) else rt:engine-serialize($items, ($parameters, map {})[1])
-};
-
-(: BaseX refuses a hyphen at the end of a character class. :)
-declare function rt:engine-regex($regex as xs:string, $flags as xs:string) as xs:string {
-  if (contains($flags, "q")) then $regex else replace($regex, "((^|[^\\])(\\\\)*)-\]", "$1\\-]")
 };

@@ -23,6 +23,12 @@ class Dialect:
     call_caveat: Callable[[x.Call], str | None] = _no_caveat
     """The warning for a call of a standard function that can give another result on this engine."""
     collation_caveat: Callable[[str], str | None] = _no_caveat
+    type_test_caveat: Callable[[x.SequenceType], str | None] = _no_caveat
+
+    writes_every_digit: bool = True
+    """Whether a double or float that is cast to a string can always be read back."""
+    promotes_decimals: bool = True
+    """Whether a decimal becomes a double to be compared with one."""
 
     step_from_attribute: Callable[[x.Step], x.Expr] = lambda step: step
     """The step, for a context node that may be an attribute."""

@@ -34,6 +34,8 @@ class NodeTest(NamedTuple):
     prefix: str = ""
     annotation: QName | None = None
     content: NodeTest | None = None
+    spelled_out: bool = False
+    """Whether a step has it as `element(name)`, where the name alone would do."""
 
     @property
     def name(self) -> QName | None:

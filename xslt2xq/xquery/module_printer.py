@@ -65,7 +65,8 @@ class _ModulePrinter(Printer):
 
     def declare_variable(self, node: q.Variable) -> str:
         self._enter(node)
-        head = f"declare {self._private}variable {self.variable(node.name)}{self.typed(node.type)}"
+        annotations = self._private + (f"%{node.annotation} " if node.annotation else "")
+        head = f"declare {annotations}variable {self.variable(node.name)}{self.typed(node.type)}"
         head += " external" * (node.parameter is not None)
         return self._lead(node) + (self.after(head + " :=", node.value, "") if node.value else head) + ";"
 

@@ -157,6 +157,8 @@ class Variable(Node):
     """The name under which a caller can give it a value."""
     comment: str | None = None
     origin: Location | None = None
+    annotation: str | None = None
+    """As written, with a prefix that the engine predeclares."""
 
 
 @dataclass(frozen=True)

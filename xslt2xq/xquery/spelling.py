@@ -106,7 +106,7 @@ class Prefixes:
 
     def node_test(self, test: x.NodeTest, axis: str | None = None) -> str:
         default = self.local.get("", "") if test.kind == "element" else ""
-        if axis and test.kind == x.principal_kind(axis) and not test.annotation:
+        if axis and test.kind == x.principal_kind(axis) and not test.annotation and not test.spelled_out:
             return self.name_test(test, default)
         if test.annotation:
             return f"{test.kind}({self.name_test(test, default)}, {self.name(test.annotation, '#')})"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import hooks, implicit
-from xslt2xq.codegen.expressions import conversions, introspection, sources, values
+from xslt2xq.codegen.expressions import conversions, engine_numbers, introspection, sources, values
 from xslt2xq.codegen.expressions.caveats import warn_of_differences
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes import keys
@@ -44,6 +44,7 @@ def lower_call(call: x.Call, frame: Frame) -> x.Expr:
     if handler and x.PLACEHOLDER not in args and (found := handler(x.Call(name, args, call.offset), frame)):
         return values.located(found, frame)
     lowered = [_argument(arg, signature.parameter(at), at, name, frame) for at, arg in enumerate(args)]
+    lowered = engine_numbers.call(name, args, lowered, frame)
     collation = frame.site.scope.collation
     if collation != CODEPOINT_COLLATION and signature.parameters[len(args) : len(args) + 1] == ("c",):
         lowered.append(x.Literal(collation))

@@ -10,7 +10,8 @@ _LOST_IN_COPIES = ("base-uri", "unparsed-entity-uri", "unparsed-entity-public-id
 
 
 def warn_of_differences(call: x.Call, frame: Frame) -> None:
-    if call.name.uri == FN and (message := _difference(call, frame)):
+    own = _difference(call, frame) if call.name.uri == FN else None
+    if message := own or frame.facts.dialect.call_caveat(call):
         frame.warn(message, offset=call.offset)
 
 
@@ -27,4 +28,4 @@ def _difference(call: x.Call, frame: Frame) -> str | None:
             QName(FN, lost) in scopes.functions for lost in _LOST_IN_COPIES
         ):
             return f"the nodes that {name}() makes keep neither their base URI nor unparsed entities"
-    return frame.facts.dialect.call_caveat(call)
+    return None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import is_dated, stays_integer
 from xslt2xq.analysis.types import Type
+from xslt2xq.codegen.expressions import engine_numbers
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import RUNTIME
@@ -46,7 +47,7 @@ def string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
     if type.kinds & t.DOUBLE and frame.semantics.plain_numbers:
         found: x.Expr = b.rt("to-string" if type.one(t.DOUBLE | t.INTEGER) else "string", value)
     else:
-        found = held_string(value) or b.fn("string", first(value, type))
+        found = held_string(value) or b.fn("string", engine_numbers.for_text(first(value, type), type, frame))
     marked = type.kinds & _FRAGMENTS and frame.facts.captures_unescaped
     return b.rt("escaped", found) if marked else found
 

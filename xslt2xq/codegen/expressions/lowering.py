@@ -5,7 +5,7 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen import implicit
-from xslt2xq.codegen.expressions import calls, conversions, sources, values
+from xslt2xq.codegen.expressions import calls, conversions, engine_numbers, sources, values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION
@@ -84,7 +84,10 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
         case x.TypeOp("cast as" | "castable as" as op, operand, declared) if calls.is_qname(declared.item):
             return calls.cast_to_qname(op, lower(operand, frame), declared, frame)
         case x.TypeOp(op, operand, declared):
-            return x.TypeOp(op, lower(operand, frame), declared, frame.site.location)
+            if op == "instance of" and (caveat := frame.facts.dialect.type_test_caveat(declared)):
+                frame.warn(caveat)
+            subject = engine_numbers.cast(expr, lower(operand, frame), frame)
+            return x.TypeOp(op, subject, declared, frame.site.location)
         case x.Map(entries):
             return x.Map(tuple(x.map_children(entry, frame.lower) for entry in entries))
     return x.map_children(expr, frame.lower)
@@ -175,7 +178,7 @@ def _binary(expr: x.Binary, frame: Frame) -> x.Expr:
             conversions.first(left, frame.type(expr.left)),
             conversions.first(right, frame.type(expr.right)),
         )
-    return x.Binary(op, left, right, frame.site.location)
+    return engine_numbers.binary(expr, x.Binary(op, left, right, frame.site.location), frame)
 
 
 def _root(frame: Frame) -> x.Expr:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from xslt2xq.analysis import types as t
-from xslt2xq.codegen.expressions import conversions
+from xslt2xq.codegen.expressions import conversions, engine_numbers
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, xs
@@ -44,7 +44,7 @@ def string(xpath: ast.XPath, frame: Frame, separator: x.Expr | None = None) -> x
     value, type = frame.lower(xpath.tree), frame.type(xpath.tree)
     if (frame.semantics.xpath1 and separator is None) or not (type.many or type.kinds & t.FUNCTION):
         return conversions.string(value, type, frame)
-    return _joined(value, type, separator or x.Literal(" "))
+    return _joined(engine_numbers.for_text(value, type, frame), type, separator or x.Literal(" "))
 
 
 def _joined(value: x.Expr, type: t.Type, separator: x.Expr) -> x.Expr:

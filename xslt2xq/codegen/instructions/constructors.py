@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.shapes import constant_name
 from xslt2xq.codegen import hooks
-from xslt2xq.codegen.expressions import conversions, values
+from xslt2xq.codegen.expressions import conversions, engine_numbers, values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import loops
 from xslt2xq.codegen.instructions.computed_names import computed_name
@@ -293,6 +293,7 @@ def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
             if type.kinds & t.NODE or type.many
             else b.text(conversions.string(value, type, frame))
         )
+    value = engine_numbers.for_content(value, node.select.tree, frame.at(node.select.site))
     if not node.copy_namespaces:
         return b.rt("copy-without-namespaces", value)
     return frame.copied(value, type)

@@ -7,7 +7,7 @@ from typing import Any
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
-from xslt2xq.codegen.expressions import values
+from xslt2xq.codegen.expressions import engine_numbers, values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.instructions import constructors, invocations, loops, numbering
 from xslt2xq.codegen.output import serialization
@@ -94,7 +94,8 @@ def _choose(node: ast.Choose, frame: Frame) -> x.Expr:
 
 
 def _sequence(node: ast.Sequence, frame: Frame) -> x.Expr:
-    return values.content_items(node.content, frame)
+    items, select = values.content_items(node.content, frame), node.content.select
+    return engine_numbers.for_content(items, select.tree, frame.at(select.site)) if select else items
 
 
 def _message(node: ast.Message, frame: Frame) -> x.Expr:

@@ -1,4 +1,4 @@
-"""Write around what the optimiser of BaseX 9 gets wrong. Each case names its fault.
+"""Write around what the optimiser of BaseX gets wrong. Each case names its fault.
 
 $node/ancestor-or-self::*   ->   $node/(self::* | ancestor::*)
 """
@@ -43,11 +43,26 @@ def _rewrite(node: Any) -> Any:
             operand
         ):
             return replace(node, args=(b.rt("opaque", operand),))
+        case x.Call(name, [operand]) if (
+            name.uri == FN and name.local.startswith("timezone-from-") and operand is not x.PLACEHOLDER
+        ):
+            # It takes it that a value which is surely there has a timezone.
+            return replace(node, args=(b.rt("opaque", operand),))
         case x.TypeOp("cast as" | "castable as", operand) if _may_be_cast(operand):
+            return replace(node, operand=b.rt("opaque", operand))
+        case x.TypeOp("instance of", operand, x.SequenceType(x.NodeTest())) if _may_be_a_sequence(operand):
+            # Version 12 makes a variable the focus, and then asks if any of its nodes passes the test.
             return replace(node, operand=b.rt("opaque", operand))
         case x.Binary(op) if op in x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS:
             return _exact_comparison(node)
     return node
+
+
+def _may_be_a_sequence(operand: x.Expr) -> bool:
+    """Of the compiler's own variables, those with a serial number that are tested hold one item."""
+    if isinstance(operand, x.VarRef):
+        return not (q.is_unique(operand.name) or operand.name == q.generated("node"))
+    return not isinstance(operand, x.Symbol | x.Step | x.Path)
 
 
 def _names_a_node(type: x.SequenceType) -> bool:

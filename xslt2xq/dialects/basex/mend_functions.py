@@ -1,6 +1,6 @@
-"""Call the standard functions in which BaseX 9 departs from the specification so that it does not show.
+"""Call the standard functions in which BaseX departs from the specification so that it does not show.
 
-xml-to-json($data)   ->   xml-to-json($data, map { "indent": false() })
+xml-to-json($data)   ->   rt:xml-to-json($data, map {})
 """
 
 from __future__ import annotations
@@ -8,13 +8,14 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from xslt2xq.dialects.basex.collations import mend_collations
+from xslt2xq.dialects.basex.date_time_stamps import mend_date_time_stamps
+from xslt2xq.dialects.basex.regexes import FLAGS_AT, engine_regex
+from xslt2xq.dialects.basex.replace_functions import replace_function
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, RUNTIME
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-
-_FLAGS_AT = {"matches": 2, "tokenize": 2, "analyze-string": 2, "replace": 3}
-_UNINDENTED = b.mapping({"indent": False})
 
 
 def mend_functions(module: q.Module) -> q.Module:
@@ -22,21 +23,17 @@ def mend_functions(module: q.Module) -> q.Module:
 
 
 def _rewrite(node: Any) -> Any:
-    node = x.map_children(node, _rewrite)
+    node = mend_date_time_stamps(x.map_children(node, _rewrite))
+    if replaced := (isinstance(node, x.Call) and replace_function(node)) or mend_collations(node):
+        return replaced
     if not isinstance(node, x.Call) or node.name.uri not in (FN, RUNTIME) or x.PLACEHOLDER in node.args:
         return node
     name, args = node.name.local, node.args
-    if (
-        name in _FLAGS_AT
-        and len(args) > 1
-        and not (isinstance(args[1], x.Literal) and "-]" not in args[1].value)
-    ):
-        # The flags are evaluated twice, which is harmless.
-        regex = b.rt("engine-regex", args[1], args[_FLAGS_AT[name]] if len(args) > _FLAGS_AT[name] else "")
+    if name in FLAGS_AT and len(args) > 1:
+        regex = engine_regex(args[1], args[FLAGS_AT[name]] if len(args) > FLAGS_AT[name] else b.expr(""))
         return replace(node, args=(args[0], regex, *args[2:]))
     if b.is_call(node, "serialize"):
         return replace(b.rt("plain-serialize", args[0], b.sequence(args[1:])), origin=node.origin)
     if b.is_call(node, "xml-to-json"):
-        options = b.on_map("merge", b.sequence([args[1], _UNINDENTED])) if len(args) > 1 else _UNINDENTED
-        return replace(node, args=(args[0], options))
+        return replace(b.rt(name, args[0], args[1] if len(args) > 1 else x.Map()), origin=node.origin)
     return node

@@ -1,0 +1,15 @@
+(: Document order on BaseX, which can put the attributes of a constructed element after its descendants. :)
+module namespace rt = "urn:xslt2xq:runtime";
+
+declare function rt:in-order($nodes as item()*) as item()* {
+  let $attributes := $nodes[. instance of attribute()]
+  return
+    if (empty($attributes) or empty(tail($nodes))) then $nodes
+    else
+      let $wanted := map:merge($nodes ! map:entry(generate-id(.), true()))
+      return (
+        for $node in $nodes[not(. instance of attribute())] | $attributes/..
+        return ($node, $node/@*)[map:contains($wanted, generate-id(.))],
+        $attributes[empty(..)]
+      )
+};

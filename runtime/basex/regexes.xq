@@ -1,0 +1,21 @@
+(: Regular expressions on BaseX. dialects/basex/regexes.py does the same to literal ones, and gives the reasons. :)
+module namespace rt = "urn:xslt2xq:runtime";
+
+(: The regular expression, written so that BaseX reads it as XPath 3.1 does. :)
+declare function rt:engine-regex($regex as xs:string, $flags as xs:string) as xs:string {
+  if (contains($flags, "q") or not(matches($regex, "-[\[\]]|\.|&amp;{2}|\\[bB]|\(\?[=!<]"))) then $regex
+  else string-join(
+    for $token in analyze-string($regex, "\\.|\[(\\.|[^\\\]])*\]+|\(\?[=!<]|\.", "s")/element() ! string(.)
+    return
+      if ($token = ("\b", "\B", "(?=", "(?!", "(?<")) then
+        rt:error("FORX0002", "XPath 3.1 has no " || $token || " in the regular expression " || $regex)
+      else if ($token = "." and not(contains($flags, "s"))) then "[^\n\r]"
+      else if (starts-with($token, "[")) then
+        $token
+          => replace("((^|[^\\])(\\\\)*)-\]", "$1\\-]")
+          => replace("&amp;{2,}", "&amp;")
+          => replace("\[\^((\\.|[^\\\[\]])+)-\[\^((\\.|[^\\\[\]])+)\]\]", "[$3-[$1]]", "s")
+          => replace("\[\^((\\.|[^\\\[\]])+)-\[((\\.|[^\\\[\]])+)\]\]", "[\\s\\S-[$1$3]]", "s")
+      else $token
+  )
+};

@@ -1,0 +1,66 @@
+"""Call a helper where BaseX's own function gives another result, unless the literals show that it cannot.
+
+round($price, 2)   ->   rt:round($price, 2)
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import FN
+from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
+
+# Weeks, am and pm, the era, the calendar, and any component in words.
+_OWN_MARKER = re.compile(r"\[\s*([WwPEC]|[A-Za-z]\s*[Ww]|F\s*\]|z\s*,)")
+_DATE = q.generated("date")
+
+
+def replace_function(call: x.Call) -> x.Expr | None:
+    if call.name.uri != FN:
+        return None
+    match call.name.local, call.args:
+        case ("id" | "element-with-id", (_, _)):
+            return _renamed(call, "id")
+        case ("idref", (_, _)) | ("round", (_, _)):
+            return _renamed(call, call.name.local)
+        case ("round-half-to-even", (number, *precision)):
+            return replace(b.rt(call.name.local, number, *(precision or [b.expr(0)])), origin=call.origin)
+        case ("collation-key", (text, *collation)):
+            return b.rt("engine-collation-key", text, b.sequence(collation))
+        case _ if x.PLACEHOLDER in call.args:
+            return None
+        case ("format-number", (number, picture, *rest)) if not _is_whole(number):
+            return replace(call, args=(b.rt("as-written", number, _scale(picture)), picture, *rest))
+        case ("format-integer", (number, picture, *language)) if _may_match(picture, re.compile("^[WwIi]")):
+            return replace(b.rt("format-integer", number, picture, b.sequence(language)), origin=call.origin)
+        case ("format-date" | "format-dateTime" | "format-time" as name, (date, picture, *rest)) if (
+            _may_match(picture, _OWN_MARKER)
+        ):
+            value = b.rt(f"as-{name.removeprefix('format-')}", date)
+            own = b.rt("date-picture", _DATE, picture, b.sequence(rest[:1]))
+            return b.let(_DATE, value, replace(call, args=(x.VarRef(_DATE), own, *rest)))
+    return None
+
+
+def _renamed(call: x.Call, name: str) -> x.Call:
+    return replace(call, name=b.rt(name).name)
+
+
+def _may_match(picture: x.Expr, pattern: re.Pattern[str]) -> bool:
+    return not isinstance(picture, x.Literal) or bool(pattern.search(picture.value))
+
+
+def _is_whole(number: x.Expr) -> bool:
+    if isinstance(number, x.Literal):
+        return number.type in ("integer", "decimal")
+    return any(b.is_call(number, name) for name in ("count", "position", "last", "string-length"))
+
+
+def _scale(picture: x.Expr) -> x.Expr:
+    """What the picture multiplies by. A computed one is evaluated twice, which is harmless."""
+    if not isinstance(picture, x.Literal):
+        return b.rt("picture-scale", picture)
+    return b.expr(100 if "%" in picture.value else 1000 if "‰" in picture.value else 1)
