@@ -4,8 +4,13 @@ module namespace rt = "urn:xslt2xq:runtime";
 declare function rt:date-time-stamp($value as xs:anyAtomicType?) as xs:dateTime? {
   for $stamp in xs:dateTime($value)
   return
-    if (exists(timezone-from-dateTime(rt:opaque($stamp)))) then $stamp
+    if (exists(rt:timezone($stamp))) then $stamp
     else rt:error("FORG0001", "the xs:dateTimeStamp " || $stamp || " needs a timezone")
+};
+
+(: From version 11 on, BaseX takes it that an xs:dateTime has a timezone. :)
+declare function rt:timezone($value as xs:dateTime?) as xs:dayTimeDuration? {
+  if (string(timezone-from-dateTime($value))) then timezone-from-dateTime($value) else ()
 };
 
 declare function rt:as-date($value as xs:date?) as xs:date? {
@@ -51,7 +56,7 @@ declare function rt:date-marker($value as xs:anyAtomicType, $component as xs:str
   let $most := $widths[2][. castable as xs:integer] ! xs:integer(.)
   return
     if ($component = ("W", "w")) then $day ! rt:date-number(rt:iso-week(., $component), $format, $widths[1], $language)
-    else if ($component = "z" and not($format) and $most lt 6) then "[z0]"
+    else if ($component = "z" and not($format) and $most lt 6) then "[z00]"
     else if (not(rt:is-english($language))) then ()
     else if ($component = ("Y", "d") and matches($format, "^(w|W|Ww)o?$") and empty($most)) then
       $day ! rt:date-number(xs:integer(format-date(., "[" || $component || "1]")), $format, (), $language)
@@ -73,9 +78,13 @@ declare function rt:date-number($number as xs:integer, $format as xs:string, $le
   return rt:format-integer($number, $padded || ";o"[matches($format, ".o$")], $language)
 };
 
-(: ISO 8601: a week belongs to the year, and to the month, that holds its Thursday. :)
+(: ISO 8601: a week belongs to the year that holds its Thursday. As in Saxon, a month's last days stay in it. :)
 declare function rt:iso-week($day as xs:date, $component as xs:string) as xs:integer {
   let $since-monday := (days-from-duration($day - xs:date("2001-01-01")) mod 7 + 7) mod 7
   let $thursday := $day + xs:dayTimeDuration("P1D") * (3 - $since-monday)
-  return (xs:integer(format-date($thursday, if ($component = "W") then "[d]" else "[D]")) + 6) idiv 7
+  let $number :=
+    if ($component = "W") then xs:integer(format-date($thursday, "[d]"))
+    else if ($thursday gt $day) then day-from-date($day) + 3 - $since-monday
+    else day-from-date($thursday)
+  return ($number + 6) idiv 7
 };

@@ -87,22 +87,27 @@ EXPRESSIONS = {
     "language": (f"sort(('ä', 'z', 'a'), '{UCA}lang=sv'), compare('ä', 'z', '{UCA}lang=sv-SE')", "a z ä 1"),
     "unknown language": (f"compare('ä', 'z', '{UCA}lang=qq')", "-1"),
     "numeric": (
-        f"let $c := '{UCA}numeric=yes' return (sort(r/v, $c), max(r/v/string(), $c), index-of(r/v, 'p9', $c))",
+        f"let $c := '{UCA}numeric=yes' return "
+        "(sort(r/v, $c), max(r/v/string(), $c), index-of(r/v, 'p9', $c))",
         "p9 p09 p10 p10 2 3",
     ),
     "weeks": (
         "('2005-01-01', '2006-01-30', '2008-12-29', '2006-10-01') ! format-date(xs:date(.), '[W]/[w]')",
-        "53/5 5/1 1/1 39/4",
+        "53/5 5/5 1/5 39/4",
     ),
     "week formats": (
-        f"format-dateTime(xs:dateTime('2021-01-10T23:00:00-09:00'), {computed('[W01] [W,3] [Wwo] [[W]] [D]')})",
+        "format-dateTime(xs:dateTime('2021-01-10T23:00:00-09:00'), "
+        f"{computed('[W01] [W,3] [Wwo] [[W]] [D]')})",
         "01 001 first [W] 10",
     ),
     "names and words": (
         "format-dateTime(xs:dateTime('1990-03-22T12:00:00'), '[Yw] [F] [E] [P] [PN,2-2]')",
         "one thousand nine hundred and ninety Thursday AD p.m. PM",
     ),
-    "no timezone": ("r ! exists(timezone-from-date(xs:date(concat('2020-01-0', @one))))", "false"),
+    "no timezone": (
+        "r ! exists(timezone-from-dateTime(xs:dateTime(concat(@n, '20-01-01T00:00:00'))))",
+        "false",
+    ),
     "no date": ("count(format-date((), '[W]'))", "0"),
     "integers": ("format-integer(101, 'Ww;o'), format-integer(4000, 'I')", "One Hundred and First MMMM"),
     "time stamps": (
@@ -236,9 +241,16 @@ def test_a_stylesheet_has_the_specified_result(session, body, declarations, expe
 
 
 def test_the_identity_keeps_a_comment_before_the_root(session):
-    copy = '<xsl:template match="@*|node()"><xsl:copy><xsl:apply-templates select="@*|node()"/></xsl:copy></xsl:template>'
+    inside = '<xsl:apply-templates select="@*|node()"/>'
+    copy = f'<xsl:template match="@*|node()"><xsl:copy>{inside}</xsl:copy></xsl:template>'
     query = xslt2xq.compile_string(root_template("<xsl:apply-templates/>", copy), target="basex").text
     assert session.query(query).data.decode().endswith(SOURCE)
+
+
+def test_a_caller_can_declare_ids(session):
+    query = compiled(value("id('w')/name(), idref('s1')/name()")).text
+    declared = {"Q{urn:xslt2xq:runtime}identities": "link/@width=ID link/@rid=IDREF"}
+    assert session.query(query, declared).data == b"link rid"
 
 
 def test_xslt_1_writes_every_digit(session):
@@ -249,6 +261,11 @@ def test_xslt_1_writes_every_digit(session):
     ("body", "declarations", "code"),
     [
         (value("$g"), '<xsl:variable name="g" select="r/@one idiv 0"/>', "FOAR0001"),
+        (
+            f"<xsl:try>{value('$g')}<xsl:catch/></xsl:try>",
+            '<xsl:variable name="g" select="1 idiv 0"/>',
+            "FOAR0001",
+        ),
         (value("xs:dateTimeStamp('2020-01-01T00:00:00')"), "", "FORG0001"),
         (value(r"matches('a', '\ba')"), "", "FORX0002"),
     ],

@@ -23,7 +23,8 @@ from xslt2xq.engines.interface import (
     StackOverflow,
     one_line,
 )
-from xslt2xq.engines.sources import base_uri, read_source, standalone_text
+from xslt2xq.engines.sources import base_uri, identities, read_source, standalone_text
+from xslt2xq.xpath.names import RUNTIME
 
 _PROLOG = """
 declare option output:method "json";
@@ -86,14 +87,14 @@ class BaseXEngine:
     def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
         if source.stored is not None and not self._is_administrator:
             source = self.fetch(source)
-        text = ""
+        text, declared = "", ""
         if source.path or source.data is not None:
             parsed = read_source(source, self._program.confine)
             outcome.warnings.extend(parsed.warnings)
-            text = standalone_text(parsed)
+            text, declared = standalone_text(parsed), identities(parsed)
         self._session.command(f"SET TAILCALLS {256 if tail_calls else -1}")
         if self._is_administrator:
-            reply, info = self._evaluate(source, text, seconds)
+            reply, info = self._evaluate(source, text, declared, seconds)
         else:
             with _refusals_explained():
                 reply, info = query_directly(self._session, self._program, text)
@@ -105,12 +106,12 @@ class BaseXEngine:
             raise QueryError(reply["description"], reply["code"], reply["line"])
         outcome.documents = {href: Serialized(*file) for href, file in reply["files"].items()}
 
-    def _evaluate(self, source: Source, text: str, seconds: float | None) -> tuple[Any, str]:
+    def _evaluate(self, source: Source, text: str, declared: str, seconds: float | None) -> tuple[Any, str]:
         request = {
             "database": self._database,
             "stored": source.stored,
             "base": base_uri(source),
-            "parameters": self._parameters,
+            "parameters": [*self._parameters, {"uri": RUNTIME, "local": "identities", "text": declared}],
             "seconds": math.ceil(seconds or 0),
         }
         return _ask(self._session, _TRANSFORM, request, query=self._program.text, text=text)

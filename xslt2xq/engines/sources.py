@@ -37,6 +37,11 @@ def standalone_text(parsed: Parsed) -> str:
     return f"<!DOCTYPE document [{declarations}]>{text}" if declarations else text
 
 
+def identities(parsed: Parsed) -> str:
+    """The same declarations as a query for BaseX takes them."""
+    return " ".join("{}/@{}={}".format(*declared) for declared in _identity_attributes(parsed.tree))
+
+
 def _identity_attributes(tree: Any) -> list[tuple[str, str, str]]:
     if not tree.docinfo.doctype:
         return []

@@ -30,11 +30,9 @@ def for_text(value: x.Expr, type: t.Type, frame: Frame) -> x.Expr:
     return value if isinstance(value, x.Literal) and value.type != "double" else b.rt("every-digit", value)
 
 
-def for_content(value: x.Expr, select: x.Expr, frame: Frame) -> x.Expr:
+def for_content(value: x.Expr, type: t.Type, frame: Frame) -> x.Expr:
     """Items that an instruction returns, which become text unless something looks at them."""
-    if frame.facts.dialect.writes_every_digit or frame.situation.observed or frame.semantics.plain_numbers:
-        return value
-    return for_text(value, frame.type(select), frame)
+    return value if frame.situation.observed or _is_unaffected(frame) else for_text(value, type, frame)
 
 
 def call(name: QName, args: Sequence[x.Expr], lowered: list[x.Expr], frame: Frame) -> list[x.Expr]:

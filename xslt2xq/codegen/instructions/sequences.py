@@ -94,8 +94,10 @@ def _choose(node: ast.Choose, frame: Frame) -> x.Expr:
 
 
 def _sequence(node: ast.Sequence, frame: Frame) -> x.Expr:
-    items, select = values.content_items(node.content, frame), node.content.select
-    return engine_numbers.for_content(items, select.tree, frame.at(select.site)) if select else items
+    if select := node.content.select:
+        value, type = values.typed(select, frame)
+        return frame.as_content(engine_numbers.for_content(value, type, frame), type)
+    return values.content_items(node.content, frame)
 
 
 def _message(node: ast.Message, frame: Frame) -> x.Expr:

@@ -43,11 +43,6 @@ def _rewrite(node: Any) -> Any:
             operand
         ):
             return replace(node, args=(b.rt("opaque", operand),))
-        case x.Call(name, [operand]) if (
-            name.uri == FN and name.local.startswith("timezone-from-") and operand is not x.PLACEHOLDER
-        ):
-            # It takes it that a value which is surely there has a timezone.
-            return replace(node, args=(b.rt("opaque", operand),))
         case x.TypeOp("cast as" | "castable as", operand) if _may_be_cast(operand):
             return replace(node, operand=b.rt("opaque", operand))
         case x.TypeOp("instance of", operand, x.SequenceType(x.NodeTest())) if _may_be_a_sequence(operand):

@@ -24,7 +24,7 @@ def call_caveat(call: x.Call) -> str | None:
     if call.name.uri != FN:
         return None
     if name in ("id", "element-with-id"):
-        return f"BaseX keeps no DTD, so {name}() takes xml:id and attributes named id as the IDs"
+        return f"BaseX keeps no DTD, so {name}() takes xml:id and attributes named id as IDs"
     if name == "idref":
         return "BaseX keeps no DTD, so idref() takes attributes with ref in their name as the references"
     if name == "collation-key":

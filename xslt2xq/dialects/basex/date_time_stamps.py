@@ -37,7 +37,7 @@ def _operation(op: str, operand: x.Expr, type: x.SequenceType) -> x.Expr:
         return b.rt("date-time-stamp", plain)
     if op == "treat as":
         return plain
-    zoned = b.binary(_VALUE, "!", b.fn("exists", b.fn("timezone-from-dateTime", _as_date_time())))
+    zoned = b.binary(_VALUE, "!", b.fn("exists", b.rt("timezone", _as_date_time())))
     return b.let(_VALUE, operand, x.If(plain, b.not_(b.binary(zoned, "=", False)), b.FALSE))
 
 

@@ -27,8 +27,30 @@ def defer_variables(module: q.Module) -> q.Module:
     while ready := {variable.name for variable in waiting if _is_harmless(variable, eager)}:
         eager |= ready
         waiting = [variable for variable in waiting if variable.name not in eager]
+    if waiting:
+        eager |= _read_in_try(module)
     variables = (v if v.name in eager or not v.value else _deferred(v) for v in module.variables)
     return replace(module, variables=tuple(variables))
+
+
+def _read_in_try(module: q.Module) -> set[QName]:
+    """xsl:try must not catch a global's error, and from version 11 on BaseX would catch a lazy one's."""
+    tries = (
+        node
+        for part in (*module.variables, *module.functions, module.body or x.EMPTY)
+        for node in x.walk(part)
+        if isinstance(node, q.Try) and not _guards_a_message_or_pattern(node)
+    )
+    return {inner.name for node in tries for inner in x.walk(node.body) if isinstance(inner, x.VarRef)}
+
+
+def _guards_a_message_or_pattern(node: q.Try) -> bool:
+    handler = node.catches[0].result
+    return (
+        b.is_call(handler, "no-match", RUNTIME)
+        or b.is_call(node.body, "message-text", RUNTIME)
+        or (isinstance(node.body, q.Constructor) and node.body.kind == "document" and b.is_empty(handler))
+    )
 
 
 def _is_harmless(variable: q.Variable, eager: set[QName]) -> bool:

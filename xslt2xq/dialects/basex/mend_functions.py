@@ -12,6 +12,7 @@ from xslt2xq.dialects.basex.collations import mend_collations
 from xslt2xq.dialects.basex.date_time_stamps import mend_date_time_stamps
 from xslt2xq.dialects.basex.regexes import FLAGS_AT, engine_regex
 from xslt2xq.dialects.basex.replace_functions import replace_function
+from xslt2xq.dialects.basex.serialization import mend_serialize, mend_serialize_function
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, RUNTIME
 from xslt2xq.xquery import build as b
@@ -26,6 +27,8 @@ def _rewrite(node: Any) -> Any:
     node = mend_date_time_stamps(x.map_children(node, _rewrite))
     if replaced := (isinstance(node, x.Call) and replace_function(node)) or mend_collations(node):
         return replaced
+    if mended := mend_serialize_function(node):
+        return mended
     if not isinstance(node, x.Call) or node.name.uri not in (FN, RUNTIME) or x.PLACEHOLDER in node.args:
         return node
     name, args = node.name.local, node.args
@@ -33,7 +36,7 @@ def _rewrite(node: Any) -> Any:
         regex = engine_regex(args[1], args[FLAGS_AT[name]] if len(args) > FLAGS_AT[name] else b.expr(""))
         return replace(node, args=(args[0], regex, *args[2:]))
     if b.is_call(node, "serialize"):
-        return replace(b.rt("plain-serialize", args[0], b.sequence(args[1:])), origin=node.origin)
+        return mend_serialize(node)
     if b.is_call(node, "xml-to-json"):
         return replace(b.rt(name, args[0], args[1] if len(args) > 1 else x.Map()), origin=node.origin)
     return node

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from xslt2xq.dialects.basex.identities import with_identities
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN
 from xslt2xq.xquery import build as b
@@ -22,16 +23,18 @@ def replace_function(call: x.Call) -> x.Expr | None:
     if call.name.uri != FN:
         return None
     match call.name.local, call.args:
-        case ("id" | "element-with-id", (_, _)):
-            return _renamed(call, "id")
-        case ("idref", (_, _)) | ("round", (_, _)):
-            return _renamed(call, call.name.local)
+        case ("id" | "element-with-id" | "idref", (_, _)):
+            return with_identities(call)
+        case ("round", (_, _)):
+            return replace(call, name=b.rt("round").name)
         case ("round-half-to-even", (number, *precision)):
             return replace(b.rt(call.name.local, number, *(precision or [b.expr(0)])), origin=call.origin)
         case ("collation-key", (text, *collation)):
             return b.rt("engine-collation-key", text, b.sequence(collation))
         case _ if x.PLACEHOLDER in call.args:
             return None
+        case ("timezone-from-dateTime", (value,)):
+            return replace(b.rt("timezone", value), origin=call.origin)
         case ("format-number", (number, picture, *rest)) if not _is_whole(number):
             return replace(call, args=(b.rt("as-written", number, _scale(picture)), picture, *rest))
         case ("format-integer", (number, picture, *language)) if _may_match(picture, re.compile("^[WwIi]")):
@@ -43,10 +46,6 @@ def replace_function(call: x.Call) -> x.Expr | None:
             own = b.rt("date-picture", _DATE, picture, b.sequence(rest[:1]))
             return b.let(_DATE, value, replace(call, args=(x.VarRef(_DATE), own, *rest)))
     return None
-
-
-def _renamed(call: x.Call, name: str) -> x.Call:
-    return replace(call, name=b.rt(name).name)
 
 
 def _may_match(picture: x.Expr, pattern: re.Pattern[str]) -> bool:
