@@ -3,7 +3,7 @@
 import pytest
 
 from tests.codegen.cases import Case, apply, let, rule, table, variable
-from xslt2xq.engines.basex_client import Refusal, Session
+from xslt2xq.engines.basex.client import Refusal, Session
 
 LIFTED = "if (doc/a) then doc/a[. = concat($k, '')] else ()"
 KEY = let("k", "string(doc/a[2])")

@@ -3,10 +3,10 @@
 import random
 
 import pytest
-from xslt2xq.engines.basex_client import Session
 
 import xslt2xq
 from tests.running import root_template, run, run_libxslt
+from xslt2xq.engines.basex.client import Session
 
 PICTURES = ["0", "#", "0.00", "#.##", "#,##0.00", ".##", "000", "0%", "$#,##0.0;(#)", "0;0", "0#", "abc", ""]
 

@@ -11,7 +11,8 @@ from xslt2xq.xpath.names import FN
 
 
 def warn_of_differences(call: x.Call, frame: Frame) -> None:
-    if call.name.uri == FN and (message := _difference(call, frame)):
+    own = _difference(call, frame) if call.name.uri == FN else None
+    if message := own or frame.facts.dialect.call_caveat(call):
         frame.warn(message, offset=call.offset)
 
 
@@ -24,7 +25,7 @@ def _difference(call: x.Call, frame: Frame) -> str | None:
             return "stream-available() is false unless the whole document is well-formed"
         case "document-uri" if scopes.reads_itself:
             return "document-uri() is empty for document(''), since the query carries the stylesheet's text"
-    return frame.facts.dialect.call_caveat(call)
+    return None
 
 
 def warn_of_namespace_identity(operands: Iterable[x.Expr], frame: Frame) -> None:

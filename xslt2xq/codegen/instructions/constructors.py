@@ -8,7 +8,7 @@ from dataclasses import replace
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.shapes import constant_name
 from xslt2xq.codegen import hooks
-from xslt2xq.codegen.expressions import conversions, originals, values
+from xslt2xq.codegen.expressions import conversions, engine_numbers, originals, values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import loops
 from xslt2xq.codegen.instructions.computed_names import computed_name
@@ -338,6 +338,7 @@ def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
             if type.kinds & t.NODE or type.many
             else b.text(conversions.string(value, type, frame))
         )
+    value = engine_numbers.for_content(value, type, frame)
     if not node.copy_namespaces:
         return _remembering(value, type, lambda items: b.rt("copy-without-namespaces", items), node, frame)
     return _remembering(value, type, lambda items: frame.copied(items, type), node, frame)

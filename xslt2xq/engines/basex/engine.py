@@ -26,7 +26,8 @@ from xslt2xq.engines.interface import (
     Source,
     StackOverflow,
 )
-from xslt2xq.engines.sources import base_uri, markup, read_source
+from xslt2xq.engines.sources import base_uri, identities, markup, read_source
+from xslt2xq.xpath.names import RUNTIME
 
 
 class _Script(Template):
@@ -99,13 +100,13 @@ class BaseXEngine:
     def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
         if source.stored is not None and not self._may_evaluate:
             source = self.fetch(source)
-        text = ""
+        text, declared = "", ""
         if source.path or source.data is not None:
             parsed = read_source(source, self._query.confine)
             outcome.warnings.extend(parsed.warnings)
-            text = markup(parsed)
+            text, declared = markup(parsed), identities(parsed)
         self._session.command(f"SET TAILCALLS {256 if tail_calls else -1}")
-        run = _Run(self._query, source, text, seconds)
+        run = _Run(self._query, source, text, declared, seconds)
         try:
             outcome.documents = self._documents(run, outcome)
         except StackOverflow:
@@ -164,7 +165,10 @@ class BaseXEngine:
             "database": self._database,
             "stored": run.source.stored,
             "base": base_uri(run.source),
-            "parameters": self._parameters,
+            "parameters": [
+                *self._parameters,
+                {"uri": RUNTIME, "local": "identities", "text": run.identities},
+            ],
             "seconds": math.ceil(run.seconds or 0),
         }
         variables = {"query": run.query.text, "text": run.text}
@@ -183,6 +187,8 @@ class _Run:
     source: Source
     text: str
     """The source's markup, unless it is stored."""
+    identities: str
+    """The attributes that its DTD declares as IDs, which BaseX does not keep."""
     seconds: float | None
 
 
