@@ -18,6 +18,7 @@ from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.globals import place_globals
 from xslt2xq.codegen.indexes.other_trees import choose_tree_indexes
 from xslt2xq.codegen.optimisations import Optimisation, Optimisations
+from xslt2xq.codegen.remember_originals import remember_originals
 from xslt2xq.codegen.translation import translate
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.optimise.order import OPTIMISATIONS
@@ -25,6 +26,7 @@ from xslt2xq.options import Options
 from xslt2xq.stack import with_deep_stack
 from xslt2xq.xquery.module_printer import print_module
 from xslt2xq.xquery.rewrites.drop_unused import drop_unused
+from xslt2xq.xquery.rewrites.inherit_explicitly import inherit_explicitly
 from xslt2xq.xquery.rewrites.thread_variables import thread_variables
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.loader import load_file, load_text
@@ -93,15 +95,27 @@ def _compile(
         flow = analyse_flow(program, ranged=True)
         announce_habits(program, flow, reporter)
         shapes = Shapes(program, flow)
-        facts = Facts(program, flow, shapes, options, dialect, embedded, last=program is programs[-1])
+        facts = Facts(
+            program,
+            flow,
+            shapes,
+            options,
+            dialect,
+            embedded,
+            first=program is programs[0],
+            last=program is programs[-1],
+        )
         stage = translate(facts, names, optimisations, reporter)
         stage = choose_tree_indexes(stage)
+        stage = remember_originals(stage, reporter)
         stage = optimisations.in_turn(hooks.STYLESHEET, stage)
         stages.append(stage)
     stages = [place_globals(stage) for stage in stages]
     module, encoding = assemble(stages, optimisations)
     module = thread_variables(module, implicit.ALL)
     module = drop_unused(module)
+    if any(stage.uses.disinheriting for stage in stages):
+        module = inherit_explicitly(module)
     module = optimisations.in_turn(hooks.MODULE, module)
     for rewrite in dialect.rewrites:
         module = rewrite(module)

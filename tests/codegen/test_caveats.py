@@ -19,8 +19,7 @@ def warnings(body, declarations="", **options):
         ("*/namespace::*/path()", "*/path()", "namespace node"),
         ("stream-available('a.xml')", "doc-available('a.xml')", "well-formed"),
         ("document-uri(document(''))", "document-uri(document('a.xml'))", "document('')"),
-        ("base-uri(snapshot(*))", "name(snapshot(*)), name(*)", "base URI"),
-        ("copy-of(/)/unparsed-entity-uri('e')", "unparsed-entity-uri('e')", "unparsed entities"),
+        ("generate-id(parse-xml('<a/>')/*/namespace::*)", "generate-id(*/namespace::*)", "new node"),
     ],
 )
 def test_a_call_that_can_differ_is_named(differs, harmless, words):
@@ -37,9 +36,9 @@ def test_the_place_of_a_caught_error_is_not_known():
 
 
 def test_unescaped_text_cannot_leave_a_cdata_section():
-    [message] = warnings(UNESCAPED, '<xsl:output cdata-section-elements="a"/>')
+    [message, _] = warnings(UNESCAPED, '<xsl:output cdata-section-elements="a"/>')
     assert "CDATA" in message
-    assert warnings(UNESCAPED) == []
+    assert len(warnings(UNESCAPED)) == 1
 
 
 def test_a_computed_parameter_document_is_refused():

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 
 from xslt2xq.diagnostics import XsltError, did_you_mean
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import EXSL, FUNC, QName, is_ncname
+from xslt2xq.xpath.names import EXSL, FUNC, SAXON6, QName, is_ncname
 from xslt2xq.xslt import ast, vocabulary
 from xslt2xq.xslt.declared_names import DeclaredNames
 from xslt2xq.xslt.elements import (
@@ -136,7 +136,8 @@ class InstructionParser:
         element.validate()
         if element.xsl in vocabulary.UNSUPPORTED:
             raise element.site.error(None, vocabulary.UNSUPPORTED[element.xsl or ""])
-        method = {EXSL: "result-document", FUNC: "function-result"}.get(element.name.uri, element.name.local)
+        extensions = {EXSL: "result-document", SAXON6: "result-document", FUNC: "function-result"}
+        method = extensions.get(element.name.uri, element.name.local)
         instruction: ast.Instruction = getattr(self, "_" + method.replace("-", "_"))(element)
         return instruction
 
@@ -202,10 +203,8 @@ class InstructionParser:
         return ast.Copy(element.site, select, self.body(element), self._names.attribute_sets(element), *flags)
 
     def _copy_of(self, element: Element) -> ast.Instruction:
-        if element.flag("copy-accumulators"):
-            message = "copy-accumulators is not supported: on a copy, accumulators start afresh"
-            self._reporter.warn(element.at("copy-accumulators").warning(message))
-        return ast.CopyOf(element.site, element.expression("select"), element.flag("copy-namespaces", True))
+        flags = element.flag("copy-namespaces", True), element.flag("copy-accumulators")
+        return ast.CopyOf(element.site, element.expression("select"), *flags)
 
     def _sequence(self, element: Element) -> ast.Instruction:
         return ast.Sequence(element.site, self.content(element))
