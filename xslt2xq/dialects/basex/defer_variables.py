@@ -10,7 +10,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN, RUNTIME, QName
+from xslt2xq.xpath.names import FN, RUNTIME, QName, is_ncname
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
@@ -62,10 +62,18 @@ def _is_harmless(variable: q.Variable, eager: set[QName]) -> bool:
     return all(
         isinstance(node, _HARMLESS_NODES)
         or (isinstance(node, x.VarRef) and node.name in eager)
-        or (isinstance(node, x.Call) and node.name in _HARMLESS_CALLS)
+        or (isinstance(node, x.Call) and (node.name in _HARMLESS_CALLS or _is_a_name(node)))
         or (isinstance(node, q.Constructor) and node.kind == "text")
         for node in x.walk(value)
     )
+
+
+def _is_a_name(call: x.Call) -> bool:
+    """As in the tables that look rules up by name."""
+    match call:
+        case x.Call(_, [x.Literal(uri), x.Literal(name)]) if b.is_call(call, "QName"):
+            return is_ncname(name) or (bool(uri) and all(map(is_ncname, name.split(":", 1))))
+    return False
 
 
 def _may_fail_its_type(variable: q.Variable) -> bool:
