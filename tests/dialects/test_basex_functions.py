@@ -182,6 +182,12 @@ STYLESHEETS = {
         ),
         "2",
     ),
+    "many rules among text": (
+        '<xsl:apply-templates select="r/a"/>',
+        "".join(f'<xsl:template match="n{n}">{n}</xsl:template>' for n in range(60))
+        + '<xsl:template match="c">c</xsl:template><xsl:template match="text()"/>',
+        "c",
+    ),
     "failing global": (UNREAD, '<xsl:variable name="g" select="r/@one idiv 0"/>', "done"),
     "failing constant": (UNREAD, '<xsl:variable name="g" as="xs:string" select="()"/>', "done"),
     "missing document": (UNREAD, """<xsl:param name="g" select="doc('none.xml')"/>""", "done"),

@@ -27,6 +27,9 @@ def _rewrite(node: Any) -> Any:
     match node:
         case q.Switch(_, cases) if any(_names_a_node(type) for case in cases for type in case.types):
             return _as_conditions(node)
+        case q.Switch(operand, [q.Case(x.Flwor(), [_])], x.Sequence([])):
+            # Version 11 works out the case's variables before it has tested the operand.
+            return replace(node, operand=b.rt("opaque", operand))
         case x.Path(x.Path(start, x.DESCENDANT_OR_SELF), x.Step("attribute") as step):
             # Not a path, whose sort would put the attributes of a copied element after its children.
             elements = _without_or_self(x.Step("descendant-or-self", x.NodeTest("element")))
