@@ -3,7 +3,7 @@ module namespace rt = "urn:xslt2xq:runtime";
 
 (: A database's own base URIs may be bare paths, which resolve-uri() rejects. :)
 declare function rt:resolve($uri as xs:string?, $base as xs:string) as xs:string? {
-  if (empty($uri) or matches($uri, "^[a-zA-Z][a-zA-Z0-9+.\-]*:")) then $uri
+  if (empty($uri) or matches($uri, "^[a-zA-Z][a-zA-Z0-9+.\-]*:")) then $uri ! iri-to-uri(.)
   else if (matches($base, "^[a-zA-Z][a-zA-Z0-9+.\-]*:")) then string(resolve-uri(iri-to-uri($uri), $base))
   else replace(resolve-uri(iri-to-uri($uri), "path:/" || replace(iri-to-uri($base), "^/", "")), "^path:/+", "/")
 };
@@ -26,10 +26,12 @@ declare function rt:documents($uris as xs:string*) as node()* {
 };
 
 (: XSLT 1.0 goes on without a document that it cannot read. :)
-declare function rt:readable-documents($uris as xs:string*) as node()* {
+declare function rt:readable-documents($uris as xs:string*, $place as xs:string) as node()* {
   (
     for $uri in $uris
-    return try { rt:documents($uri) } catch err:FODC0002 | err:FODC0005 { rt:message("warning: cannot read " || $uri) }
+    return
+      try { rt:documents($uri) }
+      catch err:FODC0002 | err:FODC0005 { rt:message(concat("warning: ", $place, ": cannot read ", $uri, ": ", $err:description)) }
   )/.
 };
 

@@ -37,6 +37,8 @@ class Options:
     """The only folder from which files may be read."""
     like: str = "auto"
     """Whose habits to follow where XSLT 1.0 processors differ."""
+    assertions: bool = False
+    """Whether xsl:assert is checked, which a processor does only when asked."""
 
     def __post_init__(self) -> None:
         choices = {"dispatch": DISPATCHES, "target": TARGETS, "result": RESULTS, "like": LIKES}
@@ -47,6 +49,8 @@ class Options:
         for name in ("library", "base_uri", "initial_template", "initial_mode"):
             if not isinstance(value := getattr(self, name), str | None):
                 raise ValueError(f"{name} must be a string, not {value!r}")
+        if not isinstance(self.assertions, bool):
+            raise ValueError(f"assertions must be True or False, not {self.assertions!r}")
         if self.library is not None and not self.library.strip():
             raise ValueError("library must be a namespace URI")
         if self.library in (*RESERVED, LOCAL, OUTPUT, RUNTIME):

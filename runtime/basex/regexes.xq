@@ -19,3 +19,12 @@ declare function rt:engine-regex($regex as xs:string, $flags as xs:string) as xs
       else $token
   )
 };
+
+(: BaseX lets $ match before these characters, and XPath's syntax cannot forbid that. :)
+declare function rt:checked-end($text as xs:string?, $regex as xs:string) as xs:string? {
+  if (
+    (ends-with($text, "&#x85;") or ends-with($text, "&#x2028;") or ends-with($text, "&#x2029;"))
+    and contains(replace($regex, "\\.|\[[^\]]*\]", ""), "$")
+  ) then rt:error("FORX0002", "BaseX cannot match $ in a text that ends in U+0085, U+2028 or U+2029")
+  else $text
+};

@@ -58,3 +58,16 @@ def test_what_differs_only_on_basex_is_named_only_for_it(body):
     assert warnings(body) == []
     [message] = warnings(body, target="basex")
     assert "BaseX" in message
+
+
+def test_an_unread_variable_that_would_end_the_run_is_named():
+    variable = '<xsl:variable name="v"><xsl:message terminate="yes"/></xsl:variable>'
+    [warning] = xslt2xq.compile_string(Case(variable, "").stylesheet("1.0")).warnings
+    assert "nothing reads this variable" in warning.message
+    assert not xslt2xq.compile_string(Case(variable + value("$v"), "").stylesheet("1.0")).warnings
+
+
+def test_the_order_of_attributes_in_a_made_tree_is_named_for_basex():
+    body = value("let $t := parse-xml('<a/>') return $t/a/@k << $t/a/b")
+    assert warnings(body) == []
+    assert any("after its element's children" in message for message in warnings(body, target="basex"))

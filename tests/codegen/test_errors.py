@@ -35,3 +35,11 @@ def test_on_saxon(case):
 @CASES
 def test_on_basex(case, basex_server):
     case.check_on_basex(basex_server, "3.0")
+
+
+ASSERTION = '<xsl:assert test="doc/none"/>ok'
+
+
+def test_an_assertion_is_checked_only_when_asked():
+    caught(ASSERTION, "ok").check("3.0")
+    caught(ASSERTION, "XTMM9001")._replace(peer=None).check("3.0", assertions=True)

@@ -133,7 +133,12 @@ HABITS = {
         '<a href="12%20x"></a>',
         '<a href=" 12 x"></a>',
     ),
-    "alias": ('<a:o xmlns:a="urn:a"/>', ALIAS, '<a:o xmlns:a="urn:b"/>', '<b:o xmlns:b="urn:b"/>'),
+    "alias": (
+        '<a:o xmlns:a="urn:a" k="b:x"/>',
+        ALIAS,
+        '<a:o xmlns:a="urn:b" k="b:x"/>',
+        '<b:o xmlns:b="urn:b" k="b:x"/>',
+    ),
 }
 
 

@@ -25,6 +25,7 @@ def add_compiler_flags(parser: Parser, *, confine: bool = True) -> None:
     add("--dispatch", choices=DISPATCHES, default="auto", help="how template rules are matched")
     add("--target", choices=TARGETS, help="the XQuery to write (default: standard, or what --engine needs)")
     add("--base-uri", metavar="URI", help="where document() resolves relative URIs at run time")
+    add("--assertions", action="store_true", help="check each xsl:assert")
     add_meaning_flags(parser)
     add(
         "--repeat",
@@ -67,6 +68,7 @@ def compiler_options(arguments: argparse.Namespace, stages: int, **settled: Any)
         "repeat": dict(arguments.repeat),
         "confine": arguments.confine,
         "like": arguments.like,
+        "assertions": arguments.assertions,
     }
     try:
         return Options(**flags | settled)

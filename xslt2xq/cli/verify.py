@@ -53,5 +53,5 @@ def _reference(arguments: argparse.Namespace, session: Session) -> str:
     has_entry_point = arguments.initial_template or arguments.initial_mode or arguments.static_param
     if arguments.reference == "libxslt" and has_entry_point:
         raise UsageError("libxslt knows no --initial-template, --initial-mode or --static-param")
-    needs_saxon = has_entry_point or max(session.compiled.versions) >= 2
+    needs_saxon = has_entry_point or arguments.like == "saxon" or max(session.compiled.versions) >= 2
     return str(arguments.reference or ("saxon" if needs_saxon else "libxslt"))

@@ -44,6 +44,8 @@ class Dialect:
     """Whether a direct constructor's namespaces hold just for the code written inside it."""
     copies_inherited_namespaces: bool = True
     """Whether an element of a made tree keeps its ancestors' bindings when it goes into a constructor."""
+    orders_attributes: bool = True
+    """Whether, in a tree that the query makes, an attribute comes before its element's children."""
     honours_no_inherit: bool = True
     keeps_escaped_base_uri: bool = True
     """Whether `declare base-uri` leaves percent escapes as they are."""

@@ -172,6 +172,7 @@ class Choose(Instruction):
 
     branches: tuple[tuple[XPath, Body], ...]
     otherwise: Body = ()
+    is_assertion: bool = False
 
 
 @node

@@ -16,7 +16,7 @@ from xslt2xq.xslt import ast, outputs, packages, properties, vocabulary
 from xslt2xq.xslt.declared_names import DeclaredNames
 from xslt2xq.xslt.elements import BOOLEANS, Element
 from xslt2xq.xslt.instructions import InstructionParser, mode_name
-from xslt2xq.xslt.literals import Aliases
+from xslt2xq.xslt.literals import Alias, Aliases, uses_prefix
 from xslt2xq.xslt.modules import Declaration, Modules
 from xslt2xq.xslt.site import ALL_MODES, UNNAMED_MODE, Reporter
 
@@ -151,7 +151,11 @@ class _DeclarationParser:
 
         def read(element: Element) -> Aliases:
             source, target = binding(element, "stylesheet-prefix"), binding(element, "result-prefix")
-            return {source[1]: target} if source and target else {}
+            if not source or not target:
+                return {}
+            elements = (declaration.element for declaration in self._modules.declarations)
+            keeps = self._recovers and not any(uses_prefix(one, source[1], target[0]) for one in elements)
+            return {source[1]: Alias(*target, keeps)}
 
         declarations = self._of("namespace-alias")
         if not self._recovers:

@@ -356,7 +356,7 @@ class InstructionParser:
     def _assert(self, element: Element) -> ast.Instruction:
         always, code = ast.ValueTemplate(element.site, ("yes",)), element.optional_template("error-code")
         failure = ast.Message(element.site, self.content(element), always, code, "XTMM9001")
-        return ast.Choose(element.site, ((element.expression("test"), ()),), (failure,))
+        return ast.Choose(element.site, ((element.expression("test"), ()),), (failure,), is_assertion=True)
 
     def _result_document(self, element: Element) -> ast.Instruction:
         options = element.templates(vocabulary.OUTPUT_PARAMETERS - {"use-character-maps"})

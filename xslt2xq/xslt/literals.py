@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from xslt2xq.xpath.names import XSL, QName
 from xslt2xq.xslt import ast, vocabulary
@@ -11,8 +13,16 @@ from xslt2xq.xslt.elements import Element
 from xslt2xq.xslt.preprocess import XSL_PREFIX
 from xslt2xq.xslt.site import Reporter, Scope
 
-Aliases = Mapping[str, tuple[str, str]]
-"""From a namespace in the stylesheet to the prefix and namespace in the result."""
+
+class Alias(NamedTuple):
+    prefix: str
+    uri: str
+    keeps_prefix: bool = False
+    """XSLT 1.0 changes the namespace alone, which does unless the result's attributes use the new prefix."""
+
+
+Aliases = Mapping[str, Alias]
+"""By the namespace in the stylesheet."""
 
 _OWN_ATTRIBUTES = vocabulary.STANDARD_ATTRIBUTES | {
     "use-attribute-sets",
@@ -30,10 +40,12 @@ def literal_element(
     reporter: Reporter,
 ) -> ast.LiteralElement:
     attributes, scope = {}, element.scope
+    by_default = scope.semantics.xpath1 and all(alias.keeps_prefix for alias in aliases.values())
+    keeps = scope.semantics.libxslt or by_default
     for key in element.attributes:
         name = key if isinstance(key, QName) else QName.from_clark(key)
         if name.uri != XSL:
-            aliased = _aliased(name, aliases, scope.semantics.libxslt) if name.uri else name
+            aliased = _aliased(name, aliases, keeps) if name.uri else name
             if aliased in attributes:
                 raise element.at(key).error(
                     "XTSE0813", f"aliasing gives two attributes named {aliased.lexical}"
@@ -47,12 +59,12 @@ def literal_element(
         if isinstance(child, Element) and spec and not spec.instruction:
             raise child.site.error("XTSE0010", f"{child.site.tag} cannot stand in a literal result element")
     site = element.site
-    if aliases and scope.semantics.libxslt and _habit_shows(element, aliases):
+    if aliases and scope.semantics.libxslt and not by_default and _habit_shows(element, aliases):
         site = site._replace(habit="xsl:namespace-alias keeps the stylesheet's prefix")
     return ast.LiteralElement(
         site,
-        _aliased(element.name, aliases, scope.semantics.libxslt),
-        _namespaces(aliases, scope, scope.semantics.libxslt),
+        _aliased(element.name, aliases, keeps),
+        _namespaces(aliases, scope, keeps),
         tuple(attributes.items()),
         parse_body(element),
         names.attribute_sets(element, XSL_PREFIX + "use-attribute-sets"),
@@ -64,31 +76,39 @@ def _habit_shows(element: Element, aliases: Aliases) -> bool:
     names = [element.name, *(key for key in element.attributes if isinstance(key, QName) and key.uri)]
     own, usual = (
         (
-            [_aliased(name, aliases, libxslt).prefix for name in names],
-            _namespaces(aliases, element.scope, libxslt),
+            [_aliased(name, aliases, keeps).prefix for name in names],
+            _namespaces(aliases, element.scope, keeps),
         )
-        for libxslt in (True, False)
+        for keeps in (True, False)
     )
     return own != usual
 
 
-def _aliased(name: QName, aliases: Aliases, libxslt: bool) -> QName:
-    """libxslt changes the namespace and keeps the prefix."""
-    prefix, uri = aliases.get(name.uri, (name.prefix, name.uri))
-    return QName(uri, name.local, name.prefix if libxslt and uri and name.uri else prefix)
+def _aliased(name: QName, aliases: Aliases, keeps_prefix: bool) -> QName:
+    prefix, uri = aliases.get(name.uri, (name.prefix, name.uri))[:2]
+    return QName(uri, name.local, name.prefix if keeps_prefix and uri and name.uri else prefix)
 
 
-def _namespaces(aliases: Aliases, scope: Scope, libxslt: bool) -> dict[str, str]:
-    """Except in libxslt, an alias's source is never copied, and its target otherwise always."""
+def _namespaces(aliases: Aliases, scope: Scope, keeps_prefix: bool) -> dict[str, str]:
+    """Unless it keeps its prefix, an alias's source is never copied, and its target otherwise always."""
     copied = {
         prefix: uri for prefix, uri in scope.namespaces.items() if uri != XSL and uri not in scope.excluded
     }
-    if libxslt:
+    if keeps_prefix:
         aliased = {prefix: aliases.get(uri, ("", uri))[1] for prefix, uri in copied.items()}
         return {prefix: uri for prefix, uri in aliased.items() if uri}
-    targets = {uri for _, uri in aliases.values()}
+    targets = {uri for _, uri, _ in aliases.values()}
     return {
         p: uri
         for p, uri in scope.namespaces.items()
         if uri not in aliases and (uri in targets or p in copied)
     }
+
+
+def uses_prefix(element: Element, namespace: str, prefix: str) -> bool:
+    """Whether an element of the namespace, here or below, has the prefix in the value of an attribute."""
+    name = re.compile(rf"(?<![\w.:-]){re.escape(prefix)}:\w")
+    own = element.name.uri == namespace and any(map(name.search, element.attributes.values()))
+    return own or any(
+        uses_prefix(child, namespace, prefix) for child in element.children if isinstance(child, Element)
+    )

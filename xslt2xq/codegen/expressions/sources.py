@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import posixpath
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
@@ -156,12 +157,15 @@ def _loaded(documents: x.Expr, constant: bool, frame: Frame) -> x.Expr:
 
 
 def _own_module(frame: Frame) -> x.Expr:
-    """The stylesheet as data. The query carries it, and does not need the file."""
+    """The stylesheet as data. The query carries it, and does not need the file.
+
+    A database may let only some users call parse-xml().
+    """
     module = frame.site.scope.module
     frame.builder.declare_base_uri()
 
     def declare(name: QName) -> q.Variable:
-        value = stripped(b.fn("parse-xml", module.markup()), frame.translator)
+        value = stripped(b.fn("parse-xml-fragment", module.markup()), frame.translator)
         return q.Variable(name, value, comment=f"document('') in {os.path.basename(module.file)}")
 
     return x.VarRef(frame.builder.once(("module", module.uri), "stylesheet", declare))
@@ -169,10 +173,11 @@ def _own_module(frame: Frame) -> x.Expr:
 
 def load(uris: x.Expr, frame: Frame, constant: bool = False) -> x.Expr:
     """The documents at some resolved URIs. XSLT 1.0 goes on without one that cannot be read."""
-    found = b.rt(
-        "readable-documents" if frame.semantics.xslt1_instructions else "documents",
-        confined(uris, frame.translator),
-    )
+    uris, place = confined(uris, frame.translator), frame.site.location
+    if frame.semantics.xslt1_instructions:
+        found = b.rt("readable-documents", uris, f"{os.path.basename(place.file)}:{place.line}")
+    else:
+        found = replace(b.rt("documents", uris), origin=place)
     return _loaded(found, constant, frame)
 
 

@@ -15,7 +15,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ERR, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xslt import ast
+from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.elements import BOOLEANS
 from xslt2xq.xslt.error_codes import XSLT_CODES
 
@@ -37,6 +37,12 @@ def translate(body: ast.Body, frame: Frame) -> x.Expr:
             continue
         here = frame.at(node.site)
         if isinstance(node, ast.Variable):
+            if (
+                node not in frame.facts.program.scopes.used
+                and frame.semantics.recovers
+                and _may_terminate(node)
+            ):
+                here.warn("nothing reads this variable, so its xsl:message does not end the transformation")
             if runs[-1][1]:
                 runs.append(([], []))
             type, indexes = frame.facts.program.variable_type(node, here.env), _Indexes()
@@ -58,6 +64,11 @@ def translate(body: ast.Body, frame: Frame) -> x.Expr:
         result = b.rt("carried-last", result)
     deferred = any(isinstance(node, ast.Conditional) and node.kind != "where-populated" for node in body)
     return b.rt("settle-emptiness", result) if deferred else result
+
+
+def _may_terminate(variable: ast.Variable) -> bool:
+    messages = (node for node in traversal.walk(variable) if isinstance(node, ast.Message))
+    return any(message.terminate and message.terminate.constant != "no" for message in messages)
 
 
 def _nested(runs: list[_Run], frame: Frame) -> x.Expr:
@@ -83,6 +94,8 @@ def _noted(notes: list[str], expr: x.Expr) -> x.Expr:
 
 
 def _choose(node: ast.Choose, frame: Frame) -> x.Expr:
+    if node.is_assertion and not frame.facts.options.assertions:
+        return x.EMPTY
     branches: list[tuple[x.Expr, x.Expr]] = []
     for test, body in node.branches:
         condition = values.condition(test, frame)

@@ -35,6 +35,7 @@ DIALECT = Dialect(
     # It applies a direct constructor's namespaces to all that is made while the constructor runs.
     scopes_direct_namespaces=False,
     copies_inherited_namespaces=False,
+    orders_attributes=False,
     honours_no_inherit=False,
     keeps_escaped_base_uri=False,
     finds_namespaces_quickly=False,

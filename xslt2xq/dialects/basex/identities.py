@@ -15,6 +15,8 @@ from xslt2xq.xquery import nodes as q
 
 IDENTITIES = QName(RUNTIME, "identities", "rt")
 """An external string, such as "term/@name=ID ref/@to=IDREF"."""
+SOURCE_URI = QName(RUNTIME, "source-uri", "rt")
+"""The URI of a source that the caller has parsed from text."""
 
 
 def with_identities(call: x.Call) -> x.Call:
@@ -24,7 +26,8 @@ def with_identities(call: x.Call) -> x.Call:
 
 def declare_identities(module: q.Module) -> q.Module:
     parts: list[Any] = [*module.variables, *module.functions, module.body or x.EMPTY]
-    if not any(isinstance(n, x.VarRef) and n.name == IDENTITIES for part in parts for n in x.walk(part)):
-        return module
-    variable = q.Variable(IDENTITIES, b.expr(""), parameter=IDENTITIES)
-    return replace(module, variables=(variable, *module.variables))
+    used = {n.name for part in parts for n in x.walk(part) if type(n) is x.VarRef}
+    variables = (
+        q.Variable(name, b.expr(""), parameter=name) for name in (IDENTITIES, SOURCE_URI) if name in used
+    )
+    return replace(module, variables=(*variables, *module.variables))

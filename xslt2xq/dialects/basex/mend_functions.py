@@ -24,6 +24,10 @@ def mend_functions(module: q.Module) -> q.Module:
 
 
 def _rewrite(node: Any) -> Any:
+    if isinstance(node, x.FunctionRef) and node.name.uri == FN and node.arity:
+        names = [q.generated("argument", f"mended {at}") for at in range(node.arity)]
+        if (call := _rewrite(plain := b.call(node.name, *names))) != plain:
+            return b.function(names, call)
     node = mend_date_time_stamps(x.map_children(node, _rewrite))
     if replaced := (isinstance(node, x.Call) and replace_function(node)) or mend_collations(node):
         return replaced
@@ -34,7 +38,9 @@ def _rewrite(node: Any) -> Any:
     name, args = node.name.local, node.args
     if name in FLAGS_AT and len(args) > 1:
         regex = engine_regex(args[1], args[FLAGS_AT[name]] if len(args) > FLAGS_AT[name] else b.expr(""))
-        return replace(node, args=(args[0], regex, *args[2:]))
+        may_end = not isinstance(args[1], x.Literal) or "$" in args[1].value
+        text = b.rt("checked-end", args[0], args[1]) if may_end else args[0]
+        return replace(node, args=(text, regex, *args[2:]))
     if b.is_call(node, "serialize"):
         return mend_serialize(node)
     if b.is_call(node, "xml-to-json"):

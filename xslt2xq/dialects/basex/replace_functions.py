@@ -8,7 +8,8 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from xslt2xq.dialects.basex.identities import with_identities
+from xslt2xq.dialects.basex.collations import mend_collations
+from xslt2xq.dialects.basex.identities import SOURCE_URI, with_identities
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN
 from xslt2xq.xquery import build as b
@@ -16,7 +17,7 @@ from xslt2xq.xquery import nodes as q
 
 # Weeks, am and pm, the era, the calendar, and any component in words.
 _OWN_MARKER = re.compile(r"\[\s*([WwPEC]|[A-Za-z]\s*[Ww]|F\s*\]|z\s*,)")
-_DATE = q.generated("date")
+_DATE, _LEFT, _RIGHT = (q.generated(hint, "replaced") for hint in ("date", "left", "right"))
 
 
 def replace_function(call: x.Call) -> x.Expr | None:
@@ -33,6 +34,20 @@ def replace_function(call: x.Call) -> x.Expr | None:
             return b.rt("engine-collation-key", text, b.sequence(collation))
         case _ if x.PLACEHOLDER in call.args:
             return None
+        case ("deep-equal", (left, right, *collation)) if not any(
+            isinstance(one, x.Literal) for one in (left, right)
+        ):
+            lets = [x.Let(_LEFT, left), x.Let(_RIGHT, right)]
+            sides = [x.VarRef(_LEFT), x.VarRef(_RIGHT)]
+            pieces = [b.rt("text-pieces", side) for side in sides]
+            tests = (
+                mend_collations(one) or one
+                for one in (replace(call, args=(*two, *collation)) for two in (sides, pieces))
+            )
+            return b.flwor(lets, b.all_of(tests))
+        case ("parse-xml" | "document-uri" as name, (argument,)):
+            more = [SOURCE_URI] * (name == "document-uri")
+            return replace(b.rt(name, argument, *more), origin=call.origin)
         case ("timezone-from-dateTime", (value,)):
             return replace(b.rt("timezone", value), origin=call.origin)
         case ("format-number", (number, picture, *rest)) if not _is_whole(number):

@@ -168,6 +168,7 @@ class BaseXEngine:
             "parameters": [
                 *self._parameters,
                 {"uri": RUNTIME, "local": "identities", "text": run.identities},
+                {"uri": RUNTIME, "local": "source-uri", "text": base_uri(run.source) * bool(run.source.path)},
             ],
             "seconds": math.ceil(run.seconds or 0),
         }
