@@ -213,6 +213,8 @@ class _Analyser:
     def _needs(self, unit: ast.Unit) -> None:
         for needed in self._scopes.needs.get(unit, ()):
             self._reach(needed)
+        for needed in self._scopes.may_need.get(unit, ()):
+            self._reach(needed)
 
     def _unit(self, unit: ast.Unit) -> None:
         self._needs(unit)

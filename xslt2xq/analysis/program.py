@@ -22,7 +22,7 @@ from xslt2xq.xslt.site import ALL_MODES, UNNAMED_MODE, Reporter
 class Program:
     def __init__(self, sheet: ast.Stylesheet, options: Options, reporter: Reporter) -> None:
         self.sheet = sheet
-        self.scopes = resolve(sheet, reporter)
+        self.scopes = resolve(sheet, reporter, options.initial_template)
         principal = sheet.site.scope.semantics
         self.semantics = replace(
             principal,

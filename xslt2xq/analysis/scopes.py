@@ -8,9 +8,12 @@ from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
+from xslt2xq.analysis.evaluation.expansion import Expander
+from xslt2xq.analysis.evaluation.library import library
+from xslt2xq.analysis.evaluation.texts import Callers, TextFinder
 from xslt2xq.analysis.references import ReferenceCache, arity
 from xslt2xq.diagnostics import XsltError, did_you_mean
-from xslt2xq.xpath import functions
+from xslt2xq.xpath import evaluation, functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ERR, FN, RESERVED, QName
 from xslt2xq.xslt import ast, properties, traversal
@@ -45,6 +48,8 @@ class Scopes:
     """Those that are given to node-set()."""
     needs: dict[ast.Unit, dict[ast.Unit, None]] = field(default_factory=lambda: defaultdict(dict))
     """What each declaration names, apart from the templates that it calls."""
+    may_need: dict[ast.Unit, dict[ast.Unit, None]] = field(default_factory=lambda: defaultdict(dict))
+    """The global variables that an expression made at run time could name."""
     functions: set[str] = field(default_factory=set)
     """The name of every function that is called."""
     axes: set[str] = field(default_factory=set)
@@ -62,10 +67,11 @@ class Scopes:
     """Whether a named template holds xsl:next-match or xsl:apply-imports."""
 
 
-def resolve(sheet: ast.Stylesheet, reporter: Reporter) -> Scopes:
+def resolve(sheet: ast.Stylesheet, reporter: Reporter, initial_template: str | None = None) -> Scopes:
     resolver = _Resolver(sheet, reporter)
     for unit in (*sheet.units(), *sheet.overridden):
         resolver.unit(unit)
+    resolver.evaluations(QName.from_clark(initial_template) if initial_template else None)
     _refuse_cycles(sheet.attribute_sets, reporter)
     return resolver.scopes
 
@@ -96,6 +102,31 @@ class _Resolver:
         self._sheet, self._reporter = sheet, reporter
         self.scopes = Scopes()
         self._unit: ast.Unit
+        self._callers = Callers()
+        self._evaluating: dict[ast.XPath, tuple[ast.Unit, _Place, bool]] = {}
+
+    def evaluations(self, entry: QName | None) -> None:
+        """Expand each expression that evaluates text, now that all who can supply the text are known."""
+        self._callers.entry = entry
+        # Evaluated text can call any function, unless it is that of xsl:evaluate.
+        unseen = {QName(FN, "function-lookup"), *evaluation.EVALUATORS} - {evaluation.INSTRUCTION}
+        self._callers.hidden = not unseen.isdisjoint(self.scopes.functions)
+        finder = TextFinder(self._sheet, self._callers)
+        for xpath, (unit, place, pattern) in list(self._evaluating.items()):
+            self._unit = unit
+            if not self._callers.may_run(self._unit):
+                continue
+            expander = Expander(xpath, self._unit, self._sheet, finder)
+            xpath.settle(expander.expand(place.variables, pattern=pattern))
+            self._expression(xpath, place)
+            for param in expander.parameters:
+                self._need(param)
+            for evaluator in sorted(expander.left_open):
+                for name, count in library(evaluator, xpath.site.scope, self._sheet).hosted:
+                    self._function(xpath.site, x.FunctionRef(name, count))
+                if evaluator != evaluation.INSTRUCTION:
+                    self.scopes.may_need[self._unit].update(dict.fromkeys(self._sheet.variables.values()))
+                    self.scopes.used.update(self._sheet.variables.values())
 
     def unit(self, unit: ast.Unit) -> None:
         self._unit, place = unit, _Place({})
@@ -132,6 +163,7 @@ class _Resolver:
             except XsltError as error:
                 self._reporter.fail(error)
             if isinstance(instruction, ast.Variable):
+                self._callers.places[instruction] = self._unit, place.variables
                 place = place.bind(instruction.name, instruction)
         return place
 
@@ -159,6 +191,7 @@ class _Resolver:
             case ast.LiteralElement() | ast.Element() | ast.Copy():
                 self._attribute_sets(node.attribute_sets)
             case ast.CallTemplate():
+                self._callers.templates[node.name].append((self._unit, node, place.variables))
                 self._call_template(node)
             case ast.ApplyTemplates(mode=mode):
                 self.scopes.uses_current_mode |= mode == CURRENT_MODE
@@ -234,6 +267,10 @@ class _Resolver:
         try:
             for call in found.calls:
                 self._function(xpath.site, call)
+                if declared := self._sheet.functions.get((call.name, arity(call))):
+                    self._callers.functions[declared].append((call, xpath, place.variables))
+                elif call.name in evaluation.EVALUATORS:
+                    self._evaluating[xpath] = self._unit, place, pattern
                 if isinstance(call, x.Call) and call.name in functions.NODE_SET:
                     names = (arg.name for arg in call.args if isinstance(arg, x.VarRef))
                     self.scopes.made_into_nodes.update(
@@ -272,7 +309,7 @@ class _Resolver:
             self._need(declared)
         elif name in properties.UNSUPPORTED_FUNCTIONS:
             raise site.error(None, properties.UNSUPPORTED_FUNCTIONS[name], offset=call.offset)
-        elif not functions.signature(name, arity(call)):
+        elif not functions.signature(name, arity(call)) and name.uri != evaluation.INTERNAL:
             self._unknown_function(site, call)
         elif name.uri == FN and name.local == "key":
             self._named_by(site, call, sheet.keys)

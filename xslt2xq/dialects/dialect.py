@@ -33,6 +33,9 @@ class Dialect:
     promotes_decimals: bool = True
     """Whether a decimal becomes a double to be compared with one."""
 
+    evaluation_needs: str = "the engine needs fn:transform() and XSLT 3.0 for it"
+    """The hint where an expression is made at run time."""
+
     step_from_attribute: Callable[[x.Step], x.Expr] = lambda step: step
     """The step, for a context node that may be an attribute."""
     xslt1_decimal_format: Mapping[str, str] = field(default_factory=dict)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from xslt2xq.xpath import exslt
+from xslt2xq.xpath import evaluation, exslt
 from xslt2xq.xpath.builder import ATOMIC_TYPES, LIST_TYPES
 from xslt2xq.xpath.names import ARRAY, EXSL, FN, MAP, MATH, XS, QName
 
@@ -231,6 +231,8 @@ SIGNATURES = (
     | _read(ARRAY, _ARRAY)
     | _read(EXSL, _EXSL)
     | _read_exslt()
+    | _read(evaluation.DYN_MAP.uri, "evaluate | s | x*\nmap | N* s | N*")
+    | _read(evaluation.SAXON6_EVALUATE.uri, "evaluate | s | x*")
     | _read(XS, " ".join(ATOMIC_TYPES - {"anyAtomicType", "NOTATION"}) + " | a | a?")
     | _read(XS, " ".join(LIST_TYPES) + " | a | a*")
 )

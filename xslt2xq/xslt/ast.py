@@ -30,6 +30,10 @@ class XPath(Located):
 
     tree: Expr
 
+    def settle(self, tree: Expr) -> None:
+        """Replace the tree, which may happen only while references are resolved."""
+        object.__setattr__(self, "tree", tree)
+
 
 @node
 class ValueTemplate(Located):
@@ -377,6 +381,7 @@ class Function(Located):
     exslt: bool
     """A func:function sees its caller's context, and may be called with fewer arguments."""
     comment: str | None = None
+    public: bool = False
 
 
 @node

@@ -232,8 +232,16 @@ class _DeclarationParser:
             if not child.flag("required", True):
                 raise param.site.error("XTSE0020", "a function's parameter is always required")
         body = self._instructions.body(element)
+        public = element.token("visibility") in ("public", "final")
         return ast.Function(
-            element.site, name, params, body, element.sequence_type(), not element.xsl, declaration.comment
+            element.site,
+            name,
+            params,
+            body,
+            element.sequence_type(),
+            not element.xsl,
+            declaration.comment,
+            public,
         )
 
     def _key(self, declarations: list[Declaration]) -> ast.Key:

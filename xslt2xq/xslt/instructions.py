@@ -20,6 +20,7 @@ from xslt2xq.xslt.elements import (
     resolve_name,
     unreserved,
 )
+from xslt2xq.xslt.evaluate import evaluate_instruction
 from xslt2xq.xslt.literals import Aliases, literal_element
 from xslt2xq.xslt.outputs import output_value
 from xslt2xq.xslt.preprocess import XSL_PREFIX
@@ -127,7 +128,7 @@ class InstructionParser:
         if not element.xsl and not extension:
             return literal_element(element, self._aliases, self._names, self.body, self._reporter)
         spec = vocabulary.ELEMENTS.get(element.name)
-        if spec is None or (element.xsl == "evaluate" and element.named("fallback")):
+        if spec is None:
             return self._unknown(element)
         if element.xsl == "fallback":
             element.validate_attributes(spec)
@@ -383,6 +384,9 @@ class InstructionParser:
         return ast.Conditional(element.site, element.name.local, self.content(element))
 
     _on_empty = _on_non_empty = _where_populated
+
+    def _evaluate(self, element: Element) -> ast.Instruction:
+        return evaluate_instruction(element, self.params(element, "with-param"))
 
     def _map(self, element: Element) -> ast.Instruction:
         return ast.Map(element.site, self.body(element))

@@ -50,7 +50,7 @@ def system_properties(xslt1: bool) -> dict[QName, str]:
         "supports-backwards-compatibility": "yes",
         "supports-namespace-axis": "yes",
         "supports-streaming": "no",
-        "supports-dynamic-evaluation": "no",
+        "supports-dynamic-evaluation": "yes",
         "supports-higher-order-functions": "yes",
         "xpath-version": "3.1",
         "xsd-version": "1.1",

@@ -132,7 +132,6 @@ result | I | select | BODY
 _EXSL = f"document | I | href! version {' '.join(OUTPUT_PARAMETERS)} | BODY"
 
 UNSUPPORTED = {
-    "evaluate": "xsl:evaluate is not supported: a compiled query never interprets XPath at run time",
     "use-package": "library packages (xsl:use-package) are not supported",
     "import-schema": "schema awareness (xsl:import-schema) is not supported",
 }

@@ -16,11 +16,12 @@ from xslt2xq.codegen.expressions import (
     values,
 )
 from xslt2xq.codegen.expressions.caveats import warn_of_differences, warn_of_namespace_identity
+from xslt2xq.codegen.expressions.evaluation import lower_evaluation
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes import keys
 from xslt2xq.codegen.indexes.accumulators import accumulator_value
 from xslt2xq.codegen.instructions import parameters
-from xslt2xq.xpath import exslt, functions
+from xslt2xq.xpath import evaluation, exslt, functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, EXSL, FN, XS, QName, xs
 from xslt2xq.xquery import build as b
@@ -38,6 +39,8 @@ def lower_call(call: x.Call, frame: Frame) -> x.Expr:
     if declared:
         return _own_call(declared, args, frame)
     signature = functions.signature(name, len(args))
+    if name.uri == evaluation.INTERNAL or (signature and name in evaluation.EVALUATORS):
+        return lower_evaluation(call, frame)
     if signature is None:
         message = f"the function {name.lexical}() with {len(args)} argument(s) is not supported"
         frame.warn(f"{message}; reaching this call is an error", offset=call.offset)
