@@ -6,8 +6,7 @@ declare function rt:compiled($text as xs:string, $s as map(*)) as function(*) {
   try {
     let $t := rt:xpath-tokens($text)
     return
-      if (count($t) eq 2 and $t[1] eq "$") then
-        rt:variable-reader(rt:name-at($t, 2, "", $s))
+      if (count($t) eq 2 and $t[1] eq "$") then rt:variable-reader(rt:name-at($t, 2, "", $s))
       else
         let $found := rt:read-list($t, 1, function($from) { rt:read-single($t, $from, $s) })
         return
@@ -31,7 +30,7 @@ declare function rt:variable-reader($name as xs:string) as function(*) {
 declare function rt:failed-expression($text as xs:string, $code as xs:QName, $reason as xs:string, $s as map(*)) as function(*) {
   let $local := local-name-from-QName($code)
   return function($item, $position, $last, $current, $variable, $call) {
-    if ($s?forgives-syntax and $local eq "XPST0003") then ()
+    if ($s?forgives-syntax and $local eq "XTDE3160") then ()
     else rt:error(if (matches($local, "^X.ST")) then "XTDE3160" else $local, 'cannot evaluate "' || $text || '": ' || $reason)
   }
 };
@@ -79,7 +78,7 @@ declare function rt:no-variable($name as xs:string) {
 };
 
 (: dyn:map(), given the value for each node in an array of its own. :)
-declare function rt:mapped($values as array(*)*) as node()* {
+declare function rt:dyn-map($values as array(*)*) as node()* {
   let $made := document {
     for $value in $values?1[not(. instance of node())]
     let $kind := if ($value instance of xs:boolean) then "boolean" else if ($value instance of xs:numeric) then "number" else "string"

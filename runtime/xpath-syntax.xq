@@ -2,7 +2,7 @@
 
    No piece of the text is passed on unread, so that neither XQuery's syntax nor an engine's own functions can be
    reached. Each reader takes the tokens, a place among them and the static context. It gives the next place, followed
-   by the code. The code uses the parameters that rt:compiled declares. :)
+   by the code. The code uses the parameters that rt:compiled declares. Only a fault of syntax is XTDE3160 here. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
 declare function rt:xpath-tokens($text as xs:string) as xs:string* {
@@ -17,14 +17,14 @@ declare function rt:xpath-tokens($text as xs:string) as xs:string* {
 };
 
 declare function rt:after-comment($text as xs:string) as xs:string {
-  if (not(contains($text, ":)"))) then rt:error("XPST0003", "a comment is never closed")
+  if (not(contains($text, ":)"))) then rt:error("XTDE3160", "a comment is never closed")
   else if (contains(substring-before($text, ":)") || ":", "(:")) then
     rt:after-comment(rt:after-comment(substring-after($text, "(:")))
   else substring-after($text, ":)")
 };
 
 declare function rt:unexpected($t as xs:string*, $at as xs:integer) {
-  rt:error("XPST0003", if ($at gt count($t)) then "the expression ends too soon" else "did not expect " || $t[$at])
+  rt:error("XTDE3160", if ($at gt count($t)) then "the expression ends too soon" else "did not expect " || $t[$at])
 };
 
 declare function rt:past($t as xs:string*, $at as xs:integer, $wanted as xs:string) as xs:integer {
@@ -255,7 +255,7 @@ declare function rt:read-node-test($t as xs:string*, $at as xs:integer, $axis as
       rt:error("XPST0010", "the namespace axis is not supported in an expression that is made at run time")
     else if (matches($axis, "^(child|attribute|self|parent|(ancestor|descendant)(-or-self)?|(preceding|following)(-sibling)?)$")) then
       ($test[1], $axis || "::" || $test[2])
-    else rt:error("XPST0003", "there is no axis named " || $axis)
+    else rt:error("XTDE3160", "there is no axis named " || $axis)
 };
 
 declare function rt:read-predicates($t as xs:string*, $left as item()+, $s as map(*)) {

@@ -126,7 +126,7 @@ def test_a_parameter_that_no_target_declares(tmp_path):
 
 
 def test_what_the_compiler_refuses_or_warns_of(tmp_path):
-    refused = '<xsl:template match="/"><xsl:evaluate xpath="."/></xsl:template>'
+    refused = '<xsl:template match="/"><xsl:copy validation="strict"/></xsl:template>'
     (finding,) = check(write_sheet(tmp_path, refused, version="3.0")).findings
     assert finding.diagnostic.severity == "error" and "not supported" in finding.diagnostic.message
     differs = '<xsl:template match="/"><xsl:value-of select="v:now()"/></xsl:template>'

@@ -96,12 +96,11 @@ def test_fault_in_a_declaration(declarations, code, words):
     [
         (sheet('<xsl:use-package name="urn:p"/>', "3.0"), "xsl:use-package"),
         (sheet("<xsl:import-schema/>", "2.0"), "schema awareness"),
-        (root_template('<xsl:evaluate xpath="."/>', version="3.0"), "xsl:evaluate"),
         (root_template('<xsl:copy validation="strict"/>', version="2.0"), "schema awareness"),
         (root_template('<o xsl:type="xs:string"/>', version="2.0"), "schema awareness"),
         (root_template(value("transform(map {})"), version="3.0"), "transform()"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_what_is_not_supported_is_refused_by_name(stylesheet, name):
     message = failure(stylesheet).message

@@ -119,8 +119,8 @@ class _Resolver:
             expander = Expander(xpath, self._unit, self._sheet, finder)
             xpath.settle(expander.expand(place.variables, pattern=pattern))
             self._expression(xpath, place)
-            for param in expander.parameters:
-                self._need(param)
+            for holder in expander.holders:
+                self.scopes.may_need[unit][holder] = None
             for evaluator in sorted(expander.left_open):
                 for name, count in library(evaluator, xpath.site.scope, self._sheet).hosted:
                     self._function(xpath.site, x.FunctionRef(name, count))

@@ -16,7 +16,7 @@ What the instruction leaves out is the empty sequence.
 COMPILE = QName(INTERNAL, "compile")
 """Makes a function of a text.
 
-It takes the evaluator's name, the text, namespace-context, base-uri, the names of the global parameters that
+It takes the evaluator's name, the text, namespace-context, base-uri, the names of the globals that
 may hold the text, and whether some texts are compiled in.
 """
 RUN = QName(INTERNAL, "run")

@@ -36,8 +36,8 @@ class Expander:
         self._ahead: list[x.Let] | None = None
         self.left_open: set[QName] = set()
         """The evaluators for which some text is known only at run time."""
-        self.parameters: list[ast.Variable] = []
-        """The global parameters that may hold such text."""
+        self.holders: list[ast.Variable] = []
+        """The globals that may hold such text."""
 
     def expand(self, variables: Variables, *, pattern: bool) -> x.Expr:
         self._ahead = None if pattern else []
@@ -152,8 +152,8 @@ class Expander:
 
     def _compile(self, call: x.Call, text: x.Expr, texts: Texts, namespaces: x.Expr, base: x.Expr) -> x.Expr:
         self.left_open.add(call.name)
-        self.parameters += texts.parameters
-        holders = x.Sequence(tuple(x.Literal(str(param.name)) for param in texts.parameters))
+        self.holders += texts.holders
+        holders = x.Sequence(tuple(x.Literal(str(one.name)) for one in texts.holders))
         operands = (_named(call), text, namespaces, base, holders, b.expr(bool(texts.known)))
         return x.Call(e.COMPILE, operands, call.offset)
 

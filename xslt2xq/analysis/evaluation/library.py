@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from xslt2xq.xpath import evaluation, functions
-from xslt2xq.xpath.names import FN, RESERVED, QName
+from xslt2xq.xpath.names import EXSL, FN, RESERVED, QName
 from xslt2xq.xslt import ast, properties
 from xslt2xq.xslt.site import Scope
 
@@ -17,6 +17,8 @@ _WITHHELD = frozenset(
     current-merge-group current-merge-key regex-group current-output-uri accumulator-before accumulator-after
     unparsed-entity-uri unparsed-entity-public-id stream-available""".split()
 )
+# Only the compiler knows which values are result tree fragments.
+_WITHHELD_EXTENSIONS = evaluation.EVALUATORS | {QName(EXSL, "object-type")}
 _NEED_NO_CONVERSION = frozenset("true false not boolean count position last".split())
 _NEED_THE_STYLESHEET = frozenset(
     "format-number static-base-uri resolve-uri base-uri document-uri id idref element-with-id".split()
@@ -54,7 +56,7 @@ def library(evaluator: QName, scope: Scope, sheet: ast.Stylesheet) -> Library:
     for text, signature in functions.SIGNATURES.items():
         name = QName.from_clark(text)
         if name.uri not in RESERVED:
-            offered, own = name.uri in declared and name not in evaluation.EVALUATORS, True
+            offered, own = name.uri in declared and name not in _WITHHELD_EXTENSIONS, True
         elif name.uri == FN and name.local in _WITHHELD:
             continue
         elif xpath1:

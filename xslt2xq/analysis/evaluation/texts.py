@@ -22,8 +22,8 @@ class Texts(NamedTuple):
     known: tuple[str, ...] = ()
     open: bool = False
     """Whether there may be others."""
-    parameters: tuple[ast.Variable, ...] = ()
-    """The global parameters whose value it may be."""
+    holders: tuple[ast.Variable, ...] = ()
+    """The global variables and parameters whose value it may be."""
 
 
 _UNKNOWN = Texts(open=True)
@@ -87,11 +87,11 @@ class TextFinder:
 
     def _declared(self, variable: ast.Variable) -> Texts:
         unit, variables = self._callers.places.get(variable, (variable, {}))
+        if unit is variable:
+            value = self._value(variable, variables)
+            return Texts(value.known, True, (variable,)) if value.open or variable.is_param else value
         if not variable.is_param:
             return self._value(variable, variables)
-        if unit is variable:
-            default = self._value(variable, variables)
-            return Texts(default.known, True, () if default.open else (variable,))
         if isinstance(unit, ast.Template) and variable in unit.params:
             return self._template_parameter(variable, unit, variables)
         if isinstance(unit, ast.Function) and variable in unit.params:
@@ -162,13 +162,21 @@ def _is(expr: x.Expr, variable: ast.Variable, variables: Variables) -> bool:
     return isinstance(expr, x.VarRef) and variables.get(expr.name) is variable
 
 
+def _is_plain(variable: ast.Variable) -> bool:
+    trees = (node.tree for node in traversal.walk(variable) if isinstance(node, ast.XPath))
+    written = all(isinstance(one, ast.Text | ast.Note) for one in variable.content.body)
+    return written and not variable.type and all(isinstance(tree, x.Literal) for tree in trees)
+
+
 def _either(choices: Iterable[Texts]) -> Texts:
     found = list(choices)
     known = tuple(dict.fromkeys(text for one in found for text in one.known))
-    parameters = tuple(dict.fromkeys(param for one in found for param in one.parameters))
+    # Asking whether the text is a global's works that global out, which must have no effect.
+    listed = (holder for one in found for holder in one.holders if _is_plain(holder))
+    holders = tuple(dict.fromkeys(listed))
     if len(known) > _MOST_TEXTS:
-        return Texts((), True, parameters)
-    return Texts(known, any(one.open for one in found), parameters)
+        return Texts((), True, holders)
+    return Texts(known, any(one.open for one in found), holders)
 
 
 def _joined(parts: list[Texts]) -> Texts:

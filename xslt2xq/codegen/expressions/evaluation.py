@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import replace
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.evaluation.library import Key, library
@@ -17,7 +16,6 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import EXSL, FN, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xslt.site import Reporter
 
 _NAME = q.generated("name")
 _XPATH1_OPERATORS = ("=", "!=", "<", "<=", ">", ">=", "+", "-", "*", "div", "mod")
@@ -47,7 +45,7 @@ def _refused(call: x.Call, frame: Frame) -> x.Expr:
 
 
 def _mapped(call: x.Call, frame: Frame) -> x.Expr:
-    return b.rt("mapped", frame.lower(call.args[0]))
+    return b.rt("dyn-map", frame.lower(call.args[0]))
 
 
 def _focused(call: x.Call, frame: Frame) -> x.Expr:
@@ -85,8 +83,9 @@ def _compile(call: x.Call, frame: Frame) -> x.Expr:
         context = b.on_map("put", context, "base", b.fn("string", frame.lower(base)))
     branches = []
     for holder in x.children(holders):
-        # A parameter keeps its value throughout the run, so it is compiled once.
+        # A global keeps its value throughout the run, so it is compiled once.
         value = _outermost(frame).lower(b.fn("string", b.fn("head", QName.from_clark(_text(holder)))))
+        value = frame.builder.constant("text", value)  # out of reach of a local variable of the same name
         once = frame.builder.constant("compiled", b.rt("compiled", value, context))
         branches.append((b.fn("codepoint-equal", frame.lower(text), value), once))
     return b.first_match(branches, b.rt("compiled", frame.lower(text), context))
@@ -179,9 +178,7 @@ def _hosted(evaluator: QName, frame: Frame) -> QName:
         hosted = library(evaluator, frame.site.scope, frame.facts.sheet).hosted
         names = [q.generated("argument", f"hosted {at}") for at in range(max(2, *(n for _, n in hosted)))]
         arguments: list[x.Expr] = [x.VarRef(one) for one in names]
-        # The text may never make these calls, so their warnings would only mislead.
-        quiet = replace(frame.translator, reporter=Reporter())
-        inside = quiet.frame(frame.site, t.ANY.counted(True, False))
+        inside = _outermost(frame)
         for one in names:
             inside = inside.bind(one, t.ANY)
         calls = {(_key(*key), key[1]): b.call(key[0], *arguments[: key[1]]) for key in hosted}
