@@ -150,7 +150,8 @@ def transform(request):
 @pytest.mark.parametrize("known", [True, False], ids=["compiled in", "from the source"])
 def test_dyn_evaluate_is_xpath_1_in_the_context_of_the_call(transform, known):
     shown = lines(text + value("dyn:evaluate($text)") for text in operands(XPATH_1, known))
-    body = f'<xsl:for-each select="doc/*[@n]">{let("local", "3")}<xsl:if test="self::b">{shown}</xsl:if></xsl:for-each>'
+    second = f'{let("local", "3")}<xsl:if test="self::b">{shown}</xsl:if>'
+    body = f'<xsl:for-each select="doc/*[@n]">{second}</xsl:for-each>'
     text, expected = stylesheet(body, DECLARATIONS_1), list(map(escape, XPATH_1.values()))
     assert run_libxslt(text, source(XPATH_1)).splitlines()[: len(expected)] == expected, "the peer differs"
     assert transform(text, source(XPATH_1)).splitlines() == expected
@@ -159,7 +160,8 @@ def test_dyn_evaluate_is_xpath_1_in_the_context_of_the_call(transform, known):
 
 @pytest.mark.parametrize("known", [True, False], ids=["compiled in", "from the source"])
 def test_xsl_evaluate_is_xpath_3(transform, known):
-    instruction = '<xsl:evaluate xpath="$text" context-item="doc/b"><xsl:with-param name="p" select="5"/></xsl:evaluate>'
+    param = '<xsl:with-param name="p" select="5"/>'
+    instruction = f'<xsl:evaluate xpath="$text" context-item="doc/b">{param}</xsl:evaluate>'
     text = stylesheet(lines(one + instruction for one in operands(XPATH_3, known)), DECLARATIONS_3, "3.0")
     assert transform(text, source(XPATH_3)).splitlines() == list(XPATH_3.values())
     assert bool(warnings(text)) != known
@@ -283,7 +285,8 @@ def test_an_evaluation_that_never_runs_costs_nothing():
 
 
 def test_the_processor_says_that_it_evaluates(transform):
-    asked = "system-property('xsl:supports-dynamic-evaluation'), element-available('xsl:evaluate'), function-available('dyn:map')"
+    asked = "system-property('xsl:supports-dynamic-evaluation'), "
+    asked += "element-available('xsl:evaluate'), function-available('dyn:map')"
     assert transform(stylesheet(value(asked), version="3.0"), source()) == "yes true true"
 
 

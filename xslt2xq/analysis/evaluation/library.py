@@ -52,7 +52,7 @@ def library(evaluator: QName, scope: Scope, sheet: ast.Stylesheet) -> Library:
         for key in sheet.functions
         if may_call(*key, evaluator, sheet) and (key[0].uri in declared or not xpath1)
     ]
-    standard = []
+    standard: list[Key] = []
     for text, signature in functions.SIGNATURES.items():
         name = QName.from_clark(text)
         if name.uri not in RESERVED:

@@ -12,6 +12,7 @@ from xslt2xq.check.lookups import key_named
 from xslt2xq.check.schema import OTHER, OTHER_ROOT, ROOT, VALUE, Schema, members
 from xslt2xq.check.static_types import StaticTypes
 from xslt2xq.patterns.parts import match_set
+from xslt2xq.xpath import evaluation
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.functions import NODE_SET
 from xslt2xq.xpath.names import FN, QName
@@ -91,7 +92,7 @@ class Selector:
             case x.Binary(op) if op in x.GENERAL_COMPARISONS:
                 self._may_hold(expr, place)
                 return ATOMS
-            case x.Binary("!"):
+            case x.Binary("!") | x.Call(evaluation.FOCUSED):
                 return schema.everything
             case x.Call() | x.Chain() | x.Binary() | x.Unary() | x.If() | x.TypeOp():
                 for operand in x.children(expr):

@@ -165,10 +165,8 @@ def _context_key(evaluator: QName, frame: Frame) -> Hashable:
 def _operators(arguments: list[x.Expr], frame: Frame) -> dict[tuple[str, int], x.Expr]:
     if not frame.semantics.xpath1:
         return {}
-    binary: dict[tuple[str, int], x.Expr] = {
-        (op, 2): x.Binary(op, *arguments[:2]) for op in _XPATH1_OPERATORS
-    }  # type: ignore[arg-type]
-    return {**binary, ("-", 1): x.Unary("-", arguments[0])}
+    left, right = arguments[:2]
+    return {("-", 1): x.Unary("-", left), **{(op, 2): x.Binary(op, left, right) for op in _XPATH1_OPERATORS}}
 
 
 def _hosted(evaluator: QName, frame: Frame) -> QName:

@@ -28,7 +28,8 @@ DIALECT = Dialect(
     type_test_caveat=type_test_caveat,
     writes_every_digit=False,
     promotes_decimals=False,
-    evaluation_needs="BaseX lets only an administrator call xquery:eval, which it needs",
+    evaluation_needs="it goes to xquery:eval, which BaseX 9 keeps for administrators, and there BaseX's "
+    "faults in standard functions are not mended",
     step_from_attribute=step_from_attribute,
     # It takes an "e" in a picture's suffix for the start of an exponent.
     xslt1_decimal_format={"exponent-separator": "\ufdd4"},
