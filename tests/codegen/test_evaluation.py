@@ -310,3 +310,8 @@ def test_a_computed_global_is_compiled_once(transform):
     text = stylesheet(each("doc/a", value("dyn:evaluate($path)")), let("path", "//@text"))
     assert transform(text, source(["@n * 2"])) == "4;2;"
     assert "declare variable $local:compiled" in xslt2xq.compile_string(text).text
+
+
+def test_a_constructor_may_use_a_later_global_that_evaluates_text(transform):
+    declarations = variable("one", f"<p>{value('$f:two')}</p>") + let("f:two", "dyn:evaluate(//@text)")
+    assert transform(stylesheet(value("$one"), declarations), source(["1 + 1"])) == "2"

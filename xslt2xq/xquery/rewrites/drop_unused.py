@@ -40,11 +40,16 @@ def drop_unused(module: q.Module) -> q.Module:
     # Engines allow a reference to a later variable, but a reader expects to have met it.
     variables = {variable_key(variable.name): variable for variable in sorted(module.variables, key=_place)}
     order = components({key: graph.edges[key] for key in (*variables, *graph.edges)})
+    # In a cycle through functions, a direct reference still points back, which an engine may need.
+    direct = {
+        key: [other for other in graph.edges[key] if other in variables]
+        for group in order
+        for key in group
+        if key in kept and key in variables
+    }
     return replace(
         module,
-        variables=tuple(
-            variables[key] for group in order for key in group if key in kept and key in variables
-        ),
+        variables=tuple(variables[key] for group in components(direct) for key in group),
         functions=tuple(
             sorted((function for function in module.functions if function.name in kept), key=_place)
         ),
