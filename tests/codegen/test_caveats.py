@@ -49,10 +49,10 @@ def test_a_computed_parameter_document_is_refused():
 @pytest.mark.parametrize(
     "body",
     [
-        value("format-date(current-date(), '[W]')"),
-        each("//*", '<xsl:sort collation="http://www.w3.org/2013/collation/UCA?numeric=yes"/>'),
+        value("idref('a')"),
+        each("//*", '<xsl:sort collation="http://www.w3.org/2013/collation/UCA?caseFirst=upper"/>'),
     ],
-    ids=["week", "numeric collation"],
+    ids=["references", "collation"],
 )
 def test_what_differs_only_on_basex_is_named_only_for_it(body):
     assert warnings(body) == []

@@ -85,11 +85,15 @@ LATER = {
         '<xsl:output method="html"/>',
         "<p><b>H</b><sub>2</sub></p>",
     ),
-    "name in a code page": ("<größe>€ā</größe>", output('encoding="windows-1252"'), "<größe>€&#257;</größe>"),
+    "name in a code page": (
+        "<größe>€ā</größe>",
+        output('encoding="windows-1252"'),
+        "<größe>€&#x101;</größe>",
+    ),
     "foreign character in CDATA": (
         "<a>5€.</a>",
         output('encoding="iso-8859-1" cdata-section-elements="a"'),
-        "<a><![CDATA[5]]>&#8364;<![CDATA[.]]></a>",
+        "<a><![CDATA[5]]>&#x20ac;<![CDATA[.]]></a>",
     ),
     "repeated groups": (
         '<xsl:analyze-string select="\'ba\'" regex="(?:(a)|(b))+"><xsl:matching-substring>'

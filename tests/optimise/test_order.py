@@ -1,8 +1,10 @@
 """`Case.check` runs every case again without each optimisation that it meets. Here each one meets a case."""
 
+from pathlib import Path
+
 import pytest
 
-from tests.codegen.cases import DOC, IDENTITY, Case, apply, call, each, named, rule, value
+from tests.codegen.cases import DOC, IDENTITY, Case, apply, call, each, let, named, rule, value
 from xslt2xq.optimise.order import OPTIMISATIONS
 
 N = value("@n")
@@ -10,6 +12,8 @@ NO_METHOD = '<xsl:output omit-xml-declaration="yes"/>'
 BACKWARDS = '<xsl:sort select="position()" data-type="number" order="descending"/>'
 COUNTDOWN = f"""<xsl:param name="n"/>{value("$n")}<xsl:if test="$n > 1">{call("t", n="$n - 1")}</xsl:if>"""
 WITHOUT_B = '<doc><a n="2">x</a><a n="1">z</a></doc>'
+STRIPPING = '<xsl:strip-space elements="*"/>'
+LIST = let("list", f"document('{Path(__file__).parents[2].as_uri()}/examples/shelf.xml')")
 CASES = {
     "copy_whole_subtrees": Case(apply("doc"), DOC, IDENTITY),
     "dispatch_in_place": Case(apply("doc/a"), "21", rule("a", N)),
@@ -24,6 +28,10 @@ CASES = {
         None, "<doc><a/><b/><a/></doc>", rule("*", f"<xsl:copy>{apply('*')}</xsl:copy>")
     ),
     "keep_running_totals": Case(each("doc/a", value("sum(preceding-sibling::a/@n)")), "0;2;"),
+    "shelve_documents": Case(value("count($list/*/text())"), "0", STRIPPING + LIST, peer=None),
+    "shelve_listed_documents": Case(
+        value("count(document($list/*/@none))"), "0", STRIPPING + LIST, peer=None
+    ),
     "inline_small_rules": Case(None, "2y1", rule("a", N)),
     "pass_parents": Case(None, "2y1", rule("a", N)),
     "serialize_in_place": Case(None, WITHOUT_B, NO_METHOD + IDENTITY + rule("b")),

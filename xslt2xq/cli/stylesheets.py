@@ -25,7 +25,6 @@ def add_compiler_flags(parser: Parser, *, confine: bool = True) -> None:
     add("--dispatch", choices=DISPATCHES, default="auto", help="how template rules are matched")
     add("--target", choices=TARGETS, help="the XQuery to write (default: standard, or what --engine needs)")
     add("--base-uri", metavar="URI", help="where document() resolves relative URIs at run time")
-    add("--assertions", action="store_true", help="check each xsl:assert")
     add_meaning_flags(parser)
     add(
         "--repeat",
@@ -49,6 +48,7 @@ def add_meaning_flags(parser: Parser) -> None:
         default="auto",
         help="whose habits XSLT 1.0 follows (default: libxslt's where an EXSLT namespace is declared)",
     )
+    parser.add_argument("--assertions", action="store_true", help="check each xsl:assert")
     parser.add_argument("--initial-template", metavar="NAME", help="start with this named template")
     parser.add_argument("--initial-mode", metavar="NAME", help="start in this mode")
     parser.add_pair("--static-param", "VALUE", "set a static parameter to an integer, true, false or text")
