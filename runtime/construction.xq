@@ -47,7 +47,7 @@ declare function rt:attributes-once($content as item()*) as item()* {
   let $attributes := $content[. instance of attribute()]
   let $names := $attributes ! node-name()
   return
-    if (count(distinct-values($names)) = count($names)) then $content
+    if (empty($attributes[2]) or count(distinct-values($names)) = count($names)) then $content
     else
       for $item at $at in $content
       return

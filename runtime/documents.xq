@@ -93,3 +93,7 @@ declare function rt:twin($items as item()*, $twins as map(*)) as item()* {
     if (not($item instance of node())) then $item
     else ($twins(generate-id($item)), $twins(generate-id($item/..))/(@*, node())[deep-equal(., $item)], $item)[1]
 };
+
+declare function rt:own-module($markup as xs:string) as document-node() {
+  parse-xml($markup)
+};

@@ -21,3 +21,8 @@ declare function rt:document-uri($node as node()?, $source-uri as xs:string) as 
 declare function rt:text-pieces($items as item()*) as xs:string* {
   $items[. instance of node()] ! descendant::text() ! string()
 };
+
+(: From version 11 on, parse-xml() needs more than read permission. :)
+declare function rt:own-module($markup as xs:string) as document-node() {
+  parse-xml-fragment($markup)
+};

@@ -1,6 +1,7 @@
 (: Document order on BaseX, which can put the attributes of a constructed element after its descendants. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
+(: No node is on both sides of the union: among stored and constructed nodes, BaseX can miss a duplicate. :)
 declare function rt:in-order($nodes as item()*) as item()* {
   let $attributes := $nodes[. instance of attribute()]
   return
@@ -8,7 +9,7 @@ declare function rt:in-order($nodes as item()*) as item()* {
     else
       let $wanted := map:merge($nodes ! map:entry(generate-id(.), true()))
       return (
-        for $node in $nodes[not(. instance of attribute())] | $attributes/..
+        for $node in $nodes[not(. instance of attribute())] | $attributes/..[not(map:contains($wanted, generate-id(.)))]
         return ($node, $node/@*)[map:contains($wanted, generate-id(.))],
         $attributes[empty(..)]
       )

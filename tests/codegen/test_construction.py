@@ -1,6 +1,7 @@
 """Nodes come out as XSLT makes them, also where XQuery's constructors have other rules."""
 
 from tests.codegen.cases import Case, apply, call, each, named, rule, table, value, variable
+from tests.running import root_template, run
 
 
 def attribute(name, text, more=""):
@@ -210,3 +211,10 @@ def test_a_name_made_from_a_name_needs_no_check(case):
 )
 def test_a_name_made_from_a_name_can_still_be_wrong(case):
     case.check_failure("2.0")
+
+
+def test_html_does_not_declare_an_inherited_prefix_again():
+    inner = '<xsl:element name="div"><xsl:element name="a"><span/></xsl:element></xsl:element>'
+    declarations = '<xsl:output method="html" indent="no"/>' + named("t", inner)
+    stylesheet = root_template(f"<html>{call('t')}</html>", declarations, attributes='xmlns:fo="urn:fo"')
+    assert run(stylesheet) == '<html xmlns:fo="urn:fo"><div><a><span></span></a></div></html>'

@@ -13,25 +13,28 @@ from xslt2xq.xslt import ast, traversal
 class Bindings(NamedTuple):
     default: bool
     prefixed: bool
+    written: frozenset[str]
+    """The prefixes that literal result elements bind."""
 
 
 def heritable_bindings(program: Program, units: Iterable[ast.Unit]) -> Bindings:
     copies = ast.Copy in program.scopes.instructions
-    if copies or any(mode.on_no_match == "shallow-copy" for mode in program.sheet.modes.values()):
-        return Bindings(True, True)
-    prefixes: set[str] = set()
+    copies = copies or any(mode.on_no_match == "shallow-copy" for mode in program.sheet.modes.values())
+    prefixes = {"", "?"} if copies else set()
+    written: set[str] = set()
     for node in (node for unit in units for node in traversal.walk(unit)):
         match node:
             case ast.LiteralElement() | ast.Element():
                 own = own_bindings(node)
                 prefixes.update(("", "?") if own is None else own)
+                written.update(node.namespaces if isinstance(node, ast.LiteralElement) else ())
             case ast.Leaf(kind="namespace"):
                 prefixes.update(("", "?"))
             case ast.Attribute() if not (name := constant_name(node)) or name.uri:
                 prefixes.add("?")
             case ast.CopyOf() | ast.Sequence():
                 prefixes.add("?")  # an attribute brings its prefix
-    return Bindings("" in prefixes, bool(prefixes - {""}))
+    return Bindings("" in prefixes, bool(prefixes - {""}), frozenset(written - {""}))
 
 
 def own_bindings(node: ast.LiteralElement | ast.Element) -> Mapping[str, str] | None:

@@ -16,7 +16,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.branches import map_outcomes, outcomes
 from xslt2xq.xquery.dependencies import cycles
-from xslt2xq.xslt import ast
+from xslt2xq.xslt import ast, traversal
 
 _CONTENT = q.generated("content")
 
@@ -153,10 +153,24 @@ def _variable(name: QName, variable: ast.Variable, translator: Translator) -> q.
         value = frame.error("XTDE0050", f"the parameter ${variable.name.lexical} needs a value")
     else:
         value = values.bound_value(variable, translator.facts.program.global_type(variable.name), frame)
-    value = implicit.in_new_context(value, _global_item(translator))
+    value = implicit.in_new_context(
+        value, _global_item(translator) if _needs_focus(value, variable) else x.EMPTY
+    )
     parameter = variable.name if variable.is_param else None
     return q.Variable(
         name, value, variable.type if parameter else None, parameter, variable.comment, variable.site.location
+    )
+
+
+def _needs_focus(value: x.Expr, variable: ast.Variable) -> bool:
+    """If it does not, it may not depend on the source at all, and a library works it out only once."""
+    parts = traversal.walk(variable) if variable.content.body else ()
+    passes_it_on = any(
+        isinstance(part, ast.CallTemplate | ast.NextMatch) or getattr(part, "attribute_sets", None)
+        for part in parts
+    )
+    return passes_it_on or any(
+        type(node) is x.VarRef and node.name == implicit.NODE for node in x.walk(value)
     )
 
 

@@ -157,15 +157,12 @@ def _loaded(documents: x.Expr, constant: bool, frame: Frame) -> x.Expr:
 
 
 def _own_module(frame: Frame) -> x.Expr:
-    """The stylesheet as data. The query carries it, and does not need the file.
-
-    A database may let only some users call parse-xml().
-    """
+    """The stylesheet as data. The query carries it, and does not need the file."""
     module = frame.site.scope.module
     frame.builder.declare_base_uri()
 
     def declare(name: QName) -> q.Variable:
-        value = stripped(b.fn("parse-xml-fragment", module.markup()), frame.translator)
+        value = stripped(b.rt("own-module", module.markup()), frame.translator)
         return q.Variable(name, value, comment=f"document('') in {os.path.basename(module.file)}")
 
     return x.VarRef(frame.builder.once(("module", module.uri), "stylesheet", declare))

@@ -217,7 +217,11 @@ def _content(
         return kept, repaired(Repaired(node.site, repair, tuple(leading), node.body), frame)
     # Only the part that holds attributes is repaired, so the rest is still written as it is made.
     rest = tuple(instruction for instruction in head if not isinstance(instruction, ast.Variable))
-    return kept, frame.body((*variables, Repaired(node.site, repair, tuple(leading), rest), *tail))
+    only_attributes = not any(one.children for one in shapes[:end])
+    start = Repaired(
+        node.site, "attributes-once" if only_attributes else repair, tuple(leading), rest, only_attributes
+    )
+    return kept, frame.body((*variables, start, *tail))
 
 
 @ast.node
@@ -227,11 +231,12 @@ class Repaired(ast.Instruction):
     helper: str
     leading: tuple[x.Expr, ...]
     body: ast.Body
+    only_attributes: bool = False
 
 
 def repaired(node: Repaired, frame: Frame) -> x.Expr:
     content = b.sequence([*node.leading, frame.body(node.body)])
-    if ast.ResultDocument in frame.facts.program.scopes.instructions:
+    if ast.ResultDocument in frame.facts.program.scopes.instructions and not node.only_attributes:
         content = b.rt("carried-last", content)
     return b.rt(node.helper, content)
 

@@ -37,10 +37,14 @@ def _would_leak(bindings: Mapping[str, str], node: ast.Located) -> bool:
 def must_inherit(name: QName, bindings: Mapping[str, str], frame: Frame) -> bool:
     """Whether it would show that a direct child of a direct constructor inherits no binding.
 
-    In serialized XML only a lost default namespace shows, since no prefix can be undeclared.
+    In serialized XML only a lost default namespace shows, since no prefix can be undeclared. In HTML, a
+    prefix that an element lacks is declared again below it.
     """
     facts = frame.facts
     if name.prefix and "" not in bindings and facts.heritable_bindings.default:
+        return True
+    may_be_html = facts.sheet.outputs.get(None, {}).get("method", "html") == "html"
+    if may_be_html and not name.uri and not facts.heritable_bindings.written <= bindings.keys():
         return True
     is_read_again = (frame.situation.captured and facts.looks_into_variables) or not facts.last
     return is_read_again and facts.heritable_bindings.prefixed
