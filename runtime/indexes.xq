@@ -82,20 +82,15 @@ declare function rt:node-ids($nodes as node()*) as map(*) {
   map:merge($nodes ! map:entry(generate-id(), true()))
 };
 
-(: Adds the indexes of the nodes' trees to those that are known already. :)
+(: Adds the indexes of the nodes' trees to those that are known already: by the root's id, and then by name. :)
 declare function rt:index-trees($trees as map(*), $items as item()*, $builders as map(*)) as map(*) {
-  map:merge((
-    $trees,
-    for $root in $items[. instance of node()]/root()
-    for $name in map:keys($builders)
-    let $key := generate-id($root) || " " || $name
-    where not(map:contains($trees, $key))
-    return try { map:entry($key, $builders($name)($root)) } catch * { () }
-  ))
-};
-
-declare function rt:tree-index($trees as map(*), $root as node(), $name as xs:string) as map(*)? {
-  $trees(generate-id($root) || " " || $name)
+  fold-left($items[. instance of node()]/root(), $trees, function($known, $root) {
+    let $own := ($known(generate-id($root)), map {})[1]
+    let $new := map:keys($builders)[not(map:contains($own, .))]
+    return
+      if (empty($new)) then $known
+      else map:put($known, generate-id($root), map:merge(($own, $new ! (try { map:entry(., $builders(.)($root)) } catch * { () }))))
+  })
 };
 
 (: For each element, the sum of the amounts of the siblings before it, added in document order. :)

@@ -7,18 +7,17 @@ declare function rt:local-documents($uris as xs:string*) as node()* {
   else rt:documents($uris)
 };
 
-declare function rt:shelved-index($shelves as map(*)*, $root as node(), $name as xs:string) as map(*)* {
-  let $key := generate-id($root) || " " || $name
-  for $shelf in $shelves
-  return $shelf($key)
-};
-
-(: From each URI to the number of its shelf, and back. An engine may write file: with one slash or three. :)
-declare function rt:dealt($uris as xs:string*, $shelves as xs:integer) as map(*) {
+(: From each reference's id to its URI, from each URI to the number of its shelf, and from that to its URIs.
+   An engine may write file: with one slash or with three. :)
+declare function rt:dealt($references as node()*, $base as xs:string, $shelves as xs:integer) as map(*) {
   map:merge(
-    for $uri at $at in distinct-values($uris)
-    let $shelf := $at mod $shelves + 1
-    return (map:entry($shelf, $uri), distinct-values(($uri, ("file:/", "file:///") ! replace($uri, "^file:/+", .))) ! map:entry(., $shelf)),
+    (
+      ($references/.) ! map:entry(generate-id(), rt:uris(., $base)),
+      for $uri at $at in distinct-values(rt:uris($references, $base))
+      let $shelf := $at mod $shelves + 1
+      let $spellings := distinct-values(($uri, ("file:/", "file:///") ! replace($uri, "^file:/+", .)))
+      return (map:entry($shelf, $uri), $spellings ! map:entry(., $shelf))
+    ),
     map { "duplicates": "combine" }
   )
 };

@@ -23,6 +23,11 @@ CASES = {
     "look_up_names": Case(None, "x10z", "".join(rule(f"e{n}", n) for n in range(40)) + rule("b", N)),
     "skip_silent_walk": Case(None, "10", rule("text()") + rule("b", N)),
     "reverse_by_position": Case(each("doc/*", BACKWARDS + N), "1;10;2;"),
+    "repair_attributes_alone": Case(
+        None,
+        '<doc><a k="2">x</a><a k="1">z</a></doc>',
+        IDENTITY + rule("b") + rule("@n", f'<xsl:attribute name="k">{value(".")}</xsl:attribute>'),
+    ),
     "trust_node_names": Case(each("doc/b", '<xsl:element name="{local-name()}"/>'), "<b/>;"),
     "scan_for_namespaces": Case(
         None, "<doc><a/><b/><a/></doc>", rule("*", f"<xsl:copy>{apply('*')}</xsl:copy>")

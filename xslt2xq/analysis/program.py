@@ -41,6 +41,7 @@ class Program:
         self.overloads = Counter(function.name for function in set(sheet.functions.values()))
         self._global_types: dict[QName, Type] = {}
         self._text_only: dict[ast.Template, bool] = {}
+        self._positional_modes: dict[QName, bool] = {}
         self._by_mode: dict[QName, list[Rule]] = defaultdict(list)
         self._rule_sets: dict[QName, RuleSet] = {}
         for rule in rank_rules(sheet, self.condition):
@@ -85,6 +86,12 @@ class Program:
                     ):
                         return True
         return False
+
+    def mode_may_use_position(self, mode: QName) -> bool:
+        if mode not in self._positional_modes:
+            rules = self.rules(mode).rules
+            self._positional_modes[mode] = any(self.may_use_position(rule.template) for rule in rules)
+        return self._positional_modes[mode]
 
     def variable_type(self, variable: ast.Variable, env: Env) -> Type:
         value = self._value_type(variable, env)

@@ -32,6 +32,8 @@ class Uses:
     """The builders of the keys that depend on nothing but their tree."""
     shelves: list[x.Expr] = field(default_factory=list)
     """Each gives the indexes of documents that are prepared once, for the root that `SHELVED_ROOT` holds."""
+    shelved: set[Caller] = field(default_factory=set)
+    """The declarations that read a document from a shelf."""
     other_trees: set[Caller] = field(default_factory=set)
     """Where an instruction goes into another tree."""
     parameters: set[QName] = field(default_factory=set)

@@ -23,6 +23,8 @@ BUILT_IN_CHILDREN: Hook[[RuleSet, Frame], x.Expr] = Hook()
 """The nodes to which a built-in rule applies the mode."""
 SORTED: Hook[[x.Expr, Sequence[ast.Sort]], x.Expr] = Hook()
 """The items in order."""
+ATTRIBUTES_APART: Hook[[ast.Instruction, Frame], tuple[ast.Instruction, ast.Instruction]] = Hook()
+"""An instruction as two, of which only the first can make attributes."""
 COMPUTED_NAME: Hook[[ast.Element | ast.Attribute, x.Expr, Frame], x.Expr] = Hook()
 """The QName, from the text of the name."""
 COPIED_NAMESPACES: Hook[[x.Expr, Frame], x.Expr] = Hook()

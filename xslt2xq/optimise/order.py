@@ -10,6 +10,7 @@ from xslt2xq.optimise.keep_tail_calls import keep_tail_calls
 from xslt2xq.optimise.look_up_names import look_up_names
 from xslt2xq.optimise.loop_over_siblings import loop_over_siblings
 from xslt2xq.optimise.pass_parents import pass_parents
+from xslt2xq.optimise.repair_attributes_alone import repair_attributes_alone
 from xslt2xq.optimise.reverse_by_position import reverse_by_position
 from xslt2xq.optimise.scan_for_namespaces import scan_for_namespaces
 from xslt2xq.optimise.serialize_in_place import serialize_in_place
@@ -28,6 +29,7 @@ OPTIMISATIONS = (
     hooks.CHOICE_OF_RULE.offered(look_up_names),
     hooks.BUILT_IN_CHILDREN.offered(skip_silent_walk),
     hooks.SORTED.offered(reverse_by_position),
+    hooks.ATTRIBUTES_APART.offered(repair_attributes_alone),
     hooks.COMPUTED_NAME.offered(trust_node_names),
     hooks.COPIED_NAMESPACES.offered(scan_for_namespaces),
     hooks.SUM.offered(keep_running_totals),

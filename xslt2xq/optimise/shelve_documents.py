@@ -42,6 +42,7 @@ def shelve_documents(call: x.Call, usual: x.Expr, frame: Frame) -> x.Expr | None
     key = call.name, call.args, sources.base_uri(frame), frame.semantics
     is_new = not frame.builder.known(("shelf", key))
     documents = frame.builder.once(("shelf", key), "shelf", shelf)
+    frame.builder.uses.shelved.add(frame.builder.caller)
     if is_new and frame.facts.sheet.keys:
         frame.builder.uses.shelves.append(
             x.VarRef(frame.builder.once(("indexes", key), "shelf-indexes", indexes))
@@ -66,7 +67,15 @@ def indexed(documents: x.Expr, frame: Frame) -> x.Expr:
 def remembered(documents: x.Expr, uris: x.Expr, frame: Frame) -> x.Expr:
     if not sources.strips(frame.facts):
         return documents
-    return originals.derived(b.rt("documents", uris), lambda _: documents, "stripped", frame)
+    # One that still has its URI is no copy.
+    unchanged = b.all_of(
+        [
+            b.binary(b.fn("count", documents), "eq", 1),
+            b.fn("exists", b.binary(documents, "!", b.fn("document-uri", x.CONTEXT_ITEM))),
+        ]
+    )
+    original = x.If(unchanged, documents, b.rt("documents", uris))
+    return originals.derived(original, lambda _: documents, "stripped", frame)
 
 
 def quietly(value: x.Expr) -> x.Expr:

@@ -40,7 +40,7 @@ def shelve_listed_documents(call: x.Call, usual: x.Expr, frame: Frame) -> x.Expr
     lists, key = _lists(start, frame)
     if not lists:
         return None
-    shelves = _shelves(lists, key, tuple(steps), frame)
+    shelves, numbers = _shelves(lists, key, tuple(steps), frame)
     uris, documents = frame.builder.variable("uris"), frame.builder.variable("document")
     one_uri = b.if_(b.binary(b.fn("count", uris), "eq", 1), b.get(b.call(shelves, uris), uris))
     found = x.If(
@@ -48,7 +48,16 @@ def shelve_listed_documents(call: x.Call, usual: x.Expr, frame: Frame) -> x.Expr
         remembered(x.VarRef(documents), x.VarRef(uris), frame),
         sources.load(x.VarRef(uris), frame),
     )
-    return b.flwor([x.Let(uris, sources.document_uris(call, frame)), x.Let(documents, one_uri)], found)
+    # A node of the list knows its URI already, which spares resolving it.
+    reference = frame.builder.variable("reference")
+    is_node = b.instance_of(reference, x.ANY_NODE)
+    known = b.if_(is_node, b.get(numbers, b.fn("generate-id", reference)))
+    inside = frame.bind(reference, frame.type(call.args[0]))
+    resolved = b.if_(
+        b.fn("exists", uris), uris, sources.document_uris(x.Call(call.name, (x.VarRef(reference),)), inside)
+    )
+    lets = [x.Let(reference, frame.lower(call.args[0])), x.Let(uris, known), x.Let(uris, resolved)]
+    return b.flwor([*lets, x.Let(documents, one_uri)], found)
 
 
 def _lists(start: x.Expr, frame: Frame) -> tuple[tuple[ast.XPath, ...], ast.Key | None]:
@@ -78,8 +87,11 @@ def _reads_a_named_file(expr: x.Expr) -> bool:
 
 def _shelves(
     lists: tuple[ast.XPath, ...], key: ast.Key | None, steps: tuple[x.Expr, ...], frame: Frame
-) -> QName:
-    """The function from a URI to its shelf: a map that holds documents by their URI, and their indexes."""
+) -> tuple[QName, QName]:
+    """The function from a URI to its shelf, and the variable that deals the URIs out.
+
+    A shelf is a map that holds documents by their URI, and their indexes.
+    """
     builder, identity = frame.builder, ("listed", lists, key, steps)
     top = frame.translator.frame(frame.site, t.EMPTY)
 
@@ -97,8 +109,8 @@ def _shelves(
         return b.flwor([x.For(root, read)], b.path(starts, *steps))
 
     def dealt(name: QName) -> q.Variable:
-        uris = quietly(b.rt("uris", b.sequence(map(references, lists)), sources.base_uri(top)))
-        return q.Variable(name, implicit.in_new_context(b.rt("dealt", uris, _SHELVES), x.EMPTY))
+        value = b.rt("dealt", b.sequence(map(references, lists)), sources.base_uri(top), _SHELVES)
+        return q.Variable(name, implicit.in_new_context(b.on_map("merge", quietly(value)), x.EMPTY))
 
     def fill(name: QName) -> q.Function:
         documents = q.generated("document")
@@ -118,9 +130,9 @@ def _shelves(
         body = q.Switch(b.filtered(b.binary(_URI, "!", b.get(numbers, x.CONTEXT_ITEM)), 1), cases, x.Map())
         return q.Function(name, (x.Parameter(_URI),), body, comment="The documents that another one lists")
 
-    if known := builder.known(identity):
-        return known
     numbers = builder.once((identity, "numbers"), "shelf-numbers", dealt)
+    if known := builder.known(identity):
+        return known, numbers
     function = builder.once(identity, "listed", choose)
     builder.uses.shelves.append(b.call(function, b.fn("document-uri", SHELVED_ROOT)))
-    return function
+    return function, numbers

@@ -51,13 +51,15 @@ def _changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
     different += islice(filter(differs, others), _MOST_SEARCHES + 1)
     if "text" in kinds or len(different) > _MOST_SEARCHES:
         return None
-    # If any element may change, only a leaf is sure not to.
-    return b.any_of(b.path(frame.node, *_steps_to(bucket, "element" not in kinds)) for bucket in different)
+    # A search below each element pays only as one quick scan for a name. Otherwise only leaves are spared.
+    if len(different) == 1 and different[0].kind == "element" and different[0].name:
+        return b.path(frame.node, x.DESCENDANT_OR_SELF, _step_to(different[0]))
+    own = [_step_to(bucket) for bucket in different if bucket.kind != "element"]
+    tests = [x.Step("child", x.NodeTest("element")), *own] if different else []
+    return b.any_of(b.path(frame.node, step) for step in tests)
 
 
-def _steps_to(bucket: Bucket, deep: bool) -> list[x.Step]:
+def _step_to(bucket: Bucket) -> x.Step:
     name = bucket.name
     test = x.NodeTest(bucket.kind, name.uri, name.local, name.prefix) if name else x.NodeTest(bucket.kind)
-    if bucket.kind == "attribute":
-        return [x.Step("descendant-or-self", x.NodeTest("element"))] * deep + [x.Step("attribute", test)]
-    return [x.DESCENDANT_OR_SELF] * deep + [x.Step("child", test)]
+    return x.Step("attribute" if bucket.kind == "attribute" else "child", test)

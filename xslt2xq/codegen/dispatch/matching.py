@@ -19,6 +19,11 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
 
 _NEVER_FAIL = frozenset({"not", "exists", "empty", "position", "last", "count", "true", "false", "current"})
+_NAMES = frozenset({"name", "local-name"})
+_TEXT_TO_TEXT = frozenset(
+    {"string", "normalize-space", "lower-case", "upper-case", "substring-before", "substring-after"}
+)
+_OF_TEXT = _TEXT_TO_TEXT | {"contains", "starts-with", "ends-with", "string-length"}
 _ANY_ERROR = x.NodeTest("element")
 _ERROR_CODE = ERROR_VARIABLES[0]
 
@@ -43,7 +48,7 @@ def reversed_test(pattern: ast.XPath, condition: Condition, frame: Frame) -> x.E
         frame.node, possible if test.kind == "node" else t.passing(possible, test)
     )
     predicates = b.all_of(map(inside.lower, condition.predicates))
-    if condition.predicates and inside.semantics.forgives_patterns and _may_fail(pattern.tree):
+    if condition.predicates and inside.semantics.forgives_patterns and _may_fail(pattern.tree, frame):
         predicates = _or_no_match(b.fn("boolean", _guard_positions(predicates)))
     if inside.facts.program.scopes.references(pattern.tree).calls_function("regex-group"):
         predicates = b.flwor([x.Let(implicit.MATCH, x.EMPTY)], predicates)
@@ -62,16 +67,36 @@ def _guard_positions(node: Any) -> Any:
     return x.map_children(node, _guard_positions)
 
 
-def _may_fail(pattern: x.Expr) -> bool:
+def _may_fail(pattern: x.Expr, frame: Frame) -> bool:
+    if any(isinstance(node, x.For | x.Let | x.InlineFunction) for node in x.walk(pattern)):
+        frame = frame._replace(env=frame.env._replace(variables={}))  # they may hide a variable
+
+    def is_text(expr: x.Expr, *, several: bool = False) -> bool:
+        match expr:
+            case x.Literal(_, kind):
+                return kind == "string"
+            case x.VarRef(name):
+                type = frame.env.variables.get(name)
+                return bool(type and type.only(t.TEXTUAL) and (several or not type.many))
+            case x.Symbol("."):
+                return not frame.env.focus.kinds & t.VALUE
+            case x.Call(name):
+                return name.uri == FN and name.local in _TEXT_TO_TEXT | _NAMES
+            case x.Step("attribute", test) if test.name:
+                return True
+        return several and isinstance(expr, x.Step | x.Path)
+
     for node in x.walk(pattern):
         match node:
+            case x.Call(name, args) if name.uri == FN and name.local in _OF_TEXT and len(args) < 3:
+                if not all(map(is_text, args or (x.CONTEXT_ITEM,))):
+                    return True
+            case x.Call(name, ()) if name.uri == FN and name.local in _NAMES and is_text(x.CONTEXT_ITEM):
+                pass
             case x.Call(name) if name.uri != FN or name.local not in _NEVER_FAIL:
                 return True
             case x.Binary(_, left, right):
-                textual = all(
-                    isinstance(s, x.Step | x.Path) or (isinstance(s, x.Literal) and s.type == "string")
-                    for s in (left, right)
-                )
+                textual = is_text(left, several=True) and is_text(right, several=True)
                 counted = all(map(_is_count, (left, right))) and node.op not in ("div", "idiv")
                 if not counted and not (textual and node.op in x.GENERAL_COMPARISONS):
                     return True
@@ -122,7 +147,7 @@ def all_matches(pattern: ast.XPath, frame: Frame) -> x.Expr:
         program.condition(ast.XPath(pattern.site, one), frame.env).kinds != ALL_KINDS
         for one in alternatives(pattern.tree)
     )
-    if plain and nodes_only and not (frame.semantics.forgives_patterns and _may_fail(pattern.tree)):
+    if plain and nodes_only and not (frame.semantics.forgives_patterns and _may_fail(pattern.tree, frame)):
         found = frame.lower(match_set(pattern.tree))
         if frame.env.focus.only(t.DOCUMENT):
             return found

@@ -251,12 +251,18 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
         return children
     if kind == "document-node":
         return remembering(b.document(children)) if action == "shallow-copy" else children
-    content = b.sequence([applied(b.path(node, _ATTRIBUTES)), children])
+    attributes = applied(b.path(node, _ATTRIBUTES))
+    content = b.sequence([attributes, children])
     if action == "shallow-skip":
         return content
     whole = frame.facts.program.rules(rules.mode)
     if frame.facts.shapes.of_rules(whole, built_in_selection(rules.settings, frame.env.focus)).untidy:
-        content = b.rt("attributes-once", content)
+        mixed = frame.facts.shapes.of_rules(whole, t.Type(t.CHILD, True, True, origins=t.ANYWHERE)).attributes
+        content = (
+            b.rt("attributes-once", content)
+            if mixed
+            else b.sequence([b.rt("attributes-once", attributes), children])
+        )
     copy = q.Constructor(
         "element", b.sequence([b.rt("copy-namespaces", node), content]), None, b.fn("node-name", node)
     )

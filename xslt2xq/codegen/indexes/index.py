@@ -21,7 +21,10 @@ from xslt2xq.xslt import ast
 from xslt2xq.xslt.site import Site
 
 INDEX_TREES = QName("#", "index-trees")
-"""Stands for the indexes that the code in scope can use, which are known only when all code is made."""
+"""Stands for the indexes that the code in scope can use, which are known only when all code is made.
+
+It takes the nodes, and the global variable that they come from, if they do.
+"""
 
 PLAIN_KEYS = QName("#", "plain-keys")
 """Stands for the builders of the keys that are used on unknown trees, and that need nothing else."""
@@ -102,7 +105,7 @@ class Index(NamedTuple):
             root = b.fn("root", node)
             if isinstance(self.key, ast.Key) and not translator.facts.program.scopes.needs.get(self.key):
                 translator.builder.uses.plain_keys.add(builder)
-            carried = b.rt("tree-index", implicit.TREES, root, builder.local)
+            carried = x.Lookup(b.get(implicit.TREES, b.fn("generate-id", root)), x.Literal(builder.local))
             body = x.If(b.binary(root, "is", sources.source(translator)), self.of_source(translator), carried)
             return q.Function(name, (x.Parameter(node),), body)
 
@@ -123,4 +126,10 @@ def entered_trees(select: ast.XPath, items: t.Type, nodes: QName, frame: Frame) 
     if not isinstance(start, x.VarRef | x.Call) or b.is_call(start, "key") or b.is_call(start, "current"):
         return []
     frame.builder.uses.other_trees.add(frame.builder.caller)
-    return [x.Let(implicit.TREES, b.call(INDEX_TREES, nodes))]
+    is_global = isinstance(start, x.VarRef) and start.name not in frame.env.variables
+    holder = (
+        [frame.declare(frame.facts.sheet.variables[start.name])]
+        if isinstance(start, x.VarRef) and is_global
+        else []
+    )
+    return [x.Let(implicit.TREES, b.call(INDEX_TREES, nodes, *holder))]

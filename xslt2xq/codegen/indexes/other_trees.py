@@ -14,6 +14,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.dependencies import Dependencies
 
+_ID = q.generated("id")
 _MOST_INDEXES = 4
 """Code that can reach more is a large part of a large stylesheet, and would use few of them."""
 
@@ -48,10 +49,13 @@ def choose_tree_indexes(stage: Translated) -> Translated:
                 and clause.value.name == INDEX_TREES
             ):
                 reached = graph.reached_from(x.Flwor(tuple(clauses[at + 1 :]), node.result))
+                on_a_shelf = any(
+                    getattr(one, "name", None) in stage.uses.shelved for one in clause.value.args[1:]
+                )
                 builders = {
                     builder.local: unless_shelved(finder)
                     for finder, builder in finders.items()
-                    if finder in reached
+                    if finder in reached and not (on_a_shelf and builder in shelved)
                 }
                 builders = builders if len(builders) <= _MOST_INDEXES else {}
                 carried.update(builders)
@@ -66,10 +70,16 @@ def choose_tree_indexes(stage: Translated) -> Translated:
         if builder and isinstance(body := function.body, x.If):
             elsewhere = body.otherwise if builder.local in carried else x.EMPTY
             if builder in shelved:
-                on_shelves = b.rt(
-                    "shelved-index", b.sequence(stage.uses.shelves), SHELVED_ROOT, builder.local
+                # The first that has it ends the search, so the later shelves may never be filled.
+                places = (
+                    b.get(shelf, _ID)
+                    for shelf in sorted(stage.uses.shelves, key=lambda one: isinstance(one, x.Call))
+                )
+                found = b.sequence(
+                    [elsewhere, *(x.Lookup(place, x.Literal(builder.local)) for place in places)]
                 )
                 root = b.fn("root", function.parameters[0].name)
-                elsewhere = b.let(SHELVED_ROOT, root, b.filtered(b.sequence([elsewhere, on_shelves]), 1))
+                lets = [x.Let(SHELVED_ROOT, root), x.Let(_ID, b.fn("generate-id", SHELVED_ROOT))]
+                elsewhere = b.flwor(lets, b.filtered(found, 1))
             functions[at] = replace(function, body=replace(body, otherwise=elsewhere))
     return replace(stage, functions=tuple(functions), variables=tuple(variables))

@@ -208,6 +208,8 @@ def _content(
     shapes = [frame.facts.shapes.of([instruction], focus) for instruction in node.body]
     end = max((at + 1 for at, one in enumerate(shapes) if one.attributes), default=0)
     head, tail = node.body[:end], node.body[end:]
+    if head and (apart := frame.optimisations.first(hooks.ATTRIBUTES_APART, head[-1], frame)):
+        head, tail = (*head[:-1], apart[0]), (apart[1], *tail)
     variables = tuple(instruction for instruction in head if isinstance(instruction, ast.Variable))
     names = [variable.name for variable in variables]
     hides = len(set(names)) < len(names) or any(

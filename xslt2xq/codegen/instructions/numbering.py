@@ -11,6 +11,7 @@ from xslt2xq.codegen.dispatch import matching
 from xslt2xq.codegen.expressions import conversions, values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes.index import Index
+from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -94,6 +95,7 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
     counted = matching.predicate(count, tree, frame) if count else b.rt("same-name", x.CONTEXT_ITEM, current)
     starts = matching.predicate(node.start, tree, frame) if node.start else None
     patterns = [count, node.start] if node.level == "any" else [count]
+    test = _element_test(count, focus, frame)
     indexable = all(matching.is_fixed(pattern, frame) for pattern in patterns if pattern)
 
     def nodes(pattern: ast.XPath | None, root: Frame) -> x.Expr:
@@ -130,6 +132,12 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
         )
         marks = x.Filter(before, starts) if starts else x.EMPTY
         slowly: x.Expr = b.rt("number-any", x.Filter(before, counted), marks)
+        if not starts:
+            earlier, above = (
+                b.fn("count", b.path(current, x.Step(axis, test, (counted,))))
+                for axis in ("preceding", "ancestor-or-self")
+            )
+            slowly = b.filtered(b.binary(earlier, "+", above), b.binary(x.CONTEXT_ITEM, "gt", 0))
         return numbered(
             current, lambda root: b.rt("running-numbers", nodes(count, root), nodes(node.start, root)), slowly
         )
@@ -149,11 +157,24 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
     elif not node.count and node.level == "single":
         ancestors = current
     item = frame.node if ancestors is current else frame.builder.variable("counted")
-    slowly = b.binary(
-        b.fn("count", b.path(item, x.Step("preceding-sibling", x.ANY_NODE, (counted,)))), "+", 1
-    )
+    slowly = b.binary(b.fn("count", b.path(item, x.Step("preceding-sibling", test, (counted,)))), "+", 1)
     one = numbered(x.VarRef(item), lambda root: b.rt("sibling-numbers", nodes(count, root)), slowly)
     return one if ancestors is current else b.flwor([x.For(item, ancestors)], one)
+
+
+def _element_test(count: ast.XPath | None, focus: t.Type, frame: Frame) -> x.NodeTest:
+    """A test that all the counted nodes pass, which an engine makes much faster than a predicate."""
+    if count is None:
+        return x.NodeTest("element") if focus.only(t.ELEMENT) else x.ANY_NODE
+    trees = alternatives(count.tree)
+    conditions = [frame.facts.program.condition(ast.XPath(count.site, tree), frame.env) for tree in trees]
+    if any(one.kinds != {"element"} for one in conditions):
+        return x.ANY_NODE
+    return (
+        conditions[0].test
+        if len(conditions) == 1 and conditions[0].test.kind == "element"
+        else x.NodeTest("element")
+    )
 
 
 def _own_name(node: ast.Number, focus: t.Type) -> ast.XPath | None:
