@@ -55,7 +55,7 @@ declare function rt:without-doctype($markup as xs:string?) as xs:string? {
 
 (: The tree itself if there is nothing to strip, and otherwise a copy. :)
 declare function rt:strip-space($node as node(), $strips as function(*)) as node() {
-  if ($node//text()[not(normalize-space())][parent::*[$strips(.)]]) then rt:stripped($node, $strips, false())
+  if ($node/descendant::element()[text()[not(normalize-space())]][$strips(.)]) then rt:stripped($node, $strips, false())
   else $node
 };
 

@@ -44,7 +44,8 @@ declare function rt:rebased($items as item()*, $known as map(*)*, $twins as map(
   for $item in $items
   let $entry := rt:entry-of($item, $known)
   return
-    if (empty($entry)) then $item
+    (: A copy with an xml:base of its own resolves that against the stylesheet (section 11.9.1). :)
+    if (empty($entry) or ($entry?kind = "based" and $entry?copy/@xml:base)) then $item
     else
       let $original := $entry?original
       let $above := $item/ancestor-or-self::node()[. >> $entry?copy]

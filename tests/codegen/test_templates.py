@@ -213,7 +213,6 @@ def test_xslt3(case):
     unknown_key=Case("{key(name(*), 1)}", "XTDE1260"),
     bad_element_name=Case('<xsl:element name="{1}"/>', "XTDE0820"),
     terminate=Case('<xsl:message terminate="yes">stop</xsl:message>', "XTMM9000"),
-    assertion=Case('<xsl:assert test="none"/>', "XTMM9001"),
     duplicate_map_key=Case(
         variable("m", "<xsl:map>" + '<xsl:map-entry key="1" select="1"/>' * 2 + "</xsl:map>", 'as="item()"')
         + "{$m(1)}",

@@ -33,7 +33,7 @@ def shelve_documents(call: x.Call, usual: x.Expr, frame: Frame) -> x.Expr | None
     top = frame.translator.frame(frame.site, t.EMPTY)
 
     def shelf(name: QName) -> q.Variable:
-        value = quietly(prepared(sources.document_uris(call, top), top))
+        value = quietly(prepared(_uris(call, top), top))
         return q.Variable(name, implicit.in_new_context(value, x.EMPTY), origin=frame.site.location)
 
     def indexes(name: QName) -> q.Variable:
@@ -51,6 +51,17 @@ def shelve_documents(call: x.Call, usual: x.Expr, frame: Frame) -> x.Expr | None
         return usual  # the engine keeps the document itself
     found = remembered(x.VarRef(documents), sources.document_uris(call, frame), frame)
     return x.If(b.fn("exists", documents), found, usual)
+
+
+def _uris(call: x.Call, frame: Frame) -> x.Expr:
+    """A parameter is taken to be a string: that it might be a node would tie the shelf to the source."""
+    type = frame.type(call.args[0])
+    if not type.kinds & t.NODE or type.only(t.NODE):
+        return sources.document_uris(call, frame)
+    name = frame.builder.variable("uri")
+    uris = sources.document_uris(x.Call(call.name, (x.VarRef(name),)), frame.bind(name, t.Type(t.STRING)))
+    is_text = b.any_of(b.instance_of(name, xs(kind)) for kind in ("string", "untypedAtomic"))
+    return b.let(name, frame.lower(call.args[0]), b.if_(is_text, uris))
 
 
 def prepared(uris: x.Expr, frame: Frame) -> x.Expr:

@@ -20,6 +20,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
 _ELEMENT = q.generated("element")
+_MOST_SCANS = 12
 
 
 def strips(facts: Facts) -> bool:
@@ -50,15 +51,14 @@ def _stripper(name: QName, translator: Translator) -> q.Function:
     items, item = q.generated("items"), q.generated("item")
     test = translator.builder.once("strips", "strips-space", lambda name: _strip_test(name, translator))
     body: x.Expr = b.rt("strip-space", item, x.FunctionRef(test, 1))
-    namespaces = {
-        rule.test.uri: rule.test.prefix for rule in translator.facts.sheet.space_rules if rule.strip
-    }
-    if None not in namespaces:
-        # A document in another vocabulary is passed over at the cost of one quick scan.
-        steps = (
-            x.Step("descendant", x.NodeTest("element", uri, None, prefix))
-            for uri, prefix in namespaces.items()
+    tests = [rule.test for rule in translator.facts.sheet.space_rules if rule.strip]
+    if len(tests) > _MOST_SCANS:
+        tests = list(
+            {test.uri: x.NodeTest("element", test.uri, None, test.prefix) for test in tests}.values()
         )
+    if all(test.uri is not None for test in tests):
+        # A document in another vocabulary is passed over at the cost of a few quick scans.
+        steps = (x.Step("descendant", test) for test in tests)
         body = x.If(b.any_of(b.path(item, step) for step in steps), body, x.VarRef(item))
     return q.Function(name, (x.Parameter(items),), b.flwor([x.For(item, x.VarRef(items))], body))
 
