@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import functools
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from xslt2xq.engines.basex.client import Session
 from xslt2xq.engines.basex.versions import parse_as_xslt_does
-from xslt2xq.engines.interface import Source
+from xslt2xq.engines.interface import LIBRARY, Source
 from xslt2xq.engines.saxon.session import SaxonSession
 from xslt2xq.reading import file_uri, read_xml
 from xslt2xq.verify.libxslt import compile_offline
@@ -18,6 +19,7 @@ from xsltmark.cases import Case
 Contender = Callable[[Path], object]
 """Writes its result to the file it is given."""
 
+_CALLER = 'import module namespace m = "{}" at "{}"; function($source) {{ m:output($source) }}'
 _TRANSFORM = """
 declare option output:method "text";
 declare variable $stylesheet external;
@@ -40,6 +42,19 @@ class OnSaxon:
         engine.set_query_content(text)
         engine.set_context(xdm_item=self._source)
         return lambda output: engine.run_query_to_file(output_file_name=str(output))
+
+    def library(self, text: str, encoding: str) -> Contender:
+        """One more document, once the query is compiled: a function item can be called again and again."""
+        with tempfile.TemporaryDirectory() as folder:
+            module = Path(folder, "timed.xqm")
+            module.write_bytes(text.encode())
+            caller = _CALLER.format(LIBRARY, module.as_uri())
+            function = (
+                self._session.processor.new_xquery_processor().run_query_to_value(query_text=caller).head
+            )
+        return lambda output: output.write_bytes(
+            function.call([self._source])[0].string_value.encode(encoding)
+        )
 
     def stylesheet(self) -> Contender:
         compiler = self._session.processor.new_xslt30_processor()

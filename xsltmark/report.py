@@ -9,7 +9,7 @@ from xsltmark.results import CONTENDERS, PAIRS, SAXON, Pair, Result, summarize
 _HEADLINE = Pair("auto", SAXON)
 _LEGEND = """\
 Median milliseconds from a parsed source to serialized output; translate is a single run.
-A query's time includes the engine compiling it. saxon and libxslt start from a compiled stylesheet."""
+A query's time includes the engine compiling it. library, saxon and libxslt are compiled beforehand."""
 
 
 def as_text(results: Sequence[Result]) -> str:
@@ -19,8 +19,14 @@ def as_text(results: Sequence[Result]) -> str:
         times = [result.translation_ms, *map(result.median_ms, timed)]
         figures = map(_figure, [*times, result.ratio(_HEADLINE)])
         cases.append([result.case.name, result.case.source.name, *figures])
-    means = [["group", "ratio of times", "cases", "geometric mean", "worst", "worst case"]] + [
-        [s.group, str(s.pair), str(s.cases), _figure(s.geometric_mean), _figure(s.worst), s.worst_case]
+    means = [["group", "ratio of times", "cases", "geometric mean", "median", "worst", "worst case"]] + [
+        [
+            s.group,
+            str(s.pair),
+            str(s.cases),
+            *map(_figure, (s.geometric_mean, s.median, s.worst)),
+            s.worst_case,
+        ]
         for s in summarize(results)
     ]
     remarks = [f"note: {r.case.name}: {note}" for r in results for note in r.notes]

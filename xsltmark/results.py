@@ -12,7 +12,8 @@ from xsltmark.cases import Case
 
 SAXON, SAXON_COMPILING, LIBXSLT = "saxon", "saxon+compile", "libxslt"
 BASEX, BASEX_XSLT = "basex", "xslt:transform"
-CONTENDERS = (*DISPATCHES, SAXON, SAXON_COMPILING, LIBXSLT, BASEX, BASEX_XSLT)
+COMPILED = "library"
+CONTENDERS = (*DISPATCHES, COMPILED, SAXON, SAXON_COMPILING, LIBXSLT, BASEX, BASEX_XSLT)
 
 
 class Pair(NamedTuple):
@@ -25,6 +26,7 @@ class Pair(NamedTuple):
 
 PAIRS = (
     *(Pair(dispatch, SAXON) for dispatch in DISPATCHES),
+    Pair(COMPILED, SAXON),
     Pair("auto", SAXON_COMPILING),
     Pair("auto", LIBXSLT),
     Pair(BASEX, BASEX_XSLT),
@@ -55,6 +57,7 @@ class Summary(NamedTuple):
     pair: Pair
     cases: int
     geometric_mean: float
+    median: float
     worst: float
     worst_case: str
 
@@ -66,5 +69,6 @@ def summarize(results: Sequence[Result]) -> list[Summary]:
         for pair in PAIRS:
             if ratios := [(ratio, r.case.name) for r in members if (ratio := r.ratio(pair))]:
                 mean = statistics.geometric_mean(ratio for ratio, _ in ratios)
-                summaries.append(Summary(group, pair, len(ratios), mean, *max(ratios)))
+                median = statistics.median(ratio for ratio, _ in ratios)
+                summaries.append(Summary(group, pair, len(ratios), mean, median, *max(ratios)))
     return summaries

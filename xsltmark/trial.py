@@ -13,7 +13,7 @@ from pathlib import Path
 
 from xslt2xq.compiler import Compiled, compile_files, compile_text
 from xslt2xq.engines.basex.client import Server, Session
-from xslt2xq.engines.interface import one_line
+from xslt2xq.engines.interface import LIBRARY, one_line
 from xslt2xq.engines.saxon.process import StandardError, deadline
 from xslt2xq.options import DISPATCHES, Options
 from xslt2xq.verify.comparison import first_difference
@@ -23,7 +23,7 @@ from xsltmark.cases import Case
 from xsltmark.contenders import Contender, OnBaseX, OnSaxon, on_libxslt
 from xsltmark.expectation import blend, mask
 from xsltmark.race import race
-from xsltmark.results import BASEX, BASEX_XSLT, LIBXSLT, SAXON, SAXON_COMPILING, Result
+from xsltmark.results import BASEX, BASEX_XSLT, COMPILED, LIBXSLT, SAXON, SAXON_COMPILING, Result
 
 _WARM_UP = """<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform" b="{c}"/>"""
 
@@ -89,7 +89,8 @@ class _Trial:
             field[SAXON_COMPILING] = saxon.stylesheet_compiled_each_time()
         for dispatch in DISPATCHES:
             field |= self._checked(dispatch, saxon.query, Options(dispatch=dispatch))
-        self._time(field)
+        library = functools.partial(saxon.library, encoding=self._query.encoding)
+        self._time(field | self._checked(COMPILED, library, Options(library=LIBRARY)))
 
     def on_basex(self, server: Server) -> None:
         """A race of its own, since the server's threads would disturb the other contenders."""

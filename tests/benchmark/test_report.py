@@ -27,6 +27,7 @@ def test_each_group_has_the_geometric_mean_of_its_ratios_of_medians():
         "pair": "auto / saxon",
         "cases": 2,
         "geometric_mean": pytest.approx(2),
+        "median": 4.25,
         "worst": 8,
         "worst_case": "slow",
     }
