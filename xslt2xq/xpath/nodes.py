@@ -282,8 +282,12 @@ def walk(node: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        if _LAYOUTS[type(node)][1]:
-            pending += children(node)
+        # As `children`, without a call for each node.
+        for _, name, several in _LAYOUTS[type(node)][1]:
+            if several:
+                pending += getattr(node, name)
+            elif (value := getattr(node, name)) is not None:
+                pending.append(value)
 
 
 def map_children(node: N, change: Callable[[Any], Any]) -> N:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TypeVar
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
 
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
@@ -17,13 +17,17 @@ def variable_key(name: QName) -> str:
     return f"${name}"
 
 
-def mentions(node: x.Node) -> Iterator[str]:
+def mentions(node: x.Node) -> list[str]:
     """A local variable that hides a global one counts as that, which only overstates."""
+    inner: Any
+    found = []
     for inner in x.walk(node):
-        if isinstance(inner, x.Call | x.FunctionRef):
-            yield inner.name
-        elif isinstance(inner, x.VarRef):
-            yield variable_key(inner.name)
+        kind = type(inner)
+        if kind is x.Call or kind is x.FunctionRef:
+            found.append(inner.name)
+        elif kind is x.VarRef:
+            found.append(variable_key(inner.name))
+    return found
 
 
 class Dependencies:
@@ -34,7 +38,7 @@ class Dependencies:
         declared += [(function.name, function) for function in functions]
         self.edges: dict[str, dict[str, None]] = {key: {} for key, _ in declared}
         for key, node in declared:
-            self.edges[key].update((name, None) for name in mentions(node) if name in self.edges)
+            self.edges[key] = {name: None for name in mentions(node) if name in self.edges}
 
     def reached_from(self, node: x.Node) -> set[str]:
         return closure((name for name in mentions(node) if name in self.edges), self.edges)
