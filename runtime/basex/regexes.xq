@@ -21,10 +21,11 @@ declare function rt:engine-regex($regex as xs:string, $flags as xs:string) as xs
 };
 
 (: BaseX lets $ match before these characters, and XPath's syntax cannot forbid that. :)
-declare function rt:checked-end($text as xs:string?, $regex as xs:string) as xs:string? {
+declare function rt:checked-end($text as xs:string?, $regex as xs:string, $flags as xs:string) as xs:string? {
   if (
     (ends-with($text, "&#x85;") or ends-with($text, "&#x2028;") or ends-with($text, "&#x2029;"))
     and contains(replace($regex, "\\.|\[[^\]]*\]", ""), "$")
+    and matches(substring($text, 1, string-length($text) - 1), $regex, $flags)
   ) then rt:error("FORX0002", "BaseX cannot match $ in a text that ends in U+0085, U+2028 or U+2029")
   else $text
 };

@@ -6,9 +6,10 @@ declare function rt:to-string($number as xs:numeric) as xs:string {
   rt:plain-digits(string(rt:every-digit($number)))
 };
 
-(: The same value, hidden from an optimiser that would rewrite the expression around it wrongly. :)
+(: The same value, hidden from an optimiser that would rewrite the expression around it wrongly.
+   From version 11 on, a parameter gets the type that all calls agree on. The call that never happens prevents that. :)
 declare %basex:inline(0) function rt:opaque($value) {
-  $value
+  if (count($value) = 9223372036854775807) then rt:opaque(($value, true#0)) else $value
 };
 
 declare function rt:plain-digits($number as xs:string) as xs:string {

@@ -17,6 +17,7 @@ PREFIXED = '<p:a xmlns="urn:d" xmlns:p="urn:p" k="1"><p:b>x</p:b></p:a>'
         value("deep-equal(parse-xml('<a>x<!---->y</a>'), parse-xml('<a>xy</a>'))"), "false"
     ),
     equal_trees=Case(value("deep-equal(doc, parse-xml(serialize(doc))/*)"), "true"),
+    loop_to_a_negative_number=Case(value("count(for $i in 1 to count(doc/none) - 1 return doc)"), "0"),
     function_item=Case(value("round#2(1.005e0, 2)"), "1"),
     no_default_namespace_inherited=Case(
         '<a xmlns="urn:d" xsl:inherit-namespaces="no"><xsl:element name="p:b" namespace="urn:p"/></a>',

@@ -51,15 +51,19 @@ def _rewrite(node: Any) -> Any:
         case x.TypeOp("instance of", operand, x.SequenceType(x.NodeTest())) if _may_be_a_sequence(operand):
             # Version 12 makes a variable the focus, and then asks if any of its nodes passes the test.
             return replace(node, operand=b.rt("opaque", operand))
+        case x.Binary("to", x.Literal("1"), end) if not isinstance(end, x.Literal):
+            # Version 12 turns a loop over it into replicate(), which refuses a count below 0.
+            return b.rt("opaque", node)
         case x.Binary(op) if op in x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS:
             return _exact_comparison(node)
     return node
 
 
 def _may_be_a_sequence(operand: x.Expr) -> bool:
-    """Of the compiler's own variables, those with a serial number that are tested hold one item."""
+    """Of the compiler's own variables, only the one for a conversion is tested while it holds several items."""
     if isinstance(operand, x.VarRef):
-        return not (q.is_unique(operand.name) or operand.name == q.generated("node"))
+        one_item = q.is_unique(operand.name) and operand.name.local != "value"
+        return not (one_item or operand.name == q.generated("node"))
     return not isinstance(operand, x.Symbol | x.Step | x.Path)
 
 

@@ -37,9 +37,10 @@ def _rewrite(node: Any) -> Any:
         return node
     name, args = node.name.local, node.args
     if name in FLAGS_AT and len(args) > 1:
-        regex = engine_regex(args[1], args[FLAGS_AT[name]] if len(args) > FLAGS_AT[name] else b.expr(""))
+        flags = args[FLAGS_AT[name]] if len(args) > FLAGS_AT[name] else b.expr("")
+        regex = engine_regex(args[1], flags)
         may_end = not isinstance(args[1], x.Literal) or "$" in args[1].value
-        text = b.rt("checked-end", args[0], args[1]) if may_end else args[0]
+        text = b.rt("checked-end", args[0], regex, flags) if may_end else args[0]
         return replace(node, args=(text, regex, *args[2:]))
     if b.is_call(node, "serialize"):
         return mend_serialize(node)
