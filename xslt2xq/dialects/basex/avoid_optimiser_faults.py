@@ -60,7 +60,7 @@ def _rewrite(node: Any) -> Any:
 
 
 def _may_be_a_sequence(operand: x.Expr) -> bool:
-    """Of the compiler's own variables, only the one for a conversion is tested while it holds several items."""
+    """Of the compiler's own variables, only that of a conversion is tested with several items."""
     if isinstance(operand, x.VarRef):
         one_item = q.is_unique(operand.name) and operand.name.local != "value"
         return not (one_item or operand.name == q.generated("node"))
