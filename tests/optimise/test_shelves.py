@@ -59,3 +59,8 @@ def test_a_library_keeps_its_defaults_apart_from_given_parameters(folder):
         string-join((map {{}}, map {{ "folder": "nl" }}, map {{}}) ! m:output(document {{ <doc/> }}, .))"""
     found = saxon().new_xquery_processor().run_query_to_value(query_text=query).head.string_value
     assert found == "sea0;zee0;sea0;"
+
+
+def test_parameters_that_are_defined_by_each_other_compile():
+    circle = '<xsl:param name="folder" select="$other"/><xsl:param name="other" select="$folder"/>'
+    assert "shelf" not in Case(IN_FOLDER, "", STRIP + KEYS + circle).query("1.0")

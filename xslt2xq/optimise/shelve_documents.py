@@ -28,7 +28,7 @@ def shelve_documents(call: x.Call, usual: x.Expr, frame: Frame) -> x.Expr | None
     strips = sources.strips(frame.facts)
     if call.name.local == "collection" or len(call.args) > 1 or not (strips or frame.facts.sheet.keys):
         return None
-    if not _is_fixed(call.args[0], frame, set(frame.env.variables)):
+    if _mentions_a_local(call, frame) or not _is_fixed(call.args[0], frame, frozenset()):
         return None
     top = frame.translator.frame(frame.site, t.EMPTY)
 
@@ -95,12 +95,16 @@ def quietly(value: x.Expr) -> x.Expr:
     )
 
 
-def _is_fixed(expr: x.Expr, frame: Frame, hidden: set[QName], *, focus: bool = False) -> bool:
+def _mentions_a_local(call: x.Call, frame: Frame) -> bool:
+    return any(isinstance(node, x.VarRef) and node.name in frame.env.variables for node in x.walk(call))
+
+
+def _is_fixed(expr: x.Expr, frame: Frame, within: frozenset[QName], *, focus: bool = False) -> bool:
     """Whether it has one value for a whole transformation, from globals that cannot fail."""
     match x.unparenthesized(expr):
         case x.Literal():
             return True
-        case x.VarRef(name) if name not in hidden:
+        case x.VarRef(name) if name not in within:
             variable = frame.facts.sheet.variables[name]
             select = variable.content.select
             if variable.content.body or variable.is_mandatory or variable.type not in (None, *_STRINGS):
@@ -108,17 +112,17 @@ def _is_fixed(expr: x.Expr, frame: Frame, hidden: set[QName], *, focus: bool = F
             if variable.type and select and not isinstance(select.tree, x.Literal):
                 return False
             has_source = not frame.facts.program.global_focus.optional and frame.semantics.xpath1
-            return not select or _is_fixed(select.tree, frame, {name}, focus=has_source)
+            return not select or _is_fixed(select.tree, frame, within | {name}, focus=has_source)
         case x.Call(name, args) if name.uri == FN and name.local in _NEVER_FAIL and args:
-            return all(_is_fixed(arg, frame, hidden, focus=focus) for arg in args)
+            return all(_is_fixed(arg, frame, within, focus=focus) for arg in args)
         case x.Binary("||", left, right):
-            return _is_fixed(left, frame, hidden, focus=focus) and _is_fixed(
-                right, frame, hidden, focus=focus
+            return _is_fixed(left, frame, within, focus=focus) and _is_fixed(
+                right, frame, within, focus=focus
             )
         case x.Path(left, x.Step(predicates=())):
             return (
                 focus
-                and _is_fixed(left, frame, hidden, focus=focus)
+                and _is_fixed(left, frame, within, focus=focus)
                 and not isinstance(left, x.VarRef | x.Call)
             )
         case x.Symbol("/") | x.Step(predicates=()):
