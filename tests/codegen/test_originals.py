@@ -99,3 +99,9 @@ def test_a_library_resolves_uris_against_the_document_of_an_element(parts):
     query = f"""import module namespace m = "urn:m" at "{(parts / "m.xqm").as_uri()}";
         normalize-space(m:transform(doc("{(parts / "in" / "first.xml").as_uri()}")/a/next))"""
     assert saxon().new_xquery_processor().run_query_to_value(query_text=query).head.string_value == "found"
+
+
+def test_a_copy_that_cannot_be_followed_draws_a_warning():
+    stylesheet = book(let("f", "copy-of#1") + "{base-uri($f(doc))}", "").stylesheet("3.0")
+    [warning] = xslt2xq.compile_string(stylesheet).warnings
+    assert "a function item or xsl:iterate returns loses its base URI" in warning.message

@@ -16,7 +16,7 @@ from typing import Any
 from xslt2xq.codegen.builder import Translated
 from xslt2xq.codegen.expressions.originals import DERIVED, KNOWN
 from xslt2xq.codegen.implicit import ORIGINALS, SOURCE_BASE
-from xslt2xq.diagnostics import Diagnostic
+from xslt2xq.diagnostics import Diagnostic, Location
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, RUNTIME, QName
 from xslt2xq.xquery import build as b
@@ -54,7 +54,7 @@ class _Tracer:
         self._yields_cache: dict[int, tuple[x.Node, bool]] = {}
         self._callees: dict[str, set[str]] = {}
         self._twins: dict[QName, QName] = {}
-        self._warned = False
+        self._warned: set[str] = set()
         self._pending: list[QName] = []
         self._global_notes: list[x.Expr] = []
         self._traced_globals: dict[QName, QName] = {}
@@ -88,7 +88,9 @@ class _Tracer:
         for variable in stage.variables:
             if variable.value and self._yields(variable.value):
                 if variable_key(variable.name) in self._asking:
-                    continue  # its notes would depend on themselves
+                    # Its notes would depend on themselves.
+                    self._warn("this global variable holds", variable.origin)
+                    continue
                 name = self._traced_globals[variable.name] = stage.names.fresh(
                     f"traced-{variable.name.local}"
                 )
@@ -169,6 +171,9 @@ class _Tracer:
                 return self._rewrite(nodes)
             case x.Flwor():
                 return self._flwor(node, traced=False)
+            case x.InlineFunction(_, body) if self._yields(body):
+                origins = (one.origin for one in x.walk(body) if isinstance(one, x.Call) and one.origin)
+                self._warn("a function item or xsl:iterate returns", next(origins, None))
             case x.Expr() if (
                 any(map(self._yields, _operands(node)))
                 and self._asks(node)
@@ -218,18 +223,19 @@ class _Tracer:
     def _twin(self, name: QName) -> QName:
         if name not in self._twins:
             if len(closure([name], self._callees)) > _MOST_TWINS:
-                self._warn(name)
+                self._warn("comes through many templates or functions", self._functions[name].origin)
                 return name
             self._twins[name] = self._stage.names.fresh(f"traced-{name.local}")
             self._pending.append(name)
         return self._twins[name]
 
-    def _warn(self, name: QName) -> None:
-        place = self._functions[name].origin or self._stage.facts.sheet.site.location
-        message = "a copy that comes through many templates or functions loses its base URI and accumulators"
-        if not self._warned:
+    def _warn(self, where: str, place: Location | None) -> None:
+        """Once for each kind of place."""
+        place = place or self._stage.facts.sheet.site.location
+        if where not in self._warned:
+            message = f"a copy that {where} loses its base URI and its accumulator values"
             self._reporter.warn(Diagnostic(message, None, place.file, place.line, severity="warning"))
-        self._warned = True
+        self._warned.add(where)
 
     def _hoisted(self, node: x.Expr) -> x.Flwor:
         """With a variable for each operand that makes copies."""
