@@ -221,3 +221,21 @@ def test_xslt3(case):
 )
 def test_dynamic_errors_carry_their_codes(case):
     case.check_failure("3.0")
+
+
+def strict(*patterns):
+    rules = "".join(rule(pattern, str(at), 'priority="1"') for at, pattern in enumerate(patterns))
+    return '<xsl:mode on-multiple-match="fail"/>' + rules
+
+
+def test_rules_of_equal_rank_fail_only_if_two_templates_match():
+    Case(None, "0y1", strict("a[@n = 2] | a[. = 'x']", "a[@n = 1]")).check("3.0")
+    Case(None, "XTDE0540", strict("a[@n = 2]", "b", "a[. = 'x']")).check_failure("3.0")
+
+
+def test_the_test_for_several_matches_grows_with_the_rules():
+    small, large = (
+        len(Case(None, "", strict(*(f"a[@n = '{n}']" for n in range(size)))).query("3.0"))
+        for size in (100, 400)
+    )
+    assert large / small < 5

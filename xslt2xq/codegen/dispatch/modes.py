@@ -176,17 +176,12 @@ def _typeswitch(node: QName, named: dict[x.NodeTest, x.Expr], general: dict[str,
 
 def try_bucket(rules: RuleSet, bucket: Bucket, supplied: Supplied, frame: Frame) -> x.Expr:
     branches = []
-    tests = [applies(rules, rule, frame) for rule in bucket.rules]
-    for at, (rule, test) in enumerate(zip(bucket.rules, tests, strict=True)):
-        result = fire(rules.mode, rule, supplied, frame)
-        if rules.settings.fail_on_multiple_match:
-            rivals = [
-                tests[later] for later in range(at + 1, len(tests)) if rule.ties_with(bucket.rules[later])
-            ]
-            result = b.if_(
-                b.any_of(rivals), frame.at(rule.pattern.site).error("XTDE0540", "several rules match"), result
-            )
-        branches.append((test, result))
+    for _, equals in groupby(bucket.rules, lambda rule: (rule.template.precedence.own, rule.priority)):
+        tests = {rule: applies(rules, rule, frame) for rule in equals}
+        if rules.settings.fail_on_multiple_match and (several := _several_match(tests)):
+            failure = frame.at(next(iter(tests)).pattern.site).error("XTDE0540", "several rules match")
+            branches.append((several, failure))
+        branches += ((test, fire(rules.mode, rule, supplied, frame)) for rule, test in tests.items())
     if rules.settings.typed and bucket.kind in ("element", "attribute"):
         return frame.error(
             "XTTE3100", "this mode takes only typed nodes, and schema awareness is not supported"
@@ -194,6 +189,17 @@ def try_bucket(rules: RuleSet, bucket: Bucket, supplied: Supplied, frame: Frame)
     return b.first_match(
         branches, _built_in(rules, bucket.kind, supplied, frame) if bucket.falls_through else x.EMPTY
     )
+
+
+def _several_match(tests: Mapping[Rule, x.Expr]) -> x.Expr | None:
+    """One test for all the rules of equal rank. Two alternatives of one template are no conflict."""
+    by_template: dict[ast.Template, list[x.Expr]] = {}
+    for rule, test in tests.items():
+        by_template.setdefault(rule.template, []).append(test)
+    if len(by_template) < 2:
+        return None
+    matching = b.sequence(b.if_(b.any_of(own), 1) for own in by_template.values())
+    return b.binary(b.fn("count", matching), "gt", 1)
 
 
 def fire(mode: QName, rule: Rule, supplied: Supplied, frame: Frame) -> x.Expr:
