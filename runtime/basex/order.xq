@@ -14,3 +14,13 @@ declare function rt:in-order($nodes as item()*) as item()* {
         $attributes[empty(..)]
       )
 };
+
+(: An attribute stands where its element does, just after it. :)
+declare function rt:precedes($first as node()?, $second as node()?) as xs:boolean? {
+  let $one := ($first[. instance of attribute()]/.., $first)[1]
+  let $other := ($second[. instance of attribute()]/.., $second)[1]
+  return
+    if (not($one is $other)) then $one << $other
+    else if ($first is $one or $second is $other) then not($second is $other)
+    else $first << $second
+};

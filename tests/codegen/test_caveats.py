@@ -67,7 +67,8 @@ def test_an_unread_variable_that_would_end_the_run_is_named():
     assert not xslt2xq.compile_string(Case(variable + value("$v"), "").stylesheet("1.0")).warnings
 
 
-def test_the_order_of_attributes_in_a_made_tree_is_named_for_basex():
-    body = value("let $t := parse-xml('<a/>') return $t/a/@k << $t/a/b")
+def test_xsl_try_is_named_once_for_basex():
+    body = '<xsl:try select="1 idiv count(a)"><xsl:catch/></xsl:try>' * 2
     assert warnings(body) == []
-    assert any("after its element's children" in message for message in warnings(body, target="basex"))
+    [message] = warnings(body, target="basex")
+    assert "xsl:try" in message

@@ -168,6 +168,11 @@ def calling(argument):
 
 UNREAD = f'<xsl:if test="r/@none">{value("$g")}</xsl:if>done'
 TREE = '<xsl:variable name="t"><t k=""><xsl:copy-of select="r/a"/></t></xsl:variable>'
+MIXED = (
+    '<xsl:variable name="t"><a k="1"><b k="2">'
+    "<xsl:copy-of select=\"parse-xml('&lt;c k=&quot;3&quot;/>')\"/></b></a>"
+    '</xsl:variable><xsl:variable name="all" select="$t//*"/><xsl:variable name="keys" select="$t//@k"/>'
+)
 STYLESHEETS = {
     "name tests": (
         calling("[r]?1"),
@@ -237,6 +242,18 @@ STYLESHEETS = {
         "k a t k a xml:id b id c",
     ),
     "attributes of ancestors": (TREE + value("$t//c/ancestor::*/@*/name()"), "", "k xml:id id"),
+    "attributes of a variable's nested elements": (MIXED + value("reverse($all)/@k/string()"), "", "1 2 3"),
+    "attributes in a union of variables": (MIXED + value("($all | $keys) ! name()"), "", "a k b k c k"),
+    "attributes in a variable that is sorted": (
+        MIXED + value("(($all, $keys)/.) ! name(), (($all, $keys) except $t/a) ! name()"),
+        "",
+        "a k b k c k k b k c k",
+    ),
+    "an attribute is compared by order": (
+        MIXED + value("$keys[1] << $all[3], $all[2] >> $keys[1], $keys[1] << $all[1], $all[1] << $keys[1]"),
+        "",
+        "true true false true",
+    ),
     "attributes of a stripped source": (value("r/a/(@* | .//*)/name()"), STRIP, "xml:id b c"),
 }
 

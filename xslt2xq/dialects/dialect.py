@@ -27,6 +27,7 @@ class Dialect:
     """The warning for a call of a standard function that can give another result on this engine."""
     collation_caveat: Callable[[str], str | None] = _no_caveat
     type_test_caveat: Callable[[x.SequenceType], str | None] = _no_caveat
+    try_caveat: str | None = None
 
     writes_every_digit: bool = True
     """Whether a double or float that is cast to a string can always be read back."""
@@ -38,6 +39,8 @@ class Dialect:
 
     step_from_attribute: Callable[[x.Step], x.Expr] = lambda step: step
     """The step, for a context node that may be an attribute."""
+    order_attributes: Callable[[x.Expr], x.Expr] | None = None
+    """Mends an operation by document order that can meet attributes of a tree that the query makes."""
     xslt1_decimal_format: Mapping[str, str] = field(default_factory=dict)
     """What each decimal format needs, for a picture to be read as XSLT 1.0 reads it."""
 
@@ -47,8 +50,6 @@ class Dialect:
     """Whether a direct constructor's namespaces hold just for the code written inside it."""
     copies_inherited_namespaces: bool = True
     """Whether an element of a made tree keeps its ancestors' bindings when it goes into a constructor."""
-    orders_attributes: bool = True
-    """Whether, in a tree that the query makes, an attribute comes before its element's children."""
     honours_no_inherit: bool = True
     keeps_escaped_base_uri: bool = True
     """Whether `declare base-uri` leaves percent escapes as they are."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen.frame import Frame
@@ -37,16 +37,3 @@ def warn_of_namespace_identity(operands: Iterable[x.Expr], frame: Frame) -> None
         type.kinds & t.NAMESPACE and not type.kinds & t.DOCUMENT and type.origins - t.SOURCE for type in types
     ):
         frame.warn("outside the source, a namespace node is a new node each time that it is selected")
-
-
-def warn_of_attribute_order(operands: Sequence[x.Expr], frame: Frame) -> None:
-    """For an operation that goes by document order. The dialect mends it where all operands are paths."""
-    if frame.facts.dialect.orders_attributes:
-        return
-    types = [frame.type(operand) for operand in operands]
-    is_made = frame.facts.sheet.space_rules or any(type.origins - t.SOURCE for type in types)
-    held = any(type.kinds == t.ATTRIBUTE for type in types)
-    if is_made and held and any(type.kinds & t.CHILD for type in types):
-        frame.warn(
-            "in a tree that the query makes, the engine can put an attribute after its element's children"
-        )

@@ -6,7 +6,8 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.expressions import calls, conversions, engine_numbers, sources, values
-from xslt2xq.codegen.expressions.caveats import warn_of_attribute_order, warn_of_namespace_identity
+from xslt2xq.codegen.expressions.attribute_order import in_document_order
+from xslt2xq.codegen.expressions.caveats import warn_of_namespace_identity
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION
@@ -38,7 +39,7 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
         case x.Step():
             return _step(expr, frame)
         case x.Path():
-            return _path(expr, frame)
+            return in_document_order(expr, _path(expr, frame), frame)
         case x.Call():
             return calls.lower_call(expr, frame)
         case x.FunctionRef():
@@ -49,12 +50,14 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
             return frame.focus()
         case x.Binary("!", left, right):
             return x.Binary("!", lower(left, frame), lower(right, frame.within(frame.type(left))))
+        case x.Binary("<<" | ">>" | "intersect" | "except"):
+            return in_document_order(expr, _binary(expr, frame), frame)
         case x.Binary():
             return _binary(expr, frame)
         case x.Chain("and" | "or" as op, operands):
             return _logic(op, operands, frame)
         case x.Chain(_, operands):
-            return _union(operands, frame)
+            return in_document_order(expr, _union(operands, frame), frame)
         case x.Sequence([inner]):
             return lower(inner, frame)
         case x.Filter(base, predicate):
@@ -137,10 +140,6 @@ def _shallow(op: str, operands: list[x.Expr], most: int = 50) -> x.Expr:
 
 def _union(operands: tuple[x.Expr, ...], frame: Frame) -> x.Expr:
     warn_of_namespace_identity(operands, frame)
-    if any(
-        isinstance(operand, x.VarRef) and frame.type(operand).kinds == t.ATTRIBUTE for operand in operands
-    ):
-        warn_of_attribute_order(operands, frame)
     steps = [operand for operand in operands if isinstance(operand, x.Step)]
     if len(steps) == len(operands) and not _may_be_namespace(frame):
         # These axes come one after another in document order, so nothing needs sorting.
@@ -168,8 +167,6 @@ def _binary(expr: x.Binary, frame: Frame) -> x.Expr:
     op, collation = expr.op, frame.site.scope.collation
     if op in ("is", "<<", ">>", "intersect", "except"):
         warn_of_namespace_identity((expr.left, expr.right), frame)
-    if op in ("<<", ">>"):
-        warn_of_attribute_order((expr.left, expr.right), frame)
     if frame.semantics.xpath1 and op in x.ARITHMETIC:
         return conversions.arithmetic(expr, frame)
     types = [frame.type(expr.left), frame.type(expr.right)] if collation != CODEPOINT_COLLATION else []

@@ -147,6 +147,8 @@ def _message(node: ast.Message, frame: Frame) -> x.Expr:
 
 
 def _try(node: ast.Try, frame: Frame) -> x.Expr:
+    if caveat := frame.facts.dialect.try_caveat:
+        frame.translator.reporter.warn(frame.facts.sheet.site.warning(caveat))
     body = values.content_items(node.content, frame)
     for name in ERROR_VARIABLES:
         frame = frame.bind(name, t.ANY)

@@ -7,7 +7,7 @@ from xslt2xq.dialects.basex.defer_variables import defer_variables
 from xslt2xq.dialects.basex.finish_content_first import finish_content_first
 from xslt2xq.dialects.basex.identities import declare_identities
 from xslt2xq.dialects.basex.mend_functions import mend_functions
-from xslt2xq.dialects.basex.order_attributes import order_attributes
+from xslt2xq.dialects.basex.order_attributes import order_attributes, ordered
 from xslt2xq.dialects.basex.serialization import BaseXSerializer
 from xslt2xq.dialects.basex.spell_out_kinds import spell_out_kinds
 from xslt2xq.dialects.dialect import Dialect
@@ -26,18 +26,20 @@ DIALECT = Dialect(
     call_caveat=call_caveat,
     collation_caveat=collation_caveat,
     type_test_caveat=type_test_caveat,
+    try_caveat="from BaseX 11 on, xsl:try misses the errors that XPath 4.0 has dropped, and catches the "
+    "error of a global variable that a called template or function reads",
     writes_every_digit=False,
     promotes_decimals=False,
     evaluation_needs="it goes to xquery:eval, which BaseX 9 keeps for administrators, and there BaseX's "
     "faults in standard functions are not mended",
     step_from_attribute=step_from_attribute,
+    order_attributes=ordered,
     # It takes an "e" in a picture's suffix for the start of an exponent.
     xslt1_decimal_format={"exponent-separator": "\ufdd4"},
     allows_circular_variables=False,
     # It applies a direct constructor's namespaces to all that is made while the constructor runs.
     scopes_direct_namespaces=False,
     copies_inherited_namespaces=False,
-    orders_attributes=False,
     honours_no_inherit=False,
     keeps_escaped_base_uri=False,
     finds_namespaces_quickly=False,

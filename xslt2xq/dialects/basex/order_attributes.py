@@ -2,6 +2,8 @@
 
 $node//* | $node//@*        ->   rt:in-order($node//* | $node//@*)
 $node/ancestor::*/@lang     ->   rt:opaque($node/ancestor::*) ! @lang
+$nodes/@lang                ->   rt:opaque($nodes/.) ! @lang
+$attribute << $node         ->   rt:precedes($attribute, $node)
 """
 
 from __future__ import annotations
@@ -9,7 +11,7 @@ from __future__ import annotations
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN
+from xslt2xq.xpath.names import FN, RUNTIME
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
@@ -22,9 +24,24 @@ def order_attributes(module: q.Module) -> q.Module:
     return module if "db:copynode" in module.engine_options else module.rewritten(_rewrite)
 
 
+def ordered(expr: x.Expr) -> x.Expr:
+    """For operands whose form does not show that they can meet the fault."""
+    match expr:
+        case x.Binary("<<", first, second) | x.Binary(">>", second, first):
+            return b.rt("precedes", first, second)
+        case x.Path(x.Path(_, x.DESCENDANT_OR_SELF), x.Step("attribute")):
+            return expr  # see avoid_optimiser_faults
+        case x.Path(left, x.Step("attribute") as step):
+            owners = left if isinstance(left, x.Path) else x.Path(left, x.CONTEXT_ITEM)
+            return x.Binary("!", b.rt("opaque", owners), step)
+    return b.rt("in-order", expr)
+
+
 def _rewrite(node: Any) -> Any:
     """Where the order of the result matters."""
-    inner = _parts(node)
+    if b.is_call(node, "in-order", RUNTIME):
+        return b.rt("in-order", _parts(node))
+    inner = x.map_children(node, _rewrite) if isinstance(node, x.Binary) and node.op == "!" else _parts(node)
     match node:
         case x.Path(x.Path(_, x.DESCENDANT_OR_SELF), x.Step("attribute")):
             return inner  # see avoid_optimiser_faults
@@ -38,6 +55,11 @@ def _rewrite(node: Any) -> Any:
 def _parts(node: Any) -> Any:
     """The node with only its parts rewritten."""
     match node:
+        case x.Call(_, [nodes]) if b.is_call(node, "in-order", RUNTIME):
+            return _parts(nodes)
+        case x.Binary("!", x.Call(_, [x.Path(nodes, x.CONTEXT_ITEM)]) as left, x.Step("attribute") as step):
+            if b.is_call(left, "opaque", RUNTIME):
+                return _parts(x.Path(nodes, step))
         case x.Step() | x.Chain():
             return x.map_children(node, _parts)
         case x.Binary(op) if op in x.COMPARISONS:
