@@ -23,13 +23,13 @@ from xslt2xq.codegen.translation import translate
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.optimise.order import OPTIMISATIONS
 from xslt2xq.options import Options
+from xslt2xq.programs import load_file, load_text
 from xslt2xq.stack import with_deep_stack
 from xslt2xq.xquery.module_printer import print_module
 from xslt2xq.xquery.rewrites.drop_unused import drop_unused
 from xslt2xq.xquery.rewrites.inherit_explicitly import inherit_explicitly
 from xslt2xq.xquery.rewrites.thread_variables import thread_variables
 from xslt2xq.xslt import ast
-from xslt2xq.xslt.loader import load_file, load_text
 from xslt2xq.xslt.outline import Outline
 from xslt2xq.xslt.site import Reporter
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from types import UnionType
@@ -16,6 +16,7 @@ from xslt2xq.xpath.names import LOCAL, OUTPUT, RESERVED, RUNTIME
 DISPATCHES = ("auto", "reverse-pattern", "match-node-set")
 TARGETS = dialects.NAMES
 LIKES = ("auto", "libxslt", "saxon")
+STYLES = ("fast", "plain")
 RESULTS = ("output", "tree", "documents")
 FILES = "files"
 """The result that `run` asks for: as "documents", but each entry is [text, encoding]."""
@@ -39,9 +40,19 @@ class Options:
     """Whose habits to follow where XSLT 1.0 processors differ."""
     assertions: bool = False
     """Whether xsl:assert is checked, which a processor does only when asked."""
+    style: str = "fast"
+    """The plain style leaves out the optimisations that make a query harder to maintain by hand."""
+    packages: Sequence[str | Path] = ()
+    """The library packages that xsl:use-package may name."""
 
     def __post_init__(self) -> None:
-        choices = {"dispatch": DISPATCHES, "target": TARGETS, "result": RESULTS, "like": LIKES}
+        choices = {
+            "dispatch": DISPATCHES,
+            "target": TARGETS,
+            "result": RESULTS,
+            "like": LIKES,
+            "style": STYLES,
+        }
         for name, allowed in choices.items():
             value = getattr(self, name)
             if value not in allowed and (name, value) != ("result", FILES):
@@ -61,6 +72,8 @@ class Options:
             raise ValueError("repeat must map the numbers of stages to numbers of rounds")
         if any(rounds < 1 for rounds in self.repeat.values()):
             raise ValueError("a repeated stage needs at least one round")
+        if isinstance(self.packages, str) or not _lists(self.packages, str | os.PathLike):
+            raise ValueError(f"packages must be a list of paths, not {self.packages!r}")
         if not isinstance(self.confine, str | os.PathLike | None):
             raise ValueError(f"confine must be the path of a folder, not {self.confine!r}")
 
@@ -93,3 +106,7 @@ def _maps(mapping: object, keys: type, values: type | UnionType) -> bool:
     return isinstance(mapping, Mapping) and all(
         isinstance(key, keys) and isinstance(value, values) for key, value in mapping.items()
     )
+
+
+def _lists(items: object, kind: type | UnionType) -> bool:
+    return isinstance(items, Sequence) and all(isinstance(item, kind) for item in items)

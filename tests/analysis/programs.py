@@ -1,7 +1,7 @@
 from tests.running import sheet
 from xslt2xq.analysis.program import Program
 from xslt2xq.options import Options
-from xslt2xq.xslt.loader import load_text
+from xslt2xq.programs import load_text
 from xslt2xq.xslt.site import Reporter
 
 

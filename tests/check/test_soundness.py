@@ -23,7 +23,7 @@ from xslt2xq.check.lint.reach import Reach
 from xslt2xq.check.schema import Schema
 from xslt2xq.check.validation.verdict import validate
 from xslt2xq.options import Options
-from xslt2xq.xslt.loader import load_file
+from xslt2xq.programs import load_file
 from xslt2xq.xslt.site import Reporter
 
 SEEDS = range(int(os.environ.get("XSLT2XQ_CHECK_SEEDS", "100")))

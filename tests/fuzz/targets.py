@@ -7,9 +7,9 @@ from xml.sax.saxutils import quoteattr
 import xslt2xq
 import xslt2xq.compiler  # loaded here, so that it is instrumented
 from xslt2xq.options import Options
+from xslt2xq.programs import load_text
 from xslt2xq.xpath.names import EXSL, MAP, XS, XSL
 from xslt2xq.xslt.elements import Element, parse_template, parse_xpath
-from xslt2xq.xslt.loader import load_text
 from xslt2xq.xslt.site import Reporter, Site
 
 NAMESPACES = {"xsl": XSL, "xs": XS, "map": MAP, "exsl": EXSL, "p": "urn:p"}

@@ -18,8 +18,8 @@ from xslt2xq.check.validation.verdict import validate
 from xslt2xq.compiler import compile_files
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.options import Options
+from xslt2xq.programs import load_file
 from xslt2xq.stack import with_deep_stack
-from xslt2xq.xslt.loader import load_file
 from xslt2xq.xslt.site import Reporter
 
 

@@ -26,7 +26,7 @@ def configure(parser: Parser) -> None:
     add("--target", choices=TARGETS, help="the XQuery that it must compile to (default: standard)")
     add_meaning_flags(parser)
     add("--format", choices=("text", "json"), default="text", help="json is for tools")
-    parser.set_defaults(dispatch="auto", base_uri=None, repeat=[], confine=None)
+    parser.set_defaults(dispatch="auto", style="fast", base_uri=None, repeat=[], confine=None)
 
 
 def execute(arguments: argparse.Namespace) -> int:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from xslt2xq.cli.parser import Parser, UsageError
-from xslt2xq.options import DISPATCHES, LIKES, TARGETS, Options
+from xslt2xq.options import DISPATCHES, LIKES, STYLES, TARGETS, Options
 from xslt2xq.xpath.names import XSL
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ _BOOLEANS = {"true": True, "true()": True, "false": False, "false()": False}
 def add_compiler_flags(parser: Parser, *, confine: bool = True) -> None:
     add = parser.add_argument
     add("--dispatch", choices=DISPATCHES, default="auto", help="how template rules are matched")
+    add("--style", choices=STYLES, default="fast", help="plain is for a query that is maintained by hand")
     add("--target", choices=TARGETS, help="the XQuery to write (default: standard, or what --engine needs)")
     add("--base-uri", metavar="URI", help="where document() resolves relative URIs at run time")
     add_meaning_flags(parser)
@@ -48,6 +49,14 @@ def add_meaning_flags(parser: Parser) -> None:
         default="auto",
         help="whose habits XSLT 1.0 follows (default: libxslt's where an EXSLT namespace is declared)",
     )
+    parser.add_argument(
+        "--package",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a library package that xsl:use-package may name",
+    )
     parser.add_argument("--assertions", action="store_true", help="check each xsl:assert")
     parser.add_argument("--initial-template", metavar="NAME", help="start with this named template")
     parser.add_argument("--initial-mode", metavar="NAME", help="start in this mode")
@@ -68,6 +77,8 @@ def compiler_options(arguments: argparse.Namespace, stages: int, **settled: Any)
         "repeat": dict(arguments.repeat),
         "confine": arguments.confine,
         "like": arguments.like,
+        "style": arguments.style,
+        "packages": tuple(arguments.package),
         "assertions": arguments.assertions,
     }
     try:
