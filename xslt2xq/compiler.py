@@ -21,7 +21,7 @@ from xslt2xq.codegen.optimisations import Optimisation, Optimisations
 from xslt2xq.codegen.remember_originals import remember_originals
 from xslt2xq.codegen.translation import translate
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
-from xslt2xq.optimise.order import OPTIMISATIONS
+from xslt2xq.optimise.order import OPTIMISATIONS, suited_to
 from xslt2xq.options import Options
 from xslt2xq.programs import load_file, load_text
 from xslt2xq.stack import with_deep_stack
@@ -75,9 +75,9 @@ def _guarded(
     name: str,
     chosen: Sequence[Optimisation] = OPTIMISATIONS,
 ) -> Compiled:
-    reporter = Reporter()
+    reporter, optimisations = Reporter(), Optimisations(suited_to(options.style, chosen))
     try:
-        return with_deep_stack(lambda: _compile(load(reporter), options, Optimisations(chosen), reporter))
+        return with_deep_stack(lambda: _compile(load(reporter), options, optimisations, reporter))
     except RecursionError:
         raise XsltError(Diagnostic("the stylesheet is nested too deeply to compile", file=name)) from None
 

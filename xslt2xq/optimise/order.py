@@ -1,6 +1,9 @@
 """Every optimisation. Those at one hook are tried in this order, and any can be left out."""
 
+from collections.abc import Sequence
+
 from xslt2xq.codegen import hooks
+from xslt2xq.codegen.optimisations import Optimisation
 from xslt2xq.optimise.copy_whole_subtrees import copy_whole_subtrees
 from xslt2xq.optimise.dispatch_in_place import dispatch_in_place
 from xslt2xq.optimise.handle_leaves_in_place import handle_leaves_in_place
@@ -40,3 +43,20 @@ OPTIMISATIONS = (
     hooks.SERIALIZED_TREE.offered(serialize_in_place),
     hooks.MODULE.offered(keep_tail_calls),
 )
+
+# These number the rules, copy their bodies or fuse walks, so a rule that is added by hand might never fire.
+_OBSCURING = {
+    copy_whole_subtrees,
+    dispatch_in_place,
+    handle_leaves_in_place,
+    skip_unchanged_subtrees,
+    loop_over_siblings,
+    look_up_names,
+    skip_silent_walk,
+    inline_small_rules,
+    pass_parents,
+}
+
+
+def suited_to(style: str, chosen: Sequence[Optimisation]) -> list[Optimisation]:
+    return [one for one in chosen if style != "plain" or one.rule not in _OBSCURING]
