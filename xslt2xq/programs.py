@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from xslt2xq import reading, rules, xproc
@@ -11,11 +12,29 @@ from xslt2xq.xslt.loader import load_parsed
 from xslt2xq.xslt.site import Reporter
 
 
-def load_file(path: Path, options: Options, reporter: Reporter) -> ast.Stylesheet:
-    name, uri = str(path), reading.file_uri(path)
-    if path.suffix == rules.SUFFIX:
-        return rules.load(reading.read_bytes(path, confine=options.folder), name, uri, options, reporter)
-    return _load_xml(reading.read_xml(path, confine=options.folder), name, uri, options, reporter)
+@dataclass(frozen=True)
+class InlineRules:
+    """A rule set that has no file. Its relative references start in the working directory."""
+
+    text: str
+    name: str = "<rules>"
+
+    def __str__(self) -> str:
+        return self.name
+
+
+ProgramSource = Path | InlineRules
+
+
+def is_rule_set(program: ProgramSource) -> bool:
+    return isinstance(program, InlineRules) or program.suffix.lower() == rules.SUFFIX
+
+
+def load_file(program: ProgramSource, options: Options, reporter: Reporter) -> ast.Stylesheet:
+    name, uri = str(program), program_uri(program)
+    if isinstance(program, InlineRules) or is_rule_set(program):
+        return rules.load(_rules(program, options), name, uri, options, reporter)
+    return _load_xml(reading.read_xml(program, confine=options.folder), name, uri, options, reporter)
 
 
 def load_text(text: str | bytes, options: Options, reporter: Reporter) -> ast.Stylesheet:
@@ -23,6 +42,22 @@ def load_text(text: str | bytes, options: Options, reporter: Reporter) -> ast.St
     name, uri = "<string>", options.base_url or reading.file_uri(Path("stylesheet.xsl"))
     parsed = reading.parse_xml(text, name=name, base_url=uri, confine=options.folder)
     return _load_xml(parsed, name, uri, options, reporter)
+
+
+def rules_as_xslt(program: ProgramSource, options: Options, *, movable: bool = False) -> str:
+    """A rule set's stylesheet. A `movable` one resolves relative URIs as the rules do, wherever it is put."""
+    base = (options.base_url or program_uri(program)) if movable else None
+    return rules.to_xslt(_rules(program, options), str(program), base)
+
+
+def program_uri(program: ProgramSource) -> str:
+    return reading.file_uri(Path("inline" + rules.SUFFIX) if isinstance(program, InlineRules) else program)
+
+
+def _rules(program: ProgramSource, options: Options) -> bytes:
+    if isinstance(program, InlineRules):
+        return program.text.encode("utf-8", "surrogatepass")
+    return reading.read_bytes(program, confine=options.folder)
 
 
 def _load_xml(

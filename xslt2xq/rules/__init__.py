@@ -12,3 +12,7 @@ SUFFIX = ".rules"
 
 def load(data: bytes, name: str, uri: str, options: Options, reporter: Reporter) -> ast.Stylesheet:
     raise XsltError(Diagnostic("rule sets are not supported", file=name))
+
+
+def to_xslt(data: bytes, name: str, base_uri: str | None = None) -> str:
+    raise XsltError(Diagnostic("rule sets are not supported", file=name))
