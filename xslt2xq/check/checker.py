@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from xslt2xq.analysis.flow import analyse_flow
 from xslt2xq.analysis.program import Program
-from xslt2xq.check.dtd import Dtd
+from xslt2xq.check.dtd import Dtd, read_dtd
 from xslt2xq.check.findings import Finding, Report, in_order
 from xslt2xq.check.lint.conflicts import conflicts
 from xslt2xq.check.lint.dead_code import dead_code
@@ -29,6 +30,24 @@ class Schemas:
     root: str | None = None
     output: Dtd | None = None
     output_root: str | None = None
+
+
+def check_program(
+    path: Path,
+    options: Options,
+    *,
+    input_schema: str | os.PathLike[str] | None = None,
+    output_schema: str | os.PathLike[str] | None = None,
+    root: str | None = None,
+    output_root: str | None = None,
+) -> Report:
+    """Faults of the program are findings. A schema that cannot be read raises XsltError."""
+    if (root and input_schema is None) or (output_root and output_schema is None):
+        raise ValueError("root needs input_schema, and output_root needs output_schema")
+    source, result = (
+        None if one is None else read_dtd(os.fspath(one)) for one in (input_schema, output_schema)
+    )
+    return check_file(path, options, Schemas(source, root, result, output_root))
 
 
 def check_file(path: Path, options: Options, schemas: Schemas) -> Report:
