@@ -5,7 +5,6 @@ from __future__ import annotations
 import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from xslt2xq import dialects
 from xslt2xq.analysis.flow import analyse_flow
@@ -23,7 +22,7 @@ from xslt2xq.codegen.translation import translate
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.optimise.order import OPTIMISATIONS, suited_to
 from xslt2xq.options import Options
-from xslt2xq.programs import load_file, load_text
+from xslt2xq.programs import ProgramSource, load_file, load_text
 from xslt2xq.stack import with_deep_stack
 from xslt2xq.xquery.module_printer import print_module
 from xslt2xq.xquery.rewrites.drop_unused import drop_unused
@@ -56,7 +55,7 @@ class Compiled:
         return self.outline.describe(place) if place else None
 
 
-def compile_files(paths: Sequence[Path], options: Options) -> Compiled:
+def compile_files(paths: Sequence[ProgramSource], options: Options) -> Compiled:
     """Several stylesheets make a chain."""
     return _guarded(
         lambda reporter: [load_file(path, options, reporter) for path in paths], options, str(paths[0])

@@ -7,13 +7,18 @@ from xslt2xq.options import Options
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.declarations import parse_stylesheet
 from xslt2xq.xslt.modules import load_modules
-from xslt2xq.xslt.site import Reporter
+from xslt2xq.xslt.site import Reporter, SourceMap
 
 
 def load_parsed(
-    parsed: reading.Parsed, name: str, uri: str, options: Options, reporter: Reporter
+    parsed: reading.Parsed,
+    name: str,
+    uri: str,
+    options: Options,
+    reporter: Reporter,
+    source_map: SourceMap | None = None,
 ) -> ast.Stylesheet:
-    modules = load_modules(parsed, name, uri, options, reporter)
+    modules = load_modules(parsed, name, uri, options, reporter, source_map)
     if options.like == "libxslt" and not modules.root.scope.semantics.recovers:
         reporter.warn(modules.root.warning("--like libxslt applies only to the parts that are XSLT 1.0"))
     return parse_stylesheet(modules, reporter)

@@ -20,7 +20,7 @@ from xslt2xq.xpath.names import XML, XSL, QName
 from xslt2xq.xslt import ast, vocabulary
 from xslt2xq.xslt.elements import SPACE, Element
 from xslt2xq.xslt.preprocess import XSL_PREFIX, fill, open_element, open_excluded_root, shown_path
-from xslt2xq.xslt.site import ENTITY_HABIT, Module, Reporter, Scope, Site
+from xslt2xq.xslt.site import ENTITY_HABIT, Module, Reporter, Scope, Site, SourceMap
 from xslt2xq.xslt.static_values import StaticValues
 
 MAX_INCLUDE_DEPTH = 100
@@ -46,10 +46,16 @@ class Modules(NamedTuple):
 
 
 def load_modules(
-    parsed: reading.Parsed, name: str, uri: str, options: Options, reporter: Reporter
+    parsed: reading.Parsed,
+    name: str,
+    uri: str,
+    options: Options,
+    reporter: Reporter,
+    source_map: SourceMap | None = None,
 ) -> Modules:
     supplied = {QName.from_clark(key): value for key, value in options.static_params.items()}
     loader = _Loader(StaticValues(supplied), options, reporter)
+    loader.source_map = source_map
     root = loader.load_level(parsed, name, uri, None)
     for places in loader.places:
         places.clear()
@@ -73,6 +79,8 @@ class _Loader:
         self._static_origins: dict[QName, tuple[_Level, bool]] = {}
         """For each static variable: the level that declares it, and whether it is a parameter."""
         self.package: Element | None = None
+        self.source_map: SourceMap | None = None
+        """Of the principal module."""
 
     def load_level(self, parsed: reading.Parsed, name: str, uri: str, reference: Element | None) -> Site:
         lowest, level = self._levels, _Level()
@@ -93,6 +101,8 @@ class _Loader:
         document, lines, places = parsed.tree, functools.cache(parsed.lines), parsed.places()
         self.places.append(places)
         module = Module(name, uri, lines, lambda: _markup(document), self._reporter, self._options, places)
+        if reference is None:
+            module = replace(module, source_map=self.source_map)
         scope = Scope(
             module, uri, {}, principal_version=reference.scope.principal_version if reference else None
         )

@@ -13,6 +13,8 @@ class Outline:
     def __init__(self, sheets: Iterable[ast.Stylesheet]) -> None:
         self._names: dict[tuple[str, int], str | None] = {}
         for unit in (unit for sheet in sheets for unit in sheet.units()):
+            if unit.site.scope.module.source_map:
+                continue  # its author never saw these declarations
             start, name = (unit.site.scope.module.file, unit.site.line), _name(unit)
             # Of two that start on one line, there is no telling which is meant.
             self._names[start] = name if self._names.get(start, name) == name else None

@@ -7,7 +7,7 @@ import html
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.options import Options
@@ -26,6 +26,14 @@ _LINES_IN_A_TAG = 60
 _EXSLT = "http://exslt.org/"
 
 
+class SourceMap(Protocol):
+    """From a stylesheet that was generated, back to the text that its author wrote."""
+
+    def location(self, site: Site) -> Location: ...
+
+    def diagnostic(self, site: Site, code: str | None, message: str, hint: str | None) -> Diagnostic: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Module:
     file: str
@@ -39,6 +47,7 @@ class Module:
     """Of its elements, while it is being loaded."""
     in_entity: bool = False
     """Whether this is the part of a module that an external entity holds."""
+    source_map: SourceMap | None = None
 
 
 @dataclass(frozen=True)
@@ -100,7 +109,8 @@ class Site(NamedTuple):
 
     @property
     def location(self) -> Location:
-        return Location(self.scope.module.file, self.line)
+        module = self.scope.module
+        return module.source_map.location(self) if module.source_map else Location(module.file, self.line)
 
     def error(self, code: str | None, message: str, hint: str | None = None, offset: int = 0) -> XsltError:
         return XsltError(self.diagnostic(code, message, hint, offset))
@@ -122,6 +132,8 @@ class Site(NamedTuple):
         return replace(self.diagnostic(None, message, hint, offset), severity="warning")
 
     def diagnostic(self, code: str | None, message: str, hint: str | None, offset: int) -> Diagnostic:
+        if source_map := self.scope.module.source_map:
+            return source_map.diagnostic(self._replace(offset=self.offset + offset), code, message, hint)
         first = self.line - 1
         lines = self.scope.module.lines()[first : first + _LINES_IN_A_TAG]
         text = "\n".join(lines)
