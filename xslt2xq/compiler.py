@@ -43,6 +43,8 @@ class Compiled:
     encoding: str
     origins: tuple[tuple[int, Location | None], ...]
     outline: Outline
+    ports: tuple[ast.Ports | None, ...] = ()
+    """For each program of the chain: its ports, if it is a pipeline."""
 
     def locate(self, query_line: int) -> Location | None:
         """The place in the stylesheet that a line of the query came from."""
@@ -122,6 +124,5 @@ def _compile(
 
     parameters = {str(v.name): None for sheet in sheets for v in sheet.variables.values() if v.is_param}
     versions = tuple(sheet.version for sheet in sheets)
-    return Compiled(
-        text, tuple(reporter.diagnostics), tuple(parameters), versions, encoding, origins, Outline(sheets)
-    )
+    ports, warnings = tuple(sheet.ports for sheet in sheets), tuple(reporter.diagnostics)
+    return Compiled(text, warnings, tuple(parameters), versions, encoding, origins, Outline(sheets), ports)

@@ -10,6 +10,7 @@ from xslt2xq.analysis.inference import Env, infer, is_positional
 from xslt2xq.analysis.references import arity, uses_position
 from xslt2xq.analysis.rules import Rule, RuleSet, rank_rules
 from xslt2xq.analysis.scopes import resolve
+from xslt2xq.analysis.stages.entries import GLOBAL_ITEM
 from xslt2xq.analysis.types import Type
 from xslt2xq.diagnostics import did_you_mean
 from xslt2xq.options import Options
@@ -22,7 +23,8 @@ from xslt2xq.xslt.site import ALL_MODES, UNNAMED_MODE, Reporter
 class Program:
     def __init__(self, sheet: ast.Stylesheet, options: Options, reporter: Reporter) -> None:
         self.sheet = sheet
-        self.scopes = resolve(sheet, reporter, options.initial_template)
+        entry = sheet.ports.entry if sheet.ports else options.initial_template
+        self.scopes = resolve(sheet, reporter, entry)
         principal = sheet.site.scope.semantics
         self.semantics = replace(
             principal,
@@ -32,12 +34,16 @@ class Program:
         self.unknown = (
             t.ANY._replace(kinds=t.ITEM | t.FRAGMENT | t.TEXT_FRAGMENT) if self.semantics.fragments else t.ANY
         )
-        self.initial_template = self._initial_template(options.initial_template)
+        self.initial_template = self._initial_template(entry)
         output = sheet.outputs.get(None, {})
         self.returns_sequence = not output.get("build-tree", output.get("method") not in ("json", "adaptive"))
         self.global_focus = t.SOURCE_DOCUMENT.counted(self.initial_template is not None, False)
         if sheet.context_item.use == "absent":
             self.global_focus = t.EMPTY
+        self.global_item = sheet.variables.get(GLOBAL_ITEM)
+        """Holds the global context item, where that is not the source."""
+        if self.global_item and self.global_focus.kinds:
+            self.global_focus = t.ANY.counted(True, False)
         self.overloads = Counter(function.name for function in set(sheet.functions.values()))
         self._global_types: dict[QName, Type] = {}
         self._text_only: dict[ast.Template, bool] = {}

@@ -30,6 +30,7 @@ _NOT_IN_PATTERNS = {
     "current-merge-group": "XTSE3470",
     "current-merge-key": "XTSE3500",
 }
+_UNSPELLABLE = (evaluation.INTERNAL, functions.HELPERS)
 _LATER = (ast.Iterate, ast.ForEachGroup, ast.AnalyzeString, ast.Merge, ast.Map, ast.Try, ast.PerformSort)
 _PATTERNS = {
     ast.Template: ("match",),
@@ -309,7 +310,7 @@ class _Resolver:
             self._need(declared)
         elif name in properties.UNSUPPORTED_FUNCTIONS:
             raise site.error(None, properties.UNSUPPORTED_FUNCTIONS[name], offset=call.offset)
-        elif not functions.signature(name, arity(call)) and name.uri != evaluation.INTERNAL:
+        elif not functions.signature(name, arity(call)) and name.uri not in _UNSPELLABLE:
             self._unknown_function(site, call)
         elif name.uri == FN and name.local == "key":
             self._named_by(site, call, sheet.keys)

@@ -10,6 +10,8 @@ from xslt2xq.analysis.bindings import Bindings, heritable_bindings
 from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import Shapes
+from xslt2xq.analysis.stages.entries import Entry
+from xslt2xq.codegen.implicit import SOURCE_BASE
 from xslt2xq.dialects.dialect import Dialect
 from xslt2xq.options import Options
 from xslt2xq.xpath.functions import NODE_SET
@@ -29,10 +31,31 @@ class Facts:
     first: bool
     last: bool
     """Whether its result is the query's."""
+    called: Entry | None = None
+    """How transform() enters it, if that is how it is run."""
 
     @property
     def sheet(self) -> ast.Stylesheet:
         return self.program.sheet
+
+    @property
+    def delivers(self) -> bool:
+        """Whether it can have secondary results, and a result that is not a tree."""
+        return self.last or self.called is not None
+
+    @property
+    def serialized(self) -> bool:
+        """Whether its result becomes text."""
+        if self.called:
+            return self.called.delivery == "serialized"
+        return self.last and self.options.result != "tree"
+
+    @property
+    def is_told_source_base(self) -> bool:
+        """Whether its source may be a copy, whose base URI comes as a parameter."""
+        if self.called:
+            return SOURCE_BASE in self.called.vendor_options
+        return self.options.library is not None and self.first
 
     @cached_property
     def shares_nodes(self) -> bool:
@@ -42,6 +65,7 @@ class Facts:
         if (
             self.sheet.space_rules
             or self.sheet.functions
+            or self.calls("transform")
             or ast.ResultDocument in self.program.scopes.instructions
         ):
             return False
@@ -80,7 +104,7 @@ class Facts:
 
     @property
     def may_mark_unescaped(self) -> bool:
-        return self.program.scopes.unescapes and self.options.result != "tree"
+        return self.program.scopes.unescapes and self.serialized
 
     @cached_property
     def captures_unescaped(self) -> bool:

@@ -8,6 +8,9 @@ from xslt2xq.xpath import evaluation, exslt
 from xslt2xq.xpath.builder import ATOMIC_TYPES, LIST_TYPES
 from xslt2xq.xpath.names import ARRAY, EXSL, FN, MAP, MATH, XS, QName
 
+HELPERS = "{runtime}"
+"""In this namespace, which no expression can spell, a lowered program calls the functions of runtime/."""
+
 # One line: names, then parameters, then the result.
 #   s string   d double   n numeric   i integer   b boolean   N node   a other atomic   f function   x item
 #   c collation   u URI, resolved against the static base URI;   * any number of them, ? perhaps none

@@ -440,6 +440,19 @@ Unit = Template | Function | Variable | Key | AttributeSet | Accumulator
 """A declaration that holds code."""
 
 
+class Ports(NamedTuple):
+    """How a pipeline meets its caller."""
+
+    entry: QName
+    """The template that runs it."""
+    source: str
+    """Whether a document for the primary input is "required" or "optional", or "absent" if there is none."""
+    inputs: tuple[str, ...]
+    """The others, which are parameters."""
+    outputs: tuple[str, ...]
+    """Those beside the primary one, which are the secondary results `port:NAME`."""
+
+
 @node
 class Stylesheet(Located):
     version: float
@@ -462,6 +475,7 @@ class Stylesheet(Located):
     private_templates: frozenset[QName] = frozenset()
     private_modes: frozenset[QName] = frozenset()
     """A transformation cannot start with these."""
+    ports: Ports | None = None
 
     def units(self) -> Iterator[Unit]:
         yield from self.variables.values()

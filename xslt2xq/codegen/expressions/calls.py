@@ -33,6 +33,8 @@ _EXSLT_PREFIXES = {uri: prefix for prefix, uri in exslt.NAMESPACES.items()}
 
 def lower_call(call: x.Call, frame: Frame) -> x.Expr:
     name, args = call.name, call.args
+    if name.uri == functions.HELPERS:
+        return values.located(b.rt(name.local, *map(frame.lower, args)), frame)
     declared = frame.facts.sheet.functions.get((name, len(args)))
     if x.PLACEHOLDER in args and (declared or _is_rewritten(name, len(args), frame)):
         return _closure(call, frame)

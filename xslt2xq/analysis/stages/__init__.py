@@ -1,0 +1,1 @@
+"""Calls of transform() whose stylesheet is known when compiling, and so becomes a stage of the query."""
