@@ -165,3 +165,8 @@ def test_a_repeated_stage_that_keeps_changing_is_an_error(chain):
 def test_a_later_stage_sees_text_beside_the_first_element(chain):
     first, second = rule("/", "top<x/>end"), rule("/", "<xsl:apply-templates/>") + rule("*", "E")
     assert chain(sheet(first), sheet(second)) == "topEend"
+
+
+def test_a_library_finds_its_globals_where_the_stylesheet_binds_the_prefix_local(with_library):
+    case = Case('<o xmlns:local="urn:mine">{$v}</o>', "", let("v", "'x'"))
+    assert with_library(case, "m:output(.)", "3.0") == '<o xmlns:local="urn:mine">x</o>'

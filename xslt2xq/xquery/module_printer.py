@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xslt2xq.diagnostics import Location
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import OUTPUT, QName
+from xslt2xq.xpath.names import LOCAL, OUTPUT, RUNTIME, QName
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery import runtime, spelling
 from xslt2xq.xquery.printer import FIRST_MARK, MARK, STEP, Printer
@@ -116,7 +116,7 @@ class _ModulePrinter(Printer):
         if library := self._module.library:
             # A library may declare names only in its own namespace.
             lines.append(f"module namespace local = {spelling.string(library)};")
-            bindings |= {"rt": library} if "rt" in bindings else {}
+            bindings |= {prefix: library for prefix, uri in bindings.items() if uri in (LOCAL, RUNTIME)}
         return lines + [
             f"declare namespace {p} = {spelling.string(uri)};" for p, uri in sorted(bindings.items())
         ]

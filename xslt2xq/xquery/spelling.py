@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import chain, count
 
 from xslt2xq.xpath import names
 from xslt2xq.xpath import nodes as x
@@ -89,7 +90,9 @@ class Prefixes:
             return preferred + ":"
         if uri:
             known = (prefix for prefix, bound in (self._fixed | self.prolog).items() if bound == uri)
-            for prefix in (*known, "ns", "ns2", "ns3", "ns4"):
+            # A library gives the query's own names another namespace, so those always need a prefix.
+            numbers = count(2) if uri in (names.LOCAL, names.RUNTIME) else range(2, 5)
+            for prefix in chain(known, ["ns"], (f"ns{number}" for number in numbers)):
                 if self.claim(prefix, uri):
                     return prefix + ":"
         return f"Q{{{_IN_URI.sub(_reference, uri)}}}"
