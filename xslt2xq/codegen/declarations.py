@@ -188,6 +188,8 @@ def refuse_circular_variables(translator: Translator) -> None:
 
 
 def _global_item(translator: Translator) -> x.Expr:
+    if translator.facts.program.global_item and translator.facts.program.global_focus.kinds:
+        return x.VarRef(declare(translator.facts.program.global_item, translator))
     return sources.source(translator) if translator.facts.program.global_focus.kinds else x.EMPTY
 
 

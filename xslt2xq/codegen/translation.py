@@ -42,7 +42,7 @@ def translate(facts: Facts, names: Names, optimisations: Optimisations, reporter
                 q.Variable(variable.name, x.EMPTY, None, variable.name, "Not used by this transformation.")
             )
     return builder.finish(
-        facts, result if facts.program.returns_sequence and facts.last else _tree(result, facts)
+        facts, result if facts.program.returns_sequence and facts.delivers else _tree(result, facts)
     )
 
 

@@ -36,6 +36,8 @@ class Dialect:
 
     evaluation_needs: str = "the engine needs fn:transform() and XSLT 3.0 for it"
     """The hint where an expression is made at run time."""
+    runs_stylesheets: bool = True
+    """Whether it has fn:transform(), for a stylesheet that is made at run time."""
 
     step_from_attribute: Callable[[x.Step], x.Expr] = lambda step: step
     """The step, for a context node that may be an attribute."""

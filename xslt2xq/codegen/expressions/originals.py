@@ -38,15 +38,11 @@ def derived(items: x.Expr, make: Callable[[x.Expr], x.Expr], kind: Kind, frame: 
 
 def asked(helper: str, nodes: x.Expr, type: t.Type, frame: Frame, *more: x.Expr) -> x.Expr:
     """A call of a helper that looks the nodes' originals up, and that can be left out if there are none."""
-    if type.origins <= t.SOURCE and not _may_be_given_a_part(frame):
+    if type.origins <= t.SOURCE and not frame.facts.is_told_source_base:
         return nodes
     frame.builder.uses.origin_questions.add(frame.builder.caller)
     known: x.Expr = b.call(KNOWN, implicit.ORIGINALS)
-    if _may_be_given_a_part(frame) and helper == "rebased":
+    if frame.facts.is_told_source_base and helper == "rebased":
         base = frame.builder.parameter(implicit.SOURCE_BASE, keeps_name=False)
         known = b.sequence([known, b.rt("based-at", frame.builder.input, base)])
     return b.rt(helper, nodes, known, *more)
-
-
-def _may_be_given_a_part(frame: Frame) -> bool:
-    return frame.facts.options.library is not None and frame.facts.first

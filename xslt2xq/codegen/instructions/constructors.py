@@ -27,11 +27,7 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
         value = values.template(node.value, frame)
     else:
         value = values.simple_content(node.content, frame, first_only=True)
-    serialized = (
-        frame.facts.last
-        and frame.facts.options.result != "tree"
-        and (frame.situation.final or frame.semantics.fragments)
-    )
+    serialized = frame.facts.serialized and (frame.situation.final or frame.semantics.fragments)
     if node.unescaped and frame.escapable and serialized and _may_be_mapped(value, frame):
         frame.warn("a character map applies to this text too, though its escaping is disabled")
     plain = isinstance(value, x.Literal) and set(value.value).isdisjoint("<>&\r")

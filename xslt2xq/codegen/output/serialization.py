@@ -117,7 +117,7 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
         return frame.error(
             "XTDE1480", "xsl:result-document cannot run while a variable or function is evaluated"
         )
-    if not frame.facts.last:
+    if not frame.facts.delivers:
         raise node.site.error(None, f"only the last stylesheet of a chain can use {node.site.tag}")
     principal = node.href is None or node.href.constant == ""
     if situation.captured and frame.facts.program.semantics.recovers:

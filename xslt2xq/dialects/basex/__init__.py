@@ -32,6 +32,7 @@ DIALECT = Dialect(
     promotes_decimals=False,
     evaluation_needs="it goes to xquery:eval, which BaseX 9 keeps for administrators, and there BaseX's "
     "faults in standard functions are not mended",
+    runs_stylesheets=False,
     step_from_attribute=step_from_attribute,
     order_attributes=ordered,
     # It takes an "e" in a picture's suffix for the start of an exponent.
