@@ -10,9 +10,18 @@ from typing import Any, Literal, NamedTuple
 _EXCERPT_WIDTH = 100
 
 
+class Pointer(NamedTuple):
+    """What to show with an error that arises here at run time."""
+
+    excerpt: str
+    column: int
+    hint: str | None = None
+
+
 class Location(NamedTuple):
     file: str
     line: int | None = None
+    pointer: Pointer | None = None
 
     def __str__(self) -> str:
         return self.file if self.line is None else f"{self.file}:{self.line}"

@@ -34,4 +34,7 @@ def located(
         notes[_MAX_CALLERS:] = [f"and {len(notes) - _MAX_CALLERS} more"]
     if owner:
         notes.insert(0, f"in {owner}")
+    if place.pointer:
+        excerpt, column, hint = place.pointer
+        error = dataclasses.replace(error, excerpt=excerpt, column=column, hint=error.hint or hint)
     return dataclasses.replace(error, file=place.file, line=place.line, notes=tuple(notes))
