@@ -1,18 +1,22 @@
-"""Find the local file for a URI or a public identifier, through OASIS XML catalogs.
+"""Find the local file for a URI or a public identifier, through OASIS catalogs, XML or SGML.
 
 libxml2 reads catalogs too, but never says which file it chose, and confinement has to know.
 """
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote_to_bytes, urljoin, urlsplit
 
 from lxml import etree
+
+from xslt2xq import ledger
 
 _SYSTEM_CATALOG = "/etc/xml/catalog"
 _CATALOG = "{urn:oasis:names:tc:entity:xmlns:xml:catalog}"
@@ -31,6 +35,17 @@ _ENTRIES = {
     "delegatePublic": ("public", "delegate", "publicIdStartString", "catalog"),
     "nextCatalog": ("any", "delegate", "", "catalog"),
 }
+
+# The same for the keywords of an SGML catalog (OASIS TR 9401), and how many arguments the others take.
+_SGML_ENTRIES = {
+    "PUBLIC": ("public", "exact"),
+    "SYSTEM": ("uri", "exact"),
+    "DELEGATE": ("public", "delegate"),
+}
+_SGML_IGNORED = {"OVERRIDE": 1, "SGMLDECL": 1, "DOCUMENT": 1} | dict.fromkeys(
+    ("ENTITY", "DOCTYPE", "LINKTYPE", "NOTATION", "DTDDECL"), 2
+)
+_SGML_TOKEN = re.compile(r"""--.*?--|"([^"]*)"|'([^']*)'|(\S+)""", re.DOTALL)
 
 
 class Entry(NamedTuple):
@@ -55,7 +70,7 @@ def local_path(uri: str) -> Path | None:
 def catalog_files() -> list[Path]:
     """The catalogs in use: those in XML_CATALOG_FILES, or else the system's."""
     names = os.environ.get("XML_CATALOG_FILES", _SYSTEM_CATALOG).split()
-    return [path.absolute() for path in map(local_path, names) if path and os.path.isfile(path)]
+    return [path.absolute() for path in map(local_path, names) if path and ledger.is_file(path)]
 
 
 def look_up(uri: str | None, public_id: str | None = None) -> Path | None:
@@ -64,7 +79,7 @@ def look_up(uri: str | None, public_id: str | None = None) -> Path | None:
     for subject, name in (("uri", uri), ("public", " ".join((public_id or "").split()))):
         found = _search(catalogs, subject, name, set()) if name else None
         path = local_path(found) if found else None
-        if path and os.path.isfile(path):
+        if path and ledger.is_file(path):
             return path
     return None
 
@@ -107,20 +122,50 @@ def _climbs(uri: str) -> bool:
     return b".." in unquote_to_bytes(os.fsencode(uri)).replace(b"\\", b"/").split(b"/")
 
 
-@functools.cache
 def _entries(catalog: str) -> list[Entry]:
     """A catalog's entries in the order they are tried. One that cannot be read is empty (section 8)."""
     path = local_path(catalog)
-    try:
-        data = path.read_bytes() if path else b""
-        root = etree.fromstring(data, etree.XMLParser(resolve_entities=False), base_url=catalog)
-    except (OSError, etree.XMLSyntaxError):
+    if not (path and ledger.is_file(path)):
         return []
-    entries = []
+    try:
+        data = path.read_bytes()
+    except OSError:
+        return []
+    ledger.note_read(path, data)
+    return _parsed(catalog, data)
+
+
+@functools.lru_cache(maxsize=256)
+def _parsed(catalog: str, data: bytes) -> list[Entry]:
+    is_xml = data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+    entries = _xml_entries(catalog, data) if is_xml else _sgml_entries(catalog, data)
+    order = ("exact", "rewrite", "suffix", "delegate")
+    return sorted(entries, key=lambda entry: (order.index(entry.action), -len(entry.key)))
+
+
+def _xml_entries(catalog: str, data: bytes) -> Iterator[Entry]:
+    try:
+        root = etree.fromstring(data, etree.XMLParser(resolve_entities=False), base_url=catalog)
+    except etree.XMLSyntaxError:
+        return
     for element in root.iter(_CATALOG + "*"):
         if row := _ENTRIES.get(str(element.tag).removeprefix(_CATALOG)):
             subject, action, key, target = row
             uri = urljoin(element.base or catalog, element.get(target, ""))
-            entries.append(Entry(subject, action, element.get(key, "") if key else "", uri))
-    order = ("exact", "rewrite", "suffix", "delegate")
-    return sorted(entries, key=lambda entry: (order.index(entry.action), -len(entry.key)))
+            yield Entry(subject, action, element.get(key, "") if key else "", uri)
+
+
+def _sgml_entries(catalog: str, data: bytes) -> Iterator[Entry]:
+    tokens = _SGML_TOKEN.finditer(data.decode("utf-8-sig", "replace"))
+    words, base = (token[token.lastindex] for token in tokens if token.lastindex), catalog
+    with contextlib.suppress(ValueError):  # a malformed address ends the catalog
+        for keyword in map(str.upper, words):
+            if keyword in _SGML_ENTRIES:
+                key = " ".join(next(words, "").split())
+                yield Entry(*_SGML_ENTRIES[keyword], key, urljoin(base, next(words, "")))
+            elif keyword == "CATALOG":
+                yield Entry("any", "delegate", "", urljoin(base, next(words, "")))
+            elif keyword == "BASE":
+                base = urljoin(base, next(words, ""))
+            for _ in range(_SGML_IGNORED.get(keyword, 0)):
+                next(words, "")

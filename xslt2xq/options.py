@@ -8,10 +8,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from types import UnionType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from xslt2xq import dialects
 from xslt2xq.xpath.names import LOCAL, OUTPUT, RESERVED, RUNTIME
+
+if TYPE_CHECKING:
+    from xslt2xq.reading import Manner
 
 DISPATCHES = ("auto", "reverse-pattern", "match-node-set")
 TARGETS = dialects.NAMES
@@ -44,6 +47,12 @@ class Options:
     """The plain style leaves out the optimisations that make a query harder to maintain by hand."""
     packages: Sequence[str | Path] = ()
     """The library packages that xsl:use-package may name."""
+    search_path: Sequence[str | Path] = ()
+    """Folders in which a module, an entity or a document that is missing is looked for by its file's name."""
+    xinclude_style: bool = False
+    """Whether xi:include is expanded in the stylesheet's modules."""
+    max_depth: int | None = None
+    """How deep a recursion may go before the query stops with an error."""
 
     def __post_init__(self) -> None:
         choices = {
@@ -60,8 +69,11 @@ class Options:
         for name in ("library", "base_uri", "initial_template", "initial_mode"):
             if not isinstance(value := getattr(self, name), str | None):
                 raise ValueError(f"{name} must be a string, not {value!r}")
-        if not isinstance(self.assertions, bool):
-            raise ValueError(f"assertions must be True or False, not {self.assertions!r}")
+        for name in ("assertions", "xinclude_style"):
+            if not isinstance(value := getattr(self, name), bool):
+                raise ValueError(f"{name} must be True or False, not {value!r}")
+        if self.max_depth is not None and (type(self.max_depth) is not int or self.max_depth < 1):
+            raise ValueError(f"max_depth must be a whole number above 0, not {self.max_depth!r}")
         if self.library is not None and not self.library.strip():
             raise ValueError("library must be a namespace URI")
         if self.library in (*RESERVED, LOCAL, OUTPUT, RUNTIME):
@@ -72,14 +84,23 @@ class Options:
             raise ValueError("repeat must map the numbers of stages to numbers of rounds")
         if any(rounds < 1 for rounds in self.repeat.values()):
             raise ValueError("a repeated stage needs at least one round")
-        if isinstance(self.packages, str) or not _lists(self.packages, str | os.PathLike):
-            raise ValueError(f"packages must be a list of paths, not {self.packages!r}")
+        for name in ("packages", "search_path"):
+            if isinstance(value := getattr(self, name), str) or not _lists(value, str | os.PathLike):
+                raise ValueError(f"{name} must be a list of paths, not {value!r}")
         if not isinstance(self.confine, str | os.PathLike | None):
             raise ValueError(f"confine must be the path of a folder, not {self.confine!r}")
 
     @property
     def folder(self) -> Path | None:
         return None if self.confine is None else Path(self.confine)
+
+    @property
+    def manner(self) -> Manner:
+        """How a module of the program is read."""
+        from xslt2xq.reading import Manner  # on demand, since it loads lxml
+
+        folders = tuple(Path(os.path.abspath(folder)) for folder in self.search_path)
+        return Manner(xinclude=self.xinclude_style, search_path=folders)
 
     @property
     def base_url(self) -> str | None:

@@ -10,7 +10,9 @@ from lxml import etree
 
 from xslt2xq.catalog import local_path, look_up
 from xslt2xq.diagnostics import Diagnostic, XsltError
-from xslt2xq.reading.files import check_confined, file_uri, read_bytes
+from xslt2xq.ledger import is_file
+from xslt2xq.reading.files import check_confined, file_uri, on_search_path, read_bytes
+from xslt2xq.reading.manner import Manner
 
 
 class Entity(NamedTuple):
@@ -24,11 +26,12 @@ class Entity(NamedTuple):
 class Loader(etree.Resolver):
     """Supplies every DTD and external entity, so that libxml2 itself opens nothing."""
 
-    def __init__(self, name: str, confine: Path | None) -> None:
+    def __init__(self, name: str, confine: Path | None, manner: Manner) -> None:
         self.warnings: list[Diagnostic] = []
         self.refusal: XsltError | None = None
         self.entities: dict[str, Entity] = {}
         """By the URL that was asked for."""
+        self.manner = manner
         self._name = name
         self._confine = confine
         self._catalog_folders: set[Path] = set()
@@ -45,8 +48,10 @@ class Loader(etree.Resolver):
 
     def _find(self, url: str, public_id: str | None) -> Path | None:
         path = local_path(url)
-        if not (path and os.path.isfile(path)) and (listed := self._listed(url, public_id)):
-            return listed
+        if not (path and is_file(path)):
+            if listed := self._listed(url, public_id):
+                return listed
+            path = on_search_path(url, self.manner) or path
         if path and not self._is_module_of_listed_dtd(path):
             try:
                 check_confined(path, self._confine)
@@ -54,7 +59,7 @@ class Loader(etree.Resolver):
                 if listed := self._listed(url, public_id):
                     return listed
                 raise
-        if path and os.path.isfile(path):
+        if path and is_file(path):
             return path
         reason = "there is no such file" if path else "no XML catalog lists it, and the network is never used"
         self.skip(str(path or url), reason)

@@ -6,13 +6,33 @@ import os
 import stat
 from pathlib import Path
 
+from xslt2xq import ledger
+from xslt2xq.catalog import local_path, look_up
 from xslt2xq.diagnostics import Diagnostic, XsltError, did_you_mean
+from xslt2xq.reading.manner import PLAIN, Manner
 
 MAX_FILE_BYTES = 256 * 2**20
 
 
 def file_uri(path: Path) -> str:
     return Path(os.path.abspath(path)).as_uri()
+
+
+def locate(uri: str, manner: Manner = PLAIN) -> Path | None:
+    """The file that stands for a URI: its own, one that a catalog lists, or one on the search path.
+
+    Failing those, a local URI gives its path, so that reading it can say what is wrong.
+    """
+    path = local_path(uri)
+    if path and ledger.is_file(path):
+        return path
+    return look_up(uri) or on_search_path(uri, manner) or path
+
+
+def on_search_path(uri: str, manner: Manner) -> Path | None:
+    name = local_path("./" + uri.rpartition("/")[2])
+    candidates = (folder / name for folder in manner.search_path) if name else ()
+    return next(filter(ledger.is_file, candidates), None)
 
 
 def read_bytes(path: Path, *, confine: Path | None = None) -> bytes:
@@ -24,9 +44,12 @@ def read_bytes(path: Path, *, confine: Path | None = None) -> bytes:
                 raise too_large(str(path))
             data = file.read() if stat.S_ISREG(status.st_mode) else file.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
+        if ledger.is_file(path):
+            ledger.note_unrepeatable()
         raise unreadable(path, error) from None
     if len(data) > MAX_FILE_BYTES:
         raise too_large(str(path))
+    ledger.note_read(path, data)
     return data
 
 

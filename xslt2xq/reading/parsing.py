@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,10 @@ from xslt2xq.reading.encoding import as_utf8, check_encoding, decoded_lines
 from xslt2xq.reading.entities import Entity, Loader
 from xslt2xq.reading.faults import MAX_ELEMENT_DEPTH, TOO_DEEP, explain
 from xslt2xq.reading.files import MAX_FILE_BYTES, file_uri, read_bytes, too_large
+from xslt2xq.reading.html import html_as_xml
+from xslt2xq.reading.manner import PLAIN, Manner
 from xslt2xq.reading.places import Place, find_places
+from xslt2xq.reading.xinclude import Document, expanded, first_include
 
 # libxml2 calls these errors, but the document is well-formed and XSLT processors accept it.
 _TOLERATED = {"WAR_NS_URI", "WAR_NS_URI_RELATIVE", "DTD_XMLID_VALUE", "DTD_XMLID_TYPE", "DTD_ID_REDEFINED"}
@@ -28,6 +31,8 @@ class Parsed:
     data: bytes
     base_url: str | None
     entities: Mapping[str, Entity]
+    is_rewritten: bool = False
+    """Whether `data` is not the file's own: it was HTML, or had includes."""
 
     def lines(self) -> list[str]:
         return decoded_lines(self.data)
@@ -36,18 +41,43 @@ class Parsed:
         return find_places(self.tree.getroot(), self.data, self.base_url or "", self.entities)
 
 
-def read_xml(path: Path, *, confine: Path | None = None) -> Parsed:
+def read_xml(path: Path, *, confine: Path | None = None, manner: Manner = PLAIN) -> Parsed:
     data = read_bytes(path, confine=confine)
-    return parse_xml(data, name=str(path), base_url=file_uri(path), confine=confine)
+    return parse_xml(data, name=str(path), base_url=file_uri(path), confine=confine, manner=manner)
 
 
-def parse_xml(data: bytes | str, *, name: str, base_url: str | None, confine: Path | None = None) -> Parsed:
+def parse_xml(
+    data: bytes | str, *, name: str, base_url: str | None, confine: Path | None = None, manner: Manner = PLAIN
+) -> Parsed:
+    def reparsed(text: str, warnings: list[Diagnostic]) -> Parsed:
+        whole = _parse_document(text, name, base_url, confine, PLAIN)
+        return replace(whole, warnings=list(dict.fromkeys(warnings)), is_rewritten=True)
+
+    def included(path: Path) -> etree._ElementTree:
+        other = read_xml(path, confine=confine, manner=manner._replace(xinclude=False))
+        parsed.warnings.extend(other.warnings)
+        return other.tree
+
+    if manner.html:
+        if len(data) > MAX_FILE_BYTES:
+            raise too_large(name)
+        return reparsed(*html_as_xml(data, name))
+    parsed = _parse_document(data, name, base_url, confine, manner)
+    if not manner.xinclude or first_include(parsed.tree) is None:
+        return parsed
+    document = Document(parsed.tree, name, base_url or file_uri(Path("-")))
+    return reparsed(expanded(document, included, manner, confine), parsed.warnings)
+
+
+def _parse_document(
+    data: bytes | str, name: str, base_url: str | None, confine: Path | None, manner: Manner
+) -> Parsed:
     if isinstance(data, str):
         data = as_utf8(data)
     if len(data) > MAX_FILE_BYTES:
         raise too_large(name)
     warnings = check_encoding(data, name)
-    loader = Loader(name, confine)
+    loader = Loader(name, confine, manner)
     root, faults = _parse(data, base_url, loader, recover=False)
     if root is None and all(fault.type_name == _UNBOUND_PREFIX for fault in faults):
         root, faults = _parse(data, base_url, loader, recover=True)
@@ -56,7 +86,8 @@ def parse_xml(data: bytes | str, *, name: str, base_url: str | None, confine: Pa
     if loader.refusal:
         raise loader.refusal
     if faults:
-        raise XsltError(explain(faults[0], data, name, base_url, loader.warnings))
+        unread = loader.warnings if manner.external_dtd else [Diagnostic("--novalid leaves the DTD unread")]
+        raise XsltError(explain(faults[0], data, name, base_url, unread))
     if root is None:
         raise XsltError(Diagnostic("the file is empty", file=name))
     if root.xpath(f"boolean({'/*' * (MAX_ELEMENT_DEPTH + 1)})"):
@@ -94,8 +125,8 @@ def _parse(
     data: bytes, base_url: str | None, loader: Loader, recover: bool
 ) -> tuple[etree._Element | None, list[Any]]:
     parser: Any = etree.XMLParser(
-        load_dtd=True,
-        attribute_defaults=True,
+        load_dtd=loader.manner.external_dtd,
+        attribute_defaults=loader.manner.external_dtd and loader.manner.attribute_defaults,
         resolve_entities=True,
         no_network=True,
         huge_tree=True,

@@ -26,7 +26,8 @@ from xslt2xq.engines.interface import (
     Source,
     StackOverflow,
 )
-from xslt2xq.engines.sources import base_uri, identities, markup, read_source
+from xslt2xq.engines.sources import base_uri, identities, read_source
+from xslt2xq.reading.standalone import markup
 from xslt2xq.xpath.names import RUNTIME
 
 
@@ -104,7 +105,7 @@ class BaseXEngine:
         if source.path or source.data is not None:
             parsed = read_source(source, self._query.confine)
             outcome.warnings.extend(parsed.warnings)
-            text, declared = markup(parsed), identities(parsed)
+            text, declared = markup(parsed.tree), identities(parsed)
         self._session.command(f"SET TAILCALLS {256 if tail_calls else -1}")
         run = _Run(self._query, source, text, declared, seconds)
         try:

@@ -1,0 +1,81 @@
+"""Read HTML as xsltproc does: with libxml2's parser, into elements that have no namespace."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+from lxml import etree
+
+from xslt2xq.diagnostics import Diagnostic, XsltError
+from xslt2xq.reading.faults import TOO_DEEP
+from xslt2xq.reading.standalone import Identity, doctype, top_nodes
+
+_NAME = re.compile(r"[^\W\d][\w.-]*")
+_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def html_as_xml(data: bytes | str, name: str) -> tuple[str, list[Diagnostic]]:
+    """The text of the same tree in XML, and a warning if that cannot hold some of its names."""
+    parser: Any = etree.HTMLParser(no_network=True, huge_tree=True)
+    try:
+        root = etree.fromstring(data, parser) if data.strip() else None
+    except etree.XMLSyntaxError as error:
+        raise XsltError(Diagnostic(f"cannot read the HTML: {error}", file=name)) from None
+    if any("Excessive depth" in entry.message for entry in parser.error_log):
+        raise XsltError(Diagnostic(TOO_DEEP, file=name))
+    if root is None:
+        raise XsltError(Diagnostic("the file is empty", file=name))
+    writer = _Writer()
+    for node in top_nodes(root.getroottree()):
+        writer.write(node)
+    text = _NOT_XML.sub("\ufffd", doctype(writer.identities) + "".join(writer.parts))
+    if not writer.dropped:
+        return text, []
+    message = f"these attributes are left out, since XML has no such names: {', '.join(writer.dropped):.200}"
+    return text, [Diagnostic(message, file=name, severity="warning")]
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.parts: list[str] = []
+        self.identities: dict[Identity, None] = {}
+        self.dropped: dict[str, None] = {}
+
+    def write(self, top: Any) -> None:
+        events = [("comment", top)] if top.tag is etree.Comment else _events(top)
+        for event, node in events:
+            if event == "start":
+                self.parts.append(f"<{_tag(node)}{self._attributes(node)}>{_text(node.text)}")
+            elif event == "end":
+                self.parts.append(f"</{_tag(node)}>{_text(node.tail)}")
+            else:
+                self.parts.append(f"<!--{re.sub(r'-(?=-|$)', '- ', node.text or '')}-->{_text(node.tail)}")
+
+    def _attributes(self, element: Any) -> str:
+        written = ""
+        for name, value in element.items():
+            if name == "xmlns" or name.startswith("xmlns:"):
+                continue
+            if not _NAME.fullmatch(name.removeprefix("xml:")):
+                self.dropped[name] = None
+                continue
+            written += f" {name}={quoteattr(value)}"
+            if name == "id":
+                self.identities[Identity(_tag(element), name, "ID")] = None
+        return written
+
+
+def _events(element: Any) -> Any:
+    return etree.iterwalk(element, events=("start", "end", "comment")) if isinstance(element.tag, str) else ()
+
+
+def _tag(element: Any) -> str:
+    """As in xsltproc, a prefix is dropped."""
+    local = re.sub(r"[^\w.-]", "_", element.tag.rpartition(":")[2])
+    return local if _NAME.fullmatch(local) else f"_{local}"
+
+
+def _text(text: str | None) -> str:
+    return escape(text or "", {"\r": "&#13;"})

@@ -1,0 +1,54 @@
+"""Write a tree as text that can be parsed without reading anything else."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from lxml import etree
+
+# As libxml2 writes the declarations of an internal subset: one attribute in each.
+_IDENTITY_DECLARATION = re.compile(r"^<!ATTLIST (\S+) (\S+) (ID|IDREFS?) ", re.MULTILINE)
+
+
+class Identity(NamedTuple):
+    """An attribute that a DTD declares as ID, IDREF or IDREFS."""
+
+    element: str
+    attribute: str
+    kind: str
+
+
+def top_nodes(tree: Any) -> list[Any]:
+    root = tree.getroot()
+    return [*reversed(list(root.itersiblings(preceding=True))), root, *root.itersiblings()]
+
+
+def markup(tree: Any) -> str:
+    """The document with entities and defaults filled in, and without its DTD."""
+    return "".join(etree.tostring(node, encoding="unicode", with_tail=False) for node in top_nodes(tree))
+
+
+def doctype(identities: Iterable[Identity]) -> str:
+    """As much of a DTD as id() and idref() need."""
+    declarations = "".join("<!ATTLIST {} {} {} #IMPLIED>".format(*one) for one in dict.fromkeys(identities))
+    return f"<!DOCTYPE document [{declarations}]>" if declarations else ""
+
+
+def identity_attributes(tree: Any) -> list[Identity]:
+    if not tree.docinfo.doctype:
+        return []
+    # lxml lists attributes only under declared elements, and internal subsets often declare none.
+    found = _IDENTITY_DECLARATION.findall(etree.tostring(tree, encoding="unicode"))
+    for element in tree.docinfo.externalDTD.iterelements() if tree.docinfo.externalDTD else ():
+        found += [
+            (_qualified(element), _qualified(attribute), attribute.type.upper())
+            for attribute in element.iterattributes()
+            if attribute.type in ("id", "idref", "idrefs")
+        ]
+    return [Identity(*declared) for declared in found]
+
+
+def _qualified(declaration: Any) -> str:
+    return f"{declaration.prefix}:{declaration.name}" if declaration.prefix else str(declaration.name)
