@@ -11,13 +11,17 @@ from xslt2xq.analysis.flow import analyse_flow
 from xslt2xq.analysis.habits import announce_habits
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import Shapes
+from xslt2xq.analysis.stages.entries import Entry
+from xslt2xq.called_stages import CalledStages
 from xslt2xq.codegen import hooks, implicit
 from xslt2xq.codegen.assembly import assemble, module_names
+from xslt2xq.codegen.builder import Translated
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.globals import place_globals
 from xslt2xq.codegen.indexes.other_trees import choose_tree_indexes
 from xslt2xq.codegen.optimisations import Optimisation, Optimisations
 from xslt2xq.codegen.remember_originals import remember_originals
+from xslt2xq.codegen.stages import delivered, dialect_for
 from xslt2xq.codegen.translation import translate
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.optimise.order import OPTIMISATIONS, suited_to
@@ -45,6 +49,8 @@ class Compiled:
     outline: Outline
     ports: tuple[ast.Ports | None, ...] = ()
     """For each program of the chain: its ports, if it is a pipeline."""
+    stages: tuple[str, ...] = ()
+    """The files of the stylesheets that transform() or a pipeline runs, and that are compiled in."""
 
     def locate(self, query_line: int) -> Location | None:
         """The place in the stylesheet that a line of the query came from."""
@@ -88,34 +94,42 @@ def _compile(
 ) -> Compiled:
     if unknown := [stage for stage in options.repeat if not 1 <= stage <= len(sheets)]:
         raise ValueError(f"there is no stage {unknown[0]} to repeat")
-    # Where a transformation starts is said of the first stage alone.
-    programs = [Program(sheet, options if sheet is sheets[0] else Options(), reporter) for sheet in sheets]
-    dialect, names, stages = dialects.named(options.target), module_names(options), []
-    embedded = bool(options.library or options.repeat) or len(programs) > 1
-    for program in programs:
+    dialect, names = dialects.named(options.target), module_names(options)
+
+    def translated(program: Program, options: Options, entry: Entry | None = None) -> Translated:
+        """With an entry, for a stylesheet that transform() calls."""
         flow = analyse_flow(program, ranged=True)
         announce_habits(program, flow, reporter)
-        shapes = Shapes(program, flow)
         facts = Facts(
             program,
             flow,
-            shapes,
+            Shapes(program, flow),
             options,
-            dialect,
-            embedded,
+            dialect_for(entry.delivery, dialect) if entry else dialect,
+            embedded=bool(entry or options.library or options.repeat) or len(programs) > 1,
             first=program is programs[0],
             last=program is programs[-1],
+            stages=called.stage,
+            called=entry,
         )
         stage = translate(facts, names, optimisations, reporter)
         stage = choose_tree_indexes(stage)
         stage = remember_originals(stage, reporter)
         stage = optimisations.in_turn(hooks.STYLESHEET, stage)
-        stages.append(stage)
-    stages = [place_globals(stage) for stage in stages]
-    module, encoding = assemble(stages, optimisations)
+        stage = place_globals(stage)
+        return delivered(stage, optimisations) if entry else stage
+
+    called = CalledStages(sheets[0].site.scope.module, options, names, reporter, translated)
+    # Where a transformation starts is said of the first stage alone.
+    programs = [
+        Program(sheet, options if sheet is sheets[0] else Options(), reporter, called.load)
+        for sheet in sheets
+    ]
+    stages = [translated(program, options) for program in programs]
+    module, encoding = assemble(stages, called.translated, called.functions, optimisations)
     module = thread_variables(module, implicit.ALL)
     module = drop_unused(module)
-    if any(stage.uses.disinheriting for stage in stages):
+    if any(stage.uses.disinheriting for stage in (*stages, *called.translated)):
         module = inherit_explicitly(module)
     module = optimisations.in_turn(hooks.MODULE, module)
     for rewrite in dialect.rewrites:
@@ -125,4 +139,8 @@ def _compile(
     parameters = {str(v.name): None for sheet in sheets for v in sheet.variables.values() if v.is_param}
     versions = tuple(sheet.version for sheet in sheets)
     ports, warnings = tuple(sheet.ports for sheet in sheets), tuple(reporter.diagnostics)
-    return Compiled(text, warnings, tuple(parameters), versions, encoding, origins, Outline(sheets), ports)
+    others = [stage.facts.sheet for stage in called.translated]
+    outline, files = Outline([*sheets, *others]), dict.fromkeys(one.site.scope.module.file for one in others)
+    return Compiled(
+        text, warnings, tuple(parameters), versions, encoding, origins, outline, ports, tuple(files)
+    )

@@ -94,13 +94,11 @@ def test_fault_in_a_declaration(declarations, code, words):
 @pytest.mark.parametrize(
     ("stylesheet", "name"),
     [
-        (sheet('<xsl:use-package name="urn:p"/>', "3.0"), "xsl:use-package"),
         (sheet("<xsl:import-schema/>", "2.0"), "schema awareness"),
         (root_template('<xsl:copy validation="strict"/>', version="2.0"), "schema awareness"),
         (root_template('<o xsl:type="xs:string"/>', version="2.0"), "schema awareness"),
-        (root_template(value("transform(map {})"), version="3.0"), "transform()"),
     ],
-    ids=range(5),
+    ids=range(3),
 )
 def test_what_is_not_supported_is_refused_by_name(stylesheet, name):
     message = failure(stylesheet).message

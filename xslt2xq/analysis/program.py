@@ -10,21 +10,25 @@ from xslt2xq.analysis.inference import Env, infer, is_positional
 from xslt2xq.analysis.references import arity, uses_position
 from xslt2xq.analysis.rules import Rule, RuleSet, rank_rules
 from xslt2xq.analysis.scopes import resolve
-from xslt2xq.analysis.stages.entries import GLOBAL_ITEM
+from xslt2xq.analysis.stages.entries import Loader
 from xslt2xq.analysis.types import Type
 from xslt2xq.diagnostics import did_you_mean
 from xslt2xq.options import Options
 from xslt2xq.patterns.reversal import Condition, Reverser
 from xslt2xq.xpath.names import QName
+from xslt2xq.xpath.transform import GLOBAL_ITEM, PRINCIPAL_TREE
 from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.site import ALL_MODES, UNNAMED_MODE, Reporter
 
 
 class Program:
-    def __init__(self, sheet: ast.Stylesheet, options: Options, reporter: Reporter) -> None:
+    def __init__(
+        self, sheet: ast.Stylesheet, options: Options, reporter: Reporter, load: Loader | None = None
+    ) -> None:
+        """`load` reads the stylesheets that transform() calls; without it, nothing is known of them."""
         self.sheet = sheet
         entry = sheet.ports.entry if sheet.ports else options.initial_template
-        self.scopes = resolve(sheet, reporter, entry)
+        self.scopes = resolve(sheet, reporter, entry, load)
         principal = sheet.site.scope.semantics
         self.semantics = replace(
             principal,
@@ -35,8 +39,7 @@ class Program:
             t.ANY._replace(kinds=t.ITEM | t.FRAGMENT | t.TEXT_FRAGMENT) if self.semantics.fragments else t.ANY
         )
         self.initial_template = self._initial_template(entry)
-        output = sheet.outputs.get(None, {})
-        self.returns_sequence = not output.get("build-tree", output.get("method") not in ("json", "adaptive"))
+        self.returns_sequence = not sheet.builds_tree
         self.global_focus = t.SOURCE_DOCUMENT.counted(self.initial_template is not None, False)
         if sheet.context_item.use == "absent":
             self.global_focus = t.EMPTY
@@ -135,6 +138,8 @@ class Program:
         return self._global_types[name]
 
     def result_type(self, name: QName, arity: int) -> Type | None:
+        if name == PRINCIPAL_TREE:
+            return Type(t.DOCUMENT, origins=t.ELSEWHERE)
         function = self.sheet.functions.get((name, arity))
         return t.converted(self.unknown, function.type) if function else None
 
@@ -184,8 +189,7 @@ class Program:
         if name is None or name == "#default":
             return self.sheet.site.scope.default_mode
         mode = UNNAMED_MODE if name == "#unnamed" else QName.from_clark(name)
-        known = {UNNAMED_MODE, self.sheet.site.scope.default_mode, *self._by_mode, *self.sheet.modes}
-        if mode not in known or mode in self.sheet.private_modes:
+        if mode not in (known := self.sheet.initial_modes()):
             raise self.sheet.site.error(
                 "XTDE0045", f"there is no public mode named {name}", did_you_mean(name, known)
             )

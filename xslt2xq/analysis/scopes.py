@@ -12,11 +12,14 @@ from xslt2xq.analysis.evaluation.expansion import Expander
 from xslt2xq.analysis.evaluation.library import library
 from xslt2xq.analysis.evaluation.texts import Callers, TextFinder
 from xslt2xq.analysis.references import ReferenceCache, arity
+from xslt2xq.analysis.stages.entries import Loader
+from xslt2xq.analysis.stages.plans import Plan, Planner
 from xslt2xq.diagnostics import XsltError, did_you_mean
 from xslt2xq.xpath import evaluation, functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ERR, FN, RESERVED, QName
-from xslt2xq.xslt import ast, properties, traversal
+from xslt2xq.xpath.transform import TRANSFORM
+from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.site import CURRENT_MODE, ENTITY_HABIT, IF_REACHED, Reporter, Site
 
 ERROR_VARIABLES = tuple(
@@ -66,13 +69,19 @@ class Scopes:
     uses_current_mode: bool = False
     continues_by_name: bool = False
     """Whether a named template holds xsl:next-match or xsl:apply-imports."""
+    plans: list[Plan] = field(default_factory=list)
+    """For the calls of transform(), which bear their number."""
 
 
-def resolve(sheet: ast.Stylesheet, reporter: Reporter, initial_template: str | None = None) -> Scopes:
+def resolve(
+    sheet: ast.Stylesheet, reporter: Reporter, initial_template: str | None = None, load: Loader | None = None
+) -> Scopes:
     resolver = _Resolver(sheet, reporter)
     for unit in (*sheet.units(), *sheet.overridden):
         resolver.unit(unit)
     resolver.evaluations(QName.from_clark(initial_template) if initial_template else None)
+    if load:
+        resolver.transformations(load)
     _refuse_cycles(sheet.attribute_sets, reporter)
     return resolver.scopes
 
@@ -105,6 +114,7 @@ class _Resolver:
         self._unit: ast.Unit
         self._callers = Callers()
         self._evaluating: dict[ast.XPath, tuple[ast.Unit, _Place, bool]] = {}
+        self._transforming: dict[ast.XPath, tuple[ast.Unit, _Place]] = {}
 
     def evaluations(self, entry: QName | None) -> None:
         """Expand each expression that evaluates text, now that all who can supply the text are known."""
@@ -128,6 +138,12 @@ class _Resolver:
                 if evaluator != evaluation.INSTRUCTION:
                     self.scopes.may_need[self._unit].update(dict.fromkeys(self._sheet.variables.values()))
                     self.scopes.used.update(self._sheet.variables.values())
+
+    def transformations(self, load: Loader) -> None:
+        planner = Planner(self._sheet, self._callers, TextFinder(self._sheet, self._callers), load)
+        for xpath, (unit, place) in self._transforming.items():
+            xpath.settle(planner.expand(xpath, unit, place.variables))
+        self.scopes.plans = planner.plans
 
     def unit(self, unit: ast.Unit) -> None:
         self._unit, place = unit, _Place({})
@@ -272,6 +288,8 @@ class _Resolver:
                     self._callers.functions[declared].append((call, xpath, place.variables))
                 elif call.name in evaluation.EVALUATORS:
                     self._evaluating[xpath] = self._unit, place, pattern
+                elif call.name == TRANSFORM:
+                    self._transforming[xpath] = self._unit, place
                 if isinstance(call, x.Call) and call.name in functions.NODE_SET:
                     names = (arg.name for arg in call.args if isinstance(arg, x.VarRef))
                     self.scopes.made_into_nodes.update(
@@ -308,8 +326,6 @@ class _Resolver:
         self.scopes.functions.add(name)
         if declared := sheet.functions.get((name, arity(call))):
             self._need(declared)
-        elif name in properties.UNSUPPORTED_FUNCTIONS:
-            raise site.error(None, properties.UNSUPPORTED_FUNCTIONS[name], offset=call.offset)
         elif not functions.signature(name, arity(call)) and name.uri not in _UNSPELLABLE:
             self._unknown_function(site, call)
         elif name.uri == FN and name.local == "key":

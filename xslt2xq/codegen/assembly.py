@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from xslt2xq.codegen.implicit import BASE_OUTPUT_URI, SOURCE_BASE
 from xslt2xq.codegen.naming import Names
 from xslt2xq.codegen.optimisations import Optimisations
 from xslt2xq.codegen.output.delivery import Delivery
+from xslt2xq.codegen.stages import file_of, stage_function
 from xslt2xq.options import FILES, Options
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, QName, xs
@@ -36,22 +36,33 @@ def module_names(options: Options) -> Names:
     return Names((*_EXPORTS, *runtime.declarations()) if options.library else ())
 
 
-def assemble(stages: Sequence[Translated], optimisations: Optimisations) -> Assembled:
+def assemble(
+    stages: Sequence[Translated],
+    called: Sequence[Translated],
+    entries: Sequence[q.Function],
+    optimisations: Optimisations,
+) -> Assembled:
+    """`stages` make the chain. transform() calls the others, through the functions in `entries`."""
     first, facts, delivery = stages[0], stages[0].facts, Delivery(stages[-1], optimisations)
     if facts.embedded:
         module = _embedded(stages, delivery)
     else:
         module = _main_module(first.variables, first.functions, first.result, facts, delivery)
-    files = ", ".join(map(_file, stages))
+    everything = (*stages, *called)
+    files = ", ".join([*map(_file, stages), *dict.fromkeys(map(_file, called))])
     module = replace(
         module,
+        variables=(*module.variables, *(variable for stage in called for variable in stage.variables)),
+        functions=(*module.functions, *(one for stage in called for one in stage.functions), *entries),
         library=facts.options.library,
         runtime=facts.dialect.runtime,
         engine_options=_engine_options(facts),
         comment=f"Compiled by xslt2xq from {files}, for the target {facts.options.target}",
-        base_uri=sources.query_base_uri(stages[-1].facts) if any(s.needs_base_uri for s in stages) else None,
+        base_uri=sources.query_base_uri(stages[-1].facts)
+        if any(s.needs_base_uri for s in everything)
+        else None,
         decimal_formats={
-            name: symbols for stage in stages for name, symbols in stage.decimal_formats.items()
+            name: symbols for stage in everything for name, symbols in stage.decimal_formats.items()
         },
     )
     return Assembled(module, delivery.encoding)
@@ -63,7 +74,7 @@ def _engine_options(facts: Facts) -> dict[str, str]:
 
 
 def _file(stage: Translated) -> str:
-    return os.path.basename(stage.facts.sheet.site.scope.module.file)
+    return file_of(stage.facts.sheet)
 
 
 def _main_module(
@@ -86,8 +97,7 @@ def _embedded(stages: Sequence[Translated], delivery: Delivery) -> q.Module:
     result: x.Expr = x.VarRef(SOURCE)
     for number, stage in enumerate(stages, 1):
         name = stage.names.fresh(f"stage-{number}" if len(stages) > 1 else "run")
-        own = q.Function(name, (x.Parameter(SOURCE), x.Parameter(GIVEN)), stage.result, comment=_file(stage))
-        functions += [*stage.functions, own]
+        functions += [*stage.functions, stage_function(name, stage.result, _file(stage))]
         if rounds := options.repeat.get(number):
             result = b.rt(
                 "repeat", result, b.function([SOURCE], b.call(name, SOURCE, GIVEN)), rounds, _file(stage)

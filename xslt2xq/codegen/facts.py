@@ -2,21 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.bindings import Bindings, heritable_bindings
 from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import Shapes
-from xslt2xq.analysis.stages.entries import Entry
+from xslt2xq.analysis.stages.entries import Entry, Source
 from xslt2xq.codegen.implicit import SOURCE_BASE
+from xslt2xq.diagnostics import XsltError
 from xslt2xq.dialects.dialect import Dialect
 from xslt2xq.options import Options
 from xslt2xq.xpath.functions import NODE_SET
 from xslt2xq.xpath.names import FN, QName
 from xslt2xq.xslt import ast, traversal
+
+
+class Stage(NamedTuple):
+    """The function for a stylesheet that transform() calls."""
+
+    name: QName
+    several: bool
+    """Whether it returns a map of results."""
+    fault: XsltError | None = None
+    """The static error that it raises, if it could not be compiled."""
+
+
+Stages = Callable[[Source, Entry, Callable[[str], str | None]], Stage]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +47,7 @@ class Facts:
     first: bool
     last: bool
     """Whether its result is the query's."""
+    stages: Stages
     called: Entry | None = None
     """How transform() enters it, if that is how it is run."""
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple, TypeVar, dataclass_transform
 
 from xslt2xq.xpath.names import QName
 from xslt2xq.xpath.nodes import Expr, NodeTest, SequenceType
-from xslt2xq.xslt.site import Site
+from xslt2xq.xslt.site import ALL_MODES, UNNAMED_MODE, Site
 
 T = TypeVar("T")
 
@@ -372,6 +372,9 @@ class Template(Located):
     context_item: ContextItem | None = None
     comment: str | None = None
 
+    def is_in(self, mode: QName) -> bool:
+        return mode in self.modes or ALL_MODES in self.modes
+
 
 @node
 class Function(Located):
@@ -476,6 +479,25 @@ class Stylesheet(Located):
     private_modes: frozenset[QName] = frozenset()
     """A transformation cannot start with these."""
     ports: Ports | None = None
+    embedded: Mapping[str, Stylesheet] = field(default_factory=dict)
+    """The stylesheets that it carries, by the stylesheet-location that transform() calls them by."""
+    packages: tuple[Stylesheet, ...] = ()
+    """If packages were linked: for each, the declarations that it can see, by its own names for them."""
+
+    def at(self, site: Site) -> Stylesheet:
+        """Where the names that are resolved at run time are looked up."""
+        return self.packages[site.scope.module.package] if self.packages else self
+
+    @property
+    def builds_tree(self) -> bool:
+        output = self.outputs.get(None, {})
+        return bool(output.get("build-tree", output.get("method") not in ("json", "adaptive")))
+
+    def initial_modes(self) -> list[QName]:
+        """Those that a transformation can start in."""
+        used = (mode for template in self.templates for mode in template.modes if mode != ALL_MODES)
+        known = dict.fromkeys((UNNAMED_MODE, self.site.scope.default_mode, *used, *self.modes))
+        return [mode for mode in known if mode not in self.private_modes]
 
     def units(self) -> Iterator[Unit]:
         yield from self.variables.values()

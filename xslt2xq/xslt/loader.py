@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from xslt2xq import reading
 from xslt2xq.options import Options
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.declarations import parse_stylesheet
-from xslt2xq.xslt.modules import load_modules
+from xslt2xq.xslt.modules import Principal, load_modules
 from xslt2xq.xslt.site import Reporter, SourceMap
 
 
@@ -17,8 +19,12 @@ def load_parsed(
     options: Options,
     reporter: Reporter,
     source_map: SourceMap | None = None,
+    *,
+    root: Any = None,
+    hidden: frozenset[str] = frozenset(),
 ) -> ast.Stylesheet:
-    modules = load_modules(parsed, name, uri, options, reporter, source_map)
+    """`root` and `hidden` are for a stylesheet inside another document."""
+    modules = load_modules(Principal(parsed, name, uri, source_map, root, hidden), options, reporter)
     if options.like == "libxslt" and not modules.root.scope.semantics.recovers:
         reporter.warn(modules.root.warning("--like libxslt applies only to the parts that are XSLT 1.0"))
     return parse_stylesheet(modules, reporter)

@@ -45,18 +45,32 @@ class Modules(NamedTuple):
     """The principal module's root, if that is an xsl:package."""
 
 
-def load_modules(
-    parsed: reading.Parsed,
-    name: str,
-    uri: str,
-    options: Options,
-    reporter: Reporter,
-    source_map: SourceMap | None = None,
-) -> Modules:
+class Principal(NamedTuple):
+    """The module that a package starts with."""
+
+    parsed: reading.Parsed
+    name: str
+    uri: str
+    source_map: SourceMap | None = None
+    root: Any = None
+    """Its root, where that lies inside another document."""
+    hidden: frozenset[str] = frozenset()
+    """The namespaces of that document which literal result elements do not copy."""
+    package: int = 0
+
+
+def load_root(
+    parsed: reading.Parsed, name: str, uri: str, options: Options, reporter: Reporter
+) -> Element | None:
+    """The root element alone."""
+    module = Module(name, uri, parsed.lines, str, reporter, options, parsed.places())
+    return open_element(parsed.tree.getroot(), Scope(module, uri, {}), StaticValues({}))
+
+
+def load_modules(principal: Principal, options: Options, reporter: Reporter) -> Modules:
     supplied = {QName.from_clark(key): value for key, value in options.static_params.items()}
-    loader = _Loader(StaticValues(supplied), options, reporter)
-    loader.source_map = source_map
-    root = loader.load_level(parsed, name, uri, None)
+    loader = _Loader(principal, StaticValues(supplied), options, reporter)
+    root = loader.load_level(principal.parsed, principal.name, principal.uri, None)
     for places in loader.places:
         places.clear()
     for key in supplied.keys() - loader.statics.values.keys():
@@ -68,7 +82,10 @@ _Level = list[tuple[Element, str | None]]
 
 
 class _Loader:
-    def __init__(self, statics: StaticValues, options: Options, reporter: Reporter) -> None:
+    def __init__(
+        self, principal: Principal, statics: StaticValues, options: Options, reporter: Reporter
+    ) -> None:
+        self._principal = principal
         self.statics, self._options, self._reporter = statics, options, reporter
         self.declarations: list[Declaration] = []
         self.places: list[dict[Any, reading.Place]] = []
@@ -79,8 +96,6 @@ class _Loader:
         self._static_origins: dict[QName, tuple[_Level, bool]] = {}
         """For each static variable: the level that declares it, and whether it is a parameter."""
         self.package: Element | None = None
-        self.source_map: SourceMap | None = None
-        """Of the principal module."""
 
     def load_level(self, parsed: reading.Parsed, name: str, uri: str, reference: Element | None) -> Site:
         lowest, level = self._levels, _Level()
@@ -100,13 +115,24 @@ class _Loader:
         uri, fragment = urldefrag(uri)
         document, lines, places = parsed.tree, functools.cache(parsed.lines), parsed.places()
         self.places.append(places)
-        module = Module(name, uri, lines, lambda: _markup(document), self._reporter, self._options, places)
-        if reference is None:
-            module = replace(module, source_map=self.source_map)
-        scope = Scope(
-            module, uri, {}, principal_version=reference.scope.principal_version if reference else None
+        principal, inner = self._principal, None if reference else self._principal.root
+        module = Module(
+            name,
+            uri,
+            lines,
+            lambda: _markup(document, inner),
+            self._reporter,
+            self._options,
+            places,
+            source_map=None if reference else principal.source_map,
+            package=principal.package,
         )
-        node = _embedded(document, fragment, reference) if fragment and reference else document.getroot()
+        if reference:
+            scope = Scope(module, uri, {}, principal_version=reference.scope.principal_version)
+            node = _embedded(document, fragment, reference) if fragment else document.getroot()
+        else:
+            scope = Scope(module, uri, {}, excluded=principal.hidden)
+            node = document.getroot() if inner is None else inner
         root = open_element(node, scope, self.statics)
         used = root is not None
         if not used and node.tag.startswith(XSL_PREFIX):
@@ -241,7 +267,9 @@ class _Loader:
             self._load(parsed, str(path), uri, element, level)
 
 
-def _markup(document: Any) -> str:
+def _markup(document: Any, inner: Any) -> str:
+    if inner is not None:
+        return etree.tostring(inner, encoding="unicode", with_tail=False)
     root = document.getroot()
     nodes = [*reversed(list(root.itersiblings(preceding=True))), root, *root.itersiblings()]
     return "".join(etree.tostring(node, encoding="unicode", with_tail=False) for node in nodes)

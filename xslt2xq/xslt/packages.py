@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from xslt2xq.diagnostics import XsltError
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import QName, is_ncname
+from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.elements import Element, name_test
+from xslt2xq.xslt.library import package_version
 from xslt2xq.xslt.modules import Modules
 from xslt2xq.xslt.site import ALL_MODES, CURRENT_MODE, UNNAMED_MODE, Reporter, Site
 
 _KINDS = ("template", "function", "attribute-set", "variable", "mode")
-_VERSION = re.compile(r"[0-9]+(?:\.[0-9]+)*(?:-(.+))?")
 # For each visibility that xsl:expose can give by name: the declared ones that allow it.
 _MAY_BECOME = {
     "public": ("public",),
@@ -63,7 +63,7 @@ def with_visibilities(sheet: ast.Stylesheet, modules: Modules, reporter: Reporte
     try:
         visible = _exposed(declared, modules) if package else declared
         if package:
-            _check_version(package)
+            package_version(package)
         if package and package.flag("declared-modes", True):
             _check_modes(sheet)
     except XsltError as error:
@@ -129,14 +129,6 @@ def _tokens(expose: Element) -> Iterator[_Exposure]:
         if kind == "*" and exposure.precision == 2:
             raise site.error("XTSE3022", 'with component="*", each name must be a wildcard')
         yield exposure
-
-
-def _check_version(package: Element) -> None:
-    text = package.token("package-version")
-    if text is not None and not ((match := _VERSION.fullmatch(text)) and is_ncname(match[1] or "x")):
-        raise package.at("package-version").error(
-            "XTSE0020", "a package's version looks like 2.0.5 or 3.1-beta"
-        )
 
 
 def _check_modes(sheet: ast.Stylesheet) -> None:

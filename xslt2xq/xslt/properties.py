@@ -10,10 +10,6 @@ from xslt2xq.xpath.names import FN, UCA_COLLATION, XS, XSL, QName
 from xslt2xq.xslt import vocabulary
 
 VERSION = "1.0.0"
-UNSUPPORTED_FUNCTIONS = {
-    f"{{{FN}}}transform": "transform() is not supported: a compiled query never calls an XSLT processor",
-    f"{{{FN}}}load-xquery-module": "load-xquery-module() is not supported",
-}
 _COLLATIONS = (f"{FN}/collation/codepoint", f"{FN}/collation/html-ascii-case-insensitive")
 _ERROR_CODES = {
     "system-property": "XTDE1390",
@@ -73,5 +69,5 @@ def available_types() -> list[str]:
 
 def function_available(name: QName, arity: int | None, declared: Collection[tuple[QName, int]]) -> bool:
     if functions.signature(name, arity):
-        return name not in UNSUPPORTED_FUNCTIONS
+        return name != QName(FN, "load-xquery-module")  # only the engine knows
     return any(name == other and arity in (None, count) for other, count in declared)

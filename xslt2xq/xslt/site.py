@@ -48,6 +48,8 @@ class Module:
     in_entity: bool = False
     """Whether this is the part of a module that an external entity holds."""
     source_map: SourceMap | None = None
+    package: int = 0
+    """Which use of a package it belongs to; 0 for the top-level one."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,9 @@ class Scope:
     @property
     def names(self) -> NameContext:
         return NameContext(self.namespaces, self.element_namespace, self.semantics.xpath1)
+
+    def based_at(self, uri: str) -> Scope:
+        return replace(self, base_uri=uri)
 
     def resolve(self, text: str, default: str = "") -> QName | None:
         """The name that an EQName stands for here; None if it is malformed or its prefix is unbound."""

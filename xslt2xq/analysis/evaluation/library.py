@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from xslt2xq.xpath import evaluation, functions
 from xslt2xq.xpath.names import EXSL, FN, RESERVED, QName
-from xslt2xq.xslt import ast, properties
+from xslt2xq.xslt import ast
 from xslt2xq.xslt.site import Scope
 
 Key = tuple[QName, int]
@@ -19,6 +19,7 @@ _WITHHELD = frozenset(
 )
 # Only the compiler knows which values are result tree fragments.
 _WITHHELD_EXTENSIONS = evaluation.EVALUATORS | {QName(EXSL, "object-type")}
+_RUN_CODE = (QName(FN, "transform"), QName(FN, "load-xquery-module"))
 _NEED_NO_CONVERSION = frozenset("true false not boolean count position last".split())
 _NEED_THE_STYLESHEET = frozenset(
     "format-number static-base-uri resolve-uri base-uri document-uri id idref element-with-id".split()
@@ -38,7 +39,7 @@ def may_call(name: QName, arity: int, evaluator: QName, sheet: ast.Stylesheet) -
     """xsl:evaluate sees neither XSLT's own functions nor private ones (section 10.4.1)."""
     if declared := sheet.functions.get((name, arity)):
         return evaluator != evaluation.INSTRUCTION or declared.public or declared.exslt
-    if name in properties.UNSUPPORTED_FUNCTIONS or not functions.signature(name, arity):
+    if name in _RUN_CODE or not functions.signature(name, arity):
         return False
     hidden = name in functions.XSLT_FUNCTIONS or name == QName(FN, "function-lookup")
     return evaluator != evaluation.INSTRUCTION or not hidden

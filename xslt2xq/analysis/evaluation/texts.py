@@ -78,6 +78,11 @@ class TextFinder:
                 return _joined([self.of(arg, variables) for arg in args])
         return _UNKNOWN
 
+    def of_content(self, content: ast.Content, variables: Variables) -> Texts:
+        return (
+            self.of(content.select.tree, variables) if content.select else self._body(content.body, variables)
+        )
+
     def _variable(self, variable: ast.Variable) -> Texts:
         if variable not in self._found:
             self._found[variable] = _UNKNOWN  # stands where the value is made from itself

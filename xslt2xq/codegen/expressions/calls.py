@@ -13,6 +13,7 @@ from xslt2xq.codegen.expressions import (
     originals,
     pictures,
     sources,
+    transforms,
     values,
 )
 from xslt2xq.codegen.expressions.caveats import warn_of_differences, warn_of_namespace_identity
@@ -40,6 +41,8 @@ def lower_call(call: x.Call, frame: Frame) -> x.Expr:
         return _closure(call, frame)
     if declared:
         return _own_call(declared, args, frame)
+    if name in transforms.HANDLERS:
+        return transforms.HANDLERS[name](call, frame)
     signature = functions.signature(name, len(args))
     if name.uri == evaluation.INTERNAL or (signature and name in evaluation.EVALUATORS):
         return lower_evaluation(call, frame)
@@ -89,7 +92,7 @@ def _is_rewritten(name: QName, arity: int, frame: Frame) -> bool:
     collated = "c" in signature.parameters[arity:] and frame.site.scope.collation != CODEPOINT_COLLATION
     focused = (signature.context and arity == signature.required) or name.local in ("position", "last")
     special = name in functions.XSLT_FUNCTIONS or name.local in _STATEFUL or "u" in signature.parameters
-    return collated or focused or special or name == xs("QName")
+    return collated or focused or special or name in transforms.HANDLERS or name == xs("QName")
 
 
 def _closure(call: x.Call, frame: Frame) -> x.Expr:
@@ -344,6 +347,11 @@ def _default_collation(call: x.Call, frame: Frame) -> x.Expr:
     return x.Literal(frame.site.scope.collation)
 
 
+def _collection(call: x.Call, frame: Frame) -> x.Expr | None:
+    given = None if call.args else transforms.default_collection(frame)
+    return given or sources.HANDLERS["collection"](call, frame)
+
+
 def _function_lookup(call: x.Call, frame: Frame) -> x.Expr:
     """The engine knows neither XSLT's functions nor the focus, and must not hand out its own extensions."""
     if frame.facts.options.confine is not None:
@@ -352,7 +360,11 @@ def _function_lookup(call: x.Call, frame: Frame) -> x.Expr:
     known = list(frame.facts.sheet.functions)
     for text, signature in functions.SIGNATURES.items():
         candidate = QName.from_clark(text)
-        if candidate.uri == FN and candidate.local != "function-lookup":
+        if (
+            candidate.uri == FN
+            and candidate.local != "function-lookup"
+            and candidate not in transforms.HANDLERS
+        ):
             counts = range(signature.required, len(signature.parameters) + 1)
             known += [(candidate, count) for count in counts if _is_rewritten(candidate, count, frame)]
     first = call.args[0]
@@ -406,4 +418,5 @@ _HANDLERS: dict[str, Handler] = {
     "function-lookup": _function_lookup,
     **introspection.HANDLERS,
     **sources.HANDLERS,
+    "collection": _collection,
 }
