@@ -10,8 +10,9 @@ from lxml import etree
 
 from xslt2xq import catalog
 from xslt2xq.check.checker import Schemas, check_file
-from xslt2xq.check.dtd import Dtd, read_dtd
 from xslt2xq.check.findings import Report
+from xslt2xq.check.vocabulary.dtd import read_dtd
+from xslt2xq.check.vocabulary.model import Vocabulary
 from xslt2xq.options import Options
 
 CORPUS = Path(__file__).parent / "corpus"
@@ -32,7 +33,7 @@ def dtd_path(name: str) -> Path:
 
 
 @functools.cache
-def dtd(name: str) -> Dtd:
+def dtd(name: str) -> Vocabulary:
     return read_dtd(str(dtd_path(name)))
 
 

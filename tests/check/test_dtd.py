@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pytest
 
-from xslt2xq.check.dtd import read_dtd
+from xslt2xq.check.vocabulary.dtd import read_dtd
 from xslt2xq.diagnostics import XsltError
 
 

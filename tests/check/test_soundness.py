@@ -18,10 +18,10 @@ from tests.check.documents import Documents, invalidity
 from tests.check.stylesheets import NAMES, Stylesheets
 from xslt2xq.analysis.flow import analyse_flow
 from xslt2xq.analysis.program import Program
-from xslt2xq.check.dtd import read_dtd
 from xslt2xq.check.lint.reach import Reach
 from xslt2xq.check.schema import Schema
 from xslt2xq.check.validation.verdict import validate
+from xslt2xq.check.vocabulary.dtd import read_dtd
 from xslt2xq.options import Options
 from xslt2xq.programs import load_file
 from xslt2xq.xslt.site import Reporter

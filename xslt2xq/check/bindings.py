@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from xslt2xq.check.dtd import Dtd, Element
+from xslt2xq.check.vocabulary.model import Element, Vocabulary
 
 UNBOUND = ""
 OPEN = "\0open"
@@ -23,7 +23,7 @@ def is_open(uri: str) -> bool:
     return uri in (OPEN, OPEN_AT_ROOT)
 
 
-def bindings_in_scope(dtd: Dtd, roots: Iterable[str], namespace: str | None) -> dict[str, Bindings]:
+def bindings_in_scope(dtd: Vocabulary, roots: Iterable[str], namespace: str | None) -> dict[str, Bindings]:
     """For each element that can occur. `namespace` is the default one, where the DTD does not fix it."""
     prefixes = {""} | {
         prefix

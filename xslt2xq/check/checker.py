@@ -9,13 +9,15 @@ from pathlib import Path
 
 from xslt2xq.analysis.flow import analyse_flow
 from xslt2xq.analysis.program import Program
-from xslt2xq.check.dtd import Dtd, read_dtd
 from xslt2xq.check.findings import Finding, Report, in_order
 from xslt2xq.check.lint.conflicts import conflicts
 from xslt2xq.check.lint.dead_code import dead_code
+from xslt2xq.check.lint.spelling import SpellingSchema
 from xslt2xq.check.lint.usage import Usage
 from xslt2xq.check.schema import Schema
 from xslt2xq.check.validation.verdict import validate
+from xslt2xq.check.vocabulary.dtd import read_dtd
+from xslt2xq.check.vocabulary.model import Vocabulary
 from xslt2xq.compiler import compile_files
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.options import Options
@@ -26,9 +28,9 @@ from xslt2xq.xslt.site import Reporter
 
 @dataclass(frozen=True)
 class Schemas:
-    input: Dtd | None = None
+    input: Vocabulary | None = None
     root: str | None = None
-    output: Dtd | None = None
+    output: Vocabulary | None = None
     output_root: str | None = None
 
 
@@ -74,10 +76,11 @@ def _check(path: Path, options: Options, schemas: Schemas) -> Report:
     findings += (
         found for found in _compilation(path, options) if found.diagnostic not in reporter.diagnostics
     )
-    schema = Schema(schemas.input, schemas.root, program.sheet.space_rules)
+    source, report = (schemas.input, schemas.root, program.sheet.space_rules), Report(())
     if schemas.input:
-        findings += dead_code(program, flow, schema, dead)
-    report = validate(program, schema, schemas.output, schemas.output_root) if schemas.output else Report(())
+        findings += dead_code(program, flow, SpellingSchema(*source), dead)
+    if schemas.output:
+        report = validate(program, Schema(*source), schemas.output, schemas.output_root)
     return replace(report, findings=in_order((*findings, *report.findings)))
 
 

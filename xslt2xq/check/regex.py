@@ -31,6 +31,11 @@ class Regex(Generic[T]):
             return (self.value,)
         return tuple(dict.fromkeys(symbol for part in self.parts for symbol in part.symbols))
 
+    @cached_property
+    def size(self) -> int:
+        """As it would be written out, with nothing shared."""
+        return 1 + sum(part.size for part in self.parts)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Symbol(Regex[T]):
@@ -53,6 +58,18 @@ class Unordered(Regex[T]):
     """Each part once, in any order."""
 
 
+class Interleave(Regex[T]):
+    """A word of each part, merged in any way. Only content models hold one."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Counted(Regex[T]):
+    """Its part, from `low` to `high` times. Only content models hold one."""
+
+    low: int
+    high: int
+
+
 EMPTY: Regex[Any] = Sequence((), 0, 0)
 NEVER: Regex[Any] = Choice((), MANY, 0)
 """Has no word at all, as after a fatal error."""
@@ -71,7 +88,7 @@ def _all_of(kind: type[Regex[A]], parts: Iterable[Regex[A]]) -> Regex[A]:
         if part is NEVER:
             return NEVER
         if part is not EMPTY and not (flat and flat[-1] is part and isinstance(part, Star)):
-            flat += part.parts if type(part) is kind is Sequence else (part,)
+            flat += part.parts if type(part) is kind is not Unordered else (part,)
     if len(flat) < 2:
         return flat[0] if flat else EMPTY
     least, most = sum(part.least for part in flat), sum(part.most for part in flat)
@@ -84,6 +101,20 @@ def sequence(parts: Iterable[Regex[A]]) -> Regex[A]:
 
 def unordered(parts: Iterable[Regex[A]]) -> Regex[A]:
     return _all_of(Unordered, parts)
+
+
+def interleave(parts: Iterable[Regex[A]]) -> Regex[A]:
+    return _all_of(Interleave, parts)
+
+
+def counted(part: Regex[A], low: int, high: int | None) -> Regex[A]:
+    low = low if part.least else 0
+    if high is None:
+        return sequence((counted(part, low, low), star(part)))
+    if high < 2 or not part.most:
+        return EMPTY if not high else part if low else optional(part)
+    made = Counted((part,), min(part.least * low, MANY), min(part.most * high, MANY), low, high)
+    return _interned.setdefault((Counted, part, low, high), made)
 
 
 def choice(parts: Iterable[Regex[A]]) -> Regex[A]:
@@ -133,10 +164,10 @@ def substitute(regex: Regex[A], replace: Callable[[A], Regex[B]]) -> Regex[B]:
                     done[node] = star(visit(node.parts[0]))
                 case Choice():
                     done[node] = choice(map(visit, node.parts))
-                case Unordered():
-                    done[node] = unordered(map(visit, node.parts))
+                case Counted():
+                    done[node] = counted(visit(node.parts[0]), node.low, node.high)
                 case _:
-                    done[node] = sequence(map(visit, node.parts))
+                    done[node] = _all_of(type(node), map(visit, node.parts))
         return done[node]
 
     return visit(regex)
@@ -185,8 +216,12 @@ def derivatives(regex: Regex[A]) -> dict[A, Regex[A]]:
     if isinstance(regex, Unordered):
         return derivatives(shuffled(sequence(parts)))
     for at, part in enumerate(parts):
-        after = EMPTY if isinstance(regex, Choice) else sequence(parts[at + 1 :])
+        after = sequence(parts[at + 1 :]) if isinstance(regex, Sequence) else EMPTY
+        if isinstance(regex, Counted):
+            after = counted(part, max(regex.low - 1, 0), regex.high - 1)
         for symbol, rest in derivatives(part).items():
+            if isinstance(regex, Interleave):
+                rest = interleave((*parts[:at], rest, *parts[at + 1 :]))
             found.setdefault(symbol, []).append(sequence((rest, regex if isinstance(regex, Star) else after)))
         if isinstance(regex, Sequence) and part.least:
             break

@@ -6,19 +6,25 @@ A type is a small integer, and a set of types is a bit mask.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
+from xslt2xq.check import datatypes as d
 from xslt2xq.check import regex as r
+from xslt2xq.check import strings as s
 from xslt2xq.check.bindings import UNBOUND, bindings_in_scope, is_open
-from xslt2xq.check.dtd import Attribute, Dtd, Element
+from xslt2xq.check.name_classes import NameClass
 from xslt2xq.check.regex import Regex
+from xslt2xq.check.values import values_of
+from xslt2xq.check.vocabulary import model
+from xslt2xq.check.vocabulary.model import Attribute, Element, Vocabulary
+from xslt2xq.check.widening import widened
 from xslt2xq.xpath.names import XML, QName
 from xslt2xq.xpath.nodes import NodeTest
 from xslt2xq.xslt.ast import SpaceRule
 
 # SPACE is the white space between the children of an element that may hold no text.
-# The OTHER types are the nodes of any tree for which there is no DTD.
+# The OTHER types are the nodes of any tree for which there is no schema.
 ROOT, TEXT, SPACE, COMMENT, INSTRUCTION, NAMESPACE, VALUE = range(7)
 OTHER_ROOT, OTHER_ELEMENT, OTHER_ATTRIBUTE, OTHER_TEXT, OTHER_COMMENT = range(7, 12)
 OTHER_INSTRUCTION, OTHER_NAMESPACE = 12, 13
@@ -44,16 +50,34 @@ def members(mask: int) -> Iterator[int]:
 
 
 OTHER = mask_of(OTHER_TYPES)
+_MOST_SPELLINGS = 300
 
 
 class NodeType(NamedTuple):
     kind: str
     name: str = ""
-    """With its prefix, as the DTD has it."""
+    """As its declaration has it."""
     uris: frozenset[str] = frozenset()
     element: Element | None = None
     """The element itself, or the attribute's owner."""
     attribute: Attribute | None = None
+    values: s.Strings | None = None
+    """Of an attribute, of an element with a simple type, and of the text in one."""
+
+    @property
+    def names(self) -> NameClass | None:
+        declared = self.attribute or self.element
+        return declared.names if declared else None
+
+    @property
+    def is_wild(self) -> bool:
+        """Whether it stands for nodes of many names."""
+        return self.kind in ("element", "attribute") and not self.name
+
+    @property
+    def has_free_prefix(self) -> bool:
+        """Only a DTD fixes the prefix of a name in a namespace."""
+        return self.names is not None and not self.uris & {UNBOUND, XML}
 
     @property
     def local(self) -> str:
@@ -76,18 +100,27 @@ class Passing(NamedTuple):
 
 
 class Schema:
-    def __init__(self, dtd: Dtd | None, root: str | None, space_rules: Sequence[SpaceRule]) -> None:
-        """Without a DTD, the input is a tree like any other. `root` may be `{uri}name`."""
-        self.start = ROOT if dtd else OTHER_ROOT
-        self.dtd = dtd = dtd or Dtd("", {})
+    def __init__(
+        self,
+        vocabulary: Vocabulary | None,
+        root: str | None,
+        space_rules: Sequence[SpaceRule],
+        plain: bool = False,
+    ) -> None:
+        """Without a vocabulary, the input is a tree like any other. `root` may be `{uri}name`."""
+        self.made_plain = partial(Schema, vocabulary, root, space_rules, True)
+        self.start, self._plain = ROOT if vocabulary else OTHER_ROOT, plain
+        self.vocabulary = vocabulary = vocabulary or Vocabulary("", {})
         named = QName.from_clark(root) if root else None
-        self.root = dtd.root(named.local if named else None)
-        roots = [self.root] if self.root else list(dtd.elements)
+        self.root = vocabulary.root(named.local if named and vocabulary.is_dtd else root)
+        roots = vocabulary.roots(self.root) or vocabulary.by_name.get(self.root or "", [])
         namespace = named.uri if named and "}" in (root or "") else None
-        self.bindings = bindings_in_scope(dtd, roots, namespace)
+        self.bindings = bindings_in_scope(vocabulary, roots, namespace) if vocabulary.is_dtd else {}
         self.types = [NodeType(kind) for kind in _KINDS]
         self.attributes = {OTHER_ELEMENT: 1 << OTHER_ATTRIBUTE}
-        self._elements = self._add_types()
+        self._elements = self._add_elements(roots)
+        self._add_attributes({index for key in roots for index in self._elements.get(key, ())})
+        self._texts = self._add_texts() if plain else {}
         self.everything = (1 << len(self.types)) - 1
         self.passing, self.axis, self._mask = cache(self._passing), cache(self._axis), cache(_symbol_mask)
         self._by_local: dict[str, list[int]] = {}
@@ -98,32 +131,59 @@ class Schema:
         other = r.star(r.any_of((OTHER_ELEMENT, OTHER_TEXT, OTHER_COMMENT, OTHER_INSTRUCTION)))
         self.content: dict[int, Regex[int]] = {OTHER_ROOT: other, OTHER_ELEMENT: other}
         self.content[ROOT] = self._interleave(r.any_of(roots), (COMMENT, INSTRUCTION))
-        preserved = dtd.below(name for name, one in dtd.elements.items() if "xml:space" in one.attributes)
-        for name, index in self._elements.items():
-            stripped = name not in preserved and self._is_stripped(index, space_rules)
-            self.content[index] = self._content(dtd.elements[name], stripped)
+        spaced = (key for key, one in vocabulary.elements.items() if _may_preserve_space(one))
+        preserved = model.below(vocabulary.elements, spaced)
+        for key, indexes in self._elements.items():
+            for index in indexes:
+                stripped = key not in preserved and self._is_stripped(index, space_rules)
+                self.content[index] = self._content(index, stripped, any(r.strip for r in space_rules))
         self.children = {index: mask_of(content.symbols) for index, content in self.content.items()}
 
     def of_kinds(self, kinds: Iterable[str]) -> int:
         return sum(self.kinds[kind] for kind in kinds)
 
-    def _add_types(self) -> dict[str, int]:
-        elements = {}
-        for name, element in self.dtd.elements.items():
-            if name in self.bindings:
-                elements[name] = len(self.types)
-                self.types.append(NodeType("element", name, self._uris(element, name), element))
-        for index, element in ((index, self.dtd.elements[name]) for name, index in elements.items()):
-            first = len(self.types)
-            for name, attribute in element.attributes.items():
-                if attribute.declared_prefix is None:
-                    uris = self._uris(element, name) if ":" in name else frozenset({UNBOUND})
-                    self.types.append(NodeType("attribute", name, uris, element, attribute))
-            self.attributes[index] = mask_of(range(first, len(self.types)))
-        return elements
+    def _add_elements(self, roots: list[str]) -> dict[str, range]:
+        """A small vocabulary gets a type for each way to settle an element's choices of attributes."""
+        usual = {
+            k: one for k, one in self.vocabulary.elements.items() if not (self._plain and one.incidental)
+        }
+        reached = model.below(usual, roots)
+        small = sum(usual[key].count_spellings() for key in reached) <= _MOST_SPELLINGS
+        found = {}
+        for key, declared in usual.items():
+            if key in reached:
+                first = len(self.types)
+                for one in declared.spellings() if small and declared.choices else [declared]:
+                    values = one.value and values_of(one.value, self._plain)
+                    self.types.append(NodeType("element", one.name, self._uris(one, one), one, None, values))
+                found[key] = range(first, len(self.types))
+        return found
 
-    def _uris(self, element: Element, name: str) -> frozenset[str]:
-        prefix = name.rpartition(":")[0]
+    def _add_attributes(self, roots: set[int]) -> None:
+        for index, (_, _, _, element, *_) in list(enumerate(self.types)):
+            first = len(self.types)
+            for one in (*element.attributes.values(), *element.wildcards) if element else ():
+                needless = self._plain and one.incidental and not (index in roots and one.type == d.STRING)
+                if element and one.declared_prefix is None and not needless:
+                    uris, values = self._uris(element, one), values_of(one.type, self._plain)
+                    self.types.append(NodeType("attribute", one.name, uris, element, one, values))
+            if element:
+                self.attributes[index] = (1 << len(self.types)) - (1 << first)
+
+    def _add_texts(self) -> dict[s.Strings, int]:
+        """In plain input no comment splits a value, so one text node holds all of it."""
+        values = (one.values for one in self.types if one.kind == "element" and one.values)
+        found = dict.fromkeys(one for one in values if one not in (s.ANY, s.NO_TEXT))
+        first = len(self.types)
+        self.types += (NodeType("text", values=one) for one in found)
+        return {one: first + at for at, one in enumerate(found)}
+
+    def _uris(self, element: Element, named: Element | Attribute) -> frozenset[str]:
+        if named.names is not None:
+            return frozenset({named.names.single.uri} if named.names.single else ())
+        prefix = named.name.rpartition(":")[0]
+        if not prefix and isinstance(named, Attribute):
+            return frozenset({UNBOUND})
         uris = self.bindings[element.name].get(prefix, frozenset())
         return frozenset({XML}) if prefix == "xml" else uris - {UNBOUND} if prefix else uris
 
@@ -133,19 +193,31 @@ class Schema:
                 return rule.strip and bool(self.passing(rule.test).surely >> index & 1)
         return False
 
-    def _content(self, element: Element, stripped: bool) -> Regex[int]:
-        if element.mixed:
-            named = (self._elements[name] for name in element.children.symbols if name in self._elements)
-            return r.star(r.any_of((TEXT, *named, COMMENT, INSTRUCTION)))
-        between = (
-            () if element.empty else (COMMENT, INSTRUCTION) if stripped else (SPACE, COMMENT, INSTRUCTION)
-        )
-        return self._interleave(element.children, between)
+    def _content(self, index: int, stripped: bool, stripping: bool) -> Regex[int]:
+        element, values, remarks = self.types[index].element, self.types[index].values, (COMMENT, INSTRUCTION)
+        assert element
+        if element.value and values:
+            if stripping and d.accepts(element.value, " ") is not False:
+                values = s.either((values, s.NO_TEXT))
+            text = self._texts.get(self.types[index].values or s.ANY)
+            self.types[index] = self.types[index]._replace(values=values)
+            gap = r.star(r.any_of(remarks))
+            if text is None:
+                return gap if element.value == d.NOTHING else r.star(r.any_of((TEXT, *remarks)))
+            return r.sequence((gap, r.repeated(r.one(text), not values.may_be_empty, 1), gap))
+        if element.mixed and model.is_free(element.children):
+            named = (child for key in element.children.symbols for child in self._elements.get(key, ()))
+            return r.star(r.any_of((TEXT, *named, *remarks)))
+        between = (TEXT, *remarks) if element.mixed else remarks if stripped else (SPACE, *remarks)
+        return self._interleave(element.children, () if element.empty else between)
 
-    def _interleave(self, model: Regex[str], between: Iterable[int]) -> Regex[int]:
-        gap, known = r.star(r.any_of(between)), self._elements
-        filled = r.substitute(model, lambda n: r.sequence((r.one(known[n]), gap)) if n in known else r.NEVER)
-        return r.sequence((gap, filled))
+    def _interleave(self, children: Regex[str], between: Iterable[int]) -> Regex[int]:
+        gap = r.star(r.any_of(between))
+
+        def filled(key: str) -> Regex[int]:
+            return r.sequence((r.any_of([TEXT] if key == model.TEXT else self._elements.get(key, ())), gap))
+
+        return r.sequence((gap, r.substitute(widened(children), filled)))
 
     def _passing(self, test: NodeTest) -> Passing:
         may = surely = (
@@ -153,13 +225,21 @@ class Schema:
         )
         if test.uri is not None or test.local is not None:
             kind, surely = may, 0
-            may &= mask_of(self._by_local[""])
-            for index in self._by_local.get(test.local, ()) if test.local else members(kind & ~may):
+            nameless = kind & mask_of(self._by_local[""])
+            may = mask_of(index for index in members(nameless) if self._admits(index, test))
+            for index in self._by_local.get(test.local, ()) if test.local else members(kind & ~nameless):
                 uris = self.types[index].uris
                 if kind >> index & 1 and (test.uri in (None, *uris) or not uris or any(map(is_open, uris))):
                     may |= 1 << index
                     surely |= (test.uri is None or uris == {test.uri}) << index
         return Passing(may, 0 if test.annotation or test.content else surely)
+
+    def _admits(self, index: int, test: NodeTest) -> bool:
+        """Whether a node of a type without a name may pass."""
+        names = self.types[index].names
+        if names is None or test.uri is None:
+            return True
+        return QName(test.uri, test.local) in names if test.local else names.has_namespace(test.uri)
 
     def _axis(self, axis: str, mask: int) -> int:
         """The types on an axis from any of these."""
@@ -201,10 +281,20 @@ class Schema:
         if isinstance(content, r.Star):
             return self._mask(content)
         found, passed = 0, False
+        if isinstance(content, r.Unordered):
+            for at, part in enumerate(content.parts):
+                others = (*content.parts[:at], *content.parts[at + 1 :])
+                found |= self._mask(part) if any(self._mask(one) & mask for one in others) else 0
         for part in content.parts if axis == "following-sibling" else reversed(content.parts):
             found |= self._mask(part) if passed else self.siblings(part, mask, axis)
             passed = passed or (isinstance(content, r.Sequence) and bool(self._mask(part) & mask))
         return found
+
+
+def _may_preserve_space(element: Element) -> bool:
+    space = QName(XML, "space")
+    declared = "xml:space" in element.attributes or space in element.attributes
+    return declared or any(one.names and space in one.names for one in element.wildcards)
 
 
 def _symbol_mask(content: Regex[int]) -> int:

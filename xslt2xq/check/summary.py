@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
+from xslt2xq.check.name_classes import NameClass
 from xslt2xq.check.regex import Regex
 from xslt2xq.xslt import ast
 
@@ -16,7 +17,7 @@ _DEEPEST_TEXT = 12
 
 
 class TooLarge(Exception):
-    """The graph has outgrown its budget."""
+    """The graph, or an automaton over it, has outgrown its budget. The message says which."""
 
 
 class Binding(NamedTuple):
@@ -29,8 +30,13 @@ class Binding(NamedTuple):
 class Element:
     maker: ast.Located
     name: str
+    uri: str
     bindings: tuple[Binding, ...]
     content: Output
+    names: NameClass | None = None
+    """In place of the name, for a copy of what a wildcard admits."""
+    copied: bool = False
+    """Whether it has the namespaces of an element of the input."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,7 @@ class Attribute:
     name: str
     uri: str
     value: s.Strings
+    names: NameClass | None = None
 
 
 @dataclass(frozen=True)
@@ -110,7 +117,9 @@ def document(content: Output) -> Output:
 
 
 class Graph:
-    def __init__(self, spaced: bool) -> None:
+    def __init__(self, spaced: bool, prefixes_count: bool) -> None:
+        self.prefixes_count = prefixes_count
+        """They do for an output DTD, and for no other schema."""
         self.gap = s.constant("", " ") if spaced else s.NO_TEXT
         """From XSLT 2.0 on, a space may come between adjacent items."""
         self._references: dict[Hashable, Reference] = {}
@@ -122,7 +131,7 @@ class Graph:
     def spend(self) -> None:
         self._steps += 1
         if self._steps > MOST_STEPS:
-            raise TooLarge
+            raise TooLarge(f"a stylesheet this large: the limit is {MOST_STEPS:,} steps")
 
     def refer(self, key: Hashable, produce: Callable[[], Output]) -> Output:
         if key not in self._references:

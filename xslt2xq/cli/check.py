@@ -7,8 +7,8 @@ import json
 from pathlib import Path
 
 from xslt2xq.check.checker import Schemas, check_file
-from xslt2xq.check.dtd import read_dtd
 from xslt2xq.check.findings import Report
+from xslt2xq.check.vocabulary.dtd import read_dtd
 from xslt2xq.cli.parser import Parser, UsageError
 from xslt2xq.cli.stylesheets import add_meaning_flags, compiler_options
 from xslt2xq.options import TARGETS

@@ -38,13 +38,13 @@ from xslt2xq.xslt.site import CURRENT_MODE
 _MOST_CASES, _LOOK_AHEAD = 4, 8
 
 
-def summarize(program: Program, schema: Schema, defaults: bool) -> Output:
+def summarize(program: Program, schema: Schema, defaults: bool, prefixes_count: bool) -> Output:
     """The content of the result's document node. Raises TooLarge."""
     modes = modes_with_rules(program.sheet)
     watched = 0
     for rule in (rule for mode in modes for rule in program.rules(mode).rules if rule.condition.predicates):
         watched |= schema.passing(rule.condition.test).may if rule.condition.test.name else 0
-    graph = g.Graph(spaced=not program.semantics.fragments)
+    graph = g.Graph(not program.semantics.fragments, prefixes_count)
     result = Builder(program, Navigator(schema, watched, defaults), graph).start()
     graph.complete()
     return result
@@ -161,9 +161,10 @@ class Builder:
                 content = r.sequence(
                     (self._attribute_sets(node.attribute_sets, env), self._body(node.body, env))
                 )
-                return constructors.computed_element(evaluator, node, env, content)
+                return constructors.computed_element(evaluator, node, env, content, self._graph)
             case ast.Attribute():
-                return constructors.computed_attribute(evaluator, node, env, self._string(node.content, env))
+                value = self._string(node.content, env)
+                return constructors.computed_attribute(evaluator, node, env, value, self._graph)
             case ast.Leaf(kind="comment" | "processing-instruction"):
                 return r.one(g.Remark(node, node.kind.replace("-", " ")))
             case ast.Document():

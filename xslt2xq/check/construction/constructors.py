@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
@@ -11,7 +12,8 @@ from xslt2xq.check.bindings import OPEN, UNBOUND
 from xslt2xq.check.evaluation.expressions import Evaluator
 from xslt2xq.check.evaluation.items import Env
 from xslt2xq.check.summary import Output
-from xslt2xq.xpath.names import XML, QName, split_name
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import FN, XML, QName, split_name
 from xslt2xq.xslt import ast
 
 
@@ -33,7 +35,7 @@ def number_string(number: ast.Number) -> s.Strings:
     """Digits, letters and full stops are all that the plain formats give."""
     format = number.options["format"].constant if "format" in number.options else "1"
     plain = number.options.keys() <= {"format"} and format and set(format) <= set("01aAiI.-_")
-    return s.either((s.NO_TEXT, s.TOKEN)) if plain else s.ANY
+    return s.either((s.NO_TEXT, s.NUMERAL)) if plain else s.ANY
 
 
 def text(maker: ast.Text | ast.ValueOf, value: s.Strings) -> Output:
@@ -52,33 +54,48 @@ def literal_element(
         r.one(g.Attribute(value, name.lexical, name.uri, template_string(evaluator, value, env)))
         for name, value in maker.attributes
     )
-    return r.one(g.Element(maker, maker.name.lexical, bindings, r.sequence((sets, *attributes, body))))
-
-
-def computed_element(evaluator: Evaluator, maker: ast.Element, env: Env, content: Output) -> Output:
-    return r.any_of(
-        name
-        if isinstance(name, g.Opaque)
-        else g.Element(maker, name.lexical, (g.Binding(name.prefix, name.uri, name.uri != OPEN),), content)
-        for name in _names(evaluator, maker, env)
+    return r.one(
+        g.Element(maker, maker.name.lexical, maker.name.uri, bindings, r.sequence((sets, *attributes, body)))
     )
 
 
-def computed_attribute(evaluator: Evaluator, maker: ast.Attribute, env: Env, value: s.Strings) -> Output:
+def computed_element(
+    evaluator: Evaluator, maker: ast.Element, env: Env, content: Output, graph: g.Graph
+) -> Output:
+    return r.any_of(
+        name
+        if isinstance(name, g.Opaque)
+        else g.Element(
+            maker, name.lexical, name.uri, (g.Binding(name.prefix, name.uri, name.uri != OPEN),), content
+        )
+        for name in _names(evaluator, maker, env, graph)
+    )
+
+
+def computed_attribute(
+    evaluator: Evaluator, maker: ast.Attribute, env: Env, value: s.Strings, graph: g.Graph
+) -> Output:
     def attribute(name: QName | g.Opaque) -> g.Piece:
         if isinstance(name, g.Opaque):
             return name
         if name.uri == XML:
             return g.Attribute(maker, f"xml:{name.local}", XML, value)
-        if (name.uri and not name.prefix) or name.prefix in ("xml", "xmlns") or name.lexical == "xmlns":
+        if (
+            (name.uri and not name.prefix and graph.prefixes_count)
+            or name.prefix in ("xml", "xmlns")
+            or name.lexical == "xmlns"
+        ):
             return g.Opaque(maker, "an attribute whose prefix the processor chooses")
         return g.Attribute(maker, name.lexical, name.uri, value)
 
-    return r.any_of(map(attribute, _names(evaluator, maker, env)))
+    return r.any_of(map(attribute, _names(evaluator, maker, env, graph)))
 
 
-def _names(evaluator: Evaluator, maker: ast.Element | ast.Attribute, env: Env) -> Iterator[QName | g.Opaque]:
-    names, scope = template_string(evaluator, maker.name, env), maker.site.scope
+def _names(
+    evaluator: Evaluator, maker: ast.Element | ast.Attribute, env: Env, graph: g.Graph
+) -> Iterator[QName | g.Opaque]:
+    template = _without_prefix(maker.name) if maker.namespace and not graph.prefixes_count else maker.name
+    names, scope = template_string(evaluator, template, env), maker.site.scope
     given = template_string(evaluator, maker.namespace, env) if maker.namespace else None
     if names.shapes:
         yield g.Opaque(maker, "a name that is computed at run time")
@@ -94,3 +111,11 @@ def _names(evaluator: Evaluator, maker: ast.Element | ast.Attribute, env: Env) -
             yield scope.resolve(name, default) or g.Opaque(
                 maker, f"the name {name}, whose prefix is not declared"
             )
+
+
+def _without_prefix(name: ast.ValueTemplate) -> ast.ValueTemplate:
+    """Where the namespace is given, `{name()}` makes the same expanded name as `{local-name()}`."""
+    match name.parts:
+        case (ast.XPath(tree=x.Call(function, arguments)) as part,) if function == QName(FN, "name"):
+            return replace(name, parts=(replace(part, tree=x.Call(QName(FN, "local-name"), arguments)),))
+    return name

@@ -10,9 +10,12 @@ from xslt2xq.check import summary as g
 from xslt2xq.check.bindings import OPEN, UNBOUND
 from xslt2xq.check.evaluation.items import Atom, Fragment, Item, Node, Value
 from xslt2xq.check.evaluation.navigation import Navigator
+from xslt2xq.check.name_classes import named
 from xslt2xq.check.schema import NodeType
 from xslt2xq.check.summary import Output
+from xslt2xq.check.vocabulary.model import local_label
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import XML
 from xslt2xq.xslt import ast
 
 
@@ -46,14 +49,16 @@ class Copier:
         if isinstance(item, Atom):
             return r.sequence((g.text(maker, self._graph.gap), g.text(maker, item.text)))
         declared = self._schema.types[item.type]
+        uri = min(declared.uris) if len(declared.uris) == 1 else OPEN
+        if declared.names is not None:
+            return r.one(self._by_namespace(maker, item, inside, namespaces))
         match declared.kind:
             case "document-node":
                 return g.document(inside())
             case "element" if declared.element:
                 bindings = tuple(self._bindings(declared, namespaces))
-                return r.one(g.Element(maker, declared.name, bindings, inside()))
+                return r.one(g.Element(maker, declared.name, uri, bindings, inside()))
             case "attribute" if declared.attribute:
-                uri = min(declared.uris) if len(declared.uris) == 1 else OPEN
                 return r.one(g.Attribute(maker, declared.name, uri, self._navigator.string(item)))
             case "attribute" if item.name and not item.name.uri:
                 return r.one(g.Attribute(maker, item.name.local, UNBOUND, s.ANY))
@@ -63,7 +68,26 @@ class Copier:
                 return r.one(g.Remark(maker, declared.kind.replace("-", " ")))
             case "namespace-node":
                 return r.one(g.Opaque(maker, "a copy of a namespace node"))
-        return r.one(g.Opaque(maker, "a copy of nodes for which there is no DTD"))
+        return r.one(g.Opaque(maker, "a copy of nodes for which there is no DTD or schema"))
+
+    def _by_namespace(
+        self, maker: ast.Located, node: Node, inside: Callable[[], Output], namespaces: bool
+    ) -> g.Piece:
+        """A node that a schema describes, which leaves prefixes and declarations to the document."""
+        declared = self._schema.types[node.type]
+        name = node.name or (declared.names and declared.names.single)
+        fixed = name and name.uri in (UNBOUND, XML) and (declared.attribute or not namespaces)
+        if self._graph.prefixes_count and not fixed:
+            return g.Opaque(
+                maker, "a copy with the input's own prefixes, which a DTD counts and a schema does not"
+            )
+        label, uri, names = (
+            (local_label(named(name)), name.uri, None) if name else ("*", OPEN, declared.names)
+        )
+        if declared.attribute:
+            return g.Attribute(maker, label, uri, self._navigator.string(node), names)
+        bindings = (g.Binding("", UNBOUND),) if uri == UNBOUND else ()
+        return g.Element(maker, label, uri, bindings, inside(), names, copied=namespaces)
 
     def text(self, maker: ast.Located, node: Node, built_in: bool = False) -> Output:
         written = g.text(maker, self._navigator.string(node), built_in)

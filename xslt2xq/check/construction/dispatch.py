@@ -12,6 +12,7 @@ from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
 from xslt2xq.check.construction.copying import Copier
+from xslt2xq.check.datatypes import Builtin
 from xslt2xq.check.evaluation.expressions import Evaluator
 from xslt2xq.check.evaluation.items import UNKNOWN, Atom, Env, Fragment, Item, Node, Value, as_node
 from xslt2xq.check.schema import VALUE
@@ -149,7 +150,13 @@ def converted(value: Value, type: x.SequenceType | None, string: Callable[[Item]
         if local == "string":
             return r.one(Atom("string", string(item)))
         if local in ("integer", "decimal", "double", "float"):
-            return r.one(item if local == "integer" and _is_number(item) else Atom("number", s.TOKEN))
+            return r.one(
+                item
+                if local == "integer" and _is_constant_number(item)
+                else Atom(
+                    "number", s.numerals(Builtin(local)) if local in ("integer", "decimal") else s.NUMERAL
+                )
+            )
         return r.one(Atom("unknown", s.ANY))
 
     found = r.substitute(value, atomize)
@@ -157,5 +164,5 @@ def converted(value: Value, type: x.SequenceType | None, string: Callable[[Item]
     return found if type.occurrence in ("*", "+") else r.head(found)
 
 
-def _is_number(item: Item) -> bool:
-    return isinstance(item, Atom) and item.type == "number"
+def _is_constant_number(item: Item) -> bool:
+    return isinstance(item, Atom) and item.type == "number" and not item.text.shapes

@@ -155,7 +155,9 @@ class Conditions:
         for step in steps:
             for child in self._navigator.step(node, step.axis, step.test).symbols:
                 chosen = self._evaluator.chosen(child, (step,), env)
-                may, surely = may | bool(chosen.most) << child.type, surely | bool(chosen.least) << child.type
+                may |= bool(chosen.most) << child.type
+                # Where a wildcard's node got its name from the test, those of other names are not ruled out.
+                surely |= bool(chosen.least and not child.name) << child.type
         having = node._replace(has=node.has | {may}) if len(steps) == len(operands) else node
         return self._focused(having, env), self._focused(node._replace(lacks=node.lacks | surely), env)
 
@@ -196,7 +198,8 @@ class Conditions:
             case x.VarRef(name), items if value.most == 1 and all(isinstance(item, Atom) for item in items):
                 return env.narrow(name, r.repeated(r.one(Atom("string", text)), value.least, 1))
             case x.Step("attribute", _, ()) | x.Symbol("."), (Node() as item,) if isinstance(node, Node):
-                if self._navigator.schema.types[item.type].attribute and not text.shapes:
+                declared = self._navigator.schema.types[item.type]
+                if declared.attribute and not declared.is_wild and not text.shapes:
                     values = dict(node.values) | {item.type: text.constants}
                     return env._replace(focus=node._replace(values=frozenset(values.items())))
         return env

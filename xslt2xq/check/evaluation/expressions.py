@@ -12,6 +12,7 @@ from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.references import uses_position
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
+from xslt2xq.check.datatypes import Builtin, Restriction
 from xslt2xq.check.evaluation.conditions import Conditions
 from xslt2xq.check.evaluation.first_items import FIRST, leading_key, nothing_before, selects_all
 from xslt2xq.check.evaluation.items import (
@@ -33,7 +34,7 @@ from xslt2xq.check.evaluation.items import (
 from xslt2xq.check.evaluation.navigation import Navigator
 from xslt2xq.check.evaluation.string_functions import string_function
 from xslt2xq.check.lookups import key_named
-from xslt2xq.check.schema import OTHER_ROOT, OTHER_TYPES, ROOT, mask_of, members
+from xslt2xq.check.schema import OTHER_ROOT, OTHER_TYPES, ROOT, NodeType, Schema, mask_of, members
 from xslt2xq.check.static_types import StaticTypes
 from xslt2xq.check.summary import Graph
 from xslt2xq.patterns.parts import match_set
@@ -46,6 +47,7 @@ from xslt2xq.xslt import ast
 _POSITION, _LAST = b.fn("position"), b.fn("last")
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "mod": operator.mod}
 _DOWNWARD = ("self", "child", "attribute", "descendant", "descendant-or-self")
+_COUNT = Restriction(Builtin("unsignedInt"), (("maxInclusive", str(2**31 - 1)),))
 _SMALL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,4}")
 
 
@@ -271,6 +273,10 @@ class Evaluator:
                 return r.one(env.current)
             case "position", () if env.first:
                 return r.one(Atom("number", s.constant("1")))
+            case "position" | "last", ():
+                return r.one(Atom("number", s.numerals(Restriction(_COUNT, (("minInclusive", "1"),)))))
+            case "count" | "string-length", _:
+                return r.one(Atom("number", s.numerals(_COUNT)))
             case "current-group", ():
                 return env.variables.get(CURRENT_GROUP)
             case "true" | "false" as truth, ():
@@ -279,10 +285,7 @@ class Evaluator:
                 key = key_named(self._program.sheet, name, env.scope)
                 return self._key(key, value, env) if key else None
             case "id", (_,) if is_in_input(env.focus):
-                types = enumerate(self.schema.types)
-                ids = (
-                    i for i, a in types if a.attribute and (a.attribute.type == "id" or a.name == "xml:id")
-                )
+                ids = (index for index, type in enumerate(self.schema.types) if _may_be_id(type, self.schema))
                 return r.star(r.any_of(map(Node, members(self.schema.axis("parent", mask_of(ids))))))
         text = string_function(self, call, env)
         return None if text is None else r.one(Atom("string", text))
@@ -311,6 +314,14 @@ class Evaluator:
         top = env._replace(variables={}, scope=part.site.scope)
         condition = self._program.condition(part.match)
         return self.conditions.matches(part.match, condition, env.focus, top)[1] is None
+
+
+def _may_be_id(type: NodeType, schema: Schema) -> bool:
+    """Beside a schema, a document may have a DTD of its own that makes any attribute an ID."""
+    if type.attribute is None:
+        return False
+    declared = type.name == "xml:id" or type.attribute.type == Builtin("ID", verbatim=True)
+    return declared or not schema.vocabulary.is_dtd
 
 
 def _of_type(type: t.Type) -> Value:

@@ -28,7 +28,7 @@ class Node(NamedTuple):
     values: frozenset[tuple[int, frozenset[str]]] = frozenset()
     """For some of its attributes, or for itself if it is one: the values that remain possible."""
     name: QName | None = None
-    """Of a node in a tree that has no DTD."""
+    """Of a node whose type does not tell its name."""
 
     def join(self, other: Node) -> Node:
         """What holds of the node after either of two tests."""
@@ -62,9 +62,9 @@ class Fragment:
 Item = Node | Atom | Fragment
 Value = Regex[Item]
 
-NUMBER, BOOLEAN = Atom("number", s.TOKEN), Atom("boolean", s.constant("true", "false"))
+NUMBER, BOOLEAN = Atom("number", s.NUMERAL), Atom("boolean", s.constant("true", "false"))
 STRING, ANY_ATOM = Atom("string", s.ANY), Atom("unknown", s.ANY)
-# Nothing is known of a node that has no DTD, so it can stand for a node of the input as well.
+# Nothing is known of a node that has no schema, so it can stand for a node of the input as well.
 _ANY_ITEM: Value = r.any_of([*map(Node, OTHER_TYPES), ANY_ATOM])
 UNKNOWN = r.star(_ANY_ITEM)
 CURRENT_GROUP = QName("", "#group")
@@ -75,7 +75,7 @@ def as_node(item: Item) -> Node | None:
 
 
 def is_in_input(item: Item) -> TypeGuard[Node]:
-    """Whether it is a node that the input DTD describes."""
+    """Whether it is a node that the input schema describes."""
     return isinstance(item, Node) and item.type not in OTHER_TYPES
 
 

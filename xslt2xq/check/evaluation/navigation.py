@@ -1,4 +1,4 @@
-"""The nodes on an axis from one node, with their order and number where the DTD tells them."""
+"""The nodes on an axis from one node, with their order and number where the schema tells them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check.evaluation.items import Node
 from xslt2xq.check.regex import Regex
-from xslt2xq.check.schema import OTHER, OTHER_ATTRIBUTE, OTHER_ELEMENT, ROOT, SPACE, TEXT, Schema, members
+from xslt2xq.check.schema import OTHER, OTHER_ATTRIBUTE, OTHER_ELEMENT, ROOT, SPACE, Schema, members
 from xslt2xq.xpath.nodes import NodeTest
 
 _MOST_ANCESTORS, _MOST_LINEAGES, _MOST_FACTS = 3, 1500, 4
@@ -16,7 +16,7 @@ _MOST_ANCESTORS, _MOST_LINEAGES, _MOST_FACTS = 3, 1500, 4
 
 class Navigator:
     def __init__(self, schema: Schema, watched: int, defaults: bool) -> None:
-        """Patterns ask about the ancestors of the `watched` types. `defaults` says that the DTD's apply."""
+        """Patterns ask about the ancestors of the `watched` types. `defaults` says that defaults apply."""
         self.schema, self._watched, self._defaults = schema, watched, defaults
         self._depth = self._affordable_depth()
         self.step, self.content = cache(self._step), cache(self._content)
@@ -98,7 +98,7 @@ class Navigator:
             return r.optional(r.one(node)) if test.annotation else r.one(node)
         if surely >> node.type & 1:
             return r.one(node)
-        named = node.type in (OTHER_ELEMENT, OTHER_ATTRIBUTE)
+        named = self.schema.types[node.type].is_wild
         return r.optional(r.one(node._replace(name=test.name) if named else node))
 
     def _attributes(self, node: Node, test: NodeTest) -> Regex[Node]:
@@ -110,9 +110,11 @@ class Navigator:
         for type in members(selected):
             values = frozenset(entry for entry in node.values if entry[0] == type)
             attribute = r.one(self._below(node, type)._replace(values=values))
-            parts.append(
-                attribute if 1 << type in present or self._is_always_there(type) else r.optional(attribute)
-            )
+            if self.schema.types[type].is_wild and not test.name:
+                parts.append(r.star(attribute))
+            else:
+                there = 1 << type in present or self._is_always_there(type)
+                parts.append(attribute if there else r.optional(attribute))
         found = r.unordered(parts)
         return r.nonempty(found) if any(not wanted & ~selected for wanted in present) else found
 
@@ -148,12 +150,12 @@ class Navigator:
 
     def string(self, node: Node) -> s.Strings:
         declared = self.schema.types[node.type]
-        if declared.attribute:
+        if declared.values:
             narrowed = dict(node.values).get(node.type)
-            return declared.attribute.values if narrowed is None else s.Strings(narrowed)
+            return declared.values if narrowed is None else s.Strings(narrowed)
         if declared.element:
             inside = self.schema.axis("descendant", 1 << node.type)
-            if not inside >> TEXT & 1:
+            if not inside & self.schema.kinds["text"] & ~(1 << SPACE):
                 return s.either((s.NO_TEXT, s.BLANK)) if inside >> SPACE & 1 else s.NO_TEXT
         return s.BLANK if node.type == SPACE else s.ANY
 

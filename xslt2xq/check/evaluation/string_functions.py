@@ -42,15 +42,19 @@ def string_function(evaluator: Evaluating, call: x.Call, env: Env) -> s.Strings 
 def _name(schema: Schema, function: str, item: Item) -> s.Strings:
     node = as_node(item)
     if node is None or function == "generate-id":
-        return s.NAME if node else s.ANY
+        return s.NCNAME if node else s.ANY
     declared = schema.types[node.type]
     if declared.kind in _NAMELESS:
         return s.NO_TEXT
     if function == "namespace-uri":
         uris = {node.name.uri} if node.name else declared.uris
         return s.constant(*uris) if uris and not any(map(is_open, uris)) else s.ANY
+    if declared.name and function == "name" and declared.has_free_prefix:
+        return s.either((s.constant(declared.local), s.NAME))
     if declared.name:
         return s.constant(declared.name if function == "name" else declared.local)
     if node.name and (function == "local-name" or not node.name.uri):
         return s.constant(node.name.local)
-    return s.either((s.NAME, s.NO_TEXT)) if declared.kind == "namespace-node" else s.NAME
+    if declared.kind == "namespace-node":
+        return s.either((s.NCNAME, s.NO_TEXT))
+    return s.NAME if function == "name" else s.NCNAME

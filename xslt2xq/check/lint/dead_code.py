@@ -1,4 +1,4 @@
-"""With an input DTD: the selections that are always empty, and the rules that never fire."""
+"""With an input schema: the selections that are always empty, and the rules that never fire."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from xslt2xq.xslt.site import Site
 
 
 def dead_code(program: Program, flow: Flow, schema: Schema, reported: set[Rule]) -> Iterator[Finding]:
-    """`reported` holds the rules that are known to be dead without the DTD."""
+    """`reported` holds the rules that are known to be dead without the schema."""
     reach = Reach(program, flow, schema).run()
     explainer = _Explainer(schema)
     for xpath, selected in list(reach.selected.items()):
@@ -89,7 +89,7 @@ class _Explainer:
         return listed(sorted((one.label for one in types), key=lambda label: label.endswith(")")))
 
     def is_mistake(self, traffic: Traffic) -> bool:
-        """Whether it names what the DTD has nowhere."""
+        """Whether it names what the schema has nowhere."""
         part = traffic.part
         return isinstance(part, x.Binary) or not self.schema.passing(part.test).may & ~OTHER
 
@@ -119,8 +119,12 @@ class _Explainer:
         nearby = schema.axis(part.axis, traffic.given) & schema.kinds.get(test.kind, 0)
         hint = self._nearest(test, nearby)
         if test.local and self.is_mistake(traffic):
-            declared = test.kind == "element" and name in schema.dtd.elements
-            reason = f"no {what} can occur below {schema.root}" if declared else f"the DTD has no {what}"
+            declared = test.kind == "element" and name in schema.vocabulary.by_name
+            reason = (
+                f"no {what} can occur below {schema.root}"
+                if declared
+                else f"the {schema.vocabulary.noun} has no {what}"
+            )
             return (
                 reason,
                 hint or self._nearest(test, schema.kinds[test.kind]) or self._other_kind(part, traffic),
@@ -150,7 +154,7 @@ class _Explainer:
             reason = f"the input's {test.local} is in no namespace, but this name is in {test.uri}"
             root = f"--root '{{{test.uri}}}{schema.root or 'NAME'}'"
             other = f"; if documents declare it though the DTD does not, pass {root}"
-            return reason, "drop the prefix" + other * (test.kind == "element")
+            return reason, "drop the prefix" + other * (test.kind == "element" and schema.vocabulary.is_dtd)
         if test.uri:
             return f"the input's {test.local} is in the namespace {uris[0]}, not {test.uri}", None
         reason = f"the name lacks a namespace prefix, and the input's {test.local} is in {uris[0]}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 
 from xslt2xq.check import regex as r
@@ -13,7 +13,7 @@ from xslt2xq.xslt import ast
 Trail = tuple[g.Leaf, ...]
 Reached = dict[Hashable, Trail]
 _Key = tuple[g.Reference, Hashable]
-_MOST_PERMUTED = 5
+_MOST_PERMUTED, _MOST_STATES = 5, 10_000
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,10 @@ def _merge(into: Reached, more: Reached, before: Trail = ()) -> list[Hashable]:
 
 
 class Runner:
-    def __init__(self, step: Callable[[Hashable, g.Leaf], Hashable | None]) -> None:
-        """`step` gives None where nothing more can be said of a path."""
+    def __init__(self, step: Callable[[Hashable, g.Leaf], Iterable[Hashable]]) -> None:
+        """`step` gives no state where nothing more can be said of a path."""
         self._step = step
+        self._states: set[Hashable] = set()
         self._table: dict[_Key, Reached] = {}
         self._users: dict[_Key, dict[_Key, None]] = defaultdict(dict)
         self._pending: dict[_Key, None] = {}
@@ -84,8 +85,12 @@ class Runner:
                     self._users[key][self._current] = None
                 return self._table[key]
             case r.Symbol(value=piece):
-                after = self._step(state, piece)
-                return {} if after is None else {after: () if isinstance(piece, g.Attribute) else (piece,)}
+                found = dict.fromkeys(
+                    self._step(state, piece), () if isinstance(piece, g.Attribute) else (piece,)
+                )
+                self._states.update(after for after in found if not isinstance(after, Stuck))
+                if len(self._states) > _MOST_STATES:
+                    raise g.TooLarge(f"content with so many cases: the limit is {_MOST_STATES:,} states")
             case r.Choice():
                 for part in content.parts:
                     _merge(found, self._from(part, state))

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Mapping
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
 from xslt2xq.check.bindings import OPEN, OPEN_AT_ROOT, UNBOUND, is_open
-from xslt2xq.check.dtd import Element
 from xslt2xq.check.findings import Finding, error
 from xslt2xq.check.validation.attributes import attribute_fault
+from xslt2xq.check.values import Prefixes
+from xslt2xq.check.vocabulary.model import Element
 from xslt2xq.xslt import ast
 
 Scope = Mapping[str, str]
@@ -43,8 +44,10 @@ def namespace_faults(
         if name not in declared.attributes:
             message = f"<{element.name}> may get the declaration {_shown(name, uri)}, which it does not allow"
             faults.append(error("invalid-namespace", maker.site, message, _advice(element, prefix, uri)))
-        elif fault := attribute_fault(declared, name, s.ANY if is_open(uri) else s.constant(uri)):
-            faults.append(error("invalid-namespace", maker.site, *fault))
+            continue
+        value = s.ANY if is_open(uri) else s.constant(uri)
+        if fault := attribute_fault(declared, name, value, Prefixes({}), f"{name} of <{element.name}>"):
+            faults.append(error("invalid-namespace", maker.site, *fault[1:]))
     for name, attribute in declared.attributes.items():
         if attribute.required and attribute.declared_prefix is not None and name not in surely_written:
             message = f"<{element.name}> may lack its required declaration {name}"

@@ -3,94 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from lxml import etree
 
 from xslt2xq import catalog, reading
+from xslt2xq.check import datatypes as d
 from xslt2xq.check import regex as r
-from xslt2xq.check import strings as s
 from xslt2xq.check.regex import Regex
-from xslt2xq.diagnostics import Diagnostic, XsltError, did_you_mean
+from xslt2xq.check.vocabulary.model import Attribute, Element, Vocabulary, below
+from xslt2xq.diagnostics import Diagnostic, XsltError
 
 # Comments, instructions and quoted text are matched too, so that nothing inside them is taken for a model.
 _DECLARATION = re.compile(r"""<!--.*?-->|<\?.*?\?>|"[^"]*"|'[^']*'|<!ELEMENT (\S+) ([^>]*)>""", re.S)
 _TOKEN = re.compile(r"[()|,?*+]|[^ \t\r\n()|,?*+]+")
 _OCCURRENCES = {"?": r.optional, "*": r.star, "+": r.plus}
-_NAMES = s.shaped("a", "a a")
-_VALUES = {
-    **dict.fromkeys(("id", "idref", "entity"), s.NAME),
-    **dict.fromkeys(("idrefs", "entities"), _NAMES),
-    "nmtoken": s.TOKEN,
-    "nmtokens": s.shaped("1", "1 1"),
-}
 
 
-class Attribute(NamedTuple):
-    name: str
-    type: str
-    required: bool
-    default: str | None
-    allowed: tuple[str, ...]
-    """The enumeration or the fixed value; empty if there is neither."""
-
-    @property
-    def values(self) -> s.Strings:
-        return s.constant(*self.allowed) if self.allowed else _VALUES.get(self.type, s.ANY)
-
-    @property
-    def declared_prefix(self) -> str | None:
-        """The prefix that it binds, if it is a namespace declaration."""
-        first, _, prefix = self.name.partition(":")
-        return prefix if first == "xmlns" else None
-
-
-class Element(NamedTuple):
-    name: str
-    model: str
-    children: Regex[str]
-    """Of elements alone."""
-    mixed: bool
-    attributes: Mapping[str, Attribute]
-
-    @property
-    def empty(self) -> bool:
-        return self.model == "EMPTY"
-
-
-@dataclass(frozen=True)
-class Dtd:
-    name: str
-    elements: Mapping[str, Element]
-
-    def root(self, chosen: str | None) -> str | None:
-        """The chosen root, or else the one element that holds all others and that none holds."""
-        if chosen is not None and chosen not in self.elements:
-            message = f"{self.name} declares no element {chosen}"
-            raise XsltError(Diagnostic(message, hint=did_you_mean(chosen, self.elements)))
-        named = {
-            name for one in self.elements.values() if one.model != "ANY" for name in one.children.symbols
-        }
-        unnamed = [name for name in self.elements if name not in named]
-        return chosen or (
-            unnamed[0] if len(unnamed) == 1 and self.below(unnamed) == set(self.elements) else None
-        )
-
-    def below(self, names: Iterable[str]) -> set[str]:
-        """These elements, and all that can occur within them."""
-        found: set[str] = set()
-        pending = list(names)
-        while pending:
-            if (name := pending.pop()) not in found and name in self.elements:
-                found.add(name)
-                pending += self.elements[name].children.symbols
-        return found
-
-
-def read_dtd(reference: str) -> Dtd:
+def read_dtd(reference: str) -> Vocabulary:
     """From a path, or a URI or public identifier that a catalog lists."""
     path = _locate(reference)
     parsed = _parse_as_subset(path)
@@ -107,8 +39,21 @@ def read_dtd(reference: str) -> Dtd:
         children = r.star(r.any_of(models)) if model == "ANY" else _parse_model(model)
         mixed = model == "ANY" or "#PCDATA" in model
         shown = model.replace(" , ", ", ")
-        elements[name] = Element(name, shown, children, mixed, dict(sorted(attributes.items())))
-    return Dtd(path.name, elements)
+        elements[name] = Element(
+            name,
+            children,
+            mixed=mixed,
+            empty=model == "EMPTY",
+            attributes=dict(sorted(attributes.items())),
+            model=shown,
+        )
+    return Vocabulary(path.name, elements, tuple(elements), _usual_root(elements))
+
+
+def _usual_root(elements: dict[str, Element]) -> str | None:
+    held = {name for one in elements.values() if one.model != "ANY" for name in one.children.symbols}
+    free = [name for name in elements if name not in held]
+    return free[0] if len(free) == 1 and below(elements, free) == set(elements) else None
 
 
 def _parse_as_subset(path: Path) -> reading.Parsed:
@@ -146,7 +91,8 @@ def _lexical(declared: Any) -> str:
 def _attribute(declared: Any) -> Attribute:
     default = declared.default_value and declared.default_value.replace("&#38;", "&")
     allowed = (default,) if declared.default == "fixed" else tuple(declared.values())
-    return Attribute(_lexical(declared), declared.type, declared.default == "required", default, allowed)
+    type = d.enumeration(d.STRING, allowed) if allowed else d.builtin(declared.type.upper(), verbatim=True)
+    return Attribute(_lexical(declared), type or d.STRING, declared.default == "required", default)
 
 
 def _parse_model(model: str) -> Regex[str]:
