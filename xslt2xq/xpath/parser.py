@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import functools
-import hashlib
-import os
 import re
 import threading
-from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, UnexpectedToken
 
-from xslt2xq import resources
 from xslt2xq.xpath.builder import Builder, NameContext
+from xslt2xq.xpath.grammars import load_grammar
 from xslt2xq.xpath.nodes import Expr, SequenceType
 from xslt2xq.xpath.tokens import XPathError, tokens
 
@@ -84,25 +81,4 @@ def _syntax_error(text: str, error: UnexpectedToken, terminals: dict[str, str]) 
 
 @functools.cache
 def _parser() -> tuple[Lark, dict[str, str]]:
-    """The parser, and the terminal for each keyword and symbol."""
-    grammar = (resources.folder("grammars") / "xpath.lark").read_text(encoding="utf-8")
-    parser = Lark(
-        grammar,
-        parser="lalr",
-        lexer="basic",
-        start=["expr", "sequence_type"],
-        transformer=_BUILDER,
-        cache=_cache_file(grammar),
-    )
-    return parser, {terminal.pattern.value: terminal.name for terminal in parser.terminals}
-
-
-def _cache_file(grammar: str) -> str | bool:
-    """Lark's tables are a pickle, so they go in the user's own folder and never in a shared one."""
-    try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "xslt2xq")
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return False
-    name = f"xpath-{hashlib.sha256(grammar.encode()).hexdigest()[:16]}.tables"
-    return str(folder / name) if os.access(folder, os.W_OK) else False
+    return load_grammar("xpath", start=["expr", "sequence_type"], transformer=_BUILDER)

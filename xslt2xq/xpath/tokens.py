@@ -9,10 +9,10 @@ from xslt2xq.xpath.names import is_ncname
 from xslt2xq.xpath.nodes import FORWARD_AXES, REVERSE_AXES
 
 # Any non-ASCII character may be part of a word; the builder checks names exactly.
-_WORD = r"(?![-.0-9])[^\x00-\x2c/:-@\[-^`{-\x7f]+"
-_TOKEN = re.compile(
-    rf"""(?P<WILDCARD>\*:{_WORD}|(?:Q\{{[^{{}}]*\}}|{_WORD}:)\*)
-      |(?P<NAME>Q\{{[^{{}}]*\}}{_WORD}|{_WORD}(?::{_WORD})?)
+WORD = r"(?![-.0-9])[^\x00-\x2c/:-@\[-^`{-\x7f]+"
+TOKEN = re.compile(
+    rf"""(?P<WILDCARD>\*:{WORD}|(?:Q\{{[^{{}}]*\}}|{WORD}:)\*)
+      |(?P<NAME>Q\{{[^{{}}]*\}}{WORD}|{WORD}(?::{WORD})?)
       |(?P<DOUBLE>(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][-+]?[0-9]+)
       |(?P<DECIMAL>[0-9]+\.[0-9]*|\.[0-9]+)
       |(?P<INTEGER>[0-9]+)
@@ -47,7 +47,7 @@ def tokens(
 ) -> Iterator[tuple[str, str, int]]:
     """Each token's terminal, text and offset. `acceptable` tells what the parser can take next."""
     at = _skip(text, 0)
-    while match := _TOKEN.match(text, at):
+    while match := TOKEN.match(text, at):
         kind, value, start = match.lastgroup or "", match[0], at
         at = _skip(text, match.end())
         if kind == "SYMBOL":
@@ -77,14 +77,16 @@ def _skip(text: str, at: int) -> int:
         at = _SPACE.match(text, at).end()  # type: ignore[union-attr]
         if not text.startswith("(:", at):
             return at
-        depth = 0
-        for edge in _COMMENT_EDGE.finditer(text, at):
-            depth += 1 if edge[0] == "(:" else -1
-            if not depth:
-                at = edge.end()
-                break
-        else:
-            raise XPathError("XPST0003", "this comment is never closed", at)
+        at = past_comment(text, at)
+
+
+def past_comment(text: str, start: int) -> int:
+    depth = 0
+    for edge in _COMMENT_EDGE.finditer(text, start):
+        depth += 1 if edge[0] == "(:" else -1
+        if not depth:
+            return edge.end()
+    raise XPathError("XPST0003", "this comment is never closed", start)
 
 
 def split_template(text: str) -> Iterator[str | slice]:
@@ -111,7 +113,7 @@ def split_template(text: str) -> Iterator[str | slice]:
 
 def _closing_brace(text: str, start: int) -> int:
     depth, at = 0, start
-    while token := _TOKEN.match(text, _skip(text, at)):
+    while token := TOKEN.match(text, _skip(text, at)):
         if token[0] == "}" and not depth:
             return token.start()
         depth += {"{": 1, "}": -1}.get(token[0], 0)
