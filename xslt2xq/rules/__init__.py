@@ -23,7 +23,9 @@ def load(data: bytes, name: str, uri: str, options: Options, reporter: Reporter)
     root = lower(rules, source, None)
     parsed = reading.parse_xml(printed(root, rules.xslt_prefix), name=name, base_url=uri)
     source_map = RuleMap(source, root, rules.xslt_prefix)
-    generated = Generated(**vars(parsed) | {"warnings": warnings}, source_map=source_map)
+    generated = Generated(**vars(parsed), source_map=source_map)
+    for warning in warnings:
+        reporter.warn(warning)
     return load_parsed(generated, name, uri, options, reporter, source_map)
 
 

@@ -36,13 +36,12 @@ def build(source: Source) -> tuple[r.RuleSet, list[Diagnostic]]:
     return r.RuleSet(namespaces, _xslt_prefix(source, namespaces), rules), scope.warnings
 
 
-def _namespaces(tree: Tree[Any], scope: Scope) -> dict[str, str]:
+def _namespaces(tree: Any, scope: Scope) -> dict[str, str]:
     """Each holds for the whole rule set."""
     found: dict[str, str] = {}
     for declaration in tree.iter_subtrees_topdown():
         if declaration.data == "namespace":
-            parts: list[Any] = declaration.children
-            word, prefix, _, uri = parts
+            word, prefix, _, uri = declaration.children
             at, prefix = start(prefix or word), str(prefix or "")
             scope.check_binding(at, prefix, str(uri))
             if found.setdefault(prefix, str(uri)) != uri:

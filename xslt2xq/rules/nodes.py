@@ -155,8 +155,9 @@ def expressions(content: Content | Value) -> Iterator[Expression]:
         if isinstance(item, Expression):
             yield item
         elif isinstance(item, Element):
-            for part in (*item.attributes.values(), item.content):
-                yield from expressions(part)
+            for value in item.attributes.values():
+                yield from expressions(value)
+            yield from expressions(item.content)
 
 
 def subterms(term: Term | Variable) -> Iterator[Term]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Collection, Mapping
+from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedToken
 
@@ -43,7 +44,7 @@ _WANTED = {
 def parse(source: Source) -> tuple[Tree[Token], dict[int, int]]:
     """The tree, and for the start of each rule its end."""
     parser, terminals = _parser()
-    session = parser.parse_interactive("")
+    session: Any = parser.parse_interactive("")
     ends: dict[int, int] = {}
     repeats: list[Token] = []
     first: Token | None = None

@@ -34,6 +34,7 @@ class Tokenizer:
         """`acceptable` tells what the parser can take next."""
         self._source, self._text, self._at = source, source.text, 0
         self._terminals, self._acceptable = terminals, acceptable
+        self._previous = ""
 
     def __iter__(self) -> Iterator[Token]:
         while True:
@@ -59,7 +60,7 @@ class Tokenizer:
 
     def _token(self, kind: str, value: str, end: int) -> Token:
         token = Token(kind, value, self._at, end_pos=end)
-        self._at = end
+        self._at, self._previous = end, kind
         return token
 
     def _symbol(self, text: str) -> Token:
@@ -86,7 +87,8 @@ class Tokenizer:
             return self._token("STRING", word[1:-1].replace(word[0] * 2, word[0]), end)
         if found.lastgroup == "INTEGER":
             return self._token("COUNT", word, end)
-        if found.lastgroup == "NAME" and "NAME" in choices:
+        # The parser has one state for the end of any string, and in a tag a name may follow that.
+        if found.lastgroup == "NAME" and "NAME" in choices and self._previous != "_QUOTE":
             return self._token("NAME", word, end)
         return self._symbol(word)
 
