@@ -1,5 +1,7 @@
 """What each rule does: as a query for each engine, and as XSLT."""
 
+# ruff: noqa: E501
+
 import pytest
 
 from tests.rules.running import by_query, by_xslt, compiled, stylesheet, tree

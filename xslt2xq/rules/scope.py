@@ -78,7 +78,8 @@ class Scope:
         except XPathError as error:
             raise self._xpath_error(error, text, at, role) from None
         if role == "selector" and (fault := pattern_fault(tree)):
-            raise self.source.error(at, "XTSE0340", f"this is not a pattern: {fault}", _HINTS[role])
+            hint = "join selectors with |" if isinstance(tree, x.Sequence) and "," in text else _HINTS[role]
+            raise self.source.error(at, "XTSE0340", f"this is not a pattern: {fault}", hint)
         references = ReferenceCache()(tree)
         for variable in references.variables:
             if variable.name not in self.variables:
@@ -98,10 +99,6 @@ class Scope:
             hint = _declaring(text[error.offset :].partition(":")[0])
         elif code == SYNTAX and role == "selector":
             code = "XTSE0340"
-            if text.endswith("|"):
-                hint = "a rule ends with its line; put a longer selector in parentheses"
-            elif text.startswith(",", error.offset):
-                hint = "join selectors with |"
         elif code == SYNTAX and re.search(r"\$[\w.-]+ *\*$", text[: error.offset].rstrip()):
             hint = "only the term marks a run with *; leave it out here"
         return self.source.error(at + error.offset, code, error.message, hint)

@@ -16,6 +16,7 @@ _HINTS = {
     "condition": "the condition is tried on each way that the term matches; guard it, as with castable as",
     "selector": "this is tried on each node that could match",
 }
+_STATIC_HINTS = {"XPST0017": "a rule can call the functions of XPath 3.1 and XSLT 3.0"}
 _IN_BRACES = "this is worked out for each node that the rule matches; narrow the match, or guard it with if"
 
 
@@ -46,7 +47,7 @@ class RuleMap:
             self.lines.append(line)
             self._sites.setdefault((line, name, None), (origin, ""))
             for code in tag.attributes.values():
-                self._sites.setdefault((line, name, _words(spelled(code))), (origin, code))
+                self._sites.setdefault((line, name, _solid(spelled(code))), (origin, code))
 
     def location(self, site: Site) -> Location:
         at, hint = self._origin(site)
@@ -56,20 +57,23 @@ class RuleMap:
         )
 
     def diagnostic(self, site: Site, code: str | None, message: str, hint: str | None) -> Diagnostic:
+        hint = hint or _STATIC_HINTS.get(code or "")
         return self.source.diagnostic(self._origin(site).start, code, message, hint)
 
     def _origin(self, site: Site) -> Origin:
         element = self._sites.get((site.line, site.tag, None), (Origin(0), ""))
         origin, code = (
-            self._sites.get((site.line, site.tag, _words(site.value)), element) if site.attribute else element
+            self._sites.get((site.line, site.tag, _solid(site.value)), element) if site.attribute else element
         )
-        at = 0
+        # Layout moves what is in an attribute, so places in it are counted without whitespace.
+        left = len(_solid(site.value[: site.offset]))
         for piece in pieces(code):
-            if isinstance(piece, r.Expression) and site.offset <= at + len(piece.text):
-                return Origin(piece.start + max(site.offset - at, 0), _HINTS.get(piece.role, _IN_BRACES))
-            at += len(spelled([piece]))
+            solid = [at for at, character in enumerate(spelled([piece])) if not character.isspace()]
+            if isinstance(piece, r.Expression) and left < len(solid):
+                return Origin(piece.start + solid[max(left, 0)], _HINTS.get(piece.role, _IN_BRACES))
+            left -= len(solid)
         return origin
 
 
-def _words(value: str) -> str:
-    return " ".join(value.split())
+def _solid(value: str) -> str:
+    return "".join(value.split())

@@ -48,6 +48,9 @@ class Tokenizer:
             elif kind := next((kind for kind in _XPATH_ENDS if kind in choices), None):
                 text, end = self._xpath(self._at, kind)
                 yield self._token(kind, text.rstrip(" "), min(end, self._at + len(text.rstrip(" "))))
+                if text.rstrip(" ").endswith("|") and kind != "CONDITION":
+                    hint = "a rule ends with its line; put a longer selector in parentheses"
+                    raise self._source.error(self._at, "XTSE0340", "expected a selector after |", hint)
                 self._at = end
             elif next_character == "<" and self._terminals["<"] in choices:
                 yield from self._markup(0)
