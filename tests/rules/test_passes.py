@@ -1,7 +1,5 @@
 """Rules share a pass where they can, and that never changes the result."""
 
-# ruff: noqa: E501
-
 import random
 import re
 

@@ -20,7 +20,7 @@ _STATIC_HINTS = {"XPST0017": "a rule can call the functions of XPath 3.1 and XSL
 _IN_BRACES = "this is worked out for each node that the rule matches; narrow the match, or guard it with if"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Generated(reading.Parsed):
     """A stylesheet whose lines are those of its rule set."""
 
