@@ -27,7 +27,7 @@ _running: dict[str, dict[int, tuple[Worker, Job]]] = {}
 
 
 class ClusterWorkers:
-    def __init__(self, address: str, confine: Path | None) -> None:
+    def __init__(self, address: str, confine: Path | None, depth: int | None = None) -> None:
         try:
             import distributed
         except ImportError:
@@ -44,7 +44,7 @@ class ClusterWorkers:
             self._client.close()
             raise EngineError(f"the Dask scheduler at {address} has no workers") from None
         self.size: int = max(1, sum(self._client.nthreads().values()))
-        self._confine = confine
+        self._confine, self._depth = confine, depth
         self._batch = uuid.uuid4().hex
         self._job: Any = None
 
@@ -54,7 +54,9 @@ class ClusterWorkers:
         try:
             # A task, unlike scattered data, is computed again when the worker that held it is lost.
             self._job = self._job or self._client.submit(bytes, pickle.dumps(job), pure=False)
-            future = self._client.submit(_run, self._batch, self._job, pickle.dumps(readable), pure=False)
+            future = self._client.submit(
+                _run, self._batch, self._depth, self._job, pickle.dumps(readable), pure=False
+            )
         except Exception as error:
             raise _lost(error) from None
         return _Chunk(future, loaded)
@@ -66,7 +68,7 @@ class ClusterWorkers:
             data = read_bytes(source.path, confine=self._confine)
         except XsltError as error:
             return Outcome(error=error.diagnostic)
-        return Source(source.name, Path(os.path.abspath(source.path)), data)
+        return source._replace(path=Path(os.path.abspath(source.path)), data=data)
 
     def close(self) -> None:
         with contextlib.suppress(Exception):  # the cluster may be gone
@@ -92,10 +94,10 @@ def _lost(error: Exception) -> EngineError:
     return EngineError(f"the Dask cluster could not finish the batch: {type(error).__name__}: {reason}")
 
 
-def _run(batch: str, job: bytes, sources: bytes) -> list[Outcome]:
+def _run(batch: str, depth: int | None, job: bytes, sources: bytes) -> list[Outcome]:
     threads = _running.setdefault(batch, {})
     if threading.get_ident() not in threads:
-        threads[threading.get_ident()] = Worker(), pickle.loads(job)
+        threads[threading.get_ident()] = Worker(depth), pickle.loads(job)
     worker, known_job = threads[threading.get_ident()]
     return worker.run(known_job, pickle.loads(sources))
 

@@ -43,7 +43,7 @@ class Destination:
                 if owner := self._owners.get(real) or claims.get(real):
                     raise XsltError(Diagnostic(f"{path} would be overwritten, but it is {owner}"))
                 claims[real] = f"a result of {origin.source.name}"
-            files[path] = _encode(document)
+            files[path] = document.encoded()
         write_files(files)
         self._owners |= claims
 
@@ -72,12 +72,3 @@ class Destination:
         if folder not in self._real_folders:
             self._real_folders[folder] = os.path.realpath(folder)
         return os.path.join(self._real_folders[folder], name)
-
-
-def _encode(document: Serialized) -> bytes:
-    try:
-        return document.text.encode(document.encoding, "xmlcharrefreplace")
-    except LookupError:
-        raise XsltError(
-            Diagnostic(f"the output encoding {document.encoding} is not known", "SESU0007")
-        ) from None

@@ -31,9 +31,9 @@ class Workers(Protocol):
 
 
 class LocalWorkers:
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, depth: int | None = None) -> None:
         self.size = size
-        self._workers = [Worker() for _ in range(size)]
+        self._workers = [Worker(depth) for _ in range(size)]
         self._idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         for worker in self._workers:
             self._idle.put(worker)

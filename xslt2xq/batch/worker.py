@@ -13,15 +13,13 @@ import subprocess
 import sys
 import threading
 from collections.abc import Sequence
-from typing import IO, NamedTuple, Protocol
+from typing import IO, Protocol
 
 from xslt2xq.diagnostics import Diagnostic
 from xslt2xq.engines.interface import Outcome, Source
-from xslt2xq.engines.job import announce_last_words
+from xslt2xq.engines.stacks import saxon_stack_bytes
 
-# Saxon recurses on its caller's stack. The time it takes to overflow grows with the square of this.
-_STACK_BYTES = 16 * 2**20
-_START = "from xslt2xq.batch.worker import serve; serve()"
+_START = "from xslt2xq.batch.worker import serve; serve({})"
 
 
 class Job(Protocol):
@@ -31,18 +29,13 @@ class Job(Protocol):
         """What to say when the job ends its own process with SIGALRM."""
 
 
-class _LastWords(NamedTuple):
-    """The outcome for the source in hand, should its time limit end the process."""
-
-    outcome: Outcome
-
-
 class Worker:
     """Started before the job is known, so that it loads Saxon while the stylesheet is being compiled."""
 
-    def __init__(self) -> None:
+    def __init__(self, depth: int | None = None) -> None:
+        """`depth`: how many nested calls its stack must have room for."""
+        self._stack_bytes = saxon_stack_bytes(depth)
         self._job: Job | None = None
-        self._last_words: Outcome | None = None
         self._stopped = False
         self._lock = threading.Lock()
         self._start()
@@ -50,7 +43,7 @@ class Worker:
     def _start(self) -> None:
         # -P keeps the current folder, which may hold a stranger's files, off the module path.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
+            [sys.executable, "-P", "-c", _START.format(self._stack_bytes)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -70,7 +63,7 @@ class Worker:
             if status is None:
                 break
             if status == -getattr(signal, "SIGALRM", 0):
-                outcomes.append(self._last_words or Outcome(error=job.out_of_time()))
+                outcomes.append(Outcome(error=job.out_of_time()))
             elif died_on == len(outcomes):
                 how = f"signal {-status}" if status < 0 else f"status {status}"
                 message = f"the engine's process ended with {how}, twice: it may have run out of memory"
@@ -84,10 +77,7 @@ class Worker:
         _send((None if job is self._job else job, sources), self._process.stdin)
         self._job = job
         for _ in sources:
-            self._last_words = None
-            while isinstance(reply := pickle.load(self._process.stdout), _LastWords):
-                self._last_words = reply.outcome
-            outcomes.append(reply)
+            outcomes.append(pickle.load(self._process.stdout))
 
     def _restart(self) -> int | None:
         """The old process's status; None if it was stopped on purpose."""
@@ -116,7 +106,7 @@ class Worker:
         self._close_pipes()
 
 
-def serve() -> None:
+def serve(stack_bytes: int) -> None:
     """The worker's side. It ends when its standard input does."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if hasattr(signal, "SIGALRM"):
@@ -125,7 +115,7 @@ def serve() -> None:
     null = os.open(os.devnull, os.O_RDWR)
     os.dup2(null, 0)
     os.dup2(null, 1)
-    threading.stack_size(_STACK_BYTES)
+    threading.stack_size(stack_bytes)
     thread = threading.Thread(target=_work, args=(requests, replies))
     thread.start()
     thread.join()
@@ -136,7 +126,6 @@ def _work(requests: IO[bytes], replies: IO[bytes]) -> None:
     with contextlib.suppress(ImportError):  # a job that needs it will say so
         import xslt2xq.engines.saxon.engine  # noqa: F401
 
-    announce_last_words.set(lambda outcome: _send(_LastWords(outcome), replies))
     with contextlib.suppress(EOFError, BrokenPipeError):
         job, sources = pickle.load(requests)
         while True:
@@ -155,5 +144,5 @@ def _attempt(job: Job, source: Source) -> Outcome:
 
 
 def _send(message: object, pipe: IO[bytes]) -> None:
-    pipe.write(pickle.dumps(message))
+    pickle.dump(message, pipe)
     pipe.flush()

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from xslt2xq.diagnostics import Diagnostic
+from xslt2xq.diagnostics import Diagnostic, Location, XsltError
+from xslt2xq.reading.manner import PLAIN, Manner
 
 LIBRARY = "urn:xslt2xq:run"
 """The namespace of a query that is compiled as a library to be called on many documents."""
+RUNAWAY_SECONDS = 10
 
 _STRING_LITERAL = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)")\s*""")
 
@@ -21,6 +23,8 @@ class Parameter:
     """As `local` or `{uri}local`."""
     value: str
     is_expression: bool = False
+    is_generated: bool = False
+    """The expression is our spelling of a value, so it needs no checking."""
 
     @property
     def eqname(self) -> str:
@@ -44,6 +48,10 @@ class Query:
     parameters: tuple[Parameter, ...] = ()
     is_library: bool = False
     confine: Path | None = None
+    manner: Manner = PLAIN
+    """How its sources are read."""
+    is_reusable: bool = True
+    """Whether a loaded library may serve further sources, with the time and documents that it has read."""
 
 
 class Source(NamedTuple):
@@ -53,11 +61,27 @@ class Source(NamedTuple):
     path: Path | None = None
     data: bytes | None = None
     stored: str | None = None
+    parameters: tuple[Parameter, ...] = ()
+    """Beside those of the query."""
 
 
 class Serialized(NamedTuple):
-    text: str
+    content: str | bytes
+    """A long text travels as UTF-8, since a string can take four bytes for each character."""
     encoding: str
+
+    @property
+    def text(self) -> str:
+        return self.content if isinstance(self.content, str) else self.content.decode()
+
+    def encoded(self) -> bytes:
+        if isinstance(self.content, bytes) and self.encoding.upper() == "UTF-8":
+            return self.content
+        try:
+            return self.text.encode(self.encoding, "xmlcharrefreplace")
+        except LookupError:
+            message = f"the output encoding {self.encoding} is not known"
+            raise XsltError(Diagnostic(message, "SESU0007")) from None
 
 
 @dataclass
@@ -75,6 +99,8 @@ class Outcome:
     """The lines of the calls that led there, the innermost first."""
     is_fatal: bool = False
     """The error would be the same for any other source."""
+    unexpanded: Location | None = None
+    """The source's first xi:include, if that was left as it is."""
     difference: str | None = None
     """For `verify`: where the result parts from the reference's."""
 
@@ -112,5 +138,8 @@ class Engine(Protocol):
     name: str
     """With its version, for a report of an internal error."""
 
-    def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
-        """Fill in the outcome's documents. Messages and warnings are filled in even if this raises."""
+    def transform(self, source: Source, outcome: Outcome, seconds: float | None) -> None:
+        """Fill in the outcome's documents. Messages and warnings are filled in even if this raises.
+
+        Without a time limit, a deep recursion gets RUNAWAY_SECONDS.
+        """

@@ -5,12 +5,11 @@ from __future__ import annotations
 import collections
 import dataclasses
 import functools
-from collections.abc import Callable
-from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.engines.interface import (
+    RUNAWAY_SECONDS,
     Engine,
     EngineError,
     Outcome,
@@ -20,16 +19,13 @@ from xslt2xq.engines.interface import (
     Source,
     StackOverflow,
 )
+from xslt2xq.xquery.runaway import DEEP, RUNAWAY, TOO_DEEP
 from xslt2xq.xslt.error_codes import XSLT_CODES
 
 if TYPE_CHECKING:
     from xslt2xq.engines.basex.client import Server
 
-_DEEP_RECURSION_SECONDS = 10
 _LOOK_FOR_LOOP = "look for a template or function that calls itself without end"
-
-announce_last_words: ContextVar[Callable[[Outcome], None]] = ContextVar("announce_last_words")
-"""Set by a worker, to be told what the outcome is if the time limit now ends the process."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,11 +50,11 @@ class Transformation:
     def __call__(self, source: Source) -> Outcome:
         outcome = Outcome()
         try:
-            self._transform(source, outcome)
+            self.engine.transform(source, outcome, self.timeout)
         except XsltError as error:
             outcome.error = error.diagnostic
         except QueryError as error:
-            outcome.error = Diagnostic(str(error), XSLT_CODES.get(error.code or "", error.code))
+            outcome.error = _explained(error)
             outcome.query_line, outcome.query_callers = error.line, error.callers
             outcome.is_fatal = error.line is not None and (error.code or "").startswith(("XPST0003", "XQST"))
             if outcome.is_fatal:
@@ -66,7 +62,7 @@ class Transformation:
                 outcome.error = dataclasses.replace(outcome.error, hint=hint)
         except StackOverflow as overflow:
             message = "the recursion is too deep: the engine's stack overflowed"
-            outcome.error = Diagnostic(message, hint=_LOOK_FOR_LOOP)
+            outcome.error = Diagnostic(message, hint=f"{_LOOK_FOR_LOOP}, or make room with --maxdepth")
             _place_in_loop(outcome, overflow)
         except OutOfTime:
             outcome.error = self.out_of_time()
@@ -78,35 +74,19 @@ class Transformation:
             raise
         return outcome
 
-    def _transform(self, source: Source, outcome: Outcome) -> None:
-        """An endless tail call never overflows. So tail calls are optimised only under a time limit."""
-        if self.timeout is not None:
-            return self.engine.transform(source, outcome, tail_calls=True, seconds=self.timeout)
-        try:
-            return self.engine.transform(source, outcome, tail_calls=False, seconds=None)
-        except StackOverflow as overflow:
-            # A loop of tail calls leaves no stack, so only this attempt shows where it is.
-            runaway = dataclasses.replace(outcome, error=self.out_of_time())
-            _place_in_loop(runaway, overflow)
-        outcome.warnings, outcome.messages = [], []
-        if announce := announce_last_words.get(None):
-            announce(runaway)
-        try:
-            self.engine.transform(source, outcome, tail_calls=True, seconds=_DEEP_RECURSION_SECONDS)
-        except OutOfTime:
-            vars(outcome).update(vars(runaway))
-
     def out_of_time(self) -> Diagnostic:
-        if self.timeout:
-            message = f"the transformation took longer than --timeout {self.timeout:g}"
-            return Diagnostic(
-                message,
-                hint="raise the limit; without one, a template that calls itself without end is named",
-            )
-        message = (
-            f"runaway recursion: deeper than the stack, and not done after {_DEEP_RECURSION_SECONDS} seconds"
-        )
+        message = f"the transformation took longer than --timeout {self.timeout or 0:g}"
+        hint = "raise the limit; without one, a template that calls itself without end is named"
+        return Diagnostic(message, hint=hint)
+
+
+def _explained(error: QueryError) -> Diagnostic:
+    if error.code == RUNAWAY:
+        message = f"runaway recursion: over {DEEP:,} calls deep, and not done after {RUNAWAY_SECONDS} seconds"
         return Diagnostic(message, hint=f"{_LOOK_FOR_LOOP}, or allow more time with --timeout")
+    if error.code == TOO_DEEP:
+        return Diagnostic(str(error), hint=f"{_LOOK_FOR_LOOP}, or raise --maxdepth")
+    return Diagnostic(str(error), XSLT_CODES.get(error.code or "", error.code))
 
 
 def _place_in_loop(outcome: Outcome, overflow: StackOverflow) -> None:

@@ -4,19 +4,29 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from xslt2xq.engines.interface import Source
+from xslt2xq.diagnostics import Location
+from xslt2xq.engines.interface import Outcome, Source
 from xslt2xq.reading import Parsed, file_uri, parse_xml, read_xml
+from xslt2xq.reading.manner import PLAIN, Manner
 from xslt2xq.reading.standalone import doctype, identity_attributes, markup
+from xslt2xq.reading.xinclude import first_include
 
 
 def base_uri(source: Source) -> str:
     return file_uri(source.path or Path("-"))
 
 
-def read_source(source: Source, confine: Path | None) -> Parsed:
+def read_source(source: Source, confine: Path | None, manner: Manner = PLAIN) -> Parsed:
     if source.data is None and source.path:
-        return read_xml(source.path, confine=confine)
-    return parse_xml(source.data or b"", name=source.name, base_url=base_uri(source), confine=confine)
+        return read_xml(source.path, confine=confine, manner=manner)
+    uri = base_uri(source)
+    return parse_xml(source.data or b"", name=source.name, base_url=uri, confine=confine, manner=manner)
+
+
+def note_reading(parsed: Parsed, source: Source, outcome: Outcome) -> None:
+    outcome.warnings.extend(parsed.warnings)
+    if (include := first_include(parsed.tree)) is not None:
+        outcome.unexpanded = Location(source.name, include.sourceline)
 
 
 def standalone_text(parsed: Parsed) -> str:

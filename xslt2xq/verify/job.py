@@ -149,7 +149,7 @@ def _run_again(query: Transformation, source: Source, clock: StoppedClock | None
     files = _files(outcome)
     if clock is None:
         return files
-    return {name: file._replace(text=clock.take_out_of(file.text)) for name, file in files.items()}
+    return {name: file._replace(content=clock.take_out_of(file.text)) for name, file in files.items()}
 
 
 def _leaves_folder(name: str) -> bool:

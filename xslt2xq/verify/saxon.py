@@ -65,7 +65,7 @@ class SaxonXslt:
         return _Stage(compiler.compile_stylesheet(stylesheet_file=str(path)), template, mode)
 
     def _run_chain(self, source: Source, principal: Path) -> None:
-        tree = self._session.parse(source, [])
+        tree = self._session.parse(source)
         values = {p.name: self._session.value(p, tree) for p in self._original.parameters}
         for number, stage in enumerate(self._stages, 1):
             stage.executable.set_base_output_uri(principal.as_uri())

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import re
 
-TOO_DEEP = "XQ2DEEP"
+TOO_DEEP = "XQ2PROBE"
 _DEPTH = "$Q{urn:xslt2xq:run}depth"
 _DECLARATION = r"declare (?:%\S+ )*function "
 _FIRST_DECLARATION = re.compile(r"declare (?:%\S+ )*(?:function|variable) ")

@@ -10,12 +10,14 @@ from collections.abc import Sequence
 from string import Template
 from typing import Any
 
+from xslt2xq.diagnostics import Diagnostic
 from xslt2xq.engines.basex.client import Refusal, Server, Session
 from xslt2xq.engines.basex.depth_limit import TOO_DEEP, with_depth_limit
 from xslt2xq.engines.basex.reports import collect_messages, explain, stack_lines
 from xslt2xq.engines.basex.restricted import query_directly
 from xslt2xq.engines.basex.versions import Version, parse_as_xslt_does, server_version
 from xslt2xq.engines.interface import (
+    RUNAWAY_SECONDS,
     EngineError,
     Outcome,
     OutOfTime,
@@ -26,9 +28,10 @@ from xslt2xq.engines.interface import (
     Source,
     StackOverflow,
 )
-from xslt2xq.engines.sources import base_uri, identities, read_source
+from xslt2xq.engines.sources import base_uri, identities, note_reading, read_source
 from xslt2xq.reading.standalone import markup
 from xslt2xq.xpath.names import RUNTIME
+from xslt2xq.xquery.runaway import with_clock
 
 
 class _Script(Template):
@@ -84,6 +87,13 @@ _FETCH = """serialize(local:stored(), map { "method": "xml", "indent": false() }
 _IN_SCRIPT = re.compile(r".* \., \d+/\d+:")
 # The first suits the private server's stack; Java's default one overflows sooner.
 _DEPTH_LIMITS = (3000, 300, 50)
+_TAIL_CALLS = 256
+_IS_OVERDUE = (
+    "Q{http://basex.org/modules/prof}current-ms()"
+    " - Q{http://basex.org/modules/convert}dateTime-to-integer(current-dateTime())"
+    f" gt {RUNAWAY_SECONDS * 1000}"
+)
+_READS_DOCUMENTS = re.compile(r"(?<![\w:.-])(?:doc|collection)\(")
 
 
 class BaseXEngine:
@@ -97,17 +107,25 @@ class BaseXEngine:
         self._may_evaluate = _may_evaluate(self._session)
         # Traces reach a client only with the whole query plan, which takes time to print.
         self._session.command(f"SET QUERYINFO {'xsl:message' in query.text}")
+        self._session.command(f"SET TAILCALLS {_TAIL_CALLS}")
+        self._caveats = _read_documents_like_sources(self._session, self._version, query)
 
-    def transform(self, source: Source, outcome: Outcome, *, tail_calls: bool, seconds: float | None) -> None:
+    def transform(self, source: Source, outcome: Outcome, seconds: float | None) -> None:
+        own = source.parameters
         if source.stored is not None and not self._may_evaluate:
             source = self.fetch(source)
         text, declared = "", ""
         if source.path or source.data is not None:
-            parsed = read_source(source, self._query.confine)
-            outcome.warnings.extend(parsed.warnings)
+            parsed = read_source(source, self._query.confine, self._query.manner)
+            note_reading(parsed, source, outcome)
             text, declared = markup(parsed.tree), identities(parsed)
-        self._session.command(f"SET TAILCALLS {256 if tail_calls else -1}")
-        run = _Run(self._query, source, text, declared, seconds)
+        outcome.warnings += self._caveats
+        query = dataclasses.replace(
+            self._query,
+            text=with_clock(self._query.text, "false()" if seconds else _IS_OVERDUE),
+            parameters=(*self._query.parameters, *own),
+        )
+        run = _Run(query, source._replace(parameters=own), text, declared, seconds)
         try:
             outcome.documents = self._documents(run, outcome)
         except StackOverflow:
@@ -168,6 +186,7 @@ class BaseXEngine:
             "base": base_uri(run.source),
             "parameters": [
                 *self._parameters,
+                *map(_binding, run.source.parameters),
                 {"uri": RUNTIME, "local": "identities", "text": run.identities},
                 {"uri": RUNTIME, "local": "source-uri", "text": base_uri(run.source) * bool(run.source.path)},
             ],
@@ -239,6 +258,17 @@ def _ask(
         ) from None
 
 
+def _read_documents_like_sources(session: Session, version: Version, query: Query) -> list[Diagnostic]:
+    """Set what can be set for doc(), and warn of the rest."""
+    if not query.manner.xinclude or not _READS_DOCUMENTS.search(query.text):
+        return []
+    if version.major < 11 and not query.confine:
+        session.command("SET XINCLUDE true")
+        return []
+    message = f"--xinclude applies to the source, but {version} leaves xi:include in what document() reads"
+    return [Diagnostic(message, severity="warning")]
+
+
 def _may_evaluate(session: Session) -> bool:
     try:
         session.query('xquery:eval("1")')
@@ -251,7 +281,7 @@ def _binding(parameter: Parameter) -> dict[str, str]:
     uri, _, local = parameter.name.removeprefix("{").rpartition("}")
     if parameter.text is not None:
         return {"uri": uri, "local": local, "text": parameter.text}
-    if not parameter.value.isdecimal():
+    if not parameter.is_generated and not parameter.value.isdecimal():
         from xslt2xq.engines.saxon.session import SaxonSession
 
         SaxonSession().check_syntax(parameter)

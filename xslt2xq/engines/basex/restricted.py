@@ -42,7 +42,7 @@ def _typed_value(parameter: Parameter) -> str | tuple[str, str]:
 
     empty = Source("nothing", data=b"<nothing/>")
     saxon = SaxonSession()
-    value = saxon.value(parameter, saxon.parse(empty, []))
+    value = saxon.value(parameter, saxon.parse(empty))
     if value.size != 1 or not value.head.is_atomic:
         raise EngineError(
             f"--param {parameter.name}: only an administrator can pass nodes or sequences to BaseX"

@@ -16,10 +16,10 @@ from pathlib import Path
 from xslt2xq.engines.basex.client import Server, md5
 from xslt2xq.engines.basex.offline import offline_properties
 from xslt2xq.engines.interface import EngineError
+from xslt2xq.engines.stacks import basex_stack_bytes
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 60
-_STACK = "32m"
 _USERS = """<users><user name="admin" permission="admin">
   <password algorithm="digest"><hash>{}</hash></password>
   <password algorithm="salted-sha256"><salt>0</salt><hash>0</hash></password>
@@ -51,7 +51,7 @@ def _jar() -> str:
 
 
 @contextlib.contextmanager
-def local_server(*, confined: bool = False) -> Iterator[Server]:
+def local_server(*, confined: bool = False, depth: int | None = None) -> Iterator[Server]:
     java = java_command()
     with socket.socket() as probe:
         probe.bind((_HOST, 0))
@@ -71,7 +71,10 @@ def local_server(*, confined: bool = False) -> Iterator[Server]:
             "org.basex.XINCLUDE": "false",
             **offline,
         }
-        options = [f"-Xss{_STACK}", *(f"-D{name}={value}" for name, value in properties.items())]
+        options = [
+            f"-Xss{basex_stack_bytes(depth)}",
+            *(f"-D{name}={value}" for name, value in properties.items()),
+        ]
         command = [*java, *options, "org.basex.BaseXServer", f"-n{_HOST}", f"-p{port}"]
         environment = os.environ | {"LC_ALL": "C.UTF-8"}  # in an ASCII locale, Java opens no accented path
         log = Path(home, "log")

@@ -1,13 +1,16 @@
-"""Two things that Saxon does to its whole process: it writes to descriptor 2, and cannot be interrupted."""
+"""What Saxon does to its whole process: it writes to descriptor 2, and nothing in Python can interrupt it."""
 
 from __future__ import annotations
 
 import contextlib
+import faulthandler
 import os
 import signal
 import sys
 import tempfile
 from collections.abc import Iterator
+
+LARGE_BYTES = 8 * 2**20
 
 
 class StandardError:
@@ -35,6 +38,38 @@ class StandardError:
         self._file.seek(0)
         self._file.truncate()
         return data.decode("utf-8", "replace")
+
+
+class Alarm:
+    """A clock that a query can read: a file that is written to once the time is up.
+
+    Saxon's own clock stands still during a query, and only faulthandler's timer runs without the lock.
+    """
+
+    def __init__(self) -> None:
+        self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        self.has_rung = f'unparsed-text("file:///dev/fd/{self._file.fileno()}", "ISO-8859-1") ne ""'
+        if not os.path.isdir("/dev/fd"):
+            self.has_rung = "false()"
+
+    @contextlib.contextmanager
+    def set(self, seconds: float) -> Iterator[None]:
+        self._file.seek(0)
+        self._file.truncate()
+        faulthandler.dump_traceback_later(seconds, file=self._file)
+        try:
+            yield
+        finally:
+            faulthandler.cancel_dump_traceback_later()
+
+
+def release_memory(freed: int) -> None:
+    """Saxon has a heap of its own, so it cannot use what C's keeps of a large tree."""
+    if freed > LARGE_BYTES:
+        import ctypes
+
+        with contextlib.suppress(AttributeError, OSError, TypeError):  # only glibc has, and needs, this
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 @contextlib.contextmanager

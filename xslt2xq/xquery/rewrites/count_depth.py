@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import QName
+from xslt2xq.xpath.names import RUNTIME, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.branches import branches
@@ -76,11 +76,16 @@ def count_depth(module: q.Module, limit: int | None) -> q.Module:
 def _guard(function: q.Function, limit: int | None) -> tuple[x.Expr, x.Expr]:
     if limit:
         message = f"the recursion is deeper than the limit of {limit}"
-        return b.binary(_DEPTH, "gt", limit), b.error(TOO_DEEP, message, function.origin)
+        return b.binary(_DEPTH, "gt", limit), _error(TOO_DEEP, message, function)
     # The step is a prime, so that each function of a cycle has its turn. `and` would not fix the order.
     is_due = b.binary(b.binary(_DEPTH, "mod", _CLOCK_READ_EVERY), "eq", 0)
     overdue = x.If(is_due, x.Literal(OVERDUE), b.FALSE)
-    return x.If(b.binary(_DEPTH, "gt", DEEP), overdue, b.FALSE), b.error(RUNAWAY, "", function.origin)
+    return x.If(b.binary(_DEPTH, "gt", DEEP), overdue, b.FALSE), _error(RUNAWAY, "runaway recursion", function)
+
+
+def _error(code: str, message: str, function: q.Function) -> x.Expr:
+    """Not through a helper: as a tail call, that would leave no trace of the function."""
+    return replace(b.fn("error", b.qname(QName(RUNTIME, code)), message), origin=function.origin)
 
 
 def _key(call: x.Call) -> _Key:
