@@ -21,7 +21,7 @@ from xslt2xq.reading.files import check_confined, read_bytes
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
-from xslt2xq.xslt.library import Library
+from xslt2xq.xslt.packages.library import Library
 from xslt2xq.xslt.preprocess import shown_path
 from xslt2xq.xslt.site import Module, Reporter
 

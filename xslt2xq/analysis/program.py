@@ -126,12 +126,17 @@ class Program:
             return Type(t.TEXT_FRAGMENT, origins=t.ELSEWHERE)
         return Type(t.FRAGMENT, origins=frozenset({variable}))
 
+    def focus_of(self, variable: ast.Variable) -> Type:
+        """Of a global variable. Those of a library package have none (section 2.3.2)."""
+        return t.EMPTY if variable.site.scope.module.package else self.global_focus
+
     def global_type(self, name: QName) -> Type:
         if name not in self._global_types:
             self._global_types[name] = self.unknown  # stands if the variable is circular
             if (variable := self.sheet.variables.get(name)) is None:
                 return self.unknown
-            value = self.variable_type(variable, Env(self, {}, self.global_focus, self.global_focus))
+            focus = self.focus_of(variable)
+            value = self.variable_type(variable, Env(self, {}, focus, focus))
             if variable.is_param:
                 value = t.converted(t.ANY, variable.type).join(value.portable)
             self._global_types[name] = value

@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from xslt2xq.analysis.evaluation.expansion import Expander
-from xslt2xq.analysis.evaluation.library import library
+from xslt2xq.analysis.evaluation.library import library, linked_name
 from xslt2xq.analysis.evaluation.texts import Callers, TextFinder
 from xslt2xq.analysis.references import ReferenceCache, arity
 from xslt2xq.analysis.stages.entries import Loader
@@ -133,8 +133,9 @@ class _Resolver:
             for holder in expander.holders:
                 self.scopes.may_need[unit][holder] = None
             for evaluator in sorted(expander.left_open):
-                for name, count in library(evaluator, xpath.site.scope, self._sheet).hosted:
-                    self._function(xpath.site, x.FunctionRef(name, count))
+                seen = self._sheet.at(xpath.site)
+                for key in library(evaluator, xpath.site.scope, seen).hosted:
+                    self._function(xpath.site, x.FunctionRef(linked_name(key, seen), key[1]))
                 if evaluator != evaluation.INSTRUCTION:
                     self.scopes.may_need[self._unit].update(dict.fromkeys(self._sheet.variables.values()))
                     self.scopes.used.update(self._sheet.variables.values())
@@ -217,7 +218,7 @@ class _Resolver:
                     self._unit.name
                 )
             case ast.ResultDocument(format=ast.ValueTemplate(site, constant=str(text))):
-                if (site.scope.resolve(text) or text) not in self._sheet.outputs:
+                if (site.scope.resolve(text) or text) not in self._sheet.at(site).outputs:
                     raise site.error("XTDE1460", f"there is no xsl:output named {text}")
             case ast.Break() | ast.NextIteration():
                 self._leave_iteration(node, place)
@@ -329,15 +330,15 @@ class _Resolver:
         elif not functions.signature(name, arity(call)) and name.uri not in _UNSPELLABLE:
             self._unknown_function(site, call)
         elif name.uri == FN and name.local == "key":
-            self._named_by(site, call, sheet.keys)
+            self._named_by(site, call, sheet.at(site).keys)
         elif name.uri == FN and name.local.startswith("accumulator-"):
-            self._named_by(site, call, sheet.accumulators)
+            self._named_by(site, call, sheet.at(site).accumulators)
         elif name.uri == FN and name.local in ("document", "doc") and isinstance(call, x.Call):
             self.scopes.reads_itself |= call.args[0] == x.Literal("")
             if site.scope.module.in_entity and site.scope.semantics.libxslt:
                 self.scopes.habits.setdefault(self._unit, site._replace(habit=ENTITY_HABIT))
         elif name.uri == FN and name.local == "function-lookup":
-            for function in sheet.functions.values():
+            for function in sheet.at(site).functions.values():
                 self._need(function)
 
     def _named_by(self, site: Site, call: x.Call | x.FunctionRef, declared: Mapping[QName, ast.Unit]) -> None:

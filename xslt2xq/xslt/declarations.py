@@ -11,10 +11,11 @@ from urllib.parse import urljoin
 
 from xslt2xq.diagnostics import XsltError
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
-from xslt2xq.xslt import ast, outputs, packages, properties, vocabulary
+from xslt2xq.xslt import ast, outputs, properties, vocabulary
 from xslt2xq.xslt.declared_names import DeclaredNames
-from xslt2xq.xslt.elements import BOOLEANS, Element
+from xslt2xq.xslt.elements import BOOLEANS, Element, Remark
 from xslt2xq.xslt.instructions import InstructionParser, mode_name
 from xslt2xq.xslt.literals import Alias, Aliases, uses_prefix
 from xslt2xq.xslt.modules import Declaration, Modules
@@ -27,16 +28,19 @@ _VISIBILITIES = ("public", "private", "final", "abstract")
 _ON_NO_MATCH = ("text-only-copy", "deep-copy", "shallow-copy", "deep-skip", "shallow-skip", "fail")
 
 
-def parse_stylesheet(modules: Modules, reporter: Reporter) -> ast.Stylesheet:
-    return packages.with_visibilities(_DeclarationParser(modules, reporter).stylesheet(), modules, reporter)
+def parse_stylesheet(modules: Modules, reporter: Reporter, accepted_sets: Iterable[QName]) -> ast.Stylesheet:
+    """Of one package. `accepted_sets` are the attribute sets that it has from others."""
+    return _DeclarationParser(modules, reporter, accepted_sets).stylesheet()
 
 
 class _DeclarationParser:
-    def __init__(self, modules: Modules, reporter: Reporter) -> None:
+    def __init__(self, modules: Modules, reporter: Reporter, accepted_sets: Iterable[QName]) -> None:
         self._modules, self._reporter = modules, reporter
         self._recovers = modules.root.scope.semantics.recovers
         self._overridden: list[ast.Unit] = []
-        self._names = DeclaredNames([declaration.element for declaration in modules.declarations])
+        self._names = DeclaredNames(
+            [declaration.element for declaration in modules.declarations], accepted_sets
+        )
         self._instructions = InstructionParser(self._aliases(), self._names, reporter)
 
     def stylesheet(self) -> ast.Stylesheet:
@@ -83,12 +87,8 @@ class _DeclarationParser:
         found = []
         for declaration in self._of(*kinds):
             try:
-                if (
-                    declaration.element.choice("visibility", _VISIBILITIES) == "abstract"
-                    and "mode" not in kinds
-                ):
-                    message = "an abstract component needs another package to implement it"
-                    raise declaration.element.site.error("XTSE3080", message)
+                if declaration.element.choice("visibility", _VISIBILITIES) == "abstract":
+                    _check_abstract(declaration.element)
                 found.append((declaration, parse(declaration if whole else declaration.element)))
             except XsltError as error:
                 self._reporter.fail(error)
@@ -236,7 +236,6 @@ class _DeclarationParser:
             if not child.flag("required", True):
                 raise param.site.error("XTSE0020", "a function's parameter is always required")
         body = self._instructions.body(element)
-        public = element.token("visibility") in ("public", "final")
         return ast.Function(
             element.site,
             name,
@@ -245,7 +244,6 @@ class _DeclarationParser:
             element.sequence_type(),
             not element.xsl,
             declaration.comment,
-            public,
         )
 
     def _key(self, declarations: list[Declaration]) -> ast.Key:
@@ -314,6 +312,16 @@ class _DeclarationParser:
                 found[-1][0].element.site.error("XTSE3087", "the global context item is declared twice")
             )
         return found[0][1] if found else ast.ContextItem()
+
+
+def _check_abstract(element: Element) -> None:
+    code = (one for one in element.children if not isinstance(one, Remark))
+    signature = element.named("param", "context-item")
+    if (
+        any(one not in signature for one in code)
+        or {"select", "match", "use-attribute-sets"} & element.attributes.keys()
+    ):
+        raise element.site.error("XTSE0010", "an abstract component has nothing but its signature")
 
 
 def _twice(declaration: Declaration, rival: Declaration, code: str | None) -> XsltError:

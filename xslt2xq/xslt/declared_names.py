@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from xslt2xq.diagnostics import XsltError, did_you_mean
 from xslt2xq.xpath.names import QName
 from xslt2xq.xslt.elements import Element
+from xslt2xq.xslt.site import ORIGINAL
 
 
 class DeclaredNames:
-    def __init__(self, declarations: Collection[Element]) -> None:
+    def __init__(self, declarations: Collection[Element], accepted_sets: Iterable[QName]) -> None:
         self.templates = _names(declarations, "template")
-        self._sets = _names(declarations, "attribute-set")
+        self._sets = _names(declarations, "attribute-set") | set(accepted_sets)
+        if any(one.xsl == "use-package" for one in declarations):
+            self._sets |= {ORIGINAL}
 
     def attribute_sets(self, user: Element, attribute: str = "use-attribute-sets") -> tuple[QName, ...]:
         """Those that an element uses."""

@@ -7,8 +7,9 @@ from typing import Any
 from xslt2xq import reading
 from xslt2xq.options import Options
 from xslt2xq.xslt import ast
-from xslt2xq.xslt.declarations import parse_stylesheet
-from xslt2xq.xslt.modules import Principal, load_modules
+from xslt2xq.xslt.modules import Principal
+from xslt2xq.xslt.packages.linking import link
+from xslt2xq.xslt.packages.loading import PackageLoader
 from xslt2xq.xslt.site import Reporter, SourceMap
 
 
@@ -24,7 +25,7 @@ def load_parsed(
     hidden: frozenset[str] = frozenset(),
 ) -> ast.Stylesheet:
     """`root` and `hidden` are for a stylesheet inside another document."""
-    modules = load_modules(Principal(parsed, name, uri, source_map, root, hidden), options, reporter)
-    if options.like == "libxslt" and not modules.root.scope.semantics.recovers:
-        reporter.warn(modules.root.warning("--like libxslt applies only to the parts that are XSLT 1.0"))
-    return parse_stylesheet(modules, reporter)
+    top = PackageLoader(options, reporter).load(Principal(parsed, name, uri, source_map, root, hidden))
+    if options.like == "libxslt" and not top.sheet.site.scope.semantics.recovers:
+        reporter.warn(top.sheet.site.warning("--like libxslt applies only to the parts that are XSLT 1.0"))
+    return link(top)

@@ -43,6 +43,8 @@ class Modules(NamedTuple):
     supplied: Mapping[QName, str | int | bool]
     package: Element | None
     """The principal module's root, if that is an xsl:package."""
+    precedence: int
+    """That of the principal module."""
 
 
 class Principal(NamedTuple):
@@ -75,7 +77,7 @@ def load_modules(principal: Principal, options: Options, reporter: Reporter) -> 
         places.clear()
     for key in supplied.keys() - loader.statics.values.keys():
         reporter.warn(root.warning(f"the stylesheet declares no static parameter named {key}"))
-    return Modules(root, loader.declarations, supplied, loader.package)
+    return Modules(root, loader.declarations, supplied, loader.package, loader.levels - 1)
 
 
 _Level = list[tuple[Element, str | None]]
@@ -89,7 +91,7 @@ class _Loader:
         self.statics, self._options, self._reporter = statics, options, reporter
         self.declarations: list[Declaration] = []
         self.places: list[dict[Any, reading.Place]] = []
-        self._levels = 0
+        self.levels = 0
         self._loaded = 0
         self._open: list[tuple[str, str]] = []
         self._open_levels: list[_Level] = []
@@ -98,12 +100,12 @@ class _Loader:
         self.package: Element | None = None
 
     def load_level(self, parsed: reading.Parsed, name: str, uri: str, reference: Element | None) -> Site:
-        lowest, level = self._levels, _Level()
+        lowest, level = self.levels, _Level()
         self._open_levels.append(level)
         root = self._load(parsed, name, uri, reference, level)
         self._open_levels.pop()
-        precedence = ast.Precedence(self._levels, lowest)
-        self._levels += 1
+        precedence = ast.Precedence(self.levels, lowest)
+        self.levels += 1
         self.declarations += (Declaration(element, precedence, comment) for element, comment in level)
         return root
 

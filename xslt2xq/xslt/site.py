@@ -13,10 +13,11 @@ from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.options import Options
 from xslt2xq.reading import Place
 from xslt2xq.xpath.builder import NameContext
-from xslt2xq.xpath.names import CODEPOINT_COLLATION, XML, QName, split_name
+from xslt2xq.xpath.names import CODEPOINT_COLLATION, XML, XSL, QName, split_name
 from xslt2xq.xslt.semantics import Semantics, of_version
 
 UNNAMED_MODE, CURRENT_MODE, ALL_MODES = (QName("", name) for name in ("#unnamed", "#current", "#all"))
+ORIGINAL = QName(XSL, "original", "xsl")
 LIBXSLT_HINT = "xsltproc lets this pass, and so does --like libxslt"
 ENTITY_HABIT = "an external entity has the base URI of its module"
 IF_REACHED = "reaching it is an error"

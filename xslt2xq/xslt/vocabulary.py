@@ -123,7 +123,9 @@ evaluate | I | xpath! as base-uri with-params context-item namespace-context sch
 | (with-param/fallback)*
 package | | id name package-version input-type-annotations declared-modes | ANY
 expose | D | component! names! visibility! |
-use-package | D | name! package-version | ANY
+use-package | D | name! package-version | (accept/override)*
+accept | | component! names! visibility! |
+override | | | (template/function/variable/param/attribute-set)*
 """
 _FUNC = """
 function | D | name! | param* BODY
@@ -132,7 +134,6 @@ result | I | select | BODY
 _EXSL = f"document | I | href! version {' '.join(OUTPUT_PARAMETERS)} | BODY"
 
 UNSUPPORTED = {
-    "use-package": "library packages (xsl:use-package) are not supported",
     "import-schema": "schema awareness (xsl:import-schema) is not supported",
 }
 

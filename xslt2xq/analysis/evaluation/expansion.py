@@ -20,6 +20,7 @@ from xslt2xq.xpath.parser import parse_expression
 from xslt2xq.xpath.tokens import XPathError
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
+from xslt2xq.xslt.packages.references import bound_late
 
 _LONGEST_CHAIN = 8
 _DEEPEST = 3
@@ -30,7 +31,7 @@ class Expander:
     """For one expression of the stylesheet."""
 
     def __init__(self, xpath: ast.XPath, unit: ast.Unit, sheet: ast.Stylesheet, finder: TextFinder) -> None:
-        self._xpath, self._unit, self._sheet, self._finder = xpath, unit, sheet, finder
+        self._xpath, self._unit, self._sheet, self._finder = xpath, unit, sheet.at(xpath.site), finder
         self._references = ReferenceCache()
         self._names = self._depth = 0
         self._ahead: list[x.Let] | None = None
@@ -86,6 +87,7 @@ class Expander:
         for known in texts.known:
             tree = self._parsed(known, call.name)
             missing = [one.name for one in self._references(tree).variables if one.name not in visible]
+            tree = bound_late(tree, self._xpath.site, self._sheet, frozenset(variables))
             tree = _undeclared(known, missing[0]) if missing else self._rewrite(tree, variables)
             branches[known] = applied(tree)
         self._depth -= 1
@@ -133,7 +135,7 @@ class Expander:
             elif name not in params:
                 return value
             lets.append(x.Let(name, value))
-        return b.flwor(lets, b.call(e.FOCUSED, item, tree))
+        return b.flwor(lets, b.call(e.FOCUSED, item, bound_late(tree, self._xpath.site, self._sheet, None)))
 
     def _parsed(self, text: str, evaluator: QName) -> x.Expr:
         try:

@@ -45,6 +45,10 @@ def may_call(name: QName, arity: int, evaluator: QName, sheet: ast.Stylesheet) -
     return evaluator != evaluation.INSTRUCTION or not hidden
 
 
+def linked_name(key: Key, sheet: ast.Stylesheet) -> QName:
+    return sheet.functions[key].name if key in sheet.functions else key[0]
+
+
 def library(evaluator: QName, scope: Scope, sheet: ast.Stylesheet) -> Library:
     """Extensions count only if a prefix leads to them, so that a query does not carry all of EXSLT."""
     xpath1, declared = scope.semantics.xpath1, set(scope.namespaces.values())

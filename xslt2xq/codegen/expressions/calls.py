@@ -234,7 +234,7 @@ def _sum(call: x.Call, frame: Frame) -> x.Expr | None:
 
 
 def _format_number(call: x.Call, frame: Frame) -> x.Expr:
-    formats = frame.facts.sheet.decimal_formats
+    formats, package = frame.facts.sheet.at(frame.site).decimal_formats, frame.site.scope.module.package
     if (needed := frame.facts.dialect.xslt1_decimal_format) and frame.semantics.recovers:
         formats = {name: {**needed, **own} for name, own in {None: {}, **formats}.items()}
     lowered = [_argument(arg, kind, 1, call.name, frame) for arg, kind in zip(call.args, "nss", strict=False)]
@@ -242,14 +242,11 @@ def _format_number(call: x.Call, frame: Frame) -> x.Expr:
         return found
 
     def declared(name: QName | None) -> QName:
-        """Each stage of a chain has formats of its own, and the query's default one is for rt:string."""
-        own = (
-            f"{frame.builder.input.local}.{list(formats).index(name)}"
-            if frame.facts.embedded
-            else "unnamed.format"
-        )
-        renamed = QName("", own)
-        chosen = renamed if frame.facts.embedded or name is None else name
+        """Each stage and package has formats of its own, and the query's default one is for rt:string."""
+        chosen = name or QName("", "unnamed.format")
+        if frame.facts.embedded or package:
+            owner = frame.builder.input.local + (f".package-{package}" if package else "")
+            chosen = QName("", f"{owner}.{list(formats).index(name)}")
         frame.builder.declare_decimal_format(chosen, formats[name])
         return chosen
 
@@ -330,7 +327,7 @@ def _function_name(call: x.Call, frame: Frame) -> x.Expr | None:
     if isinstance(reference := x.unparenthesized(call.args[0]), x.FunctionRef):
         return b.qname(reference.name)
     if frame.facts.sheet.functions and (
-        frame.facts.embedded or max(frame.facts.program.overloads.values()) > 1
+        frame.facts.embedded or frame.facts.sheet.packages or max(frame.facts.program.overloads.values()) > 1
     ):
         frame.warn(
             "function-name() can give another name, or none, for a function of the stylesheet",
@@ -357,7 +354,8 @@ def _function_lookup(call: x.Call, frame: Frame) -> x.Expr:
     if frame.facts.options.confine is not None:
         raise frame.site.error(None, "function-lookup() cannot be confined to a folder", offset=call.offset)
     name, arity = frame.builder.variable("name"), frame.builder.variable("arity")
-    known = list(frame.facts.sheet.functions)
+    own = frame.facts.sheet.at(frame.site).functions
+    known = list(own)
     for text, signature in functions.SIGNATURES.items():
         candidate = QName.from_clark(text)
         if (
@@ -373,7 +371,10 @@ def _function_lookup(call: x.Call, frame: Frame) -> x.Expr:
     branches = [
         (
             b.all_of([b.binary(name, "eq", b.qname(function)), b.binary(arity, "eq", count)]),
-            lower_reference(x.FunctionRef(function, count), frame),
+            lower_reference(
+                x.FunctionRef(own[function, count].name if (function, count) in own else function, count),
+                frame,
+            ),
         )
         for function, count in known
     ]

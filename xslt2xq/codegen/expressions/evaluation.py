@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
 
 from xslt2xq.analysis import types as t
-from xslt2xq.analysis.evaluation.library import Key, library
+from xslt2xq.analysis.evaluation.library import Key, library, linked_name
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.expressions import conversions, values
 from xslt2xq.codegen.frame import Frame
@@ -140,11 +140,13 @@ def _plain(expr: x.Expr, frame: Frame) -> x.Expr:
 
 def _globals(frame: Frame) -> QName:
     def declare(name: QName) -> q.Function:
-        variables = {one: x.VarRef(one) for one in frame.facts.sheet.variables}
+        variables = {
+            own: x.VarRef(one.name) for own, one in frame.facts.sheet.at(frame.site).variables.items()
+        }
         body = _by_name(variables, b.rt("no-variable", _NAME), _outermost(frame))
         return q.Function(name, (x.Parameter(_NAME),), body, comment="For expressions made at run time.")
 
-    return frame.builder.once("global by name", "global-variable", declare)
+    return frame.builder.once(("global by name", frame.site.scope.module.package), "global-variable", declare)
 
 
 def _key(name: QName, arity: int) -> str:
@@ -155,6 +157,7 @@ def _context_key(evaluator: QName, frame: Frame) -> Hashable:
     scope = frame.site.scope
     return (
         evaluator == e.INSTRUCTION,
+        scope.module.package,
         scope.base_uri,
         scope.version,
         scope.collation,
@@ -173,13 +176,16 @@ def _hosted(evaluator: QName, frame: Frame) -> QName:
     """A function from a name and a focus to the function item for them."""
 
     def declare(name: QName) -> q.Function:
-        hosted = library(evaluator, frame.site.scope, frame.facts.sheet).hosted
+        sheet = frame.facts.sheet.at(frame.site)
+        hosted = library(evaluator, frame.site.scope, sheet).hosted
         names = [q.generated("argument", f"hosted {at}") for at in range(max(2, *(n for _, n in hosted)))]
         arguments: list[x.Expr] = [x.VarRef(one) for one in names]
         inside = _outermost(frame)
         for one in names:
             inside = inside.bind(one, t.ANY)
-        calls = {(_key(*key), key[1]): b.call(key[0], *arguments[: key[1]]) for key in hosted}
+        calls = {
+            (_key(*key), key[1]): b.call(linked_name(key, sheet), *arguments[: key[1]]) for key in hosted
+        }
         operators = {(f"{op}#{n}", n): expr for (op, n), expr in _operators(arguments, frame).items()}
         items = {
             key: b.function(names[:arity], _plain(expr, inside))
@@ -194,7 +200,7 @@ def _hosted(evaluator: QName, frame: Frame) -> QName:
 
 
 def _static_context(evaluator: QName, frame: Frame) -> x.Expr:
-    scope, sheet = frame.site.scope, frame.facts.sheet
+    scope, sheet = frame.site.scope, frame.facts.sheet.at(frame.site)
     hosted, standard = library(evaluator, scope, sheet)
     # The value says whether the function may ask for the context position.
     own = {_key(*key): key in sheet.functions and sheet.functions[key].exslt for key in hosted}

@@ -62,7 +62,7 @@ def _type_available(call: x.Call, frame: Frame) -> x.Expr:
 
 
 def _function_available(call: x.Call, frame: Frame) -> x.Expr:
-    name, declared = _name(call, frame), frame.facts.sheet.functions
+    name, declared = _name(call, frame), frame.facts.sheet.at(frame.site).functions
     arity = frame.lower(call.args[1]) if len(call.args) > 1 else None
     if isinstance(name, QName) and (
         arity is None or (isinstance(arity, x.Literal) and arity.value.isdigit())

@@ -22,7 +22,7 @@ _STRAY_SEPARATOR = re.compile(r",[,.]|\.,|^[^.]*,(?![#0])")
 def as_libxslt(arguments: list[x.Expr], offset: int, frame: Frame) -> x.Expr | None:
     """None where the engine's function is to be used."""
     number, picture, *name = arguments
-    formats = {None: {}, **frame.facts.sheet.decimal_formats}
+    formats = {None: {}, **frame.facts.sheet.at(frame.site).decimal_formats}
     key = frame.site.scope.resolve(name[0].value) if name and isinstance(name[0], x.Literal) else None
     symbols = formats.get(key) if key or not name else None
     wanted = frame.semantics.libxslt_numbers or any(

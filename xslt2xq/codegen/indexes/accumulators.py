@@ -17,7 +17,7 @@ from xslt2xq.xslt import ast
 
 def accumulator_value(call: x.Call, frame: Frame) -> x.Expr:
     wanted = frame.lower(call.args[0])
-    phase, known = call.name.local.removeprefix("accumulator-"), frame.facts.sheet.accumulators
+    phase, known = call.name.local.removeprefix("accumulator-"), frame.facts.sheet.at(frame.site).accumulators
     unknown = frame.error("XTDE3340", "there is no accumulator of this name")
     if isinstance(wanted, x.Literal):
         found = known.get(frame.site.scope.resolve(wanted.value) or QName("", ""))

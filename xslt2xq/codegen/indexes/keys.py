@@ -21,7 +21,9 @@ _DOCUMENT = x.SequenceType(x.NodeTest("document-node"))
 def lower_key(call: x.Call, frame: Frame) -> x.Expr:
     wanted = frame.lower(call.args[0])
     if isinstance(wanted, x.Literal):
-        key = frame.facts.sheet.keys.get(frame.site.scope.resolve(wanted.value) or QName("", ""))
+        key = frame.facts.sheet.at(frame.site).keys.get(
+            frame.site.scope.resolve(wanted.value) or QName("", "")
+        )
         if key is None:
             message = f"there is no key named {wanted.value}"
             if frame.site.scope.semantics.libxslt:
@@ -37,7 +39,7 @@ def lower_key(call: x.Call, frame: Frame) -> x.Expr:
     wanted = conversions.string(wanted, frame.type(call.args[0]), frame)
     branches = [
         (b.binary(name, "eq", b.qname(key.name)), _search(key, call, frame))
-        for key in frame.facts.sheet.keys.values()
+        for key in frame.facts.sheet.at(frame.site).keys.values()
     ]
     unknown = b.error("XTDE1260", b.fn("concat", "there is no key named ", name), frame.site.location)
     if frame.site.scope.semantics.libxslt:

@@ -14,8 +14,8 @@ from xslt2xq.diagnostics import Diagnostic, XsltError, did_you_mean
 from xslt2xq.options import Options
 from xslt2xq.xslt.elements import Element
 from xslt2xq.xslt.modules import load_root
+from xslt2xq.xslt.packages.versions import Version, parse_ranges, parse_version
 from xslt2xq.xslt.site import Reporter
-from xslt2xq.xslt.versions import Version, parse_ranges, parse_version
 
 
 class _Listed(NamedTuple):
