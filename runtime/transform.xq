@@ -91,19 +91,6 @@ declare function rt:containers($root as node()) as node()+ {
   $root, $root/descendant::element()
 };
 
-declare function rt:overridden-output($own as map(*), $by-method as map(*), $given as map(*)?) as map(*) {
-  let $method := $given?method ! string()
-  let $start := if ($method) then rt:by-method($by-method, $method) else $own
-  return fold-left(($given ! map:keys(.))[not(. instance of xs:QName)][. ne "method"], $start, function($parameters, $name) {
-    let $value := $given($name)
-    return
-      if (empty($value)) then map:remove($parameters, $name)
-      else if ($name = ("cdata-section-elements", "suppress-indentation")) then map:put($parameters, $name, ($start($name), $value))
-      else if ($name = "use-character-maps") then map:put($parameters, $name, map:merge(($value, $start($name)), map { "duplicates": "use-first" }))
-      else map:put($parameters, $name, $value)
-  })
-};
-
 (: From each result's URI to its items. The principal result's URI is empty. :)
 declare function rt:results($result as item()*) as map(*) {
   let $others := map:merge(rt:carried($result) ! parse-json(.) ! map:entry(.(1), rt:unpacked(parse-json(.(2)))))

@@ -11,6 +11,7 @@ from xslt2xq.codegen.globals import GIVEN, SOURCE
 from xslt2xq.codegen.optimisations import Optimisations
 from xslt2xq.codegen.output import serialization
 from xslt2xq.codegen.output.delivery import Delivery
+from xslt2xq.codegen.output.overrides import overridden
 from xslt2xq.dialects.dialect import Dialect
 from xslt2xq.dialects.serializer import Format, Serializer
 from xslt2xq.xpath import nodes as x
@@ -18,9 +19,7 @@ from xslt2xq.xpath.names import QName
 from xslt2xq.xpath.transform import OPTIONS
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xslt import ast, outputs, vocabulary
-
-_COMPUTABLE = vocabulary.OUTPUT_PARAMETERS - {"method", "build-tree", "parameter-document"}
+from xslt2xq.xslt import ast
 
 
 def file_of(sheet: ast.Stylesheet) -> str:
@@ -68,14 +67,9 @@ class _Overriding(Serializer):
 
     def text(self, items: x.VarRef, format: Format, marked: bool) -> x.Expr:
         output = self.facts.sheet.outputs.get(None, {})
-        by_method = {
-            method: serialization.format_of({**output, "method": method}, method, items, self.facts)
-            for method in outputs.METHODS
-        }
+
+        def with_method(method: str) -> Format:
+            return serialization.format_of({**output, "method": method}, method, items, self.facts)
+
         given = b.lookup(b.get(GIVEN, OPTIONS.eqname), "serialization-params")
-        table = b.mapping({method: one.parameters for method, one in by_method.items()})
-        possible = tuple(
-            {**one.possible[0], **dict.fromkeys(sorted(_COMPUTABLE))} for one in by_method.values()
-        )
-        overridden = Format(b.rt("overridden-output", format.parameters, table, given), possible)
-        return self.facts.dialect.serializer.text(items, overridden, marked)
+        return self.facts.dialect.serializer.text(items, overridden(format, with_method, given), marked)

@@ -299,6 +299,8 @@ class ResultDocument(Instruction):
     options: Mapping[str, ValueTemplate]
     character_maps: tuple[QName, ...]
     body: Body
+    from_document: Output = field(default_factory=dict)
+    """What its parameter-document says, if that is known when compiling. This outranks the options."""
 
 
 @node

@@ -1,4 +1,4 @@
-"""Read the parameter-document of an xsl:output (Serialization 3.1, section 3.1)."""
+"""Read the parameter-document of an xsl:output or xsl:result-document (Serialization 3.1, section 3.1)."""
 
 from __future__ import annotations
 

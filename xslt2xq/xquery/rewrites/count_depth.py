@@ -80,7 +80,9 @@ def _guard(function: q.Function, limit: int | None) -> tuple[x.Expr, x.Expr]:
     # The step is a prime, so that each function of a cycle has its turn. `and` would not fix the order.
     is_due = b.binary(b.binary(_DEPTH, "mod", _CLOCK_READ_EVERY), "eq", 0)
     overdue = x.If(is_due, x.Literal(OVERDUE), b.FALSE)
-    return x.If(b.binary(_DEPTH, "gt", DEEP), overdue, b.FALSE), _error(RUNAWAY, "runaway recursion", function)
+    return x.If(b.binary(_DEPTH, "gt", DEEP), overdue, b.FALSE), _error(
+        RUNAWAY, "runaway recursion", function
+    )
 
 
 def _error(code: str, message: str, function: q.Function) -> x.Expr:

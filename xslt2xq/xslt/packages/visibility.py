@@ -45,7 +45,9 @@ class _Token(NamedTuple):
         )
 
 
-def _tokens(elements: Iterable[Element], allowed: Collection[str], not_wild: str) -> Iterator[_Token]:
+def _tokens(
+    elements: Iterable[Element], allowed: Collection[str], not_wild: str, unmatched: str
+) -> Iterator[_Token]:
     for element in elements:
         element.validate()
         site = element.at("names")
@@ -56,6 +58,8 @@ def _tokens(elements: Iterable[Element], allowed: Collection[str], not_wild: str
             token = _Token(site, word, kind, test, int(numbered[2]) if numbered else None, visibility)
             if kind == "*" and token.precision == 2:
                 raise site.error(not_wild, 'with component="*", each name must be a wildcard')
+            if kind == "function" and token.precision == 2 and not numbered:  # erratum E36
+                raise site.error(unmatched, f"a function is named with its arity, as in {word}#1")
             yield token
 
 
@@ -66,7 +70,7 @@ def _best(symbol: Symbol, tokens: Iterable[_Token]) -> _Token | None:
 
 
 def exposed(own: Mapping[Symbol, Component], elements: Iterable[Element]) -> dict[Symbol, Seen]:
-    tokens = list(_tokens(elements, _EXPOSED_FROM, "XTSE3022"))
+    tokens = list(_tokens(elements, _EXPOSED_FROM, "XTSE3022", "XTSE3020"))
     for one in tokens:
         if one.precision == 2 and not any(one.matches(s) and not c.is_param for s, c in own.items()):
             raise one.site.error("XTSE3020", f"the package has no {one.kind} {one.word} to expose")
@@ -91,7 +95,7 @@ def accepted(
     used: Package, elements: Iterable[Element], overridden: Collection[Symbol]
 ) -> dict[Symbol, Seen]:
     """The components of the used package that its user sees, apart from those that it overrides."""
-    tokens = list(_tokens(elements, _ACCEPTED_FROM, "XTSE3032"))
+    tokens = list(_tokens(elements, _ACCEPTED_FROM, "XTSE3032", "XTSE3030"))
     for one in (one for one in tokens if one.precision == 2):
         if any(map(one.matches, overridden)):
             raise one.site.error("XTSE3051", f"{one.word} cannot be both accepted and overridden")
