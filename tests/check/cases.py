@@ -11,7 +11,7 @@ from lxml import etree
 from xslt2xq import catalog
 from xslt2xq.check.checker import Schemas, check_file
 from xslt2xq.check.findings import Report
-from xslt2xq.check.vocabulary.dtd import read_dtd
+from xslt2xq.check.vocabulary.languages import read_schema
 from xslt2xq.check.vocabulary.model import Vocabulary
 from xslt2xq.options import Options
 
@@ -34,7 +34,7 @@ def dtd_path(name: str) -> Path:
 
 @functools.cache
 def dtd(name: str) -> Vocabulary:
-    return read_dtd(str(dtd_path(name)))
+    return read_schema(str(dtd_path(name)))
 
 
 @functools.cache

@@ -87,7 +87,7 @@ def test_the_entry_point_and_static_parameters_count(run, tmp_path):
         (("--input-dtd", CORPUS / "order.dtd"), 1, "did you mean orders.dtd?"),
         (("--input-dtd", "-//Nobody//DTD None//EN"), 1, "no XML catalog lists"),
         (("--input-dtd", CORPUS / "orders.dtd", "--root", "ordrs"), 1, "did you mean orders?"),
-        (("--input-dtd", CORPUS / "book-table.xsl"), 1, "not well-formed"),
+        (("--input-dtd", CORPUS / "book-table.xsl"), 1, "this is not a DTD"),
     ],
 )
 def test_a_bad_call_is_explained(run, words, status, expected):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pytest
 
-from xslt2xq.check.vocabulary.dtd import read_dtd
+from xslt2xq.check.vocabulary.languages import read_schema
 from xslt2xq.diagnostics import XsltError
 
 
@@ -12,7 +12,7 @@ from xslt2xq.diagnostics import XsltError
 def read(tmp_path):
     def parse(text: str):
         (tmp_path / "main.dtd").write_text(text)
-        return read_dtd(str(tmp_path / "main.dtd"))
+        return read_schema(str(tmp_path / "main.dtd"))
 
     return parse
 

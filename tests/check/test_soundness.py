@@ -21,7 +21,7 @@ from xslt2xq.analysis.program import Program
 from xslt2xq.check.lint.reach import Reach
 from xslt2xq.check.schema import Schema
 from xslt2xq.check.validation.verdict import validate
-from xslt2xq.check.vocabulary.dtd import read_dtd
+from xslt2xq.check.vocabulary.languages import read_schema
 from xslt2xq.options import Options
 from xslt2xq.programs import load_file
 from xslt2xq.xslt.site import Reporter
@@ -65,7 +65,7 @@ def generated(seed: int, folder):
     (folder / "in.dtd").write_text(maker.dtd())
     sheet = write_sheet(folder, maker.declarations())
     program = Program(load_file(sheet, Options(), Reporter()), Options(), Reporter())
-    schema = Schema(read_dtd(str(folder / "in.dtd")), "r", program.sheet.space_rules)
+    schema = Schema(read_schema(str(folder / "in.dtd")), "r", program.sheet.space_rules)
     return chance, sheet, program, schema, Documents(etree.DTD(str(folder / "in.dtd")), "r", chance, 12)
 
 
@@ -78,7 +78,7 @@ def test_stylesheets_declared_valid_give_valid_output(tmp_path):
         texts.append(output_dtd(chance.choice(("z", "z", *NAMES)), attribute=chance.choice(_ATTRIBUTES)))
         for text in texts:
             (tmp_path / "out.dtd").write_text(text)
-            verdict = validate(program, schema, read_dtd(str(tmp_path / "out.dtd")), "o").verdict
+            verdict = validate(program, schema, read_schema(str(tmp_path / "out.dtd")), "o").verdict
             judge = etree.DTD(io.StringIO(text))
             fault = next(filter(None, (invalidity(transform, one, judge, "o") for one in inputs)), None)
             assert not (verdict == "valid" and fault), f"seed {seed}: {fault}\n{text}\n{sheet.read_text()}"

@@ -16,7 +16,7 @@ from xslt2xq.check.lint.spelling import SpellingSchema
 from xslt2xq.check.lint.usage import Usage
 from xslt2xq.check.schema import Schema
 from xslt2xq.check.validation.verdict import validate
-from xslt2xq.check.vocabulary.dtd import read_dtd
+from xslt2xq.check.vocabulary.languages import read_schema
 from xslt2xq.check.vocabulary.model import Vocabulary
 from xslt2xq.compiler import compile_files
 from xslt2xq.diagnostics import Diagnostic, XsltError
@@ -34,22 +34,31 @@ class Schemas:
     output_root: str | None = None
 
 
+_Reference = str | os.PathLike[str] | None
+
+
+def read_schemas(
+    source: _Reference, root: str | None, result: _Reference, output_root: str | None
+) -> Schemas:
+    if (root and source is None) or (output_root and result is None):
+        raise ValueError("root needs input_schema, and output_root needs output_schema")
+    read = {one: read_schema(os.fspath(one)) for one in dict.fromkeys((source, result)) if one is not None}
+    return Schemas(
+        None if source is None else read[source], root, None if result is None else read[result], output_root
+    )
+
+
 def check_program(
     path: Path,
     options: Options,
     *,
-    input_schema: str | os.PathLike[str] | None = None,
-    output_schema: str | os.PathLike[str] | None = None,
+    input_schema: _Reference = None,
+    output_schema: _Reference = None,
     root: str | None = None,
     output_root: str | None = None,
 ) -> Report:
     """Faults of the program are findings. A schema that cannot be read raises XsltError."""
-    if (root and input_schema is None) or (output_root and output_schema is None):
-        raise ValueError("root needs input_schema, and output_root needs output_schema")
-    source, result = (
-        None if one is None else read_dtd(os.fspath(one)) for one in (input_schema, output_schema)
-    )
-    return check_file(path, options, Schemas(source, root, result, output_root))
+    return check_file(path, options, read_schemas(input_schema, root, output_schema, output_root))
 
 
 def check_file(path: Path, options: Options, schemas: Schemas) -> Report:

@@ -30,7 +30,7 @@ class Finding(NamedTuple):
 class Report:
     findings: tuple[Finding, ...]
     verdict: Verdict | None = None
-    """Only where there is an output DTD. "invalid" means that the output may be so."""
+    """Only where there is an output schema. "invalid" means that the output may be so."""
     statement: str | None = None
 
     def count(self, severity: str) -> int:

@@ -163,6 +163,7 @@ class Schema:
         for index, (_, _, _, element, *_) in list(enumerate(self.types)):
             first = len(self.types)
             for one in (*element.attributes.values(), *element.wildcards) if element else ():
+                # Even plain input may say at its root where its schema is, which any string can do.
                 needless = self._plain and one.incidental and not (index in roots and one.type == d.STRING)
                 if element and one.declared_prefix is None and not needless:
                     uris, values = self._uris(element, one), values_of(one.type, self._plain)

@@ -26,8 +26,10 @@ def includes(wide: Datatype, narrow: Datatype) -> bool:
     if any(part.name in ("ENTITY", "NOTATION") for part in d.parts(wide) if isinstance(part, d.Builtin)):
         # The result does not carry the declarations that such a value names.
         return isinstance(wide, d.Union) and any(includes(member, narrow) for member in wide.members)
-    if wide == narrow or (isinstance(wide, d.Builtin) and wide.name in d.ANY_TEXT):
+    if isinstance(wide, d.Builtin) and wide.name in d.ANY_TEXT:
         return True
+    if wide == narrow:
+        return not any(isinstance(part, d.Unknown) for part in d.parts(wide))
     if isinstance(narrow, d.Union):
         return all(includes(wide, member) for member in narrow.members)
     if _is_listed_within(wide, narrow):

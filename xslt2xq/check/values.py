@@ -75,6 +75,8 @@ def misfits(type: Datatype, value: s.Strings, prefixes: Prefixes) -> list[str]:
 
 def _takes(type: Datatype, text: str, prefixes: Prefixes) -> bool:
     prefix, _, local = collapsed(text).rpartition(":")
+    if isinstance(type, d.Union):
+        return any(_takes(member, text, prefixes) for member in type.members)
     if isinstance(type, d.TypeName):
         return prefix in prefixes.bound and QName(prefixes.bound[prefix], local) == type.name
     if type == d.Builtin("QName") and prefix:

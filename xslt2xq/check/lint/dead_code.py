@@ -12,7 +12,7 @@ from xslt2xq.check.bindings import is_open
 from xslt2xq.check.findings import Finding, listed, warning
 from xslt2xq.check.lint.reach import Reach
 from xslt2xq.check.lint.selections import ATOMS, Place, Traffic
-from xslt2xq.check.schema import OTHER, Schema, members
+from xslt2xq.check.schema import OTHER, Schema, mask_of, members
 from xslt2xq.diagnostics import did_you_mean
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import XML
@@ -139,7 +139,8 @@ class _Explainer:
 
     def _namespace_cause(self, test: x.NodeTest) -> tuple[str, str | None] | None:
         schema = self.schema
-        namesakes = schema.passing(x.NodeTest(test.kind, None, test.local)).may & ~OTHER if test.local else 0
+        passing = schema.passing(x.NodeTest(test.kind, None, test.local)).may if test.local else 0
+        namesakes = mask_of(type for type in members(passing) if schema.types[type].name)
         if (
             test.uri == XML
             or not namesakes

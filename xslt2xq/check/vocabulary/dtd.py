@@ -9,7 +9,7 @@ from typing import Any
 
 from lxml import etree
 
-from xslt2xq import catalog, reading
+from xslt2xq import reading
 from xslt2xq.check import datatypes as d
 from xslt2xq.check import regex as r
 from xslt2xq.check.regex import Regex
@@ -22,9 +22,7 @@ _TOKEN = re.compile(r"[()|,?*+]|[^ \t\r\n()|,?*+]+")
 _OCCURRENCES = {"?": r.optional, "*": r.star, "+": r.plus}
 
 
-def read_dtd(reference: str) -> Vocabulary:
-    """From a path, or a URI or public identifier that a catalog lists."""
-    path = _locate(reference)
+def read_dtd(path: Path) -> Vocabulary:
     parsed = _parse_as_subset(path)
     text = etree.tostring(parsed.tree, encoding="unicode")
     models = {name: model for name, model in _DECLARATION.findall(text) if name}
@@ -69,19 +67,6 @@ def _parse_as_subset(path: Path) -> reading.Parsed:
     if parsed.warnings:
         raise XsltError(Diagnostic(parsed.warnings[0].message, file=str(path)))
     return parsed
-
-
-def _locate(reference: str) -> Path:
-    if Path(reference).is_file():
-        return Path(reference)
-    if listed := catalog.look_up(reference, reference):
-        return listed
-    path = catalog.local_path(reference)
-    if path is None or reference.startswith(("-//", "+//")):
-        message = f"no XML catalog lists {reference}, and the network is never used"
-        raise XsltError(Diagnostic(message, hint="give the DTD's path, or set XML_CATALOG_FILES"))
-    reading.read_bytes(path)
-    return path
 
 
 def _lexical(declared: Any) -> str:
