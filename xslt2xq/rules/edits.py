@@ -17,6 +17,7 @@ from xslt2xq.rules.targets import (
     INSTRUCTION,
     KINDS,
     TEXT,
+    acted_on,
     applicable_kinds,
     selected_kinds,
 )
@@ -142,8 +143,12 @@ def _replaced(rule: r.Replace, kind: str) -> Body:
     if kind == ELEMENT:
         each = xsl("for-each", *choice(("self::text()", [text]), otherwise=[applied(".")]), select="node()")
         return [*variables, xsl("copy", applied("@*"), each)]
+    names = {nodes.name for nodes in acted_on(rule) if nodes.kind == ATTRIBUTE}
+    only = names.pop() if len(names) == 1 else None
+    # In a namespace, the attribute keeps the prefix that the document gave it.
+    name, uri = (only.local, None) if only and not only.uri else ("{name()}", "{namespace-uri()}")
     other = {
-        ATTRIBUTE: xsl("attribute", name="{name()}", namespace="{namespace-uri()}", select=value),
+        ATTRIBUTE: xsl("attribute", name=name, namespace=uri, select=value),
         COMMENT: xsl("comment", select=value),
         INSTRUCTION: xsl("processing-instruction", name="{name()}", select=value),
     }

@@ -1,0 +1,4 @@
+<xsl:transform version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+<xsl:mode on-no-match="shallow-copy"/>
+<xsl:template match="reference/abstract | *[@status = 'private'] | @mark"/>
+</xsl:transform>
