@@ -80,7 +80,8 @@ def test_which_modes_are_entry_points():
         (package(MAIN + expose("main#1")), "XTSE3020"),
         (package(MAIN + expose("main", component="*")), "XTSE3022"),
         (package(MAIN + expose("*", "abstract")), "XTSE3025"),
-        (package(main("abstract")), "XTSE3080"),
+        (package(main("abstract")), "XTSE0010"),
+        (package('<xsl:template name="t" visibility="abstract"/>'), "XTSE3080"),
         (sheet(MAIN + expose("main"), "3.0"), "XTSE0010"),
     ],
 )

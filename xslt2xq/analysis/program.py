@@ -15,10 +15,12 @@ from xslt2xq.analysis.types import Type
 from xslt2xq.diagnostics import did_you_mean
 from xslt2xq.options import Options
 from xslt2xq.patterns.reversal import Condition, Reverser
-from xslt2xq.xpath.names import QName
+from xslt2xq.xpath.names import FN, QName
 from xslt2xq.xpath.transform import GLOBAL_ITEM, PRINCIPAL_TREE
 from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.site import ALL_MODES, UNNAMED_MODE, Reporter
+
+_KEY = QName(FN, "key")
 
 
 class Program:
@@ -47,6 +49,12 @@ class Program:
         """Holds the global context item, where that is not the source."""
         if self.global_item and self.global_focus.kinds:
             self.global_focus = t.ANY.counted(True, False)
+        self.namespace_keys = {
+            key
+            for key in sheet.keys.values()
+            if any("namespace" in self.scopes.references(part.match.tree).axes for part in key.parts)
+        }
+        """Those that may find namespace nodes."""
         self.overloads = Counter(function.name for function in set(sheet.functions.values()))
         self._global_types: dict[QName, Type] = {}
         self._text_only: dict[ast.Template, bool] = {}
@@ -145,6 +153,8 @@ class Program:
     def result_type(self, name: QName, arity: int) -> Type | None:
         if name == PRINCIPAL_TREE:
             return Type(t.DOCUMENT, origins=t.ELSEWHERE)
+        if name == _KEY and self.namespace_keys:
+            return Type(t.TREE_NODE & ~t.DOCUMENT, True, True, None, t.ANYWHERE)
         function = self.sheet.functions.get((name, arity))
         return t.converted(self.unknown, function.type) if function else None
 

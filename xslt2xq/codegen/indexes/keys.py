@@ -8,6 +8,7 @@ from xslt2xq.codegen.dispatch import matching
 from xslt2xq.codegen.expressions import conversions, values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes.index import Index
+from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, QName
 from xslt2xq.xquery import build as b
@@ -64,6 +65,14 @@ def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:
     sought, single = _comparable(key, frame.lower(call.args[1]), frame.type(call.args[1]), frame)
     top = call.args[2] if len(call.args) > 2 else x.CONTEXT_ITEM
     comment = naming.provenance(f'key="{key.name.lexical}"', key.site, None)
+    if frame.facts.program.namespace_keys and any(
+        "document-node" in frame.facts.program.condition(ast.XPath(part.site, tree)).kinds
+        for part in key.parts
+        for tree in alternatives(part.match.tree)
+    ):
+        raise key.site.error(None, "a key on document nodes beside one on namespace nodes is not supported")
+    if key in frame.facts.program.namespace_keys:
+        return _search_with_namespaces(key, sought, call, comment, frame)
     index = Index(
         key, f"key-{key.name.local}", key.site, comment, lambda inner: b.rt("index", *_entries(key, inner))
     )
@@ -107,6 +116,32 @@ def _search(key: ast.Key, call: x.Call, frame: Frame) -> x.Expr:
     return b.let(start, node, b.rt("within", b.call(function, sought, b.fn("root", start)), start))
 
 
+def _search_with_namespaces(key: ast.Key, sought: x.Expr, call: x.Call, comment: str, frame: Frame) -> x.Expr:
+    """Namespace nodes are made without a parent, so the index itself must keep them in order."""
+    index = Index(
+        key,
+        f"key-{key.name.local}",
+        key.site,
+        comment,
+        lambda inner: b.rt("ordered-index", *_entries(key, inner)),
+    )
+    top, root = frame.builder.variable("top"), frame.builder.variable("root")
+    given = call.args[2] if len(call.args) > 2 else x.ROOT
+    inside = frame.bind(top, frame.type(given))
+    table = index.use(
+        x.VarRef(root),
+        t.ANYWHERE,
+        frame,
+        lambda one: one,
+        lambda: b.call(index.builder(frame.translator), root),
+    )
+    found: x.Expr = b.rt("ordered-look-up", table, sought)
+    if len(call.args) > 2:
+        below = x.Step("ancestor-or-self", x.ANY_NODE, (b.binary(x.CONTEXT_ITEM, "is", top),))
+        found = x.Filter(found, inside.within(frame.type(call)).lower(below))
+    return b.flwor([x.Let(top, frame.lower(given)), x.Let(root, b.fn("root", top))], found)
+
+
 def _entries(key: ast.Key, frame: Frame) -> tuple[x.Expr, x.Expr]:
     """The key's nodes in the tree, and the function that gives a node's values."""
     nodes, node, found = _nodes_and_values(key, frame)
@@ -125,13 +160,26 @@ def _scan(key: ast.Key, wanted: QName, frame: Frame) -> x.Expr:
 
 def _nodes_and_values(key: ast.Key, frame: Frame) -> tuple[x.Expr, QName, x.Expr]:
     node, found = frame.builder.variable("node"), []
-    inside = frame.moved(node, t.Type(t.TREE_NODE & ~t.NAMESPACE, origins=t.ANYWHERE))
+    with_namespaces = key in frame.facts.program.namespace_keys
+    items = t.Type(t.TREE_NODE & ~(t.DOCUMENT if with_namespaces else t.NAMESPACE), origins=t.ANYWHERE)
+    inside = frame.moved(node, items)
     for part in key.parts:
-        if "namespace" in frame.facts.program.scopes.references(part.match.tree).axes:
-            raise part.match.site.error(None, "a key on namespace nodes is not supported")
         value, type = (
             values.typed(part.use.select, inside) if part.use.select else (inside.body(part.use.body), t.ANY)
         )
         value, _ = _comparable(key, value, type, inside.at(part.site))
         found.append(b.if_(matching.matches(part.match, inside), value) if len(key.parts) > 1 else value)
+    if with_namespaces:
+        own = b.sequence([x.CONTEXT_ITEM, *(x.Step(axis, x.ANY_NODE) for axis in ("namespace", "attribute"))])
+        tree = frame.lower(
+            x.Binary(
+                "!",
+                x.Filter(
+                    x.DESCENDANT_OR_SELF, b.not_(b.instance_of(x.CONTEXT_ITEM, x.NodeTest("document-node")))
+                ),
+                own,
+            )
+        )
+        wanted = b.any_of(matching.matches(part.match, inside) for part in key.parts)
+        return b.flwor([x.For(node, tree), q.Where(wanted)], node), node, b.sequence(found)
     return b.union(matching.all_matches(part.match, frame) for part in key.parts), node, b.sequence(found)

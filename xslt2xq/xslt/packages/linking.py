@@ -207,6 +207,8 @@ class _Linker:
                 )
                 changes["content"] = ast.Content(unit.site, None, (lack,))
         if component.declared == "abstract":
+            if isinstance(linked, ast.Template):  # no argument is looked at
+                changes["params"] = tuple(replace(param, type=None) for param in linked.params)
             if isinstance(unit, ast.Variable):
                 changes["content"] = ast.Content(unit.site, None, failure)
             else:

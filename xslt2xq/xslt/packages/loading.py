@@ -98,7 +98,8 @@ class PackageLoader:
             if (symbol := symbol_of(element)) is None:
                 continue
             if other := overriding.get(symbol):
-                raise other.site.error("XTSE3055", f"{symbol} is declared again at {element.site.location}")
+                code = "XTSE0770" if symbol.kind == "function" else "XTSE3055"  # both rules are broken
+                raise other.site.error(code, f"{symbol} is declared again at {element.site.location}")
             earlier = package.own.get(symbol) if symbol.kind in ("mode", "attribute-set") else None
             declared = element.token("visibility") or (earlier.declared if earlier else None)
             if element.xsl in ("variable", "param") and element.flag("static"):
