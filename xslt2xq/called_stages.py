@@ -9,7 +9,6 @@ from pathlib import Path
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.stages.entries import Entry, Source
 from xslt2xq.analysis.stages.starts import START, entered, writes_documents
-from xslt2xq.catalog import local_path, look_up
 from xslt2xq.codegen.builder import Translated
 from xslt2xq.codegen.facts import Stage
 from xslt2xq.codegen.naming import Names
@@ -17,7 +16,7 @@ from xslt2xq.codegen.stages import file_of, stage_function
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.options import Options
 from xslt2xq.programs import load_file, load_text
-from xslt2xq.reading.files import check_confined, read_bytes
+from xslt2xq.reading.files import check_confined, locate, read_bytes
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
@@ -73,7 +72,7 @@ class CalledStages:
     def _path(self, source: Source) -> Path:
         if source.option == "package-name":
             return self._library.find(source.value, source.detail, _unreadable)
-        if (path := local_path(source.value) or look_up(source.value)) is None:
+        if (path := locate(source.value, self._options.manner)) is None:
             hint = "compiling never uses the network: use a local copy, or map the URI in an XML catalog"
             raise _unreadable(f"{source.value} is not a local file", hint)
         return Path(shown_path(path, self._principal))

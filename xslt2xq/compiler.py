@@ -25,10 +25,11 @@ from xslt2xq.codegen.stages import delivered, dialect_for
 from xslt2xq.codegen.translation import translate
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.optimise.order import OPTIMISATIONS, suited_to
-from xslt2xq.options import Options
+from xslt2xq.options import FILES, Options
 from xslt2xq.programs import ProgramSource, load_file, load_text
 from xslt2xq.stack import with_deep_stack
 from xslt2xq.xquery.module_printer import print_module
+from xslt2xq.xquery.rewrites.count_depth import count_depth
 from xslt2xq.xquery.rewrites.drop_unused import drop_unused
 from xslt2xq.xquery.rewrites.inherit_explicitly import inherit_explicitly
 from xslt2xq.xquery.rewrites.thread_variables import thread_variables
@@ -132,6 +133,8 @@ def _compile(
     if any(stage.uses.disinheriting for stage in (*stages, *called.translated)):
         module = inherit_explicitly(module)
     module = optimisations.in_turn(hooks.MODULE, module)
+    if options.result == FILES or options.max_depth:
+        module = count_depth(module, options.max_depth)
     for rewrite in dialect.rewrites:
         module = rewrite(module)
     text, origins = print_module(module)

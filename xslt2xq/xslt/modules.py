@@ -13,7 +13,7 @@ from urllib.parse import urldefrag, urljoin
 from lxml import etree
 
 from xslt2xq import reading
-from xslt2xq.catalog import local_path, look_up
+from xslt2xq.catalog import local_path
 from xslt2xq.diagnostics import XsltError, did_you_mean
 from xslt2xq.options import Options
 from xslt2xq.xpath.names import XML, XSL, QName
@@ -243,7 +243,7 @@ class _Loader:
         if site.scope.module.in_entity and site.scope.semantics.libxslt:
             self._reporter.habit(site, ENTITY_HABIT)
         uri, fragment = urldefrag(urljoin(element.scope.base_uri, href))
-        path = local_path(uri) or look_up(uri)
+        path = reading.locate(uri, self._options.manner)
         if path is None:
             hint = "compiling never uses the network: use a local copy, or map the URI in an XML catalog"
             raise site.error("XTSE0165", f"{href} is not a local file", hint)
@@ -257,7 +257,7 @@ class _Loader:
             raise site.error(None, f"past the limit of {MAX_MODULES} modules, {MAX_INCLUDE_DEPTH} deep")
         path = Path(shown_path(path, element.scope.module))
         try:
-            parsed = reading.read_xml(path, confine=self._options.folder)
+            parsed = reading.read_xml(path, confine=self._options.folder, manner=self._options.manner)
         except XsltError as error:
             if error.line:
                 raise XsltError(replace(error.diagnostic, code="XTSE0165")) from None

@@ -8,7 +8,6 @@ from typing import Any
 from urllib.parse import urljoin
 
 from xslt2xq import reading
-from xslt2xq.catalog import local_path, look_up
 from xslt2xq.reading.files import check_confined
 from xslt2xq.xpath.names import OUTPUT, QName
 from xslt2xq.xslt import ast, vocabulary
@@ -25,9 +24,9 @@ def read_parameter_document(
         return {}
     site, module = output.at("parameter-document"), output.scope.module
     uri = urljoin(site.scope.base_uri, href)
-    if path := local_path(uri) or look_up(uri):
+    if path := reading.locate(uri, module.options.manner):
         check_confined(path, module.options.folder)
-    if path is None or not path.is_file():
+    if path is None or not reading.is_file(path):
         module.reporter.warn(site.warning(f"{href} is not a local file; it is ignored"))
         return {}
     root: Any = reading.read_xml(path, confine=module.options.folder).tree.getroot()

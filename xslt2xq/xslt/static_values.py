@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from xslt2xq import ledger
 from xslt2xq.diagnostics import XsltError
 from xslt2xq.xpath import functions
 from xslt2xq.xpath import nodes as x
@@ -23,6 +24,7 @@ _READERS = frozenset(
     json-doc environment-variable available-environment-variables
     function-lookup transform load-xquery-module""".split()
 )
+_VARYING = "current-dateTime current-date current-time implicit-timezone random-number-generator".split()
 
 
 class StaticValues:
@@ -104,6 +106,8 @@ def _static_function(site: Site, node: x.Call | x.FunctionRef, focus: bool) -> x
     if not signature or not _in_static_context(name):
         message = f"{name.lexical}() is not available in a static expression"
         raise site.error("XPST0017", message, offset=node.offset)
+    if name.uri == FN and name.local in _VARYING:
+        ledger.note_unrepeatable()
     if name.uri == FN and name.local in _READERS:
         raise site.error(None, f"{name.local}() is not supported in a static expression", offset=node.offset)
     if not focus and (

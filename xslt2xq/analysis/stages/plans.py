@@ -12,6 +12,7 @@ from itertools import product
 from typing import Any, NamedTuple
 from urllib.parse import urljoin
 
+from xslt2xq import reading
 from xslt2xq.analysis.evaluation.texts import Callers, TextFinder, Variables
 from xslt2xq.analysis.stages.constants import Constants, Entries, Value
 from xslt2xq.analysis.stages.entries import Entry, Loader, Names, Source
@@ -237,7 +238,7 @@ class Planner:
             for text, start in product(
                 filter(_FILE_NAME.fullmatch, map(str.strip, texts)), (base, node.site.scope.base_uri)
             ):
-                if (path := local_path(uri := _joined(start, text))) and path.is_file():
+                if (path := local_path(uri := _joined(start, text))) and reading.is_file(path):
                     found.setdefault(uri, x.Literal(uri))
         return list(found.items()) if len(found) <= _MOST_GUESSES else []
 

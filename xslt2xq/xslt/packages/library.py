@@ -32,7 +32,7 @@ class Library:
     def _listed(self) -> list[_Listed]:
         found = []
         for path in {os.path.realpath(one): Path(one) for one in self._options.packages}.values():
-            parsed = reading.read_xml(path, confine=self._options.folder)
+            parsed = reading.read_xml(path, confine=self._options.folder, manner=self._options.manner)
             root = load_root(parsed, str(path), reading.file_uri(path), self._options, self._reporter)
             if root and root.xsl == "package" and (name := root.token("name")) is not None:
                 found.append(_Listed(name, package_version(root), path))

@@ -88,7 +88,7 @@ class PackageLoader:
         path: Path = self._library.find(
             name, ranges, lambda text, hint: element.at("name").error("XTSE3000", text, hint)
         )
-        parsed = reading.read_xml(path, confine=self._options.folder)
+        parsed = reading.read_xml(path, confine=self._options.folder, manner=self._options.manner)
         return self.load(Principal(parsed, str(path), reading.file_uri(path)))
 
     def _declare(self, package: Package, elements: list[Element]) -> None:
