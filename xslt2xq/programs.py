@@ -34,13 +34,14 @@ def load_file(program: ProgramSource, options: Options, reporter: Reporter) -> a
     name, uri = str(program), program_uri(program)
     if isinstance(program, InlineRules) or is_rule_set(program):
         return rules.load(_rules(program, options), name, uri, options, reporter)
-    return _load_xml(reading.read_xml(program, confine=options.folder), name, uri, options, reporter)
+    parsed = reading.read_xml(program, confine=options.folder, manner=options.manner)
+    return _load_xml(parsed, name, uri, options, reporter)
 
 
 def load_text(text: str | bytes, options: Options, reporter: Reporter) -> ast.Stylesheet:
     """Relative references start at `base_uri`, or else in the working directory."""
     name, uri = "<string>", options.base_url or reading.file_uri(Path("stylesheet.xsl"))
-    parsed = reading.parse_xml(text, name=name, base_url=uri, confine=options.folder)
+    parsed = reading.parse_xml(text, name=name, base_url=uri, confine=options.folder, manner=options.manner)
     return _load_xml(parsed, name, uri, options, reporter)
 
 

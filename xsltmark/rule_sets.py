@@ -86,7 +86,8 @@ def report(time: Timer, folder: Path, megabytes: float) -> Iterator[str]:
         source.write_text(f"<l>{'<n>1</n>' * length}<last/></l>")
         by_length.append(time(TERMS, source))
     for name in TERMS:
-        yield f"{name}: {lengths[1]} children over {lengths[0]}: {by_length[1][name] / by_length[0][name]:.1f}"
+        short, long = (times[name] for times in by_length)
+        yield f"{name}: {lengths[1]} children over {lengths[0]}: {long / short:.1f}"
 
 
 def main(argv: list[str] | None = None) -> None:

@@ -52,6 +52,8 @@ CARET = "§"
         ("insert <b/> into §text()", "XTTE0570", "insert into cannot"),
         ('replace §"(" with "" in a', "FORX0002", "regular expression"),
         ('replace §"\\bx" with "" in a', "FORX0002", "no \\b"),
+        ('replace §"a\\/b" with "" in a', "FORX0002", "no escape \\/"),
+        ('replace §"a}" with "" in a', "FORX0002", "closes nothing"),
         ('replace §"x*" with "" in a', "FORX0003", "empty string"),
         ('replace "x" with "§$y" in a', "FORX0004", "dollar sign"),
         ("rewrite <a>{$item}</a>\n  to {§$iten}", "XPST0008", "did you mean $item?"),

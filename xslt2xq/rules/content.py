@@ -13,7 +13,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import XML, XSL, QName
 
 _READ_BY_XSLT = (QName(XML, "space"), QName(XML, "base"))
-_HINT = "attributes must come before an element's other content, and content cannot hold a map or a function"
+CONTENT_HINT = "a copied attribute must come first in its element; for its value alone, write string(@name)"
 
 
 def alone(expression: r.Expression) -> list[str | r.Expression]:
@@ -69,7 +69,7 @@ class Writer:
             else:
                 body.append(self.attribute(key, value))
         body += [*self.content(element.content), *last]
-        origin = Origin(element.start, _HINT)
+        origin = Origin(element.start, CONTENT_HINT)
         if not is_literal:
             return Tag("element", {"name": name.lexical, **attributes}, body, origin=origin)
         match element.content:

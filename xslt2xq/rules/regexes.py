@@ -6,6 +6,9 @@ import re
 import warnings
 from typing import NamedTuple
 
+# elementpath passes unknown escapes and a stray }, which the engines refuse.
+_KNOWN_ESCAPES = re.compile(r"(?:[^\\]|\\[-nrt\\|.?*+(){}$\[\]^sSiIcCdDwWpP1-9 ])*+")
+_PAIRED_BRACES = re.compile(r"\\[^pP]|\[(?:\\.|[^\]\\])*+]|\{[^{}]*+}", re.S)
 _REPLACEMENT = re.compile(r"(?:[^\\$]|\\[\\$]|\$[0-9])*+")
 
 
@@ -26,9 +29,11 @@ def regex_fault(regex: str, flags: str, *, may_be_empty: bool) -> Fault | None:
 
     spaced = re.X if "x" in flags else 0
     try:
+        if "q" not in flags and (stray := _stray(regex)):
+            raise RegexError(stray)
         with warnings.catch_warnings(action="ignore"):
             compiled = re.compile(
-                re.escape(regex) if "q" in flags else translate_pattern(regex, spaced), spaced
+                re.escape(regex) if "q" in flags else translate_pattern(regex, spaced, "1.1"), spaced
             )
     except (RegexError, re.error, OverflowError, RecursionError) as error:
         reason = re.sub(r" at position \d+.*", "", str(error), flags=re.S)
@@ -40,6 +45,13 @@ def regex_fault(regex: str, flags: str, *, may_be_empty: bool) -> Fault | None:
         hint = "make it match at least one character: use + in place of *, or (.+) in place of an anchor"
         return Fault("FORX0003", "this regular expression matches the empty string", hint)
     return None
+
+
+def _stray(regex: str) -> str | None:
+    known = _KNOWN_ESCAPES.match(regex)
+    if known and (rest := regex[known.end() :]):
+        return f"XPath has no escape {rest[:2]}"
+    return "a } closes nothing" if "}" in _PAIRED_BRACES.sub("", regex) else None
 
 
 def replacement_fault(text: str) -> Fault | None:

@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from xslt2xq.rules import nodes as r
-from xslt2xq.rules.content import Writer
+from xslt2xq.rules.content import CONTENT_HINT, Writer
 from xslt2xq.rules.edits import Template, applied, displaced_pattern, displaced_template, edit_template
 from xslt2xq.rules.markup import BREAK, Body, Origin, Tag, choice, literal, tags, xsl
 from xslt2xq.rules.passes import Pass, is_local, matched, passes, shares_template, works_around
@@ -76,7 +76,8 @@ class _Lowering:
         return body, document
 
     def _declare(self, declaration: Tag, rule: r.Rule, comment: str | None) -> None:
-        declaration.origin = Origin(rule.start, _RULE_HINT)
+        has_content = isinstance(rule, r.Insert | r.Wrap | r.Rewrite)
+        declaration.origin = Origin(rule.start, CONTENT_HINT if has_content else _RULE_HINT)
         self.declarations += [r.Comment(comment), declaration] if comment else [declaration]
 
     def _pass(self, group: Pass, mode: str | None) -> None:
