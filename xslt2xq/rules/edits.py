@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from xslt2xq.patterns.parts import alternatives
 from xslt2xq.rules import nodes as r
 from xslt2xq.rules.content import Writer, alone, may_give_attributes
 from xslt2xq.rules.markup import Body, Code, Tag, choice, literal, pieces, xsl
@@ -52,6 +53,12 @@ def edit_template(rules: Sequence[r.Edit], writer: Writer) -> Template:
     *others, (_, last) = groups
     branches = [(" or ".join(f". instance of {kind}()" for kind in some), body) for some, body in others]
     return Template([rule.selector], choice(*branches, otherwise=last) if branches else last)
+
+
+def may_displace(rule: r.Rename) -> bool:
+    """Whether a renamed attribute can meet one that has its new name, and is not renamed itself."""
+    every = x.Step("attribute", x.NodeTest("attribute"))
+    return ATTRIBUTE in selected_kinds(rule.selector) and every not in alternatives(rule.selector.tree)
 
 
 def displaced_pattern(rule: r.Rename) -> str | None:

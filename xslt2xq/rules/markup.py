@@ -24,6 +24,8 @@ class Origin(NamedTuple):
 
     start: int
     hint: str | None = None
+    is_written: bool = True
+    """False for a part that only serves the rule, and of which its author knows nothing."""
 
 
 Code = str | Sequence[str | r.Expression]

@@ -50,11 +50,10 @@ class RuleMap:
                 self._sites.setdefault((line, name, _solid(spelled(code))), (origin, code))
 
     def location(self, site: Site) -> Location:
-        at, hint = self._origin(site)
+        at, hint, is_written = self._origin(site)
         line = self.source.line(at)
-        return Location(
-            self.source.name, line, Pointer(self.source.lines[line - 1], self.source.column(at), hint)
-        )
+        pointer = Pointer(self.source.lines[line - 1], self.source.column(at), hint)
+        return Location(self.source.name, line, pointer if is_written else None)
 
     def diagnostic(self, site: Site, code: str | None, message: str, hint: str | None) -> Diagnostic:
         hint = hint or _STATIC_HINTS.get(code or "")

@@ -8,11 +8,18 @@ from collections.abc import Iterator, Sequence
 
 from xslt2xq.rules import nodes as r
 from xslt2xq.rules.content import CONTENT_HINT, Writer
-from xslt2xq.rules.edits import Template, applied, displaced_pattern, displaced_template, edit_template
+from xslt2xq.rules.edits import (
+    Template,
+    applied,
+    displaced_pattern,
+    displaced_template,
+    edit_template,
+    may_displace,
+)
 from xslt2xq.rules.markup import BREAK, Body, Origin, Tag, choice, literal, tags, xsl
 from xslt2xq.rules.passes import Pass, is_local, matched, passes, shares_template, works_around
 from xslt2xq.rules.source import Source
-from xslt2xq.rules.targets import ATTRIBUTE, meet, selected_kinds
+from xslt2xq.rules.targets import meet
 from xslt2xq.rules.terms import Matcher, name_test
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ERR, XSL
@@ -98,22 +105,24 @@ class _Lowering:
             meet(one, two) for one, two in itertools.combinations([matched(u[0]) for u in units], 2)
         )
         for unit in units:
-            rule, edits = unit[0], [rule for rule in unit if isinstance(rule, r.Edit)]
-            template = (
-                self._rewrite(rule)
-                if isinstance(rule, r.Rewrite)
-                else edit_template(edits, Writer(self._namespaces))
-            )
-            renames = isinstance(rule, r.Rename) and ATTRIBUTE in selected_kinds(rule.selector)
-            is_ranked = contested or (isinstance(rule, r.Edit) and _may_fire_twice(rule, template))
-            priority = str(len(units) - ranked.index(unit)) if is_ranked else None
-            modes = mode
-            if isinstance(rule, r.Rename) and renames and not displaced_pattern(rule):
-                modes = f"{mode or '#unnamed'} {self._renaming_mode(rule)}"
-            declaration = xsl("template", *template.body, match=template.match, mode=modes, priority=priority)
-            self._declare(declaration, rule, "\n".join(map(_quoted, unit)))
-            if isinstance(rule, r.Rename) and renames:
-                self._displace(rule, mode)
+            self._template(unit, mode, len(units) - ranked.index(unit), contested)
+
+    def _template(self, unit: list[r.Rule], mode: str | None, rank: int, contested: bool) -> None:
+        rule, modes = unit[0], mode
+        if isinstance(rule, r.Rewrite):
+            template = self._rewrite(rule)
+        else:
+            edits = [edit for edit in unit if isinstance(edit, r.Edit)]
+            template = edit_template(edits, Writer(self._namespaces))
+            contested |= _may_fire_twice(edits[0], template)
+        displacing = rule if isinstance(rule, r.Rename) and may_displace(rule) else None
+        if displacing and not displaced_pattern(displacing):
+            modes = f"{mode or '#unnamed'} {self._renaming_mode(displacing)}"
+        priority = str(rank) if contested else None
+        declaration = xsl("template", *template.body, match=template.match, mode=modes, priority=priority)
+        self._declare(declaration, rule, "\n".join(map(_quoted, unit)))
+        if displacing:
+            self._displace(displacing, mode)
 
     def _renaming_mode(self, rule: r.Rename) -> str:
         return f"renamed-{self._source.line(rule.start)}"
@@ -126,6 +135,7 @@ class _Lowering:
             template = displaced_template(rule, self._renaming_mode(rule))
         declaration = xsl("template", *template.body, match=template.match, mode=mode, priority="-1")
         self._declare(declaration, rule, "The renamed attribute takes the place of one that has its name.")
+        declaration.origin = Origin(rule.start, is_written=False)
 
     def _pattern(self, rule: r.Rewrite) -> str:
         return name_test(rule.term.name, self._namespaces) if isinstance(rule.term, r.Term) else "node()"

@@ -8,7 +8,7 @@ others are searched.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from xslt2xq.analysis.references import ReferenceCache
@@ -91,7 +91,7 @@ class Matcher:
         first = next((at for at, clause in enumerate(clauses) if isinstance(clause, _For)), len(clauses))
         needed = _needed(clauses, in_result | in_condition)
         fixed = [clause for clause in clauses[:first] if clause in needed]
-        body = [xsl("variable", name=c.name, select=c.value) for c in fixed if isinstance(c, _Let)]
+        body = _declared(fixed)
         tests = [clause for clause in fixed if isinstance(clause, _Test)]
         if first == len(clauses):
             test = self._search(tests, None)
@@ -102,15 +102,15 @@ class Matcher:
         answer = f"[{', '.join(f'${name}' for name in lengths)}]" if len(lengths) > 1 else f"${found}"
         searched = [*tests, *_needed(clauses[first:], in_condition)]
         body.append(xsl("variable", name=found, select=["head(", *self._search(searched, answer), ")"]))
-        bound = [
-            xsl(
-                "variable",
-                name=c.name,
-                select=c.value if isinstance(c, _Let) else f"${found}({lengths.index(c.name) + 1})",
-            )
-            for c in _needed([c for c in clauses[first:] if not isinstance(c, _Test)], in_result)
-            if not isinstance(c, _Test) and c.name != found
+        # The search gives only lengths, so that a match that loses has cost no copy of a run.
+        again = [
+            clause
+            if isinstance(clause, _Let)
+            else _Let(clause.name, f"${found}({lengths.index(clause.name) + 1})", frozenset())
+            for clause in clauses[first:]
+            if not isinstance(clause, _Test) and clause.name != found
         ]
+        bound = _declared(_needed(again, in_result))
         return body + choice((f"exists(${found})", bound + result), otherwise=otherwise)
 
     def _search(self, clauses: Iterable[_Clause], answer: str | None) -> list[str | r.Expression]:
@@ -226,7 +226,7 @@ def _variables(expressions: Iterable[r.Expression]) -> set[str]:
     return {variable.name for expression in expressions for variable in references(expression.tree).variables}
 
 
-def _needed(clauses: list[_Clause], wanted: set[str]) -> list[_Clause]:
+def _needed(clauses: Sequence[_Clause], wanted: set[str]) -> list[_Clause]:
     """Without the variables that neither a test nor the author's expressions depend on."""
     kept, wanted = [], set(wanted)
     for clause in reversed(clauses):
@@ -234,6 +234,10 @@ def _needed(clauses: list[_Clause], wanted: set[str]) -> list[_Clause]:
             kept.append(clause)
             wanted |= clause.uses
     return kept[::-1]
+
+
+def _declared(clauses: Iterable[_Clause]) -> Body:
+    return [xsl("variable", name=one.name, select=one.value) for one in clauses if isinstance(one, _Let)]
 
 
 def _spelled(clause: _Clause) -> str:
