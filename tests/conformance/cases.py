@@ -27,6 +27,9 @@ class Case:
     static_params: dict[str, str] = field(default_factory=dict)
     initial_template: str | None = None
     initial_mode: str | None = None
+    packages: tuple[Path, ...] = ()
+    namespaces: bool = True  # whether bindings that nothing uses must agree too
+    indented: bool = False  # a module other than the principal one asks for indentation
     tags: tuple[str, ...] = ()
 
 
@@ -52,9 +55,12 @@ def listed(root: Path) -> Iterator[Case]:
         yield Case(
             entry["id"],
             root / entry["stylesheet"],
-            root / entry["source"],
+            root / entry["source"] if "source" in entry else None,
             gold=root / entry["gold"] if "gold" in entry else None,
+            assertion=entry["assertion"].encode() if "assertion" in entry else None,
             params=entry.get("params", {}),
+            namespaces=entry.get("namespaces", True),
+            indented=entry.get("indented", False),
             tags=tuple(entry.get("tags", ())),
         )
 
@@ -79,7 +85,6 @@ _SKIPPED_FEATURES = {"streaming", "schema_aware", "XML_1.1", "xsl-stylesheet-pro
 _SKIPPED_ELEMENTS = {
     W3C + name
     for name in [
-        "package",
         "initial-function",
         "schema",
         "collection",
@@ -107,7 +112,9 @@ def _w3c_case(test_set, test, environment, folder: Path) -> Case | None:
             level = {"XSLT10+": "1.0", "XSLT20+": "2.0", "XSLT30+": "3.0"}.get(need.get("value"))
         elif need.get("value") in _SKIPPED_FEATURES and need.get("satisfied") != "false":
             return None
-    stylesheets = [e for e in elements if e.tag == W3C + "stylesheet" and e.get("role") != "secondary"]
+    modules = [e for e in elements if e.tag in (W3C + "stylesheet", W3C + "package")]
+    stylesheets = [e for e in modules if e.get("role") != "secondary"]
+    packages = [e for e in modules if e.tag == W3C + "package" and e not in stylesheets]
     if not level or not stylesheets or any(e.tag in _SKIPPED_ELEMENTS for e in elements):
         return None
 
@@ -118,6 +125,7 @@ def _w3c_case(test_set, test, environment, folder: Path) -> Case | None:
         folder / stylesheets[0].get("file"),
         assertion=etree.tostring(result, with_tail=False),
         folder=folder,
+        packages=tuple(folder / e.get("file") for e in packages),
         tags=(f"{level} {'errors' if expects_error else 'results'}",),
     )
     for element in elements:
@@ -156,7 +164,7 @@ def load(root: Path) -> tuple[str, list[Case]]:
     if (root / "cases.json").exists():
         name, cases = root.name, list(listed(root))
     elif (root / "catalog.xml").exists():
-        name, cases = "w3c", list(w3c(root))
+        name, cases = root.name if root.name.startswith("w3c-") else "w3c", list(w3c(root))
     else:
         tests = root / "tests" if (root / "tests").is_dir() else root
         name, reader = ("xalan", xalan) if (tests / "conf-gold").is_dir() else ("libxslt", libxslt)

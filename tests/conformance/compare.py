@@ -18,7 +18,7 @@ _INVENTED_PREFIX = re.compile(r"ns_?\d+")
 _XML_SPACE = re.compile(r"[ \t\r\n]+")
 # generate-id() as libxslt, Saxon and BaseX spell it
 _GENERATED_ID = re.compile(r"id[pm]?\d+(?:d\d+)?|d\d+e\d+(?:a\d+)?")
-_VENDOR = re.compile(r"Saxonica|libxslt|xslt2xq")
+_VENDOR = re.compile(r"(?:SAXON|Saxonica|libxslt|xslt2xq)(?:[ /](?:HE )?\d+(?:\.\d+)*)?")
 _TIMESTAMP = re.compile(r"20\d\d-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?")
 
 
@@ -35,10 +35,10 @@ def decode(data: bytes) -> str:
 
 
 def mask_volatile(text: str) -> str:
-    """Renumber generated ids in order of appearance, and blank timestamps and vendor names."""
+    """Renumber generated ids in order, blank timestamps and vendor names, and spell file URIs one way."""
     seen: dict[str, int] = {}
     text = _GENERATED_ID.sub(lambda m: f"id{seen.setdefault(m[0], len(seen))}", text)
-    return _VENDOR.sub("VENDOR", _TIMESTAMP.sub("TIMESTAMP", text))
+    return _VENDOR.sub("VENDOR", _TIMESTAMP.sub("TIMESTAMP", text)).replace("file:///", "file:/")
 
 
 def difference(expected: str, actual: str, *, indented: bool = False, namespaces: bool = True) -> str | None:

@@ -17,7 +17,7 @@ from tests.conformance.compare import decode
 from xslt2xq.engines.basex import client as basex_client
 from xslt2xq.engines.basex.versions import parse_as_xslt_does
 
-_ERROR_CODE = re.compile(r"\b([A-Z]{4}\d{4}[a-z]?)\b")
+_ERROR_CODE = re.compile(r"\b((?:[A-Z]{4}|X[SDC])\d{4}[a-z]?)\b")
 
 
 class Refusal(Exception):
@@ -80,6 +80,8 @@ def written(write) -> str:
 
 
 def run_saxon_xslt(case: Case, tree: bool) -> str:
+    if case.packages:
+        raise Refusal("Saxon-HE finds packages only through a configuration file", static=True)
     compiler = saxon().new_xslt30_processor()
     try:
         for name, expression in case.static_params.items():
@@ -126,7 +128,16 @@ _last_translation: dict[str, str] = {}
 
 def translate(case: Case, **options) -> str:
     """The query for a case; neighbouring cases often share a large stylesheet."""
-    key = repr((case.stylesheet, case.initial_template, case.initial_mode, case.static_params, options))
+    key = repr(
+        (
+            case.stylesheet,
+            case.initial_template,
+            case.initial_mode,
+            case.static_params,
+            case.packages,
+            options,
+        )
+    )
     if key not in _last_translation:
         _last_translation.clear()
         _last_translation[key] = _translate(case, **options)
@@ -137,6 +148,8 @@ def _translate(case: Case, **options) -> str:
     for name in ("initial_template", "initial_mode"):
         if getattr(case, name):
             options[name] = getattr(case, name)
+    if case.packages:
+        options["packages"] = list(case.packages)
     if case.static_params:
         options["static_params"] = {name: _python_value(e) for name, e in case.static_params.items()}
     try:

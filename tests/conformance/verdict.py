@@ -40,9 +40,8 @@ def differs_from_peers(case: Case, actual: str) -> str | None:
     unmatched: dict[int, str] | None = None
     for peer in (run_saxon_xslt, run_libxslt):
         with contextlib.suppress(Refusal):
-            found = dict(
-                differences(mask_volatile(peer(case, False)), mask_volatile(actual), indented=_indents(case))
-            )
+            texts = mask_volatile(peer(case, False)), mask_volatile(actual)
+            found = dict(differences(*texts, indented=_indents(case), namespaces=case.namespaces))
             unmatched = (
                 found if unmatched is None else {at: text for at, text in unmatched.items() if at in found}
             )
@@ -53,7 +52,7 @@ def differs_from_peers(case: Case, actual: str) -> str | None:
 
 def _indents(case: Case) -> bool:
     text = decode(case.stylesheet.read_bytes())
-    return bool(re.search(r"""indent\s*=\s*["']yes|method\s*=\s*["']html""", text))
+    return case.indented or bool(re.search(r"""indent\s*=\s*["']yes|method\s*=\s*["']html""", text))
 
 
 def _check(assertion, case: Case, outcome) -> str | None:
@@ -97,13 +96,13 @@ def _check_result(kind: str, assertion, text: str, result: str) -> str | None:
 
 
 def _check_error(expected: str, result: str | Refusal) -> str | None:
-    """A static error needs its exact code; a dynamic one may carry the XQuery engine's own."""
+    """A static error, or any of XProc, needs its exact code. Another may carry the XQuery engine's own."""
     if not isinstance(result, Refusal):
         return f"expected error {expected}, got {result!r:.160}"
     if result.code == expected:
         return None
     broken_query = not result.static and (result.code or "").startswith(("XPST", "XQST"))
     unsupported = result.static and not re.match(r"[A-Z]{4}\d{4}", result.code or "")
-    if broken_query or unsupported or expected.startswith(("XTSE", "XPST")):
+    if broken_query or unsupported or expected.startswith(("XTSE", "XPST", "XS0", "XD0", "XC0")):
         return f"expected error {expected}, got {result.code}: {result}"
     return None
