@@ -134,7 +134,7 @@ class _Analyser:
             return
         focus = t.ANY.counted(not self._program.semantics.recovers, False)
         if isinstance(unit, ast.Variable):
-            focus = self._program.global_focus
+            focus = self._program.focus_of(unit)
         elif isinstance(unit, ast.Function) and not unit.exslt:
             focus = t.EMPTY
         elif self._program.semantics.recovers:

@@ -63,6 +63,11 @@ class Condition(NamedTuple):
         if test.kind != x.principal_kind(axis) and (test.uri is None) != (test.local is None):
             # Only a name test can leave half of a name open, and on this axis it would mean an element.
             return x.Step(axis, x.NodeTest(test.kind), (b.half_name(test), *self.predicates))
+        if (
+            test.kind == "namespace-node" and test.local and axis != "namespace"
+        ):  # its kind test takes no name
+            named = b.binary(b.fn("name"), "=", test.local)
+            return x.Step(axis, x.NodeTest(test.kind), (named, *self.predicates))
         return x.Step(axis, test, self.predicates)
 
     def add(self, predicate: x.Expr, counts_siblings: bool = False) -> Condition:

@@ -18,7 +18,10 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast
+from xslt2xq.xslt.site import Site
 
+SpaceRules = tuple[ast.SpaceRule, ...]
 _ELEMENT = q.generated("element")
 _MOST_SCANS = 12
 
@@ -39,19 +42,24 @@ def source(translator: Translator) -> x.Expr:
     )
 
 
-def stripped(documents: x.Expr, translator: Translator) -> x.Expr:
-    if not strips(translator.facts):
+def stripped(documents: x.Expr, translator: Translator, site: Site | None = None) -> x.Expr:
+    """By the rules of the package that the site lies in, or else of the top-level one."""
+    rules = translator.facts.sheet.at(site or translator.facts.sheet.site).space_rules
+    if not any(rule.strip for rule in rules):
         return documents
-    return b.call(
-        translator.builder.once("stripped", "stripped", lambda name: _stripper(name, translator)), documents
+    name = translator.builder.once(
+        ("stripped", rules), "stripped", lambda name: _stripper(name, rules, translator)
     )
+    return b.call(name, documents)
 
 
-def _stripper(name: QName, translator: Translator) -> q.Function:
+def _stripper(name: QName, rules: SpaceRules, translator: Translator) -> q.Function:
     items, item = q.generated("items"), q.generated("item")
-    test = translator.builder.once("strips", "strips-space", lambda name: _strip_test(name, translator))
+    test = translator.builder.once(
+        ("strips", rules), "strips-space", lambda name: _strip_test(name, rules, translator)
+    )
     body: x.Expr = b.rt("strip-space", item, x.FunctionRef(test, 1))
-    tests = [rule.test for rule in translator.facts.sheet.space_rules if rule.strip]
+    tests = [rule.test for rule in rules if rule.strip]
     if len(tests) > _MOST_SCANS:
         tests = list(
             {test.uri: x.NodeTest("element", test.uri, None, test.prefix) for test in tests}.values()
@@ -63,9 +71,9 @@ def _stripper(name: QName, translator: Translator) -> q.Function:
     return q.Function(name, (x.Parameter(items),), b.flwor([x.For(item, x.VarRef(items))], body))
 
 
-def _strip_test(name: QName, translator: Translator) -> q.Function:
+def _strip_test(name: QName, rules: SpaceRules, translator: Translator) -> q.Function:
     runs: list[tuple[bool, list[x.NodeTest]]] = []
-    for test, strip in translator.facts.sheet.space_rules:
+    for test, strip in rules:
         if not runs or runs[-1][0] != strip:
             runs.append((strip, []))
         runs[-1][1].append(test)
@@ -146,14 +154,17 @@ def _based(nodes: x.Expr, type: t.Type, frame: Frame, *, with_text: bool = False
 
 
 def _loaded(documents: x.Expr, constant: bool, frame: Frame) -> x.Expr:
-    if not strips(frame.facts):
+    rules = frame.facts.sheet.at(frame.site).space_rules
+    if not any(rule.strip for rule in rules):
         return documents
     if frame.facts.calls("id", "idref", "element-with-id", "generate-id"):
         message = "another document that xsl:strip-space changes is a copy, without the IDs of its DTD"
         hint = "unless its URI is a literal, it is also a new copy each time it is read"
         frame.translator.reporter.warn(frame.facts.sheet.site.warning(message, hint))
-    copies = originals.derived(documents, lambda items: stripped(items, frame.translator), "stripped", frame)
-    return frame.builder.constant("document", copies, key=documents) if constant else copies
+    copies = originals.derived(
+        documents, lambda items: stripped(items, frame.translator, frame.site), "stripped", frame
+    )
+    return frame.builder.constant("document", copies, key=(documents, rules)) if constant else copies
 
 
 def _own_module(frame: Frame) -> x.Expr:
@@ -162,7 +173,7 @@ def _own_module(frame: Frame) -> x.Expr:
     frame.builder.declare_base_uri()
 
     def declare(name: QName) -> q.Variable:
-        value = stripped(b.rt("own-module", module.markup()), frame.translator)
+        value = stripped(b.rt("own-module", module.markup()), frame.translator, frame.site)
         return q.Variable(name, value, comment=f"document('') in {os.path.basename(module.file)}")
 
     return x.VarRef(frame.builder.once(("module", module.uri), "stylesheet", declare))
@@ -188,6 +199,13 @@ def _document(call: x.Call, frame: Frame) -> x.Expr:
         return _own_module(frame)
     uris = document_uris(x.Call(QName(FN, "document"), call.args), frame)
     usual = load(uris, frame, constant=isinstance(call.args[0], x.Literal) and len(call.args) == 1)
+    return _optimised(call, usual, frame)
+
+
+def _optimised(call: x.Call, usual: x.Expr, frame: Frame) -> x.Expr:
+    sheet = frame.facts.sheet
+    if sheet.at(frame.site).space_rules != sheet.space_rules:  # a shelf is stripped as the source is
+        return usual
     return frame.optimisations.first(hooks.LOADED_DOCUMENTS, call, usual, frame) or usual
 
 
@@ -224,7 +242,7 @@ def _doc(call: x.Call, frame: Frame) -> x.Expr:
     )
     found = x.Call(call.name, tuple(uris), origin=frame.site.location)
     usual = _loaded(found, all(isinstance(arg, x.Literal) for arg in call.args), frame)
-    return frame.optimisations.first(hooks.LOADED_DOCUMENTS, call, usual, frame) or usual
+    return _optimised(call, usual, frame)
 
 
 def _id(call: x.Call, frame: Frame) -> x.Expr:
@@ -243,7 +261,7 @@ def _uri_of_node(call: x.Call, frame: Frame) -> x.Expr:
     type = frame.type(call.args[0])
     if call.name.local == "base-uri":
         return x.Call(call.name, (_based(node, type, frame),))
-    if strips(frame.facts):
+    if strips(frame.facts) or any(one.space_rules for one in frame.facts.sheet.packages):
         node = x.Filter(node, x.Step("self", x.NodeTest("document-node")))
         node = originals.asked("original-root", node, type, frame, x.Literal("stripped"))
     return x.Call(call.name, (_twin(node, frame.translator),))

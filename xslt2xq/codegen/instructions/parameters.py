@@ -149,7 +149,7 @@ def receive(
             )
             present = b.on_map("contains", implicit.TUNNEL, _key(param.name))
             clauses.append(x.Let(param.name, x.If(present, value, _default(param, frame))))
-        elif param.required or param in frame.facts.program.scopes.used:
+        elif param.is_mandatory or param in frame.facts.program.scopes.used:
             clauses.append(x.Let(param.name, _default(param, frame)))
         frame = frame.bind(param.name, frame.facts.flow.types.get(param, frame.facts.program.unknown))
     return declared, clauses, frame

@@ -101,5 +101,5 @@ def _principal_output(documents: list[ast.ResultDocument], facts: Facts) -> ast.
         if node.href is None or node.href.constant == "":
             name = node.site.scope.resolve(node.format.constant or "") if node.format else None
             encoding = node.options["encoding"].constant if "encoding" in node.options else None
-            return {"encoding": encoding.strip()} if encoding else facts.sheet.outputs.get(name)
+            return {"encoding": encoding.strip()} if encoding else facts.sheet.at(node.site).outputs.get(name)
     return None

@@ -9,6 +9,7 @@ from xslt2xq.codegen import implicit
 from xslt2xq.codegen.expressions import sources, values
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.frame import Frame
+from xslt2xq.codegen.output.overrides import overridden
 from xslt2xq.dialects.serializer import Format, Settings
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, xs
@@ -139,12 +140,13 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
     if principal and frame.facts.options.result == "tree":
         return b.sequence([b.rt("claim-principal"), values.document(node.body, inside)])
     name, content, chosen = frame.builder.variable("format"), frame.builder.variable("content"), []
-    formats: dict[QName | None, ast.Output] = {None: frame.facts.sheet.outputs.get(None, {})}
+    declared = frame.facts.sheet.at(node.site).outputs
+    formats: dict[QName | None, ast.Output] = {None: declared.get(None, {})}
     if node.format:
         wanted = node.site.scope.resolve(node.format.constant or "")
         formats = {
             key: output
-            for key, output in frame.facts.sheet.outputs.items()
+            for key, output in declared.items()
             if key and (node.format.constant is None or key == wanted)
         }
     as_tree, separator = True, "#absent"
@@ -153,6 +155,7 @@ def result_document(node: ast.ResultDocument, frame: Frame) -> x.Expr:
         method = method_of(merged, frame.facts.shapes.of(node.body, frame.env.focus), frame.facts)
         # Where a computed method turns out to want a tree, the serializer makes one.
         raw = method in _RAW or ("method" in computed and not frame.facts.program.semantics.recovers)
+        raw = raw or "parameter-document" in computed
         as_tree = as_tree and bool(merged.get("build-tree", not raw))
         separator = str(merged.get("item-separator", separator))
         test = (
@@ -206,15 +209,29 @@ def _overridden(
     if node.character_maps:
         old, added = (
             merged.get("use-character-maps"),
-            outputs.use_character_maps(node.site, node.character_maps, frame.facts.sheet.character_maps),
+            outputs.use_character_maps(
+                node.site, node.character_maps, frame.facts.sheet.at(node.site).character_maps
+            ),
         )
         merged["use-character-maps"] = {**old, **added} if isinstance(old, Mapping) else added
+    for name, value in node.from_document.items():
+        old = merged.get(name)
+        merged[name] = old + value if isinstance(old, tuple) and isinstance(value, tuple) else value
+        if not isinstance(value, tuple):
+            computed.pop(name, None)
     return merged, computed
 
 
 def _with_computed(
     output: ast.Output, method: str | None, computed: dict[str, x.Expr], content: QName, frame: Frame
 ) -> Format:
+    if href := computed.pop("parameter-document", None):
+        others = {name: value for name, value in computed.items() if name != "method"}
+        return overridden(
+            _with_computed(output, method, computed, content, frame),
+            lambda name: _with_computed({**output, "method": name}, name, others, content, frame),
+            b.rt("parameter-document", sources.uri_argument(href, frame)),
+        )
     recovers = frame.facts.program.semantics.recovers
     fixed, possible = format_of(output, method, x.VarRef(content), frame.facts)
     if "method" in computed:
