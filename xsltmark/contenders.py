@@ -34,7 +34,7 @@ class OnSaxon:
 
     @functools.cached_property
     def _source(self) -> Any:
-        return self._session.parse(Source(str(self._case.source), self._case.source), [])
+        return self._session.parse(Source(str(self._case.source), self._case.source))
 
     def query(self, text: str) -> Contender:
         """The time includes compiling the query, which saxonche does anew on each run."""

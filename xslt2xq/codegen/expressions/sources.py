@@ -132,6 +132,15 @@ def confined(uri: x.Expr, translator: Translator) -> x.Expr:
     return b.rt("confined", uri, folder)
 
 
+def _findable(uris: x.Expr, translator: Translator) -> x.Expr:
+    """The URIs of documents, with those that are missing looked for on the search path."""
+    uris, folders = confined(uris, translator), translator.facts.options.manner.search_path
+    if not folders:
+        return uris
+    places = confined(b.sequence(folder.as_uri().rstrip("/") + "/" for folder in folders), translator)
+    return b.rt("on-search-path", uris, places)
+
+
 def uri_argument(uri: x.Expr, frame: Frame) -> x.Expr:
     return confined(_resolved(uri, frame), frame.translator)
 
@@ -181,7 +190,7 @@ def _own_module(frame: Frame) -> x.Expr:
 
 def load(uris: x.Expr, frame: Frame, constant: bool = False) -> x.Expr:
     """The documents at some resolved URIs. XSLT 1.0 goes on without one that cannot be read."""
-    uris, place = confined(uris, frame.translator), frame.site.location
+    uris, place = _findable(uris, frame.translator), frame.site.location
     if frame.semantics.xslt1_instructions:
         found = b.rt("readable-documents", uris, f"{os.path.basename(place.file)}:{place.line}")
     else:
@@ -236,7 +245,7 @@ def _doc(call: x.Call, frame: Frame) -> x.Expr:
     if not call.args and frame.facts.options.confine is not None:
         return frame.error("FODC0002", "the default collection lies outside the only folder that may be read")
     uris = (
-        [confined(document_uris(x.Call(QName(FN, "doc"), call.args), frame), frame.translator)]
+        [_findable(document_uris(x.Call(QName(FN, "doc"), call.args), frame), frame.translator)]
         if call.args
         else []
     )
