@@ -9,6 +9,11 @@ declare function rt:namespaces($node as node(), $index as map(*)) {
     return namespace-uri-for-prefix($prefix, $node)[.] ! namespace { $prefix } { . }
 };
 
+declare function rt:bindings-except($element as node(), $left-out as xs:string) {
+  for $prefix in in-scope-prefixes($element)[. ne "xml" and . ne $left-out]
+  return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
+};
+
 (: From each element's id to its namespace nodes, and from each of their ids to the element. :)
 declare function rt:namespace-index($root as node()?) as map(*) {
   map:merge(

@@ -21,6 +21,7 @@ from xslt2xq.xslt import ast
 
 ANY_NAME, OWN_NAME = "*", "."
 """Among attribute names: one that is not known, and that of the context node."""
+_BINDINGS = "the namespace axis"
 NOTHING_YET = "nothing"
 _XML = frozenset({"xml"})
 _ANY_METHOD = frozenset({"html", "xhtml", "xml"})
@@ -52,7 +53,8 @@ class Shape(NamedTuple):
 
     def collides(self, names: frozenset[str]) -> bool:
         unknown = not {ANY_NAME, OWN_NAME}.isdisjoint(self.attributes | names)
-        return bool(self.attributes and names) and (unknown or not self.attributes.isdisjoint(names))
+        both = self.attributes - {_BINDINGS} and names - {_BINDINGS}
+        return bool(both) and (unknown or not self.attributes.isdisjoint(names))
 
 
 BLANK = Shape()
@@ -174,6 +176,8 @@ class Shapes:
         items = self._flow.types.get(select, t.ANY)
         if select.tree is x.CONTEXT_ITEM:
             return _nodes(focus)
+        if isinstance(select.tree, x.Step) and select.tree.axis == "namespace":
+            return Shape(frozenset({_BINDINGS}))
         return _looped(select, items, True, [_nodes(part) for part in _halves(items)])
 
     def _loop_body(self, loop: ast.ForEach, focus: Type) -> Shape:

@@ -14,7 +14,7 @@ from xslt2xq.codegen.instructions import loops
 from xslt2xq.codegen.instructions.computed_names import computed_name
 from xslt2xq.codegen.instructions.namespaces import can_be_direct, must_inherit
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import QName, is_ncname
+from xslt2xq.xpath.names import CODEPOINT_COLLATION, FN, QName, is_ncname
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
@@ -331,7 +331,25 @@ def _namespaces_of_item(frame: Frame) -> x.Expr:
     return frame.optimisations.first(hooks.COPIED_NAMESPACES, copied, frame) or copied
 
 
+def _copied_bindings(select: x.Expr, frame: Frame) -> x.Expr | None:
+    """Namespace nodes that only go into an element need no identity, and so no index of the source."""
+    if frame.situation.observed or not frame.env.focus.one(t.ELEMENT):
+        return None
+    match select:
+        case x.Step("namespace", x.NodeTest("namespace-node" | "node", None, None), ()):
+            return b.rt("bindings-except", frame.focus(), "xml")
+        case x.Step(
+            "namespace",
+            x.NodeTest("namespace-node" | "node", None, None),
+            [x.Binary("ne" | "!=", x.Call(name, ()), x.Literal(prefix, "string"))],
+        ) if name == QName(FN, "name") and frame.site.scope.collation == CODEPOINT_COLLATION:
+            return b.rt("bindings-except", frame.focus(), prefix)
+    return None
+
+
 def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
+    if bindings := _copied_bindings(node.select.tree, frame):
+        return bindings
     value, type = values.typed(node.select, frame)
     if held := conversions.held_string(value):
         return b.text(held)

@@ -26,7 +26,9 @@ def finish_content_first(module: q.Module) -> q.Module:
             name = node.computed_name
             return node.kind == "namespace" and not (isinstance(name, x.Literal) and name.value)
         if isinstance(node, x.Call) and node.name.uri == RUNTIME:
-            return runtime.calls((node.name.local, len(node.args)), "copy-namespaces", module.runtime)
+            helper = node.name.local, len(node.args)
+            makers = "copy-namespaces", "bindings-except", "namespaces"
+            return any(runtime.calls(helper, maker, module.runtime) for maker in makers)
         return False
 
     declared = {variable_key(one.name): one for one in module.variables} | {
