@@ -1,0 +1,70 @@
+"""Load the stylesheet of a p:xslt while compiling, from its file or from the pipeline itself."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from lxml import etree
+
+from xslt2xq import reading
+from xslt2xq.options import Options
+from xslt2xq.xproc import graph as g
+from xslt2xq.xproc.scopes import read_linked
+from xslt2xq.xslt import ast
+from xslt2xq.xslt.loader import load_parsed
+from xslt2xq.xslt.site import Reporter, Site
+
+
+@dataclass(frozen=True)
+class _Inline(reading.Parsed):
+    """A tree that is built from a part of the pipeline, and keeps that part's lines."""
+
+    known_places: dict[Any, reading.Place] = field(default_factory=dict)
+    text: list[str] = field(default_factory=list)
+
+    def lines(self) -> list[str]:
+        return self.text
+
+    def places(self) -> dict[Any, reading.Place]:
+        return dict(self.known_places)
+
+
+def from_file(site: Site, href: str, options: Options, reporter: Reporter) -> ast.Stylesheet:
+    return load_parsed(*read_linked(site, href, "XD0011", "XD0049"), options, reporter)
+
+
+def from_inline(root: g.Markup, base_uri: str, options: Options, reporter: Reporter) -> ast.Stylesheet:
+    """The markup must hold no expression."""
+    module, places = root.site.scope.module, dict[Any, reading.Place]()
+    tree = _element(root, None, places).getroottree()
+    parsed = _Inline(tree, [], b"", base_uri, {}, known_places=places, text=module.lines())
+    return load_parsed(parsed, module.file, base_uri, options, reporter)
+
+
+def _element(markup: g.Markup, parent: Any, places: dict[Any, reading.Place]) -> Any:
+    bindings: Any = {prefix or None: uri for prefix, uri in markup.namespaces.items()}
+    for name in (markup.name, *(name for name, _ in markup.attributes if name.prefix not in ("", "xml"))):
+        bindings |= {name.prefix or None: name.uri} if name.uri or parent is not None else {}
+    values = {str(name): value.constant or "" for name, value in markup.attributes}
+    tag = str(markup.name)
+    made = (
+        etree.Element(tag, values, bindings)
+        if parent is None
+        else etree.SubElement(parent, tag, values, bindings)
+    )
+    places[made] = markup.place
+    for child in markup.children:
+        if isinstance(child, g.Markup):
+            _element(child, made, places)
+        elif isinstance(child, g.Leaf):
+            made.append(
+                etree.ProcessingInstruction(child.target, child.text)
+                if child.target
+                else etree.Comment(child.text)
+            )
+        elif len(made):
+            made[-1].tail = child.constant
+        else:
+            made.text = child.constant
+    return made
