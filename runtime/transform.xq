@@ -54,6 +54,13 @@ declare function rt:stage-params($options as map(*)) as map(*) {
   ), map { "duplicates": "use-first" })
 };
 
+declare function rt:with-source-base($params as map(*), $source as node()?, $base as xs:anyURI?) as map(*) {
+  let $name := QName("urn:xslt2xq", "source-base-uri")
+  return
+    if (string($base) = ("", base-uri($source)) or map:contains($params, $name)) then $params
+    else map:put($params, $name, string($base))
+};
+
 declare function rt:given-or-unset($params as map(*)?, $name as xs:QName) as item()* {
   if (exists($params) and map:contains($params, $name)) then $params($name) else rt:unset()
 };

@@ -87,14 +87,14 @@ class CalledStages:
         name = self._names.fresh(f"run-{stem}" if stem.replace("-", "_").isidentifier() else "run-stylesheet")
         try:
             sheet = entered(self.load(source), entry)
-            # It is known from here on, since a stylesheet may call itself.
-            self._stages[source, entry] = Stage(name, writes_documents(sheet))
             options = replace(self._options_for(source), base_uri=place(sheet.site.scope.module.uri))
             program = Program(sheet, _started(options, entry), self._reporter, self.load)
+            # It is known from here on, since a stylesheet may call itself.
+            self._stages[source, entry] = Stage(name, writes_documents(sheet), program.scopes.functions)
             self.translated.append(stage := self._translate(program, options, entry))
             self.functions.append(stage_function(name, stage.result, file_of(sheet)))
         except XsltError as error:
-            self._stages[source, entry] = Stage(name, False, error)
+            self._stages[source, entry] = Stage(name, False, fault=error)
             failure = b.error(error.code or "FOXT0001", error.diagnostic.message)
             self.functions.append(stage_function(name, failure, "This stylesheet could not be compiled."))
         return self._stages[source, entry]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +13,6 @@ from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import Shapes
 from xslt2xq.analysis.stages.entries import Entry, Source
-from xslt2xq.codegen.implicit import SOURCE_BASE
 from xslt2xq.diagnostics import XsltError
 from xslt2xq.dialects.dialect import Dialect
 from xslt2xq.options import Options
@@ -28,6 +27,8 @@ class Stage(NamedTuple):
     name: QName
     several: bool
     """Whether it returns a map of results."""
+    calls: Set[str] = frozenset()
+    """The names of the functions that the stylesheet calls."""
     fault: XsltError | None = None
     """The static error that it raises, if it could not be compiled."""
 
@@ -70,9 +71,7 @@ class Facts:
     @property
     def is_told_source_base(self) -> bool:
         """Whether its source may be a copy, whose base URI comes as a parameter."""
-        if self.called:
-            return SOURCE_BASE in self.called.vendor_options
-        return self.options.library is not None and self.first
+        return self.called is not None or (self.options.library is not None and self.first)
 
     @cached_property
     def shares_nodes(self) -> bool:
@@ -109,7 +108,7 @@ class Facts:
     def asks_for_origins(self) -> bool:
         """Whether anything can tell a copy from its original by what the copy has lost."""
         by_uri = ("base-uri", "document-uri", "document", "unparsed-entity-uri", "unparsed-entity-public-id")
-        return self.calls(*by_uri, "accumulator-before", "accumulator-after")
+        return self.calls(*by_uri, "accumulator-before", "accumulator-after", "transform")
 
     @property
     def catches_errors(self) -> bool:

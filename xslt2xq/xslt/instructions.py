@@ -23,6 +23,7 @@ from xslt2xq.xslt.elements import (
 from xslt2xq.xslt.evaluate import evaluate_instruction
 from xslt2xq.xslt.literals import Aliases, literal_element
 from xslt2xq.xslt.outputs import output_value
+from xslt2xq.xslt.parameter_documents import read_parameter_document
 from xslt2xq.xslt.preprocess import XSL_PREFIX
 from xslt2xq.xslt.site import CURRENT_MODE, IF_REACHED, UNNAMED_MODE, Reporter, Site
 
@@ -363,12 +364,16 @@ class InstructionParser:
         options = element.templates(vocabulary.OUTPUT_PARAMETERS - {"use-character-maps"})
         if version := element.optional_template("output-version" if element.xsl else "version"):
             options["version"] = version
+        known: ast.Output = {}
+        if "parameter-document" in options and options["parameter-document"].constant is not None:
+            known = read_parameter_document(element, output_value)
+            del options["parameter-document"]
         for name, option in options.items():
-            if option.constant is not None or name == "parameter-document":
-                output_value(option.site, name, option.constant or "")
+            if option.constant is not None:
+                output_value(option.site, name, option.constant)
         href, output = element.optional_template("href"), element.optional_template("format")
         maps = element.qnames("use-character-maps")
-        return ast.ResultDocument(element.site, href, output, options, maps, self.body(element))
+        return ast.ResultDocument(element.site, href, output, options, maps, self.body(element), known)
 
     def _source_document(self, element: Element) -> ast.Instruction:
         element.flag("streamable")

@@ -57,10 +57,6 @@ def output_value(site: Site, name: str, text: str) -> ast.OutputValue:
         if ":" in value and site.scope.resolve(value):
             raise site.error(None, f"the vendor's output method {value} is not supported")
         raise site.error("XTSE1570", f"the output method must be one of {', '.join(METHODS)}")
-    if name == "parameter-document":
-        raise site.error(
-            None, f"on {site.tag}, parameter-document is not supported", "put it on an xsl:output"
-        )
     if name == "encoding" and not _is_encoding(value):
         raise site.error("SESU0007", f"the output encoding {value!r} is not known")
     if name == "html-version" and not DECIMAL.fullmatch(value):

@@ -12,10 +12,12 @@ from xslt2xq.codegen.facts import Stage
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath import transform
-from xslt2xq.xpath.names import QName
+from xslt2xq.xpath.names import FN, QName
 from xslt2xq.xquery import build as b
 
 _DOCUMENT = x.SequenceType(x.NodeTest("document-node"))
+_OF_THE_BASE = {QName(FN, name) for name in ("base-uri", "document", "transform")}
+_OF_THE_ORIGINAL = {QName(FN, name) for name in ("document-uri", "id", "idref", "unparsed-entity-uri")}
 _SETTLED = frozenset({*STYLESHEET_OPTIONS, "stylesheet-base-uri", "package-version", "static-params"})
 """Where there is one stage, these have no more to say at run time."""
 
@@ -114,7 +116,15 @@ def _moved(uri: str, frame: Frame) -> str:
 
 
 def _run(stage: Stage, source: x.Expr, params: x.Expr, frame: Frame) -> x.Expr:
-    return x.Call(stage.name, (source, params), origin=frame.site.location)
+    """A source that is a copy has lost its base URI, which the stage is told if it may ask."""
+    if sources.strips(frame.facts) and not _OF_THE_ORIGINAL.isdisjoint(stage.calls):
+        frame.warn("a document that xsl:strip-space changes reaches transform() without its URI and its DTD")
+    if _OF_THE_BASE.isdisjoint(stage.calls) or b.is_empty(source):
+        return x.Call(stage.name, (source, params), origin=frame.site.location)
+    name = frame.builder.variable("source")
+    base = frame.bind(name, t.Type(t.DOCUMENT, True, origins=t.ANYWHERE)).lower(b.fn("base-uri", name))
+    told = b.rt("with-source-base", params, name, base)
+    return b.let(name, source, x.Call(stage.name, (x.VarRef(name), told), origin=frame.site.location))
 
 
 def _result_map(stage: Stage, result: x.Expr, options: x.Expr, frame: Frame) -> x.Expr:
@@ -198,7 +208,7 @@ def default_collection(frame: Frame) -> x.Expr | None:
 
 HANDLERS: dict[QName, Callable[[x.Call, Frame], x.Expr]] = {
     transform.TRANSFORM: _by_engine,
-    QName(transform.TRANSFORM.uri, "load-xquery-module"): _load_module,
+    QName(FN, "load-xquery-module"): _load_module,
     **dict.fromkeys((transform.RESULTS, transform.PRINCIPAL, transform.PRINCIPAL_TREE), _planned),
     transform.STRIPPED: _stripped,
 }
