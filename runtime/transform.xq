@@ -8,7 +8,7 @@ declare function rt:checked-options($options as map(*)) as map(*) {
     ["source-node", "initial-match-selection"]
   ) ! [?*[exists($options(.))]][count(?1) > 1]
   return
-    if (exists($clashes)) then rt:error("FOXT0002", "transform() cannot take " || string-join($clashes[1]?1, " with "))
+    if (exists($clashes)) then rt:error("FOXT0002", "a transformation cannot take " || string-join($clashes[1]?1, " with "))
     else if (exists($options?initial-function) and empty($options?function-params)) then
       rt:error("FOXT0002", "initial-function needs function-params")
     else $options
@@ -34,7 +34,7 @@ declare function rt:has-selection($options as map(*)) as xs:boolean {
 
 declare function rt:selection($options as map(*)) as item()* {
   if (rt:has-selection($options)) then ($options?initial-match-selection, $options?source-node)
-  else rt:error("XTDE0044", "transform() has nothing to apply templates to")
+  else rt:error("XTDE0044", "the transformation has nothing to apply templates to")
 };
 
 (: The document that a stage builds its indexes for. :)

@@ -49,7 +49,8 @@ def assemble(
     else:
         module = _main_module(first.variables, first.functions, first.result, facts, delivery)
     everything = (*stages, *called)
-    files = ", ".join([*map(_file, stages), *dict.fromkeys(map(_file, called))])
+    chain = list(map(_file, stages))
+    files = ", ".join([*chain, *dict.fromkeys(one for one in map(_file, called) if one not in chain)])
     module = replace(
         module,
         variables=(*module.variables, *(variable for stage in called for variable in stage.variables)),

@@ -152,7 +152,7 @@ def _selects(choice: Choice, plan: Plan, options: QName, frame: Frame) -> x.Expr
 
 def _otherwise(plan: Plan, options: QName, call: x.Call, frame: Frame) -> x.Expr:
     if not plan.open:
-        return frame.error("FOXT0002", "the options of transform() name no stylesheet")
+        return frame.error("FOXT0002", "the options of the transformation name no stylesheet")
     what = "a stylesheet that this one does not name"
     if refusal := _refusal(frame):
         frame.warn(f"{what} {refusal}; meeting one is an error", offset=call.offset)
