@@ -20,6 +20,7 @@ from xslt2xq.reading.files import check_confined, locate, read_bytes
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
+from xslt2xq.xslt.modules import OfferedParams
 from xslt2xq.xslt.packages.library import Library
 from xslt2xq.xslt.preprocess import shown_path
 from xslt2xq.xslt.site import Module, Reporter
@@ -56,7 +57,9 @@ class CalledStages:
 
     def _options_for(self, source: Source) -> Options:
         assertions = source.assertions or self._options.assertions
-        return replace(self._options, static_params=dict(source.static_params), assertions=assertions)
+        return replace(
+            self._options, static_params=OfferedParams(source.static_params), assertions=assertions
+        )
 
     def _read(self, source: Source) -> ast.Stylesheet:
         options = self._options_for(source)

@@ -47,6 +47,10 @@ class Modules(NamedTuple):
     """That of the principal module."""
 
 
+class OfferedParams(dict[str, str | int | bool]):
+    """Static parameters that a stylesheet need not declare, as those which transform() gives."""
+
+
 class Principal(NamedTuple):
     """The module that a package starts with."""
 
@@ -75,7 +79,8 @@ def load_modules(principal: Principal, options: Options, reporter: Reporter) -> 
     root = loader.load_level(principal.parsed, principal.name, principal.uri, None)
     for places in loader.places:
         places.clear()
-    for key in supplied.keys() - loader.statics.values.keys():
+    wanted = set() if isinstance(options.static_params, OfferedParams) else supplied.keys()
+    for key in wanted - loader.statics.values.keys():
         reporter.warn(root.warning(f"the stylesheet declares no static parameter named {key}"))
     return Modules(root, loader.declarations, supplied, loader.package, loader.levels - 1)
 

@@ -73,5 +73,8 @@ def library(evaluator: QName, scope: Scope, sheet: ast.Stylesheet) -> Library:
         most = signature.required if "..." in signature.parameters else len(signature.parameters)
         for arity in range(signature.required, most + 1) if offered else ():
             if (name, arity) not in sheet.functions and may_call(name, arity, evaluator, sheet):
-                (hosted if own else standard).append((name, arity))
+                # Hosted, the default collection would be a global variable, whose error cannot be put off.
+                (hosted if own and (name.local, arity) != ("collection", 0) else standard).append(
+                    (name, arity)
+                )
     return Library(tuple(hosted), tuple(standard))
