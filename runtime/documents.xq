@@ -18,7 +18,7 @@ declare function rt:uris($references as item()*, $base as xs:string) as xs:strin
   return rt:resolve(string($reference), if ($reference instance of node()) then rt:base-of($reference, $base) else $base)
 };
 
-declare function rt:documents($uris as xs:string*) as node()* {
+declare function rt:documents-at($uris as xs:string*) as node()* {
   (
     for $uri in $uris
     return if (contains($uri, "#")) then id(substring-after($uri, "#"), doc(substring-before($uri, "#"))) else doc($uri)
@@ -30,7 +30,7 @@ declare function rt:readable-documents($uris as xs:string*, $place as xs:string)
   (
     for $uri in $uris
     return
-      try { rt:documents($uri) }
+      try { rt:documents-at($uri) }
       catch err:FODC0002 | err:FODC0005 { rt:message(concat("warning: ", $place, ": cannot read ", $uri, ": ", $err:description)) }
   )/.
 };

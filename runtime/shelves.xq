@@ -4,7 +4,7 @@ module namespace rt = "urn:xslt2xq:runtime";
 (: Nothing is read ahead from the network. :)
 declare function rt:local-documents($uris as xs:string*) as node()* {
   if (some $uri in $uris satisfies matches(rt:resolve($uri, (static-base-uri(), "/")[1]), "^(https?|ftp):", "i")) then ()
-  else rt:documents($uris)
+  else rt:documents-at($uris)
 };
 
 (: From each reference's id to its URI, from each URI to the number of its shelf, and from that to its URIs.

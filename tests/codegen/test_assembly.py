@@ -6,6 +6,7 @@ from saxonche import PySaxonApiError
 import xslt2xq
 from tests.codegen.cases import DOC, IDENTITY, Case, each, let, named, rule, value
 from tests.running import execute, root_template, run, sheet
+from xslt2xq.xquery import runtime
 
 GREETING = Case(
     "<o>" + value("concat($greeting, $count, key('k', 1))") + "</o>",
@@ -170,3 +171,7 @@ def test_a_later_stage_sees_text_beside_the_first_element(chain):
 def test_a_library_finds_its_globals_where_the_stylesheet_binds_the_prefix_local(with_library):
     case = Case('<o xmlns:local="urn:mine">{$v}</o>', "", let("v", "'x'"))
     assert with_library(case, "m:output(.)", "3.0") == '<o xmlns:local="urn:mine">x</o>'
+
+
+def test_no_helper_has_the_name_of_a_library_s_export():
+    assert {"transform", "output", "documents"}.isdisjoint(runtime.declarations())

@@ -85,7 +85,7 @@ def remembered(documents: x.Expr, uris: x.Expr, frame: Frame) -> x.Expr:
             b.fn("exists", b.binary(documents, "!", b.fn("document-uri", x.CONTEXT_ITEM))),
         ]
     )
-    original = x.If(unchanged, documents, b.rt("documents", uris))
+    original = x.If(unchanged, documents, b.rt("documents-at", uris))
     return originals.derived(original, lambda _: documents, "stripped", frame)
 
 

@@ -194,7 +194,7 @@ def load(uris: x.Expr, frame: Frame, constant: bool = False) -> x.Expr:
     if frame.semantics.xslt1_instructions:
         found = b.rt("readable-documents", uris, f"{os.path.basename(place.file)}:{place.line}")
     else:
-        found = replace(b.rt("documents", uris), origin=place)
+        found = replace(b.rt("documents-at", uris), origin=place)
     return _loaded(found, constant, frame)
 
 

@@ -71,7 +71,7 @@ def as_options(found: Mapping[str, ast.OutputValue]) -> dict[str, str]:
     return {name: text(value) for name, value in found.items()}
 
 
-def _as_map(found: Mapping[str, ast.OutputValue]) -> x.Expr:
+def as_map(found: Mapping[str, ast.OutputValue]) -> x.Expr:
     def value(name: str, given: ast.OutputValue) -> b.Operand:
         if isinstance(given, tuple):
             return b.sequence(map(b.qname, given))
@@ -88,14 +88,14 @@ def format_of(output: ast.Output, method: str | None, result: x.Expr, facts: Fac
     """The parameters, chosen by the result's first element if need be."""
     if method:
         found = parameters(output, method, facts)
-        return Format(_as_map(found), (found,))
+        return Format(as_map(found), (found,))
     recovers = facts.program.semantics.recovers
     xml, html, xhtml = (parameters(output, name, facts) for name in ("xml", "html", "xhtml"))
     if recovers and {"version", "html-version", "standalone"}.isdisjoint(output):
         own = {name: value for name, value in xml.items() if name in output}
-        return Format(b.rt("xml-or-html", result, _as_map(own)), (xml, html))
+        return Format(b.rt("xml-or-html", result, as_map(own)), (xml, html))
     methods = {"xml": xml, "html": html, "xhtml": xml if recovers else xhtml}
-    table = b.mapping({name: _as_map(found) for name, found in methods.items()})
+    table = b.mapping({name: as_map(found) for name, found in methods.items()})
     return Format(b.get(table, b.rt("default-method", result)), tuple(methods.values()))
 
 
@@ -237,7 +237,7 @@ def _with_computed(
     if "method" in computed:
         names = [name for name in outputs.METHODS if not (recovers and name in _RAW)]
         methods = {name: parameters({**output, "method": name}, name, frame.facts) for name in names}
-        table = {name: _as_map(found) for name, found in methods.items()} | ({"": fixed} if recovers else {})
+        table = {name: as_map(found) for name, found in methods.items()} | ({"": fixed} if recovers else {})
         fixed, possible = b.rt("by-method", b.mapping(table), computed.pop("method")), tuple(methods.values())
     if not computed:
         return Format(fixed, possible)

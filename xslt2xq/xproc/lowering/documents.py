@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from xslt2xq.codegen.output.serialization import _as_map as as_map
+from xslt2xq.codegen.output.serialization import as_map
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xproc import graph as g
 from xslt2xq.xproc import media
