@@ -16,6 +16,7 @@ from xslt2xq.engines.basex.client import Server, Session
 from xslt2xq.engines.basex.server import java_command, local_server
 from xslt2xq.engines.basex.versions import Version, server_version
 from xslt2xq.engines.interface import EngineError
+from xslt2xq.resources import cache_folder
 
 
 def _missing(reason: str) -> NoReturn:
@@ -23,6 +24,19 @@ def _missing(reason: str) -> NoReturn:
     if os.environ.get("XSLT2XQ_NO_SKIPS"):
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
+    """So that the tests' queries do not crowd out the user's. The parsers' tables are taken along."""
+    cache = tmp_path_factory.mktemp("cache")
+    (cache / "xslt2xq").mkdir()
+    usual = cache_folder()
+    for tables in usual.glob("*.tables") if usual else ():
+        shutil.copy(tables, cache / "xslt2xq")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(cache))
+        yield
 
 
 @pytest.fixture(scope="session")

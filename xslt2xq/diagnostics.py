@@ -70,17 +70,19 @@ def _shorten(text: str, column: int) -> tuple[str, int]:
 
 
 class XsltError(Exception):
-    """A fault in the input, or a feature that cannot be translated."""
+    """A fault in the input, a feature that cannot be translated, or a failure at run time."""
 
-    def __init__(self, diagnostic: Diagnostic) -> None:
+    def __init__(self, diagnostic: Diagnostic, messages: Iterable[str] = ()) -> None:
         super().__init__(str(diagnostic))
         self.diagnostic = diagnostic
         self.code = diagnostic.code
         self.file = diagnostic.file
         self.line = diagnostic.line
+        self.messages = list(messages)
+        """For a failure at run time: the text of each xsl:message before it."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.diagnostic,)
+        return type(self), (self.diagnostic, self.messages)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str | None:

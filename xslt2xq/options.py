@@ -11,7 +11,7 @@ from types import UnionType
 from typing import TYPE_CHECKING, Any
 
 from xslt2xq import dialects
-from xslt2xq.xpath.names import LOCAL, OUTPUT, RESERVED, RUNTIME
+from xslt2xq.xpath.names import LOCAL, OUTPUT, RESERVED, RUNTIME, XSL
 
 if TYPE_CHECKING:
     from xslt2xq.reading import Manner
@@ -121,6 +121,13 @@ def public_options(given: Mapping[str, Any]) -> Options:
     if isinstance(chosen.get("base_uri"), os.PathLike):
         chosen["base_uri"] = os.fspath(chosen["base_uri"])
     return Options(**chosen)
+
+
+def clark_name(name: str) -> str:
+    """`local` or `{uri}local`, from those or `Q{uri}local`."""
+    if name.startswith("xsl:"):
+        return f"{{{XSL}}}" + name.removeprefix("xsl:")
+    return (name[1:] if name.startswith("Q{") else name).removeprefix("{}")
 
 
 def _maps(mapping: object, keys: type, values: type | UnionType) -> bool:

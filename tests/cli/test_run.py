@@ -166,7 +166,6 @@ def test_confinement(engine, body, source):
         (["doc.xml", "sheet.xsl"], 1, "swapped"),
         (["sheet.xsl"], 2, "SOURCE"),
         (["sheet.xsl", "dok.xml"], 1, "did you mean doc.xml"),
-        (["sheet.xsl", "doc.xml", "--param", "title", "1"], 1, "does not declare"),
         (["sheet.xsl", "doc.xml", "--param", "p", "hello"], 1, "lacks its quotes"),
         (["sheet.xsl", "doc.xml", "--param", "p", "2024-01-05"], 1, "lacks its quotes"),
         (["sheet.xsl", "doc.xml", "--param", "p", "true"], 1, "'true()'"),

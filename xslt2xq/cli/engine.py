@@ -1,4 +1,4 @@
-"""The flags that say where a query runs, and the servers and workers that they lead to."""
+"""The flags that say where a query runs, and how it reads its sources."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ import os
 import sys
 from typing import TYPE_CHECKING
 
-from xslt2xq.batch.scheduling import LocalWorkers, Workers, available_cores
 from xslt2xq.cli.parser import Parser, UsageError
+from xslt2xq.running.preparation import ENGINES, Setup
 
 if TYPE_CHECKING:
     from xslt2xq.engines.basex.client import Server
@@ -19,10 +19,19 @@ _PASSWORD_VARIABLE = "BASEX_PASSWORD"
 
 def add_engine_flags(parser: Parser) -> None:
     add = parser.add_argument
-    add("--engine", choices=("saxon", "basex"), help="the XQuery engine (default: saxon)")
+    add("--engine", choices=ENGINES, help="the XQuery engine (default: saxon)")
     add("--timeout", type=_seconds, metavar="SECONDS", help="the longest that one document may take")
     add("-j", "--jobs", type=_count, metavar="N", help="the number of workers (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="do the work on this Dask cluster")
+    add("--no-cache", action="store_true", help="compile anew, and keep nothing")
+    add = parser.add_argument_group("as in xsltproc").add_argument
+    add("--xinclude", action="store_true", help="expand xi:include in sources and in what document() reads")
+    add("--html", action="store_true", help="the sources are HTML")
+    add("--novalid", action="store_true", help="read no external DTD")
+    add("--nodtdattr", action="store_true", help="add no attributes from a DTD")
+    add("--nonet", action="store_true", help="the network is never used, with or without this")
+    add("--noout", action="store_true", help="write no result to standard output")
+    add("--maxdepth", type=_count, metavar="N", help="how deep a recursion may go")
     add = parser.add_argument_group(
         "a running BaseX server", f"The password comes from {_PASSWORD_VARIABLE}, or is asked for."
     ).add_argument
@@ -42,35 +51,33 @@ def _names_server(arguments: argparse.Namespace) -> bool:
     return any(getattr(arguments, flag) is not None for flag in ("database", "host", "port", "user"))
 
 
-def open_server(arguments: argparse.Namespace, stack: contextlib.ExitStack) -> Server | None:
-    """The user's BaseX server, or one that lives as long as the stack. None for Saxon."""
-    if not _uses_basex(arguments):
+def setup_from(arguments: argparse.Namespace) -> Setup:
+    return Setup(
+        engine="basex" if _uses_basex(arguments) else "saxon",
+        timeout=arguments.timeout,
+        cache=not arguments.no_cache,
+        xinclude=arguments.xinclude,
+        html=arguments.html,
+        external_dtd=not arguments.novalid,
+        attribute_defaults=not arguments.nodtdattr,
+        server=_named_server(arguments),
+        database=arguments.database,
+    )
+
+
+def _named_server(arguments: argparse.Namespace) -> Server | None:
+    if not _names_server(arguments):
+        if arguments.scheduler and arguments.engine == "basex":
+            raise UsageError("--scheduler with --engine basex needs --host: a server that all workers reach")
         return None
     from xslt2xq.engines.basex.client import DEFAULT_PORT, Server, Session
-    from xslt2xq.engines.basex.server import local_server
 
-    if not _names_server(arguments):
-        if arguments.scheduler:
-            raise UsageError("--scheduler with --engine basex needs --host: a server that all workers reach")
-        return stack.enter_context(local_server(confined=arguments.confine is not None))
     if arguments.confine:
         raise UsageError("--confine has no hold on a running server: limit the --user's permissions there")
     user = arguments.user or "admin"
     server = Server(arguments.host or "localhost", arguments.port or DEFAULT_PORT, user, _password(user))
     Session(server).close()
     return server
-
-
-def open_workers(arguments: argparse.Namespace, sources: int, stack: contextlib.ExitStack) -> Workers:
-    workers: Workers
-    if arguments.scheduler:
-        from xslt2xq.batch.cluster import ClusterWorkers
-
-        workers = ClusterWorkers(arguments.scheduler, arguments.confine)
-    else:
-        workers = LocalWorkers(min(arguments.jobs or available_cores(), sources))
-    stack.callback(workers.close)
-    return workers
 
 
 def _password(user: str) -> str:

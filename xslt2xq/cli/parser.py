@@ -1,4 +1,4 @@
-"""An argument parser that takes options anywhere, and NAME VALUE pairs as xsltproc does."""
+"""An argument parser that takes options anywhere, NAME VALUE pairs, and the flags of xsltproc and Saxon."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ import re
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
+
+from xslt2xq.cli.foreign_flags import translated
 
 _SHIELD = "\0"  # which no real argument can hold
 _JOINED_PAIR = re.compile(r"([\w.:-]+)=")
@@ -27,34 +29,42 @@ class Parser(argparse.ArgumentParser):
         """A repeatable option with a name and a value, which may start with a dash."""
         self._pair_flags.add(flag)
         self.add_argument(
-            flag, nargs=2, action="append", default=[], type=_text, metavar=("NAME", value), help=help
+            flag, nargs=2, action="append", default=[], type=xml_text, metavar=("NAME", value), help=help
         )
 
     def add_output(self, metavar: str, help: str) -> None:
         """-o, whose value is None for standard output. It stays text, since a Path drops a final slash."""
-        self.add_argument("-o", "--output", type=_output, metavar=metavar, help=help)
+        self.add_argument("-o", "--output", type=output_path, metavar=metavar, help=help)
 
     def parse(self, words: Sequence[str]) -> argparse.Namespace:
-        shielded = list(words)
-        for index, word in enumerate(shielded):
-            if word in self._pair_flags:
-                if joined := _JOINED_PAIR.match("".join(shielded[index + 1 : index + 2])):
+        ours: list[str] = []
+        pending = list(reversed(words))
+        while pending and pending[-1] != "--":
+            word, following = pending.pop(), pending[-1] if pending else ""
+            try:
+                ours += (
+                    translated(word, following, self._option_string_actions) if word[:1] == "-" else [word]
+                )
+            except ValueError as error:
+                self.error(str(error))
+            if word[:1] == "-" and ours and ours[-1] in self._pair_flags:
+                if joined := _JOINED_PAIR.match(following):
                     self.error(f"{word} takes two words, without =: write {word} {joined[1]} VALUE")
-                shielded[index + 1 : index + 3] = [_SHIELD + w for w in shielded[index + 1 : index + 3]]
-        return self.parse_intermixed_args(shielded)
+                ours += [_SHIELD + pending.pop() for _ in pending[-2:]]
+        return self.parse_intermixed_args([*ours, *reversed(pending)])
 
     def error(self, message: str) -> NoReturn:
         print(f"error: {message}\n = hint: see {self.prog} --help", file=sys.stderr)
         sys.exit(2)
 
 
-def _output(word: str) -> str | None:
+def output_path(word: str) -> str | None:
     if not word:  # such as a shell variable that is not set
         raise argparse.ArgumentTypeError("the path is empty")
     return None if word == "-" else word
 
 
-def _text(word: str) -> str:
+def xml_text(word: str) -> str:
     text = word.removeprefix(_SHIELD)
     if _NOT_XML.search(text):  # an ASCII locale leaves UTF-8 undecoded
         text = os.fsencode(text).decode("utf-8", "surrogateescape")

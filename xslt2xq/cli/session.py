@@ -1,131 +1,110 @@
-"""What `run` and `verify` share: from the arguments to an outcome for each source."""
+"""What `run` and `verify` share: from the arguments to a session, and what it says on the terminal."""
 
 from __future__ import annotations
 
 import argparse
 import contextlib
 import dataclasses
+import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from xslt2xq.batch.inputs import Input, find_inputs
-from xslt2xq.batch.scheduling import Workers, outcomes
-from xslt2xq.batch.worker import Job
-from xslt2xq.cli.engine import add_engine_flags, open_server, open_workers
-from xslt2xq.cli.operands import add_operands, refuse_swapped, split_operands
-from xslt2xq.cli.parameters import add_parameter_flags, parameters
+from xslt2xq.cli.engine import add_engine_flags, setup_from
+from xslt2xq.cli.operands import Operands, add_operands, refuse_swapped, split_operands
+from xslt2xq.cli.parameters import add_parameter_flags, given_parameters
 from xslt2xq.cli.parser import Parser, UsageError
+from xslt2xq.cli.ports import Outputs, add_port_flags, check_inputs, input_parameters, outputs, settle_outputs
 from xslt2xq.cli.progress import Progress
-from xslt2xq.cli.run_time_errors import located
-from xslt2xq.cli.stylesheets import add_compiler_flags, compile_and_warn, compiler_options
-from xslt2xq.diagnostics import Diagnostic, Location, XsltError
-from xslt2xq.engines.interface import LIBRARY, EngineError, Outcome, Query, Source
-from xslt2xq.engines.job import Transformation
-from xslt2xq.options import FILES, Options
-
-if TYPE_CHECKING:
-    from xslt2xq.compiler import Compiled
-    from xslt2xq.engines.basex.client import Server
+from xslt2xq.cli.stylesheets import add_compiler_flags, compiler_options
+from xslt2xq.cli.warnings import Warnings
+from xslt2xq.diagnostics import Diagnostic, XsltError
+from xslt2xq.engines.interface import EngineError
+from xslt2xq.running.preparation import Setup, SourceNeeded, default_target
+from xslt2xq.running.prolog import primary_port
+from xslt2xq.running.session import Request, Session, open_session
 
 
-def add_session_flags(parser: Parser, *, confine: bool) -> None:
+def add_session_flags(parser: Parser, *, confine: bool, output_help: str) -> None:
     add_operands(parser)
+    add_port_flags(parser, output_help)
     add_parameter_flags(parser)
     add_compiler_flags(parser, confine=confine)
     add_engine_flags(parser)
 
 
 @dataclasses.dataclass(frozen=True)
-class Session:
-    stylesheets: list[Path]
-    operands: list[str]
-    inputs: list[Input]
-    options: Options
-    compiled: Compiled
-    transformation: Transformation
-    workers: Workers
+class Call:
+    session: Session
+    operands: Operands
+    outputs: Outputs
     progress: Progress
+    warnings: Warnings
 
-    def outcomes(self, job: Job) -> Iterator[tuple[Input, Outcome]]:
-        """In the order of the inputs. Warnings are shown, and an error that all would meet ends the run."""
-        sources = [origin.source for origin in self.inputs]
-        for origin, outcome in zip(self.inputs, outcomes(job, sources, self.workers), strict=True):
-            for warning in outcome.warnings:
-                self.progress.say(warning)
-            if outcome.error:
-                outcome.error = self._located(outcome.error, outcome)
-                if outcome.is_fatal:
-                    raise XsltError(outcome.error)
-            yield origin, outcome
-            self.progress.advance()
-        self.progress.clear()
-
-    def report(self, origin: Input, error: Diagnostic) -> None:
-        name = origin.source.name
-        if len(self.inputs) > 1 and error.file != name:
-            error = dataclasses.replace(error, message=f"{name}: {error.message}")
+    def report(self, source: str, error: Diagnostic) -> None:
+        if len(self.session.inputs) > 1 and error.file != source:
+            error = dataclasses.replace(error, message=f"{source}: {error.message}")
         self.progress.say(error)
-
-    def _located(self, error: Diagnostic, outcome: Outcome) -> Diagnostic:
-        lines = [line for line in (outcome.query_line, *outcome.query_callers) if line is not None]
-        if not lines:
-            return error
-        default = Location(str(self.stylesheets[0])) if len(self.stylesheets) == 1 else None
-        return located(error, lines, self.compiled, default)
 
 
 @contextlib.contextmanager
-def open_session(
-    arguments: argparse.Namespace,
-    *,
-    output: Path | None = None,
-    as_library: bool = False,
-    progress_wanted: bool = True,
-) -> Iterator[Session]:
-    """`as_library`: with many sources on Saxon, use the form that it compiles only once."""
-    stylesheets, operands = split_operands(arguments)
-    options = compiler_options(arguments, len(stylesheets), result=FILES)
+def open_call(arguments: argparse.Namespace, *, writes_results: bool) -> Iterator[Call]:
+    with contextlib.ExitStack() as stack:
+        operands = split_operands(arguments, stack)
+        if arguments.input and not operands.has_pipeline:
+            raise UsageError("--input is for pipelines: name a stylesheet's source as an operand")
+        primary = primary_port(operands.programs[0], "input") if arguments.input else None
+        operands.sources.extend(file for port, file in arguments.input if port == primary)
+        named = outputs(arguments, has_pipeline=operands.has_pipeline)
+        request = _request(arguments, operands, primary, named)
+        try:
+            session = stack.enter_context(open_session(request, as_library=writes_results))
+        except SourceNeeded:
+            raise UsageError("a SOURCE is needed: a file, a folder, or - for standard input") from None
+        except XsltError:
+            refuse_swapped(operands)
+            raise
+        ports = session.prepared.runnable.ports
+        check_inputs(arguments, ports, primary)
+        if named.ports:
+            named = settle_outputs(named, ports, primary_port(operands.programs[-1], "output"))
+        shares_terminal = writes_results and named.principal is None and sys.stdout.isatty()
+        progress = Progress(len(session.inputs), wanted=not shares_terminal and not arguments.quiet)
+        stack.callback(progress.clear)
+        warnings = Warnings(quiet=arguments.quiet, say=progress.say)
+        knows_output = writes_results and named.principal is not None
+        warnings.show(w for w in session.prepared.warnings if not (knows_output and _asks_for_output_uri(w)))
+        yield Call(session, operands, named, progress, warnings)
+
+
+def _asks_for_output_uri(warning: Diagnostic) -> bool:
+    return "base-output-uri" in (warning.hint or "")
+
+
+def _request(
+    arguments: argparse.Namespace, operands: Operands, primary: str | None, named: Outputs
+) -> Request:
     try:
-        with contextlib.ExitStack() as stack:
-            server = open_server(arguments, stack)
-            inputs = _inputs(arguments, operands, server, output)
-            workers = open_workers(arguments, len(inputs), stack)
-            is_library = as_library and server is None and len(inputs) > workers.size
-            options = dataclasses.replace(
-                options,
-                target=arguments.target or ("basex" if server else "standard"),
-                library=LIBRARY if is_library else None,
-            )
-            compiled = _compile(arguments, stylesheets, options)
-            values = parameters(arguments, compiled.parameters)
-            query = Query(compiled.text, values, is_library, arguments.confine)
-            transformation = Transformation(query, server, arguments.database, arguments.timeout)
-            progress = Progress(len(inputs), wanted=progress_wanted)
-            stack.callback(progress.clear)
-            yield Session(stylesheets, operands, inputs, options, compiled, transformation, workers, progress)
+        setup = setup_from(arguments)
+        target = arguments.target or default_target(setup.engine)
+        options = compiler_options(
+            arguments, len(operands.programs), target=target, max_depth=arguments.maxdepth
+        )
+        inputs = _inputs(arguments, operands.sources, setup, named.principal)
     except EngineError as error:
         raise XsltError(Diagnostic(str(error))) from None
+    given = [*given_parameters(arguments, operands.assignments), *input_parameters(arguments, primary)]
+    return Request(
+        operands.programs, inputs, options, setup, given, arguments.jobs, arguments.scheduler, "--xinclude"
+    )
 
 
 def _inputs(
-    arguments: argparse.Namespace, operands: list[str], server: Server | None, output: Path | None
+    arguments: argparse.Namespace, sources: list[str], setup: Setup, output: str | None
 ) -> list[Input]:
-    if server and arguments.database is not None:
+    if setup.server and setup.database is not None:
         from xslt2xq.engines.basex.engine import stored_sources
 
-        stored = stored_sources(server, arguments.database, operands or ["/"])
+        stored = stored_sources(setup.server, setup.database, sources or ["/"])
         return [Input(source, source.stored or "") for source in stored]
-    if operands:
-        return find_inputs(operands, arguments.glob, output, arguments.confine)
-    if not arguments.initial_template:
-        raise UsageError("a SOURCE is needed: a file, a folder, or - for standard input")
-    return [Input(Source(str(arguments.stylesheet)), arguments.stylesheet.stem + ".xml")]
-
-
-def _compile(arguments: argparse.Namespace, stylesheets: list[Path], options: Options) -> Compiled:
-    try:
-        return compile_and_warn(stylesheets, options)
-    except XsltError:
-        refuse_swapped(arguments)
-        raise
+    return find_inputs(sources, arguments.glob, Path(output) if output else None, arguments.confine)

@@ -25,6 +25,8 @@ class Parameter:
     is_expression: bool = False
     is_generated: bool = False
     """The expression is our spelling of a value, so it needs no checking."""
+    xpath1: Parameter | None = None
+    """The same value for a processor of XPath 1.0, where a generated one has such."""
 
     @property
     def eqname(self) -> str:
@@ -63,6 +65,10 @@ class Source(NamedTuple):
     stored: str | None = None
     parameters: tuple[Parameter, ...] = ()
     """Beside those of the query."""
+    is_xml: bool = False
+    """The data is a tree that is written as XML, even where sources are read as HTML."""
+    is_decoded: bool = False
+    """The data is UTF-8, whatever it says of itself."""
 
 
 class Serialized(NamedTuple):

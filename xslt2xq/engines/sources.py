@@ -19,8 +19,12 @@ def base_uri(source: Source) -> str:
 def read_source(source: Source, confine: Path | None, manner: Manner = PLAIN) -> Parsed:
     if source.data is None and source.path:
         return read_xml(source.path, confine=confine, manner=manner)
-    uri = base_uri(source)
-    return parse_xml(source.data or b"", name=source.name, base_url=uri, confine=confine, manner=manner)
+    data: bytes | str = source.data or b""
+    if source.is_xml:
+        manner = manner._replace(html=False)
+    if source.is_decoded and source.data:
+        data = source.data.decode("utf-8", "surrogatepass")
+    return parse_xml(data, name=source.name, base_url=base_uri(source), confine=confine, manner=manner)
 
 
 def note_reading(parsed: Parsed, source: Source, outcome: Outcome) -> None:

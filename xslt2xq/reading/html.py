@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-from typing import Any
-from xml.sax.saxutils import escape, quoteattr
+from typing import Any, NamedTuple
 
 from lxml import etree
 
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.reading.faults import TOO_DEEP
-from xslt2xq.reading.standalone import Identity, doctype, top_nodes
+from xslt2xq.reading.standalone import Identity, doctype, escaped, quoted, top_nodes
 
 _NAME = re.compile(r"[^\W\d][\w.-]*")
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -27,14 +26,27 @@ def html_as_xml(data: bytes | str, name: str) -> tuple[str, list[Diagnostic]]:
         raise XsltError(Diagnostic(TOO_DEEP, file=name))
     if root is None:
         raise XsltError(Diagnostic("the file is empty", file=name))
-    writer = _Writer()
-    for node in top_nodes(root.getroottree()):
-        writer.write(node)
-    text = _NOT_XML.sub("\ufffd", doctype(writer.identities) + "".join(writer.parts))
-    if not writer.dropped:
+    written = html_tree_as_xml(root.getroottree())
+    text = doctype(written.identities) + written.markup
+    if not written.dropped:
         return text, []
-    message = f"these attributes are left out, since XML has no such names: {', '.join(writer.dropped):.200}"
+    message = f"these attributes are left out, since XML has no such names: {', '.join(written.dropped):.200}"
     return text, [Diagnostic(message, file=name, severity="warning")]
+
+
+class Written(NamedTuple):
+    markup: str
+    identities: list[Identity]
+    dropped: list[str]
+
+
+def html_tree_as_xml(node: Any) -> Written:
+    """Of a tree, or of one element."""
+    writer = _Writer()
+    for top in top_nodes(node) if isinstance(node, etree._ElementTree) else [node]:
+        writer.write(top)
+    markup = _NOT_XML.sub("\ufffd", "".join(writer.parts))
+    return Written(markup, list(writer.identities), list(writer.dropped))
 
 
 class _Writer:
@@ -47,11 +59,13 @@ class _Writer:
         events = [("comment", top)] if top.tag is etree.Comment else _events(top)
         for event, node in events:
             if event == "start":
-                self.parts.append(f"<{_tag(node)}{self._attributes(node)}>{_text(node.text)}")
+                self.parts.append(f"<{_tag(node)}{self._attributes(node)}>{escaped(node.text or '')}")
             elif event == "end":
-                self.parts.append(f"</{_tag(node)}>{_text(node.tail)}")
+                self.parts.append(f"</{_tag(node)}>")
             else:
-                self.parts.append(f"<!--{re.sub(r'-(?=-|$)', '- ', node.text or '')}-->{_text(node.tail)}")
+                self.parts.append(f"<!--{re.sub(r'-(?=-|$)', '- ', node.text or '')}-->")
+            if event != "start" and node is not top:
+                self.parts.append(escaped(node.tail or ""))
 
     def _attributes(self, element: Any) -> str:
         written = ""
@@ -61,7 +75,7 @@ class _Writer:
             if not _NAME.fullmatch(name.removeprefix("xml:")):
                 self.dropped[name] = None
                 continue
-            written += f" {name}={quoteattr(value)}"
+            written += f" {name}={quoted(value)}"
             if name == "id":
                 self.identities[Identity(_tag(element), name, "ID")] = None
         return written
@@ -75,7 +89,3 @@ def _tag(element: Any) -> str:
     """As in xsltproc, a prefix is dropped."""
     local = re.sub(r"[^\w.-]", "_", element.tag.rpartition(":")[2])
     return local if _NAME.fullmatch(local) else f"_{local}"
-
-
-def _text(text: str | None) -> str:
-    return escape(text or "", {"\r": "&#13;"})

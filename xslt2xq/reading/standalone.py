@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -28,6 +29,16 @@ def top_nodes(tree: Any) -> list[Any]:
 def markup(tree: Any) -> str:
     """The document with entities and defaults filled in, and without its DTD."""
     return "".join(etree.tostring(node, encoding="unicode", with_tail=False) for node in top_nodes(tree))
+
+
+def escaped(text: str) -> str:
+    """As the content of an element."""
+    return html.escape(text, quote=False).replace("\r", "&#13;")
+
+
+def quoted(text: str) -> str:
+    """As the value of an attribute."""
+    return '"' + escaped(text).replace('"', "&quot;").replace("\n", "&#10;").replace("\t", "&#9;") + '"'
 
 
 def doctype(identities: Iterable[Identity]) -> str:

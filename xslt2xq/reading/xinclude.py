@@ -9,14 +9,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import urljoin, urlsplit
-from xml.sax.saxutils import escape
 
 from lxml import etree
 
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.reading.files import MAX_FILE_BYTES, check_confined, file_uri, locate, read_bytes
 from xslt2xq.reading.manner import Manner
-from xslt2xq.reading.standalone import Identity, doctype, identity_attributes, top_nodes
+from xslt2xq.reading.standalone import Identity, doctype, escaped, identity_attributes, top_nodes
 from xslt2xq.reading.xpointer import select
 
 NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude")
@@ -64,7 +63,7 @@ class _Expansion:
     def text(self, node: Any, document: Document, base: str | None) -> str:
         """A node's markup with its includes replaced. `base` is the base URI of its new parent."""
         if isinstance(node, str):
-            return self._counted(escape(node, {"\r": "&#13;"}), document)
+            return self._counted(escaped(node), document)
         if node.tag in INCLUDE:
             return self._include(node, document, base or document.uri)
         if not isinstance(node.tag, str):

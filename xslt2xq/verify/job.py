@@ -73,11 +73,12 @@ class Verification:
 
     @functools.cached_property
     def _serializations(self) -> tuple[Serialization, Serialization]:
-        return declared_serializations(self.original.stylesheets[-1])
+        return declared_serializations(self.original.stylesheets[-1], self.original.options.manner)
 
     @functools.cached_property
     def _mentioned(self) -> set[str]:
-        return mentioned_names(root for path in self.original.stylesheets for root in modules(path))
+        manner = self.original.options.manner
+        return mentioned_names(root for path in self.original.stylesheets for root in modules(path, manner))
 
     @functools.cached_property
     def _names(self) -> dict[str, set[str]]:

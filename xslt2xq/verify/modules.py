@@ -9,17 +9,17 @@ from urllib.parse import urljoin
 
 from lxml import etree
 
-from xslt2xq.catalog import local_path, look_up
-from xslt2xq.reading import file_uri, read_xml
+from xslt2xq.reading import file_uri, locate, read_xml
+from xslt2xq.reading.manner import PLAIN, Manner
 from xslt2xq.xpath.names import XSL
 
 XSLT = f"{{{XSL}}}"
 _NAME = re.compile(r"[^\W\d][\w.-]*")
 
 
-def modules(stylesheet: Path) -> list[etree._Element]:
+def modules(stylesheet: Path, manner: Manner = PLAIN) -> list[etree._Element]:
     """The root of each module, after those that it imports or includes."""
-    return list(_walk(stylesheet, set()))
+    return list(_walk(stylesheet, manner, set()))
 
 
 def mentioned_names(roots: Iterable[etree._Element]) -> set[str]:
@@ -32,13 +32,13 @@ def mentioned_names(roots: Iterable[etree._Element]) -> set[str]:
     return names
 
 
-def _walk(path: Path, seen: set[Path]) -> Iterator[etree._Element]:
+def _walk(path: Path, manner: Manner, seen: set[Path]) -> Iterator[etree._Element]:
     if path in seen or not path.is_file():
         return
     seen.add(path)
-    root = read_xml(path).tree.getroot()
+    root = read_xml(path, manner=manner).tree.getroot()
     for link in root.iterchildren(XSLT + "import", XSLT + "include"):
         uri = urljoin(link.base or file_uri(path), link.get("href", ""))
-        if module := local_path(uri) or look_up(uri):
-            yield from _walk(module, seen)
+        if module := locate(uri, manner):
+            yield from _walk(module, manner, seen)
     yield root

@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 from xslt2xq.engines.interface import Parameter, QueryError, Source
 from xslt2xq.options import Options
+from xslt2xq.reading.manner import PLAIN, Manner
 from xslt2xq.xpath.names import XSL
 
 _Tree = TypeVar("_Tree")
@@ -21,6 +22,8 @@ class Original:
     stylesheets: tuple[Path, ...]
     parameters: tuple[Parameter, ...]
     options: Options
+    manner: Manner = PLAIN
+    """How its sources are read."""
 
 
 class Run(NamedTuple):

@@ -13,6 +13,7 @@ from xslt2xq.engines.interface import QueryError, Source, one_line
 from xslt2xq.engines.saxon.process import StandardError
 from xslt2xq.engines.saxon.session import SaxonSession
 from xslt2xq.engines.sources import base_uri, read_source
+from xslt2xq.reading.manner import PLAIN
 from xslt2xq.verify.reference import Original, Run, property_stylesheet, until_stable
 from xslt2xq.verify.saxon_entry import START, TIME_LABEL, entry_stylesheet
 
@@ -29,7 +30,7 @@ class _Stage(NamedTuple):
 class SaxonXslt:
     def __init__(self, original: Original) -> None:
         self._original = original
-        self._session = SaxonSession()
+        self._session = SaxonSession(manner=original.manner)
         self._standard_error = StandardError()
         compiler = self._session.processor.new_xslt30_processor()
         for name, value in original.options.static_params.items():
@@ -67,6 +68,10 @@ class SaxonXslt:
     def _run_chain(self, source: Source, principal: Path) -> None:
         tree = self._session.parse(source)
         values = {p.name: self._session.value(p, tree) for p in self._original.parameters}
+
+        def is_plain() -> bool:
+            return self._original.manner == PLAIN and _is_plain_file(source)
+
         for number, stage in enumerate(self._stages, 1):
             stage.executable.set_base_output_uri(principal.as_uri())
             for name, value in values.items():
@@ -74,7 +79,7 @@ class SaxonXslt:
             step = functools.partial(self._apply, stage, None)
             if rounds := self._original.options.repeat.get(number):
                 tree = until_stable(step, _same, tree, rounds)
-            if len(self._stages) == 1 and stage.template == START and not rounds and _is_plain_file(source):
+            if len(self._stages) == 1 and stage.template == START and not rounds and is_plain():
                 # A stripped tree has a document URI only if the transformation has read the file itself.
                 sheet = stage.executable.clone()
                 sheet.set_initial_mode(START)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from xslt2xq.reading.manner import PLAIN, Manner
 from xslt2xq.verify.modules import XSLT, modules
 
 _YES = ("yes", "true", "1")
@@ -20,9 +21,9 @@ class Serialization(NamedTuple):
     """An XHTML page gets the xhtml method, with indentation."""
 
 
-def declared_serializations(stylesheet: Path) -> tuple[Serialization, Serialization]:
+def declared_serializations(stylesheet: Path, manner: Manner = PLAIN) -> tuple[Serialization, Serialization]:
     """Of the principal result, and of the secondary ones as far as one answer fits them all."""
-    roots = modules(stylesheet)
+    roots = modules(stylesheet, manner)
     formats: dict[str | None, dict[str, str]] = {None: {}}
     for root in roots:
         for output in root.iterchildren(XSLT + "output"):

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import functools
 import hashlib
-import os
 import re
-from pathlib import Path
 
+from xslt2xq import resources
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.engines.java_catalogs import STAND_IN, like_a_source, listed_catalog
 
@@ -19,12 +18,13 @@ _UNREAD = re.compile(rf"/{re.escape(STAND_IN)}\?/(\S+);")
 def catalog_settings() -> dict[str, str]:
     """The files are kept in the user's cache, since a worker is killed before it could remove any."""
     listed = listed_catalog()
-    try:
-        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "xslt2xq")
-        cache.mkdir(mode=0o700, parents=True, exist_ok=True)
-        properties = like_a_source(cache / f"catalogs-{hashlib.sha256(listed).hexdigest()[:16]}", listed)
-    except (OSError, RuntimeError, XsltError):
+    folder = resources.cache_folder(f"catalogs-{hashlib.sha256(listed).hexdigest()[:16]}")
+    if folder is None:
         return {}  # a remote DTD is then an error
+    try:
+        properties = like_a_source(folder, listed)
+    except (OSError, XsltError):
+        return {}
     return {
         "parserFeature?uri=http%3A//apache.org/xml/features/warn-on-duplicate-entitydef": "true",
         **{f"parserProperty?uri={name}": value for name, value in properties.items()},

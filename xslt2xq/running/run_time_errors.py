@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from xslt2xq.diagnostics import Diagnostic, Location
-
-if TYPE_CHECKING:
-    from xslt2xq.compiler import Compiled
+from xslt2xq.running.runnable import Runnable
 
 _MAX_CALLERS = 8
 
 
 def located(
-    error: Diagnostic, lines: Sequence[int], compiled: Compiled, default: Location | None
+    error: Diagnostic, lines: Sequence[int], runnable: Runnable, default: Location | None
 ) -> Diagnostic:
     """`lines`: where the error was raised, and then the calls that led there."""
     # Helpers and dispatchers have no place in the stylesheet, so their callers stand for them.
-    frames = [(place, compiled.describe(line)) for line in lines if (place := compiled.locate(line))]
+    frames = [(origin.place, origin.owner) for origin in map(runnable.origin, lines) if origin.place]
     place, owner = frames[0] if frames else (default, None)
     if place is None:
         return error

@@ -1,0 +1,1 @@
+"""From a program and its sources to results: what the commands and the Python interface share."""
