@@ -185,6 +185,22 @@ def test_the_principal_result_of_a_literal_map_is_a_plain_call_of_one_stage(fold
     assert [name.rpartition("/")[2] for name in query.stages] == ["up.xsl"]
 
 
+def test_a_rule_set_can_be_called(folder):
+    called = output("'stylesheet-location': 'rename.rules', 'source-node': /") + "//b"
+    assert run(caller(line(called)), SOURCE, base_uri=f"{folder}/main.xsl") == "x y\n"
+
+
+def test_a_called_stylesheet_knows_the_base_uri_of_a_stripped_source(folder):
+    (folder / "base.xsl").write_text(
+        sheet('<xsl:template match="/">{base-uri(*)}</xsl:template>', "3.0", MAP)
+    )
+    (folder / "in.xml").write_text("<r> <s/></r>")
+    called = line(output("'stylesheet-location': 'base.xsl', 'source-node': $in"))
+    text = caller(f"""<xsl:variable name="in" select="doc('in.xml')"/>{called}""")
+    text = text.replace("<xsl:output", '<xsl:strip-space elements="*"/><xsl:output')
+    assert run(text, base_uri=f"{folder}/main.xsl").endswith("/in.xml\n")
+
+
 MADE = output("""'stylesheet-text': replace($text, 'a\\)', name(/*/*[3]) || ')'), 'source-node': /""")
 
 

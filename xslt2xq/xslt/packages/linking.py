@@ -167,8 +167,9 @@ class _Linker:
             return {one.name: one for one in map(linked, units.values())}
 
         def apart(units: Mapping[QName, U]) -> dict[QName, U]:
+            suffix = f" {package.number}" if package.number else ""
             return {
-                QName(name.uri, f"{name.local} {package.number}"): linked(one) for name, one in units.items()
+                QName(name.uri, name.local + suffix, name.prefix): linked(one) for name, one in units.items()
             }
 
         return replace(

@@ -112,6 +112,8 @@ class PackageLoader:
 
     def _settle(self, package: Package, modules: Modules, overrides: modes.Overrides) -> None:
         root = modules.package
+        if package.number and package.sheet.context_item.use == "required":
+            raise modules.root.error("XTTE0590", "a library package has no global context item to require")
         if package.used:
             modes.check_rules(package, overrides)
         for symbol, component in package.own.items():
