@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import bisect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from xslt2xq import dialects
 from xslt2xq.analysis.flow import analyse_flow
@@ -66,8 +66,12 @@ class Compiled:
 
 def compile_files(paths: Sequence[ProgramSource], options: Options) -> Compiled:
     """Several stylesheets make a chain."""
+    # A pipeline that is not the last must pass on its documents, and not their text.
+    each = [*[replace(options, result="tree")] * (len(paths) - 1), options]
     return _guarded(
-        lambda reporter: [load_file(path, options, reporter) for path in paths], options, str(paths[0])
+        lambda reporter: [load_file(*one, reporter) for one in zip(paths, each, strict=True)],
+        options,
+        str(paths[0]),
     )
 
 
