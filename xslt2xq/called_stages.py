@@ -62,7 +62,7 @@ class CalledStages:
         )
 
     def _read(self, source: Source) -> ast.Stylesheet:
-        options = self._options_for(source)
+        options = replace(self._options_for(source), result="tree")  # or a pipeline would give its text
         if source.option == "stylesheet-text":
             return load_text(source.value, replace(options, base_uri=source.detail), self._reporter)
         check_confined(path := self._path(source), options.folder)
