@@ -27,7 +27,7 @@ def _missing(reason: str) -> NoReturn:
 
 
 @pytest.fixture(scope="session", autouse=True)
-def own_cache(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
+def own_cache(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
     """So that the tests' queries do not crowd out the user's. The parsers' tables are taken along."""
     cache = tmp_path_factory.mktemp("cache")
     (cache / "xslt2xq").mkdir()
@@ -36,7 +36,7 @@ def own_cache(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
         shutil.copy(tables, cache / "xslt2xq")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(cache))
-        yield
+        yield cache
 
 
 @pytest.fixture(scope="session")

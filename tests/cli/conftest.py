@@ -1,11 +1,14 @@
 from __future__ import annotations
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from xslt2xq.cli import main
 
 COMMAND = (sys.executable, "-m", "xslt2xq")
 NAMESPACES = (
@@ -48,6 +51,25 @@ def xslt2xq(
     assert "Traceback" not in done.stderr and "internal error" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr + done.stdout
     return done
+
+
+@pytest.fixture
+def command(capfd, monkeypatch):
+    """As `xslt2xq`, in this process, which saves loading the compiler each time."""
+    monkeypatch.setenv("XML_CATALOG_FILES", os.environ.get("XML_CATALOG_FILES", "/etc/xml/catalog"))
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+
+    def call(*words, status=0):
+        capfd.readouterr()
+        try:
+            code = main(list(map(str, words)))
+        except SystemExit as exit:
+            code = exit.code
+        out, err = capfd.readouterr()
+        assert code == status and "internal error" not in err, err + out
+        return subprocess.CompletedProcess(words, code, out, err)
+
+    return call
 
 
 @pytest.fixture(autouse=True)

@@ -76,3 +76,10 @@ def test_a_confined_source_keeps_the_ids_of_a_dtd_inside(confined, tmp_path):
 def test_a_confined_query_sees_neither_entities_nor_the_environment(confined, tmp_path):
     markup = f"<!DOCTYPE a [<!ENTITY e SYSTEM '{(tmp_path / 'secret.txt').as_uri()}'>]><a>&amp;e;</a>"
     assert text(confined(f'parse-xml("{markup}") || environment-variable("PATH")', "<a/>")) == ""
+
+
+@on_saxon
+def test_the_result_for_a_large_source_comes_whole(evaluate):
+    content = "é😀 and some more, " * 450_000
+    outcome = evaluate("a", f"<a>{content}</a>")
+    assert outcome.documents[""].encoded() == content.encode() and text(outcome) == content

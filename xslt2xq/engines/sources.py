@@ -8,7 +8,7 @@ from xslt2xq.diagnostics import Location
 from xslt2xq.engines.interface import Outcome, Source
 from xslt2xq.reading import Parsed, file_uri, parse_xml, read_xml
 from xslt2xq.reading.manner import PLAIN, Manner
-from xslt2xq.reading.standalone import doctype, identity_attributes, markup
+from xslt2xq.reading.standalone import identity_attributes, markup, with_identities
 from xslt2xq.reading.xinclude import first_include
 
 
@@ -35,7 +35,7 @@ def note_reading(parsed: Parsed, source: Source, outcome: Outcome) -> None:
 
 def standalone_text(parsed: Parsed) -> str:
     """The markup, and of the DTD what id() and idref() need."""
-    return doctype(identity_attributes(parsed.tree)) + markup(parsed.tree)
+    return with_identities(markup(parsed.tree), identity_attributes(parsed.tree))
 
 
 def identities(parsed: Parsed) -> str:

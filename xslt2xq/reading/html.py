@@ -9,7 +9,7 @@ from lxml import etree
 
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.reading.faults import TOO_DEEP
-from xslt2xq.reading.standalone import Identity, doctype, escaped, quoted, top_nodes
+from xslt2xq.reading.standalone import Identity, escaped, quoted, top_nodes, with_identities
 
 _NAME = re.compile(r"[^\W\d][\w.-]*")
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -27,7 +27,7 @@ def html_as_xml(data: bytes | str, name: str) -> tuple[str, list[Diagnostic]]:
     if root is None:
         raise XsltError(Diagnostic("the file is empty", file=name))
     written = html_tree_as_xml(root.getroottree())
-    text = doctype(written.identities) + written.markup
+    text = with_identities(written.markup, written.identities)
     if not written.dropped:
         return text, []
     message = f"these attributes are left out, since XML has no such names: {', '.join(written.dropped):.200}"

@@ -11,6 +11,7 @@ from lxml import etree
 
 # As libxml2 writes the declarations of an internal subset: one attribute in each.
 _IDENTITY_DECLARATION = re.compile(r"^<!ATTLIST (\S+) (\S+) (ID|IDREFS?) ", re.MULTILINE)
+_ROOT_NAME = re.compile(r"(?:\s|<!--.*?-->|<\?.*?\?>)*+<([^\s/>]+)", re.DOTALL)
 
 
 class Identity(NamedTuple):
@@ -41,10 +42,11 @@ def quoted(text: str) -> str:
     return '"' + escaped(text).replace('"', "&quot;").replace("\n", "&#10;").replace("\t", "&#9;") + '"'
 
 
-def doctype(identities: Iterable[Identity]) -> str:
-    """As much of a DTD as id() and idref() need."""
+def with_identities(markup: str, identities: Iterable[Identity]) -> str:
+    """With as much of a DTD as id() and idref() need."""
     declarations = "".join("<!ATTLIST {} {} {} #IMPLIED>".format(*one) for one in dict.fromkeys(identities))
-    return f"<!DOCTYPE document [{declarations}]>" if declarations else ""
+    root = _ROOT_NAME.match(markup) if declarations else None
+    return f"<!DOCTYPE {root[1]} [{declarations}]>{markup}" if root else markup
 
 
 def identity_attributes(tree: Any) -> list[Identity]:

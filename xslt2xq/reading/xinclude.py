@@ -15,7 +15,7 @@ from lxml import etree
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.reading.files import MAX_FILE_BYTES, check_confined, file_uri, locate, read_bytes
 from xslt2xq.reading.manner import Manner
-from xslt2xq.reading.standalone import Identity, doctype, escaped, identity_attributes, top_nodes
+from xslt2xq.reading.standalone import Identity, escaped, identity_attributes, top_nodes, with_identities
 from xslt2xq.reading.xpointer import select
 
 NAMESPACES = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude")
@@ -46,7 +46,7 @@ def expanded(document: Document, parse: Callable[[Path], Any], manner: Manner, c
     """The document's text with all that it includes. `parse` gives the tree of another file."""
     expansion = _Expansion(document, parse, manner, confine)
     text = "".join(expansion.text(node, document, None) for node in top_nodes(document.tree))
-    return doctype(expansion.identities) + text
+    return with_identities(text, expansion.identities)
 
 
 class _Expansion:
@@ -156,7 +156,7 @@ class _Expansion:
         if target is not document and first_include(target.tree) is not None:
             text = "".join(self.text(node, target, None) for node in top_nodes(target.tree))
             parser = etree.XMLParser(huge_tree=True, recover=True)
-            whole = etree.fromstring(doctype(self.identities) + text, parser, base_url=target.uri)
+            whole = etree.fromstring(with_identities(text, self.identities), parser, base_url=target.uri)
             target = self._documents[target.uri] = target._replace(tree=whole.getroottree())
         try:
             nodes = select(pointer, target.tree)

@@ -13,7 +13,7 @@ from xslt2xq.engines.interface import Source
 from xslt2xq.reading import MAX_FILE_BYTES, read_bytes
 from xslt2xq.reading.encoding import as_utf8
 from xslt2xq.reading.html import html_tree_as_xml
-from xslt2xq.reading.standalone import doctype, identity_attributes, markup
+from xslt2xq.reading.standalone import identity_attributes, markup, with_identities
 from xslt2xq.writing import is_stream
 
 _UNNAMED = "-"
@@ -32,7 +32,7 @@ def as_source(given: Any, confine: Path | None) -> Source:
         tree: Any = given if isinstance(given, etree._ElementTree) else given.getroottree()
         if tree.getroot() is None:
             raise ValueError("the tree has no root element")
-        text = doctype(identity_attributes(tree)) + tree_markup(given)
+        text = with_identities(tree_markup(given), identity_attributes(tree))
         url = tree.docinfo.URL
         place = (local_path(url) if url.startswith("file:") else url) if url and url[0] != "<" else None
         return _held(text.encode(), place, "<tree>")._replace(is_xml=True)

@@ -1,0 +1,59 @@
+"""A .xar holds all that its module needs."""
+
+import shutil
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.cli.conftest import sheet, write
+from xslt2xq.engines.basex.client import Session
+
+MODULE = """<xsl:param name="table" select="concat('../data/', 'codes.xml')"/>
+<xsl:template name="look"><xsl:value-of select="document($table), unparsed-text('é note.txt')"/>
+<xsl:value-of select="document(document('../data/list.xml')//@href)"/></xsl:template>"""
+
+
+@pytest.fixture
+def program():
+    write("src/data/codes.xml", "<c>code</c>")
+    write("src/data/list.xml", '<l><i href="more/en.xml"/></l>')
+    write("src/data/more/en.xml", "<e>listed</e>")
+    write("src/data/unused.xml", "<u/>")
+    write("src/lib/é note.txt", "note")
+    write("src/my main/near.xml", "<n>near</n>")
+    sheet("", MODULE, name="src/lib/module.xsl", version="3.0")
+    body = """<xsl:value-of select="doc('near.xml'), name(*)"/>|<xsl:call-template name="look"/>"""
+    return sheet(body, '<xsl:include href="../lib/module.xsl"/>', name="src/my main/s.xsl", version="3.0")
+
+
+def test_it_installs_and_runs_without_its_sources(command, program, basex_server, folder):
+    command("compile", program, "--library", "urn:test:packed", "-o", "packed.xar")
+    shutil.rmtree("src")
+    with Session(basex_server) as session:
+        session.command(f"REPO INSTALL {folder / 'packed.xar'}")
+        reply = session.query('import module namespace p = "urn:test:packed"; p:output(<a/>)')
+        session.command("REPO DELETE urn:test:packed")
+    assert reply.text == "near a|code notelisted"
+
+
+def test_it_holds_what_is_named_and_no_path_of_ours(command, program, folder):
+    words = "compile", program, "--library", "urn:p", "-o", "p.xar"
+    assert "add others with --resource" in command(*words).stderr
+    first = Path("p.xar").read_bytes()
+    with zipfile.ZipFile("p.xar") as archive:
+        assert "content/data/unused.xml" not in archive.namelist()
+        assert folder.name.encode() not in archive.read("content/my main/p.xqm")
+    command(*words)
+    assert Path("p.xar").read_bytes() == first
+    assert command(*words, "--resource", "src/data", "--xar-version", "2.1.0").stderr == ""
+    with zipfile.ZipFile("p.xar") as archive:
+        assert "content/data/unused.xml" in archive.namelist()
+        assert b'version="2.1.0"' in archive.read("expath-pkg.xml")
+
+
+def test_what_cannot_be_packed_is_named(command):
+    stylesheet = sheet("""<xsl:copy-of select="document('gone.xml') | document('/srv/codes.xml')"/>""")
+    said = command("compile", stylesheet, "--library", "urn:p", "-o", "p.xar").stderr
+    assert "gone.xml is not in the package" in said and "its URI is absolute" in said
+    assert "--library" in command("compile", stylesheet, "-o", "p.xar", status=2).stderr
