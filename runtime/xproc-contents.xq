@@ -22,7 +22,7 @@ declare function rt:p-loaded($uri as xs:string, $type as xs:string, $parameters 
   let $exists := function() { try { exists($read("iso-8859-1")) } catch * { not(contains($err:code, "FOUT1170")) } }
   let $text := function() {
     try { replace($read(rt:p-charset($type)), "^&#xFEFF;", "") }
-    catch err:FOUT1170 { rt:p-error("XD0011", "cannot read " || $uri) }
+    catch err:FOUT1170 { rt:p-error(if ($exists()) then "XD0060" else "XD0011", "cannot read " || $uri || " as " || $type) }
     catch err:FOUT1190 | err:FOUT1200 { rt:p-error("XD0060", "cannot decode " || $uri || ": " || $err:description) }
   }
   let $value :=
@@ -110,8 +110,8 @@ declare function rt:p-cast-document($document as item(), $type as xs:string, $pa
   let $to := rt:p-kind($type)
   let $data := if ($from = "xml") then $value/Q{http://www.w3.org/ns/xproc-step}data else ()
   return
-    if ($own = $type) then $document
-    else if ($data) then rt:p-retyped(rt:p-from-data($data, $type, $parameters, $ways), $document, $type)
+    if ($data) then rt:p-retyped(rt:p-from-data($data, $type, $parameters, $ways), $document, $type)
+    else if ($own = $type) then $document
     else if ($from = $to) then map { "value": $value, "properties": map:put(rt:p-properties($document), QName("", "content-type"), $type) }
     else rt:p-retyped(
       switch ($from || " " || $to)

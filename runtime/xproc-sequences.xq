@@ -55,7 +55,7 @@ declare function rt:p-json-merge($documents as item()*, $keys as array(*)*, $dup
       else if ($key?1 instance of node()) then map:entry(string($key?1), $value)
       else rt:p-error("XC0110", "a key must be one atomic value or node")
   })
-  return try { map:merge($maps, map { "duplicates": $duplicates }) } catch err:FOJS0003 { rt:p-error("XC0106", $err:description) }
+  return try { map:merge($maps, map { "duplicates": replace($duplicates, "use-any", "use-first") }) } catch err:FOJS0003 { rt:p-error("XC0106", $err:description) }
 };
 
 (: A last line break ends the last line, and does not begin another. :)

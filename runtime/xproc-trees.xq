@@ -143,20 +143,21 @@ declare function rt:p-wrapped-in-groups($node as node(), $keys as map(*), $name 
 
 declare function rt:p-add-xml-base($document as item(), $all as xs:boolean, $relative as xs:boolean) as document-node() {
   if ($all and $relative) then rt:p-error("XC0058", "all and relative cannot both be true")
-  else document { rt:p-values($document)/node() ! rt:p-with-bases(., rt:p-property($document, "base-uri"), $all, $relative) }
+  else document { rt:p-values($document)/node() ! rt:p-with-bases(., rt:p-property($document, "base-uri"), $document instance of node(), $all, $relative) }
 };
 
-declare function rt:p-with-bases($node as node(), $outer as xs:anyURI?, $all as xs:boolean, $relative as xs:boolean) as node() {
+(: A tree that was read knows its base URIs, those of external entities too. :)
+declare function rt:p-with-bases($node as node(), $outer as xs:anyURI?, $was-read as xs:boolean, $all as xs:boolean, $relative as xs:boolean) as node() {
   if (not($node instance of element())) then $node
   else
-    let $own := if ($node/@xml:base) then rt:p-rebased($outer, $node/@xml:base) else $outer
-    let $folder := replace($outer, "[^/]*$", "")
+    let $own := if ($was-read) then base-uri($node) else if ($node/@xml:base) then rt:p-rebased($outer, $node/@xml:base) else $outer
+    let $folder := replace($outer, "[^/]+$", "")
     let $shown :=
       if ($all or empty($node/parent::*)) then $own
       else if (deep-equal($own, $outer)) then ()
       else if ($relative and $folder and starts-with($own, $folder)) then "./"[matches(substring-after($own, $folder), "^([^/]*:|$)")] || substring-after($own, $folder)
       else $own
-    return rt:p-with-base($node, $shown, $node/node() ! rt:p-with-bases(., $own, $all, $relative))
+    return rt:p-with-base($node, $shown, $node/node() ! rt:p-with-bases(., $own, $was-read, $all, $relative))
 };
 
 declare function rt:p-bound-to($prefixes as xs:string, $namespaces as map(*)) as xs:string* {

@@ -24,11 +24,11 @@ compare | source alternate | result differences* | parameters:map? method:QName?
   fail-if-not-equal:boolean=false
 count | source* | result | limit:integer=0
 delete | {_TREE} | result | match!
-error | source*:xml,text | result* | code!:QName
+error | source*:text,xml | result* | code!:QName
 filter | {_TREE} | result* | select!
 hash | {_TREE} | result | parameters:map? value! algorithm!:QName match=/*/node() version:string?
 identity | source* | result* |
-insert | {_TREE} insertion*:xml,html,text | result | match=/* position=after
+insert | {_TREE} insertion*:text,xml,html | result | match=/* position=after
 json-join | source* | result | flatten-to-depth:string?=0
 json-merge | source* | result | duplicates=use-first key={_INDEXED}
 label-elements | {_TREE} | result | attribute:QName=xml:id label={_INDEXED} match=* replace:boolean=true
@@ -37,9 +37,9 @@ make-absolute-uris | {_TREE} | result | match! base-uri:anyURI?
 message | source* | result* | test:boolean=true select!:items
 namespace-delete | {_TREE} | result | prefixes!
 namespace-rename | {_TREE} | result | from:anyURI? to:anyURI? apply-to=all
-pack | source*:xml,html,text alternate*:xml,html,text | result* | wrapper!:QName attributes:atomics?
+pack | source*:text,xml,html alternate*:text,xml,html | result* | wrapper!:QName attributes:atomics?
 rename | {_TREE} | result | match=/* new-name!:QName
-replace | {_TREE} replacement:xml,html,text | result | match!
+replace | {_TREE} replacement:text,xml,html | result | match!
 set-attributes | {_TREE} | result | match=/* attributes!:atomics
 set-properties | source | result | properties!:map merge:boolean=true
 sink | source* | |
@@ -57,7 +57,7 @@ text-tail | source:text | result | count!:integer
 unwrap | {_TREE} | result | match=/*
 uuid | {_TREE} | result | match=/* version:integer? parameters:map?
 wrap | {_TREE} | result | wrapper!:QName match! group-adjacent:string? attributes:atomics?
-wrap-sequence | source*:xml,html,text | result* | wrapper!:QName group-adjacent:string? attributes:atomics?
+wrap-sequence | source*:text,xml,html | result* | wrapper!:QName group-adjacent:string? attributes:atomics?
 www-form-urldecode | | result | value!
 www-form-urlencode | | result | parameters!:form
 xinclude | {_TREE} | result | fixup-xml-base:boolean=false fixup-xml-lang:boolean=false

@@ -104,7 +104,7 @@ class Atomics:
             function.name, *(one.expr for one in inputs.values()), *(one.expr for one in options.values())
         )
         result = place.block.declare(site, hint_for(step), call)
-        if function.ports.keys() <= {STORED}:
+        if not function.ports:
             place.block.run(site, result)
         return unpacked(result, function.ports)
 
@@ -150,7 +150,7 @@ class Atomics:
             function.ports, exprs = results, {port: found.expr for port, found in results.items()}
         function.is_done = True
         inner.block.add(give(site, packed(exprs, function.ports)))
-        sheet.functions.append(ast.Function(site, name, tuple(params), tuple(inner.block.body), None, False))
+        sheet.functions.append(ast.Function(site, name, tuple(params), inner.block.body, None, False))
         return function
 
 

@@ -126,15 +126,29 @@ class Block:
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
-        self.body: list[ast.Instruction] = []
+        self._body: list[ast.Instruction] = []
         self._note: ast.Note | None = None
+        self._unread: dict[x.Expr, Site] = {}
+
+    @property
+    def body(self) -> ast.Body:
+        self._run_unread()
+        return tuple(self._body)
+
+    def _run_unread(self) -> None:
+        """All at once, so that the variables before them stay in one flat list."""
+        if self._unread:
+            self._body.append(give(next(iter(self._unread.values())), rt("run", b.sequence(self._unread))))
+            self._unread = {}
 
     def note(self, site: Site, what: str | None) -> None:
         """A comment for whatever is written next."""
         self._note = ast.Note(site, provenance(what, site, None)) if what else None
 
     def add(self, instruction: ast.Instruction) -> None:
-        self.body += [self._note, instruction] if self._note else [instruction]
+        if not isinstance(instruction, ast.Variable):
+            self._run_unread()
+        self._body += [self._note, instruction] if self._note else [instruction]
         self._note = None
 
     def let(self, site: Site, hint: str, value: x.Expr) -> x.Expr:
@@ -158,4 +172,4 @@ class Block:
     def run(self, site: Site, value: x.Expr) -> None:
         """Work out a value that nothing may read, so that its errors show."""
         if not is_constant(value):
-            self.add(give(site, rt("run", value)))
+            self._unread[value] = site

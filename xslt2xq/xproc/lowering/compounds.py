@@ -9,7 +9,7 @@ from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xproc import graph as g
-from xslt2xq.xproc import media
+from xslt2xq.xproc import media, standard
 from xslt2xq.xproc.lowering import documents, edits
 from xslt2xq.xproc.lowering.calls import STORED, Results, hint_for, lower_value
 from xslt2xq.xproc.lowering.code import DOCUMENT, ITEMS, give, rt, shared
@@ -24,8 +24,8 @@ from xslt2xq.xslt.site import Site
 
 LowerAtomic = Callable[[Place, g.Step, g.Atomic, frozenset[str]], Results]
 Branch = tuple[Place, Results]
-_TREES, _CONTENT = media.expand(["xml", "html"]), media.expand(["xml", "html", "text"])
-_MAY_IGNORE_INPUT = ("sink", "count", "xslt")
+_TREES, _CONTENT = media.expand(["xml", "html"]), media.expand(["text", "xml", "html"])
+_READERS = frozenset(type for type in standard.STEPS if type.local not in ("sink", "count"))
 
 
 def packed(exprs: dict[str, x.Expr], ports: Results) -> x.Expr:
@@ -61,9 +61,8 @@ def _surely_read(body: g.Subpipeline) -> set[g.Step]:
     sources = [output.source for output in body.outputs.values() if output.port.primary]
     for task in body.tasks:
         match task.action if isinstance(task, g.Task) else None:
-            case g.Atomic(declaration=declared, inputs=inputs) if not declared.body and "source" in inputs:
-                ignored = declared.type is None or declared.type.local in _MAY_IGNORE_INPUT
-                sources += [inputs["source"]] * (not ignored or declared.type == QName(g.XPROC, "xslt"))
+            case g.Atomic(declaration=declared, inputs={"source": source}) if declared.type in _READERS:
+                sources.append(source)
             case g.ForEach(source=source) | g.Viewport(source=source) | g.Closure(source=source):
                 sources.append(source)
     pipes = (one for source in sources if not source.select for one in source.connections)
@@ -80,16 +79,21 @@ class Compounds:
         for part in traversal.walk(body):
             if isinstance(part, g.Pipe):
                 read.setdefault(part.step, set()).add(part.port)
-        sure, stored = _surely_read(body), []
+        sure, stored, storing = _surely_read(body), [], set[g.Step]()
         for task in body.tasks:
             if isinstance(task, g.Variable):
                 _variable(place, task)
                 continue
             results = self._task(place, task, frozenset(read.get(task.step, ())))
-            stored += [results.pop(STORED).expr] if STORED in results else []
+            if storing.intersection(task.depends):
+                message = "what p:store writes is not there to be read until the pipeline has ended"
+                place.sheet.reporter.warn(task.site.warning(message, "connect this step to the document instead"))
+            if STORED in results:
+                stored.append(results.pop(STORED).expr)
+                storing.add(task.step)
             for port in task.step.ports:
                 place.ports[task.step, port] = results.get(port, documents.NONE)
-            if task.step not in sure and results:
+            if task.step not in sure | storing and results:
                 place.block.run(
                     task.site, results.get(task.step.primary or "", next(iter(results.values()))).expr
                 )
@@ -102,13 +106,13 @@ class Compounds:
     def _task(self, place: Place, task: g.Task, read: frozenset[str]) -> Results:
         step, action, site = task.step, task.action, task.site
         if task.message:
-            place.block.run(site, shared("message", lower_value(place, task.message, "")[0]))
+            place.block.add(give(site, shared("message", lower_value(place, task.message, "")[0])))
         if isinstance(action, g.Atomic):
             return self._lower_atomic(place, step, action, read)
         ports, body = self._compound(place, step, action)
         place.block.note(site, step.title)
         value = place.block.capture(site, hint_for(step), body)
-        if ports.keys() <= {STORED}:
+        if not ports:
             place.block.run(site, value)
         return unpacked(value, ports)
 
@@ -169,7 +173,7 @@ class Compounds:
         def held(code: ast.Body, error: x.Expr) -> ast.Body:
             block = place.inner().block
             block.add(give(site, b.mapping({"result": block.capture(site, "result", code), "error": error})))
-            return tuple(block.body)
+            return block.body
 
         code = [held(one, caught if at else x.EMPTY) for at, one in enumerate(codes)]
         failed = ast.Content(site, None, (give(site, b.mapping({"error": caught, "failed": True})),))
@@ -233,7 +237,7 @@ class Compounds:
         stored = results.pop(STORED, None)
         content = documents.accepted(next(iter(results.values())), _CONTENT, "XD0073", step.title)
         inner.block.add(give(site, x.Array((content.values, *([stored.expr] if stored else [])))))
-        loop = ast.ForEach(site, ast.XPath(site, matches), (), tuple(inner.block.body))
+        loop = ast.ForEach(site, ast.XPath(site, matches), (), inner.block.body)
         parts = outer.block.capture(site, "parts", [loop])
         node = rt("spliced", whole.values, rt("by-node", matches, parts), matches)
         results = {"result": documents.derived(sheet, node, whole, not content.are("xml", "html"))}
@@ -260,7 +264,7 @@ class Compounds:
         params = [ast.Variable(site, name, ast.Content(site), ITEMS, True) for name in outer]
         params.insert(0, ast.Variable(site, current, ast.Content(site), DOCUMENT, True))
         name = sheet.fresh(hint_for(step))
-        sheet.functions.append(ast.Function(site, name, tuple(params), tuple(inner.block.body), None, False))
+        sheet.functions.append(ast.Function(site, name, tuple(params), inner.block.body, None, False))
         once = b.function([current], b.call(name, current, *outer))
         last = documents.derived(
             sheet, shared("repeat", source.values, once, closure.limit, step.title), source

@@ -55,7 +55,7 @@ def _stylesheet(pipeline: Pipeline, sheet: Sheet) -> ast.Stylesheet:
     options = {name: _option(place, option) for name, option in main.options.items() if not option.static}
     inputs = {name: _input(place, main, port) for name, port in main.inputs.items()}
     output = _deliver(place, main, Atomics().body(place, main, inputs, options))
-    start = ast.Template(site, entry, None, (), None, PRECEDENCE, (), tuple(place.block.body))
+    start = ast.Template(site, entry, None, (), None, PRECEDENCE, (), place.block.body)
     primary = main.inputs.get(g.primary_of(main.inputs) or "")
     ports = ast.Ports(
         entry,

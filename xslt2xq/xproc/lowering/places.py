@@ -114,7 +114,8 @@ class Place:
         tree = self.unfocused(expression, context)
         if expression.reads_context:
             item = _context_item(context, several)
-            tree = expressions.with_focus(tree, lambda part: _from(item, part))
+            is_root = context.documents is not None and context.documents.are("xml", "html", "text")
+            tree = expressions.with_focus(tree, lambda part: _from(item, part, is_root))
         return self.guarded(tree, code)
 
     def guarded(self, tree: x.Expr, code: str) -> x.Expr:
@@ -237,10 +238,7 @@ def _context_item(context: Context, several: str) -> x.Expr:
     return found.values if found.one else found.moved(rt("context", found.expr, several)).values
 
 
-def _from(item: x.Expr, part: x.Expr) -> x.Expr:
-    if part is x.CONTEXT_ITEM or part == x.CONTEXT_ITEM:
+def _from(item: x.Expr, part: x.Expr, is_root: bool) -> x.Expr:
+    if part == x.CONTEXT_ITEM or (part == x.ROOT and is_root):
         return item
-    if isinstance(part, x.Call):
-        # Its arguments may use the focus too.
-        return b.binary(item, "!", part)
     return x.Path(item, part) if isinstance(part, x.Step) else b.binary(item, "!", part)

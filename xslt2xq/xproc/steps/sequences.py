@@ -8,7 +8,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xproc import media
 from xslt2xq.xproc.lowering import documents
 from xslt2xq.xproc.lowering.calls import Call, Results
-from xslt2xq.xproc.lowering.code import namespaces, rt, shared
+from xslt2xq.xproc.lowering.code import give, namespaces, rt, shared
 from xslt2xq.xproc.lowering.documents import Documents
 from xslt2xq.xproc.lowering.sources import parts_of
 from xslt2xq.xquery import build as b
@@ -29,7 +29,7 @@ def count(call: Call) -> Results:
 
 def message(call: Call) -> Results:
     said = shared("message", shared("message-text", call.options["select"]))
-    call.place.block.run(call.site, b.if_(call.options["test"], said))
+    call.place.block.add(give(call.site, b.if_(call.options["test"], said)))
     return identity(call)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from urllib.parse import urljoin
+
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xproc import media
 from xslt2xq.xproc.lowering import documents
@@ -10,6 +12,7 @@ from xslt2xq.xproc.lowering.code import give, rt, select, template, text_of
 from xslt2xq.xproc.lowering.documents import Documents
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
+from xslt2xq.xslt.properties import is_collation
 
 
 def _rewritten(call: Call, source: Documents, text: x.Expr) -> Results:
@@ -65,6 +68,9 @@ def text_sort(call: Call) -> Results:
     chosen = {name: template(site, value) for name, value in given.items() if not b.is_empty(value)}
     if "collation" in chosen:
         chosen = {name: chosen[name] for name in ("order", "collation")}
+    if (uri := text_of(given["collation"])) and not is_collation(urljoin(site.scope.base_uri, uri)):
+        failure = call.sheet.failure(call.site_of("collation"), "XD0030", f"the collation {uri} is not known")
+        return _rewritten(call, source, failure)
     sort = ast.Sort(site, select(site, x.Lookup(x.CONTEXT_ITEM, b.expr(2))), chosen)
     pairs = ast.XPath(site, rt("keyed-lines", lines, keys))
     loop = ast.ForEach(site, pairs, (sort,), (give(site, x.Lookup(x.CONTEXT_ITEM, b.expr(1))),))

@@ -163,7 +163,7 @@ def _source(call: Call, version: str) -> Documents:
         source = source if source.one else source.moved(rt("one", source.expr, "XC0039", title), True)
         return documents.accepted(source, media.expand(["xml", "html"]), "XC0039", title)
     if version == "2.0":
-        return documents.accepted(source, media.expand(["xml", "html", "text"]), "XC0094", title)
+        return documents.accepted(source, media.expand(["text", "xml", "html"]), "XC0094", title)
     return source
 
 
@@ -175,6 +175,7 @@ def _invocation(call: Call, source: Documents, version: str) -> dict[str, x.Expr
         found["stylesheet-params"] = (
             params if is_fit else call.let("parameters", rt("older-parameters", params, version))
         )
+        call.place.block.run(call.site, x.EMPTY if is_fit else found["stylesheet-params"])
     name, mode, item = (call.options[key] for key in ("template-name", "initial-mode", "global-context-item"))
     if version != "1.0" and not b.is_empty(name):
         found["initial-template"] = name
@@ -203,9 +204,12 @@ def _output_base(call: Call, source: Documents) -> x.Expr:
     given, site = call.options["output-base-uri"], call.site_of("output-base-uri")
     origin = call.inputs["stylesheet"].origin
     fallback = (origin or call.atomic).site.scope.base_uri
+    based = documents.with_bases(call.sheet, source)
     if isinstance(origin, g.Load):
         fallback = urljoin(fallback, call.place.constant_text(origin.href) or "")
-    default = rt("base-of", documents.with_bases(call.sheet, source), fallback)
+    elif not source.one and (origin is None or origin.properties):
+        based = b.sequence([based, documents.with_bases(call.sheet, call.inputs["stylesheet"])])
+    default = rt("base-of", based, fallback)
     if b.is_empty(given):
         return call.let("base", default)
     chosen = b.sequence([b.fn("resolve-uri", checked_uri(call.place, site, given)), default])
