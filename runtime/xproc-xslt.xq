@@ -44,3 +44,28 @@ declare function rt:p-secondary($results as map(*), $principal as xs:string, $ty
   for $uri in sort(map:keys($results)[. != $principal])
   return rt:p-results($results($uri), $uri, $type, $serialization)
 };
+
+(: What a step was given, as JSON. A value is written as an expression, and is left out if it cannot be. :)
+declare function rt:p-record($known as map(*), $source as item()*, $base as xs:string?, $given as map(*), $is-special as xs:boolean) as map(*) {
+  let $parameters := map:merge($given?stylesheet-params ! map:for-each(., function($name, $value) {
+    map:entry(rt:clark($name), array {
+      for $item in $value
+      return if ($item instance of xs:anyAtomicType and not($item instance of xs:QName)) then [rt:atomic-type($item), string($item)] else []
+    })
+  }))
+  let $is-one := $source instance of document-node() and count($source/*) = 1 and not($source/text()[normalize-space()])
+  let $record := map {
+    "source": if ($is-one) then rt:plain-markup($source) else (),
+    "base": $base,
+    "repeatable": not($is-special) and ($is-one or empty($source)),
+    "parameters": $parameters,
+    "template": $given?initial-template ! rt:clark(.),
+    "mode": $given?initial-mode ! rt:clark(.)
+  }
+  return map { "text": serialize(map:merge(($known, $record)), map { "method": "json" }), "encoding": "UTF-8" }
+};
+
+declare function rt:p-numbered($files as map(*)*, $prefix as xs:string) as map(*)* {
+  for $file at $at in $files
+  return if (map:contains($file, "href")) then $file else map:put($file, "href", $prefix || $at)
+};

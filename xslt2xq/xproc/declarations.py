@@ -37,7 +37,10 @@ def read_pipeline(root: Element, options: Options, reporter: Reporter) -> Pipeli
         raise root.site.error("XS0059", "use-when excludes the whole pipeline")
     reader = _Reader(scopes, reporter)
     reader.read(root)
-    for name in sorted(scopes.supplied.keys() - {one.name for one in scopes.bindings.values() if one.static}):
+    if reader.faults:
+        raise reader.faults[-1]
+    statics = {one.name for one in scopes.bindings.values() if one.static}
+    for name in sorted(scopes.supplied.keys() - statics - {g.RECORDING}):
         reporter.warn(root.site.warning(f"the pipeline declares no static option named {name}"))
     return Pipeline(reader.declaration(root), scopes)
 
@@ -45,10 +48,16 @@ def read_pipeline(root: Element, options: Options, reporter: Reporter) -> Pipeli
 class _Reader:
     def __init__(self, scopes: Scopes, reporter: Reporter) -> None:
         self._scopes, self._reporter = scopes, reporter
-        self._subpipelines = SubpipelineReader(scopes, self._declaration_for)
+        self._subpipelines = SubpipelineReader(scopes, self._declaration_for, self._fail)
         self._declarations: dict[Element, g.Declaration] = {}
         self._standard: dict[Element, g.Declaration] = {}
         self._done: set[Element] = set()
+        self.faults: list[XsltError] = []
+
+    def _fail(self, error: XsltError) -> None:
+        """Returns only if all errors are wanted."""
+        self._reporter.fail(error)
+        self.faults.append(error)
 
     def read(self, holder: Element) -> None:
         """A library or a step, with all that it imports or declares, whether or not that is used."""
@@ -71,7 +80,7 @@ class _Reader:
             try:
                 self.read(child)
             except XsltError as error:
-                self._reporter.fail(error)
+                self._fail(error)
         if holder.kind == "declare-step":
             self._read_body(holder, self.declaration(holder))
 

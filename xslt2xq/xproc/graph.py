@@ -16,6 +16,10 @@ from xslt2xq.xslt.site import Site
 XPROC = "http://www.w3.org/ns/xproc"
 OWN = "urn:xslt2xq"
 CLOSURE = QName(OWN, "until-unchanged", "x")
+RECORDING = QName(OWN, "record-xslt-steps")
+"""With this static parameter, each run of a p:xslt leaves what it was given as a secondary result."""
+RECORD = "xslt-step:"
+"""The name of such a result, which a number follows."""
 IMPLICIT = "#result"
 """The name of a primary output that no p:output declares."""
 
@@ -259,6 +263,11 @@ def needs(part: Located) -> dict[Step | Binding, None]:
 def reads_context(*parts: Located | None) -> bool:
     inner = (one for part in parts if part for one in traversal.walk(part))
     return any(isinstance(one, Expression) and one.reads_context for one in inner)
+
+
+def stores(declaration: Declaration) -> list[Atomic]:
+    atomics = (part for part in reachable(declaration) if isinstance(part, Atomic))
+    return [atomic for atomic in atomics if atomic.declaration.type == QName(XPROC, "store")]
 
 
 def reachable(declaration: Declaration) -> list[Located]:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from xslt2xq.diagnostics import did_you_mean
+from xslt2xq.diagnostics import XsltError, did_you_mean
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName, is_ncname
 from xslt2xq.xproc import expressions, ports
@@ -31,8 +31,13 @@ _PARTS = {
 
 
 class SubpipelineReader:
-    def __init__(self, scopes: Scopes, declaration_for: Callable[[Element], g.Declaration]) -> None:
-        self._scopes, self._declaration_for = scopes, declaration_for
+    def __init__(
+        self,
+        scopes: Scopes,
+        declaration_for: Callable[[Element], g.Declaration],
+        fail: Callable[[XsltError], None],
+    ) -> None:
+        self._scopes, self._declaration_for, self._fail = scopes, declaration_for, fail
         self._steps: dict[Element, g.Step] = {}
 
     def named(self, element: Element, *kinds: str) -> list[Element]:
@@ -140,7 +145,10 @@ class SubpipelineReader:
         tasks: list[g.Task | g.Variable] = []
         for member in members:
             if member.is_step:
-                tasks.append(self._task(member, steps[member], env))
+                try:
+                    tasks.append(self._task(member, steps[member], env))
+                except XsltError as error:
+                    self._fail(error)
                 env = replace(env, default=steps[member])
             else:
                 tasks.append(variable := _variable(member, env))

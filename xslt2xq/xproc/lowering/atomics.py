@@ -134,7 +134,8 @@ class Atomics:
         if len(self._functions) >= MAX_SHAPES:
             raise site.error(None, f"past the limit of {MAX_SHAPES} different calls of declared steps")
         name = sheet.fresh(declaration.type.local if declaration.type else "step")
-        function = self._functions[key] = _Function(name, _any_results(declaration))
+        may_store = sheet.records_steps or bool(g.stores(declaration))
+        function = self._functions[key] = _Function(name, _any_results(declaration, may_store))
         inner, params = place.apart(), []
 
         def parameter(hint: str, type: x.SequenceType | None) -> x.Expr:
@@ -162,9 +163,8 @@ def _type(found: Documents) -> x.SequenceType | None:
     return None if found.boxed else DOCUMENT if found.one else DOCUMENTS
 
 
-def _any_results(declaration: g.Declaration) -> Results:
+def _any_results(declaration: g.Declaration, may_store: bool) -> Results:
     found = {
         name: documents.unknown(x.EMPTY, not port.sequence) for name, port in declaration.outputs.items()
     }
-    types = (part.declaration.type for part in g.reachable(declaration) if isinstance(part, g.Atomic))
-    return found | ({STORED: documents.NONE} if QName(g.XPROC, "store") in types else {})
+    return found | ({STORED: documents.NONE} if may_store else {})

@@ -11,6 +11,7 @@ from xslt2xq.options import Options
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.functions import HELPERS
 from xslt2xq.xpath.names import LOCAL, QName
+from xslt2xq.xproc.graph import RECORDING
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
@@ -99,6 +100,10 @@ class Sheet:
     _counts: Counter[str] = field(default_factory=Counter)
     _names: set[str] = field(default_factory=set)
     _serial: int = 0
+
+    @property
+    def records_steps(self) -> bool:
+        return RECORDING in self.options.static_params
 
     def fresh(self, hint: str) -> QName:
         """For a function, a mode or a global variable."""

@@ -85,9 +85,11 @@ class Compounds:
                 _variable(place, task)
                 continue
             results = self._task(place, task, frozenset(read.get(task.step, ())))
-            if storing.intersection(task.depends):
+            if storing.intersection(task.depends) and not place.sheet.records_steps:
                 message = "what p:store writes is not there to be read until the pipeline has ended"
-                place.sheet.reporter.warn(task.site.warning(message, "connect this step to the document instead"))
+                place.sheet.reporter.warn(
+                    task.site.warning(message, "connect this step to the document instead")
+                )
             if STORED in results:
                 stored.append(results.pop(STORED).expr)
                 storing.add(task.step)
@@ -255,7 +257,7 @@ class Compounds:
         inner, current = place.inner(), sheet.variable("current")
         given = inner.keep(site, "current", documents.derived(sheet, x.VarRef(current), source))
         results = self.subpipeline(inner, closure.body, {"current": given})
-        if STORED in results:
+        if results.pop(STORED, None) and g.stores(g.Declaration(site, None, {}, {}, {}, body=closure.body)):
             raise site.error(None, f"p:store cannot stand in {site.tag}", "store its result instead")
         inner.block.add(
             give(site, documents.checked(next(iter(results.values())), port, step.title, False).values)
@@ -269,7 +271,13 @@ class Compounds:
         last = documents.derived(
             sheet, shared("repeat", source.values, once, closure.limit, step.title), source
         )
-        return {"result": last}, (give(site, last.expr),)
+        if not sheet.records_steps:
+            return {"result": last}, (give(site, last.expr),)
+        # The function returns a document alone, so the steps are recorded in a first round of their own.
+        first = place.inner()
+        recorded = self.subpipeline(first, closure.body, {"current": source}).get(STORED, documents.NONE)
+        ports, (code,) = _finished(site, [(first, {"result": last, STORED: recorded})])
+        return ports, code
 
 
 def _try(attempt: g.Try, codes: list[ast.Body]) -> ast.Instruction:

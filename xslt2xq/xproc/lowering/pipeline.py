@@ -178,15 +178,20 @@ def _deliver(place: Place, main: g.Declaration, results: Results) -> ast.Output:
     if files:
         href, text, encoding = (b.lookup(x.CONTEXT_ITEM, key) for key in ("href", "text", "encoding"))
         chosen = {"encoding": template(site, encoding)}
+        # A warning that the files go nowhere is best shown at a p:store.
+        at = next((one.site for one in g.stores(main)), site)
         write = ast.ResultDocument(
-            site,
+            at._replace(tag="xsl:result-document"),
             template(site, href),
             template(site, "file"),
             chosen,
             (),
             (ast.Text(site, template(site, text)),),
         )
-        block.add(ast.ForEach(site, ast.XPath(site, b.sequence(files)), (), (write,)))
+        listed = (
+            rt("numbered", b.sequence(files), g.RECORD) if place.sheet.records_steps else b.sequence(files)
+        )
+        block.add(ast.ForEach(site, ast.XPath(site, listed), (), (write,)))
     return settings
 
 
@@ -207,9 +212,9 @@ def _principal(place: Place, site: Site, found: Documents, given: x.Expr) -> tup
     if (settings := serializing.static_settings(site, found, given)) is not None:
         return found.expr, settings
     written = serializing.written_settings(site, given) or {}
-    if options.result == "tree" or options.library or options.repeat:
+    if options.result == "tree" or options.repeat or (options.library and options.result != FILES):
         method = serializing.method_for(found)
-        if options.library and method is None:
+        if options.library and options.result != FILES and method is None:
             message = "the result's type is known only at run time, so output() goes by this port alone"
             place.sheet.reporter.warn(site.warning(message))
         return found.values, {"method": method or "xml", "indent": False, **written}

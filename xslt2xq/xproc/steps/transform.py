@@ -13,7 +13,7 @@ from xslt2xq.xpath.names import FN
 from xslt2xq.xproc import graph as g
 from xslt2xq.xproc import media, stylesheets
 from xslt2xq.xproc.lowering import documents
-from xslt2xq.xproc.lowering.calls import Call, Results
+from xslt2xq.xproc.lowering.calls import STORED, Call, Results
 from xslt2xq.xproc.lowering.code import DOCUMENT, name_of, rt, thunk
 from xslt2xq.xproc.lowering.documents import Documents, settings_map
 from xslt2xq.xproc.lowering.sources import checked_uri
@@ -51,19 +51,38 @@ def xslt(call: Call) -> Results:
         options["base-output-uri"] = base
     run: x.Expr = b.fn("transform", b.mapping(options))
     key = options.get("base-output-uri", b.expr("output"))
+    recorded = _record(call, sheet, source, options) if call.sheet.records_steps else {}
     call.announce()
     if not secondary:
         value = call.let(
             call.hint,
             rt("xslt", thunk(x.Lookup(run, key if isinstance(key, x.Literal) else x.Sequence((key,))))),
         )
-        return {"result": _principal(call, sheet, uses, value, base)}
+        return {"result": _principal(call, sheet, uses, value, base)} | recorded
     results = call.let(call.hint, rt("xslt", thunk(run)))
     others = rt("secondary", results, key, *_label(_shared_output(call, sheet, uses) if sheet else None))
-    return {
+    return recorded | {
         "result": _principal(call, sheet, uses, b.get(results, key), base),
         "secondary": Documents(others, False, None, True, located=True),
     }
+
+
+def _record(
+    call: Call, sheet: ast.Stylesheet | None, source: Documents, options: dict[str, x.Expr]
+) -> Results:
+    """What `verify` needs to run this step again by itself."""
+    known: dict[str, b.Operand] = {"step": f"{call.step.title}, {call.site.location}"}
+    if sheet:
+        module = sheet.site.scope.module
+        is_inline = isinstance(call.inputs["stylesheet"].origin, g.Inline)
+        known |= {"uri": module.uri, "markup": module.markup() if is_inline else x.EMPTY}
+        known["static"] = b.mapping(_static_parameters(call))
+    wanted = ("stylesheet-params", "initial-template", "initial-mode")
+    given = b.mapping({name: options[name] for name in wanted if name in options})
+    base = rt("base-of", documents.with_bases(call.sheet, source), x.EMPTY)
+    is_special = not b.is_empty(call.options["global-context-item"]) or _Uses(sheet).calls("collection")
+    record = rt("record", b.mapping(known), source.values, base, given, is_special)
+    return {STORED: documents.NONE.moved(call.let("record", record))}
 
 
 def _failed(call: Call, error: XsltError) -> Results:
