@@ -106,7 +106,7 @@ declare function rt:p-sha1($bytes as xs:integer*) as xs:string {
 
 (: FIPS 180-4, section 6.2. Its constants are the fractions of the roots of the first primes. :)
 declare function rt:p-sha256($bytes as xs:integer*) as xs:string {
-  let $primes := (2 to 311)[let $n := . return not((2 to $n - 1)[$n mod . = 0])]
+  let $primes := (2 to 311)[let $n := . return empty((2 to $n - 1)[$n mod . = 0])]
   let $fraction := function($root) { xs:integer(($root - floor($root)) * 4294967296) }
   let $constants := $primes ! $fraction(math:pow(., 1e0 div 3))
   let $stirred := function($word, $turns, $more) { rt:p-xor(($turns ! rt:p-rotated($word, .), $more)) }

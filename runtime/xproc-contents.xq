@@ -19,7 +19,7 @@ declare function rt:p-charset($type as xs:string) as xs:string? {
 };
 
 declare function rt:p-loaded($uri as xs:string, $type as xs:string, $parameters as map(*)?, $parse as function(*), $read as function(*)) as map(*) {
-  let $exists := function() { try { exists($read("iso-8859-1")) } catch * { not(contains($err:code, "FOUT1170")) } }
+  let $exists := function() { try { exists($read("iso-8859-1")) } catch * { not(contains(string($err:code), "FOUT1170")) } }
   let $text := function() {
     try { replace($read(rt:p-charset($type)), "^&#xFEFF;", "") }
     catch err:FOUT1170 { rt:p-error(if ($exists()) then "XD0060" else "XD0011", "cannot read " || $uri || " as " || $type) }

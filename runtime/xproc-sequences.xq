@@ -98,10 +98,11 @@ declare function rt:p-urlencode($parameters as map(*)) as xs:string {
 declare function rt:p-urldecode($text as xs:string) as map(*) {
   let $decoded := function($part) {
     let $pieces := tokenize(" " || translate($part, "+", " "), "%")
-    return substring(rt:p-decoded((rt:p-bytes(head($pieces)), tail($pieces) ! (rt:p-hex-bytes(substring(. || "??", 1, 2)), rt:p-bytes(substring(., 3))))), 2)
+    return substring(rt:p-decoded((rt:p-bytes(head($pieces)), tail($pieces) ! (rt:p-hex-bytes(substring(., 1, 2)), rt:p-bytes(substring(., 3))))), 2)
   }
-  let $entry := function($pair) { map:entry($decoded(substring-before($pair, "=")[.] => exactly-one()), $decoded(substring-after($pair, "="))) }
+  let $entry := function($pair) { map:entry($decoded(substring-before($pair, "=")), $decoded(substring-after($pair, "="))) }
   return
-    try { map:merge(tokenize($text, "&amp;") ! $entry(.), map { "duplicates": "combine" }) }
-    catch * { rt:p-error("XC0037", "this is not a form in URL encoding: " || $text) }
+    if (every $pair in tokenize($text, "&amp;") satisfies matches($pair, "^([^%=]|%[0-9a-fA-F]{2})+=([^%]|%[0-9a-fA-F]{2})*$")) then
+      rt:p-guarded(function() { map:merge(tokenize($text, "&amp;") ! $entry(.), map { "duplicates": "combine" }) }, "XC0037")
+    else rt:p-error("XC0037", "this is not a form in URL encoding: " || $text)
 };

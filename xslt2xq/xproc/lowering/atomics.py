@@ -128,7 +128,7 @@ class Atomics:
         shapes = tuple(
             (port, one.one, one.types, one.boxed, one.located, one.origin) for port, one in inputs.items()
         )
-        key = declaration, shapes, tuple((name, one.text) for name, one in options.items())
+        key = declaration, sheet.catches, shapes, tuple((name, one.text) for name, one in options.items())
         if key in self._functions:
             return self._functions[key]
         if len(self._functions) >= MAX_SHAPES:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from xslt2xq.codegen.naming import provenance
@@ -84,12 +85,12 @@ class Sheet:
 
     options: Options
     reporter: Reporter
-    catches: bool
-    """Whether a p:catch can see the code of an error."""
     tracks_bases: bool
     """Whether each document carries its base URI, which a tree that the query makes lacks."""
     loaded: dict[Hashable, ast.Stylesheet]
     """The stylesheets of p:xslt steps, which each attempt at lowering shares."""
+    catches: bool = False
+    """Whether the code that is being written runs inside a p:try, which can see the codes of its errors."""
     misses_bases: bool = False
     """Whether something has asked for a base URI that was not carried."""
     templates: list[ast.Template] = field(default_factory=list)
@@ -104,6 +105,12 @@ class Sheet:
     @property
     def records_steps(self) -> bool:
         return RECORDING in self.options.static_params
+
+    @contextlib.contextmanager
+    def catching(self) -> Iterator[None]:
+        outside, self.catches = self.catches, True
+        yield
+        self.catches = outside
 
     def fresh(self, hint: str) -> QName:
         """For a function, a mode or a global variable."""

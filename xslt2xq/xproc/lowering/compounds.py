@@ -154,7 +154,8 @@ class Compounds:
         return ports, code
 
     def _try(self, place: Place, attempt: g.Try) -> tuple[Results, ast.Body]:
-        site, branches = attempt.site, [self._branch(place, attempt.body)]
+        with place.sheet.catching():
+            site, branches = attempt.site, [self._branch(place, attempt.body)]
         errors = rt("errors", *ERROR_VARIABLES[:3])
         for _, body in attempt.catches:
             inner = place.inner()

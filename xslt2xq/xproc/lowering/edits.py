@@ -55,9 +55,7 @@ class Edit:
         self._mode = QName("", call.sheet.fresh(call.hint).local)
         self._params: dict[QName, x.Expr] = {}
         self.source = call.kept() if call.source.boxed or call.sheet.tracks_bases else call.source
-        self._root = self.source.values
-        if not isinstance(self._root, x.VarRef):
-            self._root = call.let("source", x.TypeOp("treat as", self._root, DOCUMENT))
+        self._root = call.let("source", self.source.values)
         self.pattern = self._pattern()
         self.kinds = _ANY if self.pattern is None else kinds_of(self.pattern)
         self._matches: x.Expr | None = None
@@ -149,8 +147,12 @@ class Edit:
         )
         call.sheet.modes[self._mode] = ast.Mode("shallow-copy")
         given = tuple(ast.Variable(site, name, select(site, value)) for name, value in self._params.items())
-        start = ast.ApplyTemplates(site, ast.XPath(site, self._root), self._mode, (), given)
+        if ROOT in self.kinds:
+            nodes: x.Expr = x.TypeOp("treat as", self._root, DOCUMENT)
+        else:
+            nodes = x.Path(self._root, x.CHILDREN)
+        start = ast.ApplyTemplates(site, ast.XPath(site, nodes), self._mode, (), given)
         call.announce()
         return call.derived(
-            call.place.block.capture(site, call.hint, [start], DOCUMENT), self.source, may_be_text
+            call.place.block.capture(site, call.hint, [start], None), self.source, may_be_text
         )

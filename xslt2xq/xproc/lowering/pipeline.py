@@ -39,10 +39,9 @@ _ENTRY = QName(LOCAL, "pipeline")
 
 def lower(pipeline: Pipeline, options: Options, reporter: Reporter) -> ast.Stylesheet:
     """Base URIs are carried only if a first attempt finds that something asks for one."""
-    catches = any(isinstance(part, g.Try) for part in g.reachable(pipeline.main))
     loaded: dict[Hashable, ast.Stylesheet] = {}
     for tracks_bases in (False, True):
-        sheet = Sheet(options, reporter, catches, tracks_bases, loaded)
+        sheet = Sheet(options, reporter, tracks_bases, loaded)
         stylesheet = _stylesheet(pipeline, sheet)
         if not sheet.misses_bases:
             break

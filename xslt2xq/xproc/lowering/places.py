@@ -161,12 +161,9 @@ class Place:
         site, name, args = expression.site, call.name, call.args
         if expressions.is_collection(call):
             return context.documents.values if context.documents and context.collection else x.EMPTY
-        if name == QName(FN, "base-uri") and x.PLACEHOLDER not in args and not b.is_empty(found := known()):
-            return (
-                rt("base-uri", args[0] if args else x.CONTEXT_ITEM, found)
-                if self.sheet.tracks_bases
-                else call
-            )
+        if name == QName(FN, "base-uri") and x.PLACEHOLDER not in args:
+            found, is_boxed = known(), any(one.boxed for one in self.sources(expression, context))
+            return rt("base-uri", args[0] if args else x.CONTEXT_ITEM, found) if is_boxed else call
         match name.local if name.uri == g.XPROC else None:
             case "iteration-position" | "iteration-size":
                 return self.iteration[name.local == "iteration-size"]
