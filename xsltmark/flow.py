@@ -50,7 +50,7 @@ def _benchmark(folder: Path, args: argparse.Namespace, stack: contextlib.ExitSta
         f'<p:input port="source"/><p:output port="result"/>{steps}</p:declare-step>'
     )
     write_table(source := folder / "table.xml", args.rows)
-    case = Case("flow", "flow", flow, source)
+    case = Case("flow", flow, source)
     saxon = OnSaxon(case)
 
     def queries(**options: str) -> list[str]:
