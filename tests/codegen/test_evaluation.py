@@ -315,3 +315,12 @@ def test_a_computed_global_is_compiled_once(transform):
 def test_a_constructor_may_use_a_later_global_that_evaluates_text(transform):
     declarations = variable("one", f"<p>{value('$f:two')}</p>") + let("f:two", "dyn:evaluate(//@text)")
     assert transform(stylesheet(value("$one"), declarations), source(["1 + 1"])) == "2"
+
+
+def test_the_expressions_in_a_table_of_the_stylesheet_are_compiled_in():
+    table = variable("table", '<row path="count(//a)"/><row path="name(/*)"/><row path="1 +"/>')
+    body = '<xsl:variable name="top" select="/"/>' + each(
+        "$table/row[position() != 3]", '<xsl:evaluate xpath="@path" context-item="$top"/>'
+    )
+    # A confined query hands nothing to the engine.
+    assert run(root_template(body, table, "3.0"), "<d><a/></d>", confine=".") == "1;d;"

@@ -122,7 +122,7 @@ class _Resolver:
         # Evaluated text can call any function, unless it is that of xsl:evaluate.
         unseen = {QName(FN, "function-lookup"), *evaluation.EVALUATORS} - {evaluation.INSTRUCTION}
         self._callers.hidden = not unseen.isdisjoint(self.scopes.functions)
-        finder = TextFinder(self._sheet, self._callers)
+        finder = TextFinder(self._sheet, self._callers, guesses=True)
         for xpath, (unit, place, pattern) in list(self._evaluating.items()):
             self._unit = unit
             if not self._callers.may_run(self._unit):

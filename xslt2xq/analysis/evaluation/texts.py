@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from xslt2xq.xpath import nodes as x
@@ -59,8 +60,9 @@ class Callers:
 
 
 class TextFinder:
-    def __init__(self, sheet: ast.Stylesheet, callers: Callers) -> None:
-        self._sheet, self._callers = sheet, callers
+    def __init__(self, sheet: ast.Stylesheet, callers: Callers, *, guesses: bool = False) -> None:
+        """With `guesses`, an attribute may be any of that name in the stylesheet's own tables."""
+        self._sheet, self._callers, self._guesses = sheet, callers, guesses
         self._found: dict[ast.Variable, Texts] = {}
 
     def of(self, expr: x.Expr, variables: Variables) -> Texts:
@@ -76,7 +78,22 @@ class TextFinder:
                 return _joined([self.of(left, variables), self.of(right, variables)])
             case x.Call(name, args) if name.uri == FN and name.local in ("concat", "string") and args:
                 return _joined([self.of(arg, variables) for arg in args])
+            case x.Step("attribute", test) | x.Path(_, x.Step("attribute", test)) if (
+                self._guesses and test.name
+            ):
+                return _either([Texts(tuple(self._tabled.get(test.name, ())), open=True)])
         return _UNKNOWN
+
+    @cached_property
+    def _tabled(self) -> dict[QName, list[str]]:
+        """The fixed attributes of the literal result elements in global variables."""
+        found: dict[QName, list[str]] = defaultdict(list)
+        for node in (
+            node for variable in self._sheet.variables.values() for node in traversal.walk(variable)
+        ):
+            for name, value in node.attributes if isinstance(node, ast.LiteralElement) else ():
+                found[name] += [value.constant] if value.constant else []
+        return found
 
     def of_content(self, content: ast.Content, variables: Variables) -> Texts:
         return (
