@@ -37,10 +37,15 @@ def test_each_command_in_the_readme_works(command, tmp_path):
     assert {"run": '<li id="b1">Emma (1815)</li>', "verify": "agree"}.get(command[1], "") in done.stdout
 
 
-def test_the_python_example_runs(monkeypatch):
+def test_the_python_examples_run(monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {}
-    exec(blocks("docs/python.md", "python")[0], names)
+    theirs, *ours = blocks("docs/python.md", "python")
+    exec(theirs, names)
+    titles = names.pop("titles")
+    for block in ours:
+        exec(block, names)
+    assert names["titles"] == titles != []
     assert "local:book" in names["query"].text
 
 

@@ -12,7 +12,7 @@ from xslt2xq.cli.parser import Parser, UsageError
 from xslt2xq.cli.session import Call, add_session_flags, open_call
 from xslt2xq.diagnostics import XsltError
 from xslt2xq.engines.interface import Parameter, Source
-from xslt2xq.running.preparation import BASE_OUTPUT_URI
+from xslt2xq.running.runnable import BASE_OUTPUT_URI
 from xslt2xq.writing import is_stream
 
 
@@ -31,7 +31,7 @@ def configure(parser: Parser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     with open_call(arguments, writes_results=True) as call:
         session, destination = call.session, _destination(arguments, call)
-        tells_output = session.prepared.asks_for_output_uri
+        tells_output = session.prepared.runnable.asks_for_output_uri
 
         def complete(origin: Input) -> Source:
             uri = destination.uri(origin) if tells_output else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from xslt2xq.diagnostics import Diagnostic, XsltError, did_you_mean
 from xslt2xq.engines.interface import Parameter
-from xslt2xq.running.runnable import Runnable
+from xslt2xq.running.runnable import BASE_OUTPUT_URI, Runnable
 
 
 class Given(NamedTuple):
@@ -41,6 +41,8 @@ def bind(given: Sequence[Given], runnable: Runnable) -> tuple[tuple[Parameter, .
     warnings = []
     for one in given:
         name = _declared_name(one.parameter.name, declared)
+        if one.parameter.name == BASE_OUTPUT_URI and runnable.asks_for_output_uri:
+            name = BASE_OUTPUT_URI
         if (name or one.parameter.name).rpartition("}")[2] in statics:
             continue
         if name is None:

@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from xslt2xq.programs import ProgramSource
 
 ENGINES = ("saxon", "basex")
-BASE_OUTPUT_URI = "{urn:xslt2xq}base-output-uri"
 _MOST_SECONDS = 1_000_000
 
 
@@ -100,10 +99,6 @@ class Prepared:
     runnable: Runnable
     transformation: Transformation
     warnings: Sequence[Diagnostic]
-
-    @property
-    def asks_for_output_uri(self) -> bool:
-        return "base-output-uri" in self.runnable.text
 
     def explain(self, outcome: Outcome) -> None:
         """Give the outcome's error its place in the program."""

@@ -16,6 +16,8 @@ from xslt2xq.stack import with_deep_stack
 if TYPE_CHECKING:
     from xslt2xq.programs import ProgramSource
 
+BASE_OUTPUT_URI = "{urn:xslt2xq}base-output-uri"
+
 
 class Origin(NamedTuple):
     query_line: int
@@ -41,6 +43,10 @@ class Runnable:
     origins: Sequence[Origin]
     ports: Ports
     survey: Survey
+
+    @property
+    def asks_for_output_uri(self) -> bool:
+        return BASE_OUTPUT_URI.partition("}")[2] in self.text
 
     def origin(self, query_line: int) -> Origin:
         at = bisect.bisect_right(self.origins, query_line, key=lambda origin: origin.query_line)

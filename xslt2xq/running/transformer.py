@@ -39,6 +39,11 @@ class Transformer:
         self, program: Any, engine: str = "saxon", *, snapshot: bool = False, **options: Any
     ) -> None:
         setup, self._options = from_keywords(engine, options)
+        self._options = dataclasses.replace(
+            self._options,
+            confine=self._options.folder and self._options.folder.absolute(),
+            base_uri=self._options.base_url,
+        )
         self._programs, self._options = _programs(program, self._options)
         self._snapshot = snapshot
         self._lock = threading.Lock()
@@ -49,6 +54,7 @@ class Transformer:
             self._setup = setup.started(self._options, stack)
             self.warnings: tuple[Diagnostic, ...] = tuple(self._prepare(has_source=True).warnings)
             """From compiling."""
+            self._folder = os.getcwd()
             self._close = weakref.finalize(self, _release, stack.pop_all(), os.getpid())
 
     def __call__(self, source: Any = None, parameters: Mapping[str, Any] | None = None) -> Result:
@@ -56,7 +62,9 @@ class Transformer:
         if not self._close.alive:
             raise ValueError("the transformer is closed")
         prepared = self._prepare(has_source=source is not None)
-        given = given_values(parameters)
+        if source is not None and prepared.runnable.ports.source == "absent":
+            raise ValueError("the pipeline has no primary input, so it takes no source")
+        given = given_values(parameters, prepared.runnable.ports.inputs, self._options.folder)
         static_values(given, prepared.runnable)
         values, undeclared = bind(given, prepared.runnable)
         document = Source("no source") if source is None else as_source(source, self._options.folder)
@@ -73,6 +81,8 @@ class Transformer:
         has_source = has_source or bool(self._options.initial_template)
         with self._lock:
             if has_source not in self._prepared:
+                if self._prepared and os.getcwd() != self._folder:
+                    self._programs, self._options = _anchored(self._programs, self._options, self._folder)
                 found = prepare(
                     self._programs, self._options, self._setup, has_source=has_source, as_library=True
                 )
@@ -96,6 +106,18 @@ class Transformer:
 def _release(stack: contextlib.ExitStack, owner: int) -> None:
     if os.getpid() == owner:  # a forked child shares the objects, but not the processes
         stack.close()
+
+
+def _anchored(
+    programs: Sequence[ProgramSource] | bytes, options: Options, folder: str
+) -> tuple[Sequence[ProgramSource] | bytes, Options]:
+    """With the paths that they had in that folder."""
+    if not isinstance(programs, bytes):
+        programs = [Path(folder, str(program)) for program in programs]
+    packages, search_path = (
+        [Path(folder, p) for p in paths] for paths in (options.packages, options.search_path)
+    )
+    return programs, dataclasses.replace(options, packages=packages, search_path=search_path)
 
 
 def _programs(program: Any, options: Options) -> tuple[Sequence[ProgramSource] | bytes, Options]:

@@ -8,15 +8,18 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any
 
 from lxml import etree
 
 from xslt2xq.engines.interface import Parameter
+from xslt2xq.engines.sources import read_source
 from xslt2xq.options import clark_name
+from xslt2xq.reading import file_uri
 from xslt2xq.running.parameters import Given
-from xslt2xq.running.sources import tree_markup
+from xslt2xq.running.sources import as_source, tree_markup
 
 MAX_VALUE_DEPTH = 100
 
@@ -27,10 +30,23 @@ _LINE_END = re.compile("([\r\x85\u2028])")
 _TIMES = {datetime.datetime: "dateTime", datetime.date: "date", datetime.time: "time"}
 
 
-def given_values(values: Mapping[str, Any] | None) -> list[Given]:
+def given_values(
+    values: Mapping[str, Any] | None, ports: Collection[str] = (), confine: Path | None = None
+) -> list[Given]:
+    """`ports`: those that are a pipeline's inputs."""
     if not isinstance(values, Mapping | None):
         raise TypeError(f"the parameters must be a mapping from names to values, not {values!r:.60}")
-    return [_given(name, value) for name, value in (values or {}).items()]
+    items = (values or {}).items()
+    return [_given(name, _on_port(value, confine) if name in ports else value) for name, value in items]
+
+
+def _on_port(value: Any, confine: Path | None) -> Any:
+    """A pipeline takes nodes, or the URIs of files."""
+    items = value if isinstance(value, list | tuple) else [value]
+    if all(isinstance(item, str | os.PathLike) for item in items):
+        return " ".join(file_uri(Path(item)) for item in items)
+    sources = (as_source(item, confine) for item in items)
+    return [read_source(source, confine).tree for source in sources]
 
 
 def _given(name: Any, value: Any) -> Given:
