@@ -10,7 +10,8 @@ from tests.running import run_saxon_xslt
 RENAMED = "<a><c>1</c><c>2</c></a>"
 P = 'xmlns:p="http://www.w3.org/ns/xproc" version="3.1" name="main" exclude-inline-prefixes="#all"'
 MERGE = f"""<p:declare-step {P}>
-<p:input port="in" primary="true"/><p:input port="more" sequence="true"/><p:option name="name" select="'all'"/>
+<p:input port="in" primary="true"/><p:input port="more" sequence="true"/>
+<p:option name="name" select="'all'"/>
 <p:output port="out" primary="true" serialization="map {{ 'omit-xml-declaration': true() }}"/>
 <p:output port="copy" pipe="in@main" serialization="map {{ 'omit-xml-declaration': true() }}"/>
 <p:wrap-sequence wrapper="{{$name}}"><p:with-input pipe="in@main more@main"/></p:wrap-sequence>

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -109,6 +109,8 @@ def verify_programs(
 
 def choose_reference(session: Session, wanted: str | None) -> str:
     options, query = session.prepared.options, session.prepared.transformation.query
+    if session.prepared.runnable.ports.source:  # its options are not the reference's parameters
+        return wanted or "saxon"
     has_entry_point = options.initial_template or options.initial_mode or options.static_params
     if wanted == "libxslt" and has_entry_point:
         raise Unverifiable("libxslt knows no --initial-template, --initial-mode or --static-param")
@@ -124,6 +126,9 @@ def choose_reference(session: Session, wanted: str | None) -> str:
 
 def verdicts(session: Session, reference: str, strict: bool) -> Iterator[Verdict]:
     prepared = session.prepared
+    if prepared.runnable.ports.source and len(session.request.programs) == 1:
+        yield from _pipeline_verdicts(session, reference, strict)
+        return
     query = prepared.transformation.query
     stylesheets = tuple(_stylesheet(program, session) for program in session.request.programs)
     original = Original(stylesheets, query.parameters, prepared.options, query.manner)
@@ -134,13 +139,36 @@ def verdicts(session: Session, reference: str, strict: bool) -> Iterator[Verdict
         yield Verdict(origin.source.name, outcome.difference, outcome.error, remark, tuple(outcome.warnings))
 
 
+def _pipeline_verdicts(session: Session, reference: str, strict: bool) -> Iterator[Verdict]:
+    """No reference runs a pipeline, so each of its p:xslt steps is compared, up to the first that differs."""
+    from xslt2xq.running.pipeline_steps import pipeline_runs
+
+    for source, error, steps in pipeline_runs(session):
+        verdict, compared, remarks = Verdict(source, error=error), 0, dict[str, None]()
+        for title, own, reason in steps:
+            if own is None:
+                remarks[f"{title} is not compared, since {reason}"] = None
+                continue
+            (found,) = verdicts(own, choose_reference(own, reference), strict)
+            if not found.agrees:
+                difference = found.difference and f"{title}: {found.difference}"
+                verdict = Verdict(source, difference, found.error)
+                break
+            compared += 1
+            remarks |= {f"{title}: {found.remark}": None} if found.remark else {}
+        if verdict.agrees and not compared:
+            verdict = Verdict(source, error=Diagnostic("the pipeline ran no p:xslt that can be compared"))
+        counted = [f"{compared} run{'s' * (compared != 1)} of p:xslt compared"] * verdict.agrees
+        yield replace(verdict, remark="; ".join([*counted, *remarks]) or None)
+
+
 def _stylesheet(program: ProgramSource, session: Session) -> Path:
     """The file that the reference runs: for a rule set, the stylesheet that it stands for."""
     if isinstance(program, Path) and is_stream(program):
         raise Unverifiable(f"verify reads the stylesheet twice, so {program} must be a regular file")
     if isinstance(program, Path) and program.suffix.lower() != ".rules":
         if read_prolog(program).is_pipeline:
-            raise Unverifiable(f"{program} is a pipeline, which has no reference processor")
+            raise Unverifiable(f"{program} is a pipeline, which can be verified only by itself")
         return Path(os.path.abspath(program))
     from xslt2xq.programs import rules_as_xslt
 
