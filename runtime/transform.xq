@@ -104,9 +104,9 @@ declare function rt:results($result as item()*) as map(*) {
   let $principal := rt:principal($result)
   let $written := exists($principal[not(. instance of document-node()) or has-children()])
   return
-    if (map:size($others) > 0 and not($written)) then $others
-    else if (map:contains($others, "")) then rt:error("XTDE1490", "two results are written to the principal output")
-    else map:put($others, "", $principal)
+    if (not(map:contains($others, ""))) then map:put($others, "", $principal)
+    else if ($written) then rt:error("XTDE1490", "two results are written to the principal output")
+    else $others
 };
 
 declare function rt:result-map($results as map(*), $options as map(*), $static-base as xs:string) as map(*) {

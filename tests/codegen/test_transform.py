@@ -106,7 +106,7 @@ CASES = {
     results("'source-node': /") + "?('http://o/x/1.xml')//text() ! string-to-codepoints(.)": "32 13",
     results("'source-node': /") + "?('http://o/2.json')?k ! (?1 instance of xs:integer, ?2)": "true v",
     results("'source-node': /, 'delivery-format': 'serialized'") + "?('http://o/2.json')": '{"k":[1,"v"]}',
-    "map:keys(" + results("'initial-template': xs:QName('only')") + ")": "http://o/1.xml",
+    results("'initial-template': xs:QName('only')") + "?('http://o/m') ! count(node())": "0",
     output(
         "'stylesheet-location': 'page.xsl', 'source-node': /, 'delivery-format': 'serialized'"
     ): "<p><br><i></p>",
