@@ -59,7 +59,6 @@ declare function rt:p-given-or($value as item()*, $default as function(*)) as it
   if ($value instance of xs:QName and $value = rt:unset()) then $default() else $value
 };
 
-(: A command line gives only strings. :)
 declare function rt:p-untyped($values as item()*) as item()* {
   $values ! (if (. instance of xs:string) then xs:untypedAtomic(.) else .)
 };

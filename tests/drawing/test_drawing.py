@@ -58,7 +58,8 @@ def test_a_pipeline_shows_its_default_connections_and_its_variables(drawn):
 def test_compound_and_declared_steps_are_clusters(drawn, graphviz):
     steps = (
         '<p:for-each><p:if test="a &lt; &quot;\\&quot;"><my:own/></p:if></p:for-each><p:viewport match="b">'
-        "<p:try><p:count/><p:catch><p:identity/></p:catch><p:finally><p:sink/></p:finally></p:try></p:viewport>"
+        "<p:try><p:count/><p:catch><p:identity/></p:catch>"
+        "<p:finally><p:sink/></p:finally></p:try></p:viewport>"
     )
     picture = etree.fromstring(as_svg(drawn(pipeline(steps, declared("own", "<p:unwrap/>")))))
     titles = picture.xpath("//*[@class = 'cluster']/*[local-name() = 'text'][1]/text()")
@@ -86,7 +87,8 @@ def test_a_chain_shows_its_repeated_stage(drawn):
 def test_a_stylesheet_shows_which_templates_call_which(drawn):
     dot = drawn(
         sheet(
-            '<xsl:template match="/"><xsl:apply-templates select="a"/><xsl:apply-templates select="z" mode="m"/>'
+            '<xsl:template match="/"><xsl:apply-templates select="a"/>'
+            '<xsl:apply-templates select="z" mode="m"/>'
             '</xsl:template><xsl:template match="a"><xsl:call-template name="t"/></xsl:template>'
             '<xsl:template match="b"/><xsl:template match="c" mode="m"/><xsl:template name="t"/>'
         )

@@ -50,7 +50,8 @@ CASES = {
     "a port takes one document": ('<p:delete match="a"><p:with-input select="//item"/></p:delete>', "XD0006"),
     "a port takes its types": (json("1") + '<p:delete match="a"/>', "XD0038"),
     "each document is written by its type": (
-        '<p:identity><p:with-input><p:inline><a/></p:inline><p:inline content-type="text/plain">&lt;</p:inline>'
+        "<p:identity><p:with-input><p:inline><a/></p:inline>"
+        '<p:inline content-type="text/plain">&lt;</p:inline>'
         '<p:inline content-type="application/json">[1]</p:inline></p:with-input></p:identity>',
         "<a/><[1]",
     ),
@@ -89,7 +90,8 @@ CASES = {
         "<t/><t/>",
     ),
     "a viewport's pattern sees variables": (
-        f'<p:variable name="n" select="2"/><p:viewport match="*[@n = $n] | note">{show("p:iteration-position()")}</p:viewport>',
+        '<p:variable name="n" select="2"/>'
+        f'<p:viewport match="*[@n = $n] | note">{show("p:iteration-position()")}</p:viewport>',
         '<list><item n="1">a</item><v>1</v><v>2</v></list>',
     ),
     "choose takes the first that holds": (
@@ -113,7 +115,8 @@ CASES = {
         "XC0023",
     ),
     "finally sees the error": (
-        f'<p:try>{FAIL}<p:catch>{show(1)}</p:catch><p:finally><p:output port="after" primary="false" pipe="@n"/>'
+        f"<p:try>{FAIL}<p:catch>{show(1)}</p:catch>"
+        '<p:finally><p:output port="after" primary="false" pipe="@n"/>'
         '<p:count name="n"/></p:finally></p:try><p:identity><p:with-input pipe="after"/></p:identity>'
         + show("string()"),
         "<v>1</v>",
@@ -148,7 +151,8 @@ CASES = {
         "<list><note/></list>",
     ),
     "so can an expression": (
-        '<p:split-sequence test="position() = {count(//item)}"><p:with-input select="//item"/></p:split-sequence>',
+        '<p:split-sequence test="position() = {count(//item)}">'
+        '<p:with-input select="//item"/></p:split-sequence>',
         '<item n="2">b</item>',
     ),
     "a stylesheet takes parameters": (
@@ -169,7 +173,8 @@ CASES = {
     ),
     "its secondary results are documents": (
         xslt(
-            '<xsl:template match="item"><xsl:result-document href="{@n}.xml"><s/></xsl:result-document></xsl:template>',
+            '<xsl:template match="item">'
+            '<xsl:result-document href="{@n}.xml"><s/></xsl:result-document></xsl:template>',
             'output-base-uri="http://example.org/"',
         )
         + f'<p:for-each><p:with-input pipe="secondary"/>{show("base-uri(s)")}</p:for-each>',
@@ -197,7 +202,8 @@ def test_language(run, name):
 
 def test_a_declared_step_may_call_itself(run):
     body = '<p:if test="$n > 0"><p:wrap match="/*" wrapper="w{$n}"/><my:nest n="{$n - $by}"/></p:if>'
-    options = '<p:option name="n" as="xs:integer" required="true"/><p:option name="by" select="$n idiv ($n, 1)[. > 0][1]"/>'
+    options = '<p:option name="n" as="xs:integer" required="true"/>'
+    options += '<p:option name="by" select="min(($n, 1))"/>'
     assert (
         run(pipeline(given("<a/>") + '<my:nest n="2"/>', declared("nest", body, options)))
         == "<w1><w2><a/></w2></w1>"

@@ -57,6 +57,7 @@ FAULTS = [
         + STEP,
     ),
     ("XC0093", xslt("<xsl:template/>")),
+    ("XC0093", xslt('<xsl:variable name="a" select="$none"/>')),
     ("XD0011", '<p:xslt><p:with-input port="stylesheet" href="none.xsl"/></p:xslt>'),
 ]
 

@@ -8,10 +8,11 @@ from typing import Any
 from lxml import etree
 
 from xslt2xq import reading
+from xslt2xq.analysis.scopes import resolve
 from xslt2xq.options import Options
 from xslt2xq.xproc import graph as g
 from xslt2xq.xproc.scopes import read_linked
-from xslt2xq.xslt import ast
+from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.loader import load_parsed
 from xslt2xq.xslt.site import Reporter, Site
 
@@ -31,7 +32,7 @@ class _Inline(reading.Parsed):
 
 
 def from_file(site: Site, href: str, options: Options, reporter: Reporter) -> ast.Stylesheet:
-    return load_parsed(*read_linked(site, href, "XD0011", "XD0049"), options, reporter)
+    return _sound(load_parsed(*read_linked(site, href, "XD0011", "XD0049"), options, reporter), reporter)
 
 
 def from_inline(root: g.Markup, base_uri: str, options: Options, reporter: Reporter) -> ast.Stylesheet:
@@ -39,7 +40,13 @@ def from_inline(root: g.Markup, base_uri: str, options: Options, reporter: Repor
     module, places = root.site.scope.module, dict[Any, reading.Place]()
     tree = _element(root, None, places).getroottree()
     parsed = _Inline(tree, [], b"", base_uri, {}, known_places=places, text=module.lines())
-    return load_parsed(parsed, module.file, base_uri, options, reporter)
+    return _sound(load_parsed(parsed, module.file, base_uri, options, reporter), reporter)
+
+
+def _sound(sheet: ast.Stylesheet, reporter: Reporter) -> ast.Stylesheet:
+    """transform() would put off an undeclared name until it runs. Resolving changes a stylesheet."""
+    resolve(traversal.copied(sheet), reporter)
+    return sheet
 
 
 def _element(markup: g.Markup, parent: Any, places: dict[Any, reading.Place]) -> Any:

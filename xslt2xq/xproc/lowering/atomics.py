@@ -14,7 +14,7 @@ from xslt2xq.xproc import graph as g
 from xslt2xq.xproc import standard
 from xslt2xq.xproc.lowering import documents
 from xslt2xq.xproc.lowering.calls import STORED, Results, hint_for, lower_option, standard_call
-from xslt2xq.xproc.lowering.code import DOCUMENT, DOCUMENTS, give, is_constant, text_of
+from xslt2xq.xproc.lowering.code import DOCUMENT, DOCUMENTS, is_constant, text_of
 from xslt2xq.xproc.lowering.compounds import Compounds, packed, unpacked
 from xslt2xq.xproc.lowering.documents import Documents
 from xslt2xq.xproc.lowering.places import Bound, Place
@@ -150,8 +150,8 @@ class Atomics:
         else:
             function.ports, exprs = results, {port: found.expr for port, found in results.items()}
         function.is_done = True
-        inner.block.add(give(site, packed(exprs, function.ports)))
-        sheet.functions.append(ast.Function(site, name, tuple(params), inner.block.body, None, False))
+        code = inner.block.giving(site, packed(exprs, function.ports))
+        sheet.functions.append(ast.Function(site, name, tuple(params), code, None, False))
         return function
 
 

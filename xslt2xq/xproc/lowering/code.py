@@ -15,7 +15,7 @@ from xslt2xq.xpath.names import LOCAL, QName
 from xslt2xq.xproc.graph import RECORDING
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xslt import ast
+from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.site import Reporter, Site
 
 ITEMS = x.SequenceType(x.FunctionTest("item"), "*")
@@ -77,6 +77,11 @@ def name_of(expr: x.Expr) -> QName | None:
             prefix, _, local = lexical.rpartition(":")
             return QName(uri, local, prefix)
     return None
+
+
+def nodes_in(part: ast.Located) -> Iterator[x.Node]:
+    """Those of all its expressions."""
+    return (node for one in traversal.walk(part) if isinstance(one, ast.XPath) for node in x.walk(one.tree))
 
 
 @dataclass
@@ -146,6 +151,21 @@ class Block:
     def body(self) -> ast.Body:
         self._run_unread()
         return tuple(self._body)
+
+    def giving(self, site: Site, result: x.Expr) -> ast.Body:
+        """The whole code, less what is unused, such as the document of a stylesheet that is compiled in."""
+        if not (b.is_empty(result) and self.body):
+            self.add(give(site, result))
+        kept: list[ast.Instruction] = []
+        named: set[QName] = set()
+        is_dropped = False
+        for instruction in reversed(self.body):
+            if not isinstance(instruction, ast.Note):
+                is_dropped = isinstance(instruction, ast.Variable) and instruction.name not in named
+            if not is_dropped:
+                kept.append(instruction)
+                named.update(node.name for node in nodes_in(instruction) if isinstance(node, x.VarRef))
+        return tuple(reversed(kept))
 
     def _run_unread(self) -> None:
         """All at once, so that the variables before them stay in one flat list."""

@@ -12,7 +12,7 @@ from xslt2xq.xproc import graph as g
 from xslt2xq.xproc import media, standard
 from xslt2xq.xproc.lowering import documents, edits
 from xslt2xq.xproc.lowering.calls import STORED, Results, hint_for, lower_value
-from xslt2xq.xproc.lowering.code import DOCUMENT, ITEMS, give, rt, shared
+from xslt2xq.xproc.lowering.code import DOCUMENT, ITEMS, give, nodes_in, rt, shared
 from xslt2xq.xproc.lowering.conversions import converted
 from xslt2xq.xproc.lowering.documents import Documents
 from xslt2xq.xproc.lowering.places import Bound, Context, Place
@@ -51,9 +51,7 @@ def _finished(site: Site, branches: Sequence[Branch]) -> tuple[Results, list[ast
     }
     ports = {port: whole for port, (whole, _) in columns.items()}
     results = (packed({port: columns[port][1][at] for port in names}, ports) for at in range(len(branches)))
-    return ports, [
-        (*place.block.body, give(site, one)) for (place, _), one in zip(branches, results, strict=True)
-    ]
+    return ports, [place.block.giving(site, one) for (place, _), one in zip(branches, results, strict=True)]
 
 
 def _surely_read(body: g.Subpipeline) -> set[g.Step]:
@@ -239,8 +237,8 @@ class Compounds:
         results = self.subpipeline(inner, viewport.body, {"current": inner.keep(site, "current", current)})
         stored = results.pop(STORED, None)
         content = documents.accepted(next(iter(results.values())), _CONTENT, "XD0073", step.title)
-        inner.block.add(give(site, x.Array((content.values, *([stored.expr] if stored else [])))))
-        loop = ast.ForEach(site, ast.XPath(site, matches), (), inner.block.body)
+        part = x.Array((content.values, *([stored.expr] if stored else [])))
+        loop = ast.ForEach(site, ast.XPath(site, matches), (), inner.block.giving(site, part))
         parts = outer.block.capture(site, "parts", [loop])
         node = rt("spliced", whole.values, rt("by-node", matches, parts), matches)
         results = {"result": documents.derived(sheet, node, whole, not content.are("xml", "html"))}
@@ -260,14 +258,14 @@ class Compounds:
         results = self.subpipeline(inner, closure.body, {"current": given})
         if results.pop(STORED, None) and g.stores(g.Declaration(site, None, {}, {}, {}, body=closure.body)):
             raise site.error(None, f"p:store cannot stand in {site.tag}", "store its result instead")
-        inner.block.add(
-            give(site, documents.checked(next(iter(results.values())), port, step.title, False).values)
+        body = inner.block.giving(
+            site, documents.checked(next(iter(results.values())), port, step.title, False).values
         )
-        outer = _free_variables(inner.block.body, current)
+        outer = _free_variables(body, current)
         params = [ast.Variable(site, name, ast.Content(site), ITEMS, True) for name in outer]
         params.insert(0, ast.Variable(site, current, ast.Content(site), DOCUMENT, True))
         name = sheet.fresh(hint_for(step))
-        sheet.functions.append(ast.Function(site, name, tuple(params), inner.block.body, None, False))
+        sheet.functions.append(ast.Function(site, name, tuple(params), body, None, False))
         once = b.function([current], b.call(name, current, *outer))
         last = documents.derived(
             sheet, shared("repeat", source.values, once, closure.limit, step.title), source
@@ -304,7 +302,7 @@ def _variable(place: Place, variable: g.Variable) -> None:
 
 def _free_variables(body: Sequence[ast.Instruction], own: QName) -> list[QName]:
     parts = [part for instruction in body for part in traversal.walk(instruction)]
-    nodes = [node for part in parts if isinstance(part, ast.XPath) for node in x.walk(part.tree)]
+    nodes = [node for instruction in body for node in nodes_in(instruction)]
     bound = {own, *(part.name for part in parts if isinstance(part, ast.Variable))}
     bound |= {node.name for node in nodes if isinstance(node, x.For | x.Let)}
     bound |= {one.name for node in nodes if isinstance(node, x.InlineFunction) for one in node.parameters}

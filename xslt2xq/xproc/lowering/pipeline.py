@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from xslt2xq.options import FILES, Options
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import LOCAL, QName
+from xslt2xq.xpath.names import LOCAL, QName, xs
 from xslt2xq.xproc import graph as g
 from xslt2xq.xproc import media
 from xslt2xq.xproc.declarations import Pipeline
@@ -19,6 +19,7 @@ from xslt2xq.xproc.lowering.code import (
     Block,
     Sheet,
     give,
+    is_constant,
     namespaces,
     rt,
     select,
@@ -54,7 +55,8 @@ def _stylesheet(pipeline: Pipeline, sheet: Sheet) -> ast.Stylesheet:
     options = {name: _option(place, option) for name, option in main.options.items() if not option.static}
     inputs = {name: _input(place, main, port) for name, port in main.inputs.items()}
     output = _deliver(place, main, Atomics().body(place, main, inputs, options))
-    start = ast.Template(site, entry, None, (), None, PRECEDENCE, (), place.block.body)
+    code = place.block.giving(site, x.EMPTY)
+    start = ast.Template(site, entry, None, (), None, PRECEDENCE, (), code)
     primary = main.inputs.get(g.primary_of(main.inputs) or "")
     ports = ast.Ports(
         entry,
@@ -98,18 +100,19 @@ def _option(place: Place, option: g.Binding) -> Bound:
         default: x.Expr = rt("error", "XS0018", f"the option {name.lexical} needs a value")
     else:
         default = place.default(option)
-    if any(not one.static for one in (option.default.variables.values() if option.default else ())):
-        # The default sees the earlier options as they are once converted.
-        value: x.Expr = rt("given-or", _parameter(place, site, name, shared("unset")), thunk(default))
-    else:
-        value = _parameter(place, site, name, default)
-    if (
-        option.type
-        and isinstance(option.type.item, QName)
-        and option.type.item.local not in ("string", "anyAtomicType")
-    ):
-        own = x.unparenthesized(default)
-        value = value if isinstance(own, x.Literal) and own.type == "string" else rt("untyped", value)
+    item = option.type.item if option.type else None
+    is_text = isinstance(default, x.Literal) and default.type == "string"
+    stays_text = (
+        (item is None and is_text)
+        or (item is not None and not isinstance(item, QName))
+        or item == xs("string")
+    )
+    is_simple = option.required or (is_constant(default) and (stays_text or not is_text))
+    value = _parameter(place, site, name, default if is_simple else shared("unset"))
+    if not stays_text:  # a command line gives only strings, which count as untyped
+        value = rt("untyped", value)
+    if not is_simple:  # the default sees the earlier options as they are once converted
+        value = rt("given-or", value, thunk(default))
     found = place.block.let(site, name.local, place.option(option, value))
     if option.type or option.values or option.required:
         place.block.run(site, found)

@@ -14,7 +14,7 @@ from xslt2xq.xproc import graph as g
 from xslt2xq.xproc import media, stylesheets
 from xslt2xq.xproc.lowering import documents
 from xslt2xq.xproc.lowering.calls import STORED, Call, Results
-from xslt2xq.xproc.lowering.code import DOCUMENT, name_of, rt, thunk
+from xslt2xq.xproc.lowering.code import DOCUMENT, name_of, nodes_in, rt, thunk
 from xslt2xq.xproc.lowering.documents import Documents, settings_map
 from xslt2xq.xproc.lowering.sources import checked_uri
 from xslt2xq.xquery import build as b
@@ -101,7 +101,7 @@ class _Uses:
 
     def __init__(self, sheet: ast.Stylesheet | None) -> None:
         parts = [part for unit in sheet.units() for part in traversal.walk(unit)] if sheet else []
-        trees = (node for part in parts if isinstance(part, ast.XPath) for node in x.walk(part.tree))
+        trees = (node for unit in (sheet.units() if sheet else ()) for node in nodes_in(unit))
         self._calls = [node for node in trees if isinstance(node, x.Call) and node.name.uri == FN]
         self.documents = [part for part in parts if isinstance(part, ast.ResultDocument)]
         self.writes_documents = sheet is None or bool(self.documents)
