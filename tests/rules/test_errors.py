@@ -68,6 +68,7 @@ CARET = "§"
         ("delete a\n§end", "XPST0003", "closes no repeat"),
         ("repeat §-1\nend", "XPST0003", "a number"),
         ('namespace h = "a"\nnamespace §h = "b"', "XQST0033", "already a"),
+        ('namespace §h = "urn:h "', "XQST0046", "spaces"),
         ('namespace §xml = "a"', "XQST0070", "reserves"),
         ("delete a§\x01", "XPST0003", "U+0001"),
     ],

@@ -65,6 +65,9 @@ class Scope:
         if prefix == "xmlns" or uri == _XMLNS or (prefix == "xml") != (uri == XML):
             hint = "use another; xml needs no declaration"
             raise self.source.error(at, "XQST0070", "XML reserves this prefix or namespace", hint)
+        if re.search(r"[\s{}]", uri):
+            hint = "copy it from the xmlns attribute in the document"
+            raise self.source.error(at, "XQST0046", "a namespace's URI cannot hold spaces or braces", hint)
         if prefix and not uri:
             hint = "a name without a prefix is in no namespace"
             raise self.source.error(at, "XQST0085", f"the prefix {prefix} needs a URI", hint)
