@@ -18,6 +18,7 @@ CARET = "§"
     [
         ("§delet a", "XPST0003", "did you mean delete?"),
         ("§<a/>", "XPST0003", "a rule begins with one of"),
+        ("delete§\u00a0a", "XPST0003", "no-break space"),
         ("delete§", "XPST0003", "expected a selector"),
         ("delete a |§\n  b", "XTSE0340", "in parentheses"),
         ("delete §a, b", "XTSE0340", "join selectors with |"),

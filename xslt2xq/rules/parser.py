@@ -75,6 +75,10 @@ def _syntax_error(
 ) -> XsltError:
     at = token.start_pos or 0
     found = repr(source.text[at : token.end_pos][:40]) if token.type != "_LINE_END" else "the line ends"
+    if "\u00a0" in token:
+        return source.error(
+            at + token.index("\u00a0"), SYNTAX, "this is a no-break space", "type a plain one"
+        )
     if first is None:
         if token == "end":
             return source.error(at, SYNTAX, "this end closes no repeat", "delete it")
