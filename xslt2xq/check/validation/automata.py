@@ -13,7 +13,7 @@ from xslt2xq.xslt import ast
 Trail = tuple[g.Leaf, ...]
 Reached = dict[Hashable, Trail]
 _Key = tuple[g.Reference, Hashable]
-_MOST_PERMUTED, _MOST_STATES = 5, 10_000
+_MOST_PERMUTED, MOST_MOVES = 5, 2_000_000
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,23 @@ def _merge(into: Reached, more: Reached, before: Trail = ()) -> list[Hashable]:
     return fresh
 
 
+class Budget:
+    """Interleaving, counts and rival declarations can each multiply an automaton's states."""
+
+    def __init__(self) -> None:
+        self._moves = 0
+
+    def spend(self) -> None:
+        self._moves += 1
+        if self._moves > MOST_MOVES:
+            raise g.TooLarge(f"content with so many cases: the limit is {MOST_MOVES:,} moves")
+
+
 class Runner:
-    def __init__(self, step: Callable[[Hashable, g.Leaf], Iterable[Hashable]]) -> None:
+    def __init__(self, step: Callable[[Hashable, g.Leaf], Iterable[Hashable]], budget: Budget | None = None) -> None:
         """`step` gives no state where nothing more can be said of a path."""
         self._step = step
-        self._states: set[Hashable] = set()
+        self._budget = budget or Budget()
         self._table: dict[_Key, Reached] = {}
         self._users: dict[_Key, dict[_Key, None]] = defaultdict(dict)
         self._pending: dict[_Key, None] = {}
@@ -71,6 +83,7 @@ class Runner:
         if isinstance(state, Stuck):
             return {state: ()}
         if (content, state) not in self._done:
+            self._budget.spend()
             self._done[content, state] = self._advance(content, state)
         return self._done[content, state]
 
@@ -88,9 +101,6 @@ class Runner:
                 found = dict.fromkeys(
                     self._step(state, piece), () if isinstance(piece, g.Attribute) else (piece,)
                 )
-                self._states.update(after for after in found if not isinstance(after, Stuck))
-                if len(self._states) > _MOST_STATES:
-                    raise g.TooLarge(f"content with so many cases: the limit is {_MOST_STATES:,} states")
             case r.Choice():
                 for part in content.parts:
                     _merge(found, self._from(part, state))

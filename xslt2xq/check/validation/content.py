@@ -30,7 +30,7 @@ class ContentCheck:
         self._takes_text = declared.mixed or declared.value is not None
         self._is_free = is_free(declared.children) and TEXT not in self._keys
         self._runners = [
-            (track, Runner(partial(self._step, frozenset(track.symbols))))
+            (track, Runner(partial(self._step, frozenset(track.symbols)), fitting.budget))
             for track in models.tracks(declared.children, fitting.elements)
         ]
 

@@ -15,7 +15,7 @@ from xslt2xq.check import regex as r
 from xslt2xq.check import summary as g
 from xslt2xq.check.regex import Regex
 from xslt2xq.check.validation.attributes import AttributeCheck, Standing, cases, satisfies, types_in
-from xslt2xq.check.validation.automata import Runner
+from xslt2xq.check.validation.automata import Budget, Runner
 from xslt2xq.check.validation.matching import Matcher
 from xslt2xq.check.validation.simple_values import Writing, Written, prefixes_of
 from xslt2xq.check.values import misfits
@@ -40,8 +40,10 @@ class Fitting:
         self._demanded: set[tuple[g.Element, str]] = set()
         self._answers: dict[_Question, set[Keys]] = {}
         self._settled: set[_Question] = set()
-        self._asked: set[_Question] | None = None
-        self._grown = False
+        self._open: set[_Question] = set()
+        self._provisional: set[_Question] = set()
+        self._guesses = self._growth = 0
+        self.budget = Budget()
 
     def demand(self, piece: g.Element, key: str) -> None:
         if (piece, key) not in self._demanded:
@@ -54,26 +56,35 @@ class Fitting:
             for key in keys:
                 self.demand(piece, key)
             return {keys}
-        if self._asked is not None:
-            return self._answer((piece, keys), self._asked)
-        self._grown = True
-        while self._grown:  # an element may hold itself, so the answers grow to a fixed point
-            self._asked, self._grown = set(), False
-            found = self._answer((piece, keys), self._asked)
-        self._settled |= self._asked or set()
-        self._asked = None
-        return found
+        question = (piece, keys)
+        if question in self._open:
+            self._guesses += 1
+        elif question not in self._settled:
+            self._answer(question)
+        return set(self._answers[question])
 
-    def _answer(self, question: _Question, asked: set[_Question]) -> set[Keys]:
-        known = self._answers.setdefault(question, set())
-        if question not in asked and question not in self._settled:
-            asked.add(question)
-            piece, keys = question
+    def _answer(self, question: _Question) -> None:
+        """An element may hold itself. Then the answers so far are used, until they grow no more."""
+        piece, keys = question
+        known, outermost = self._answers.setdefault(question, set()), not self._open
+        if question in self._provisional:
+            self._guesses += 1
+            return
+        self._open.add(question)
+        while True:
+            guesses, growth = self._guesses, self._growth
             found = _Race(self, piece, keys).outcomes()
             found = {self._trusted(piece, fitting or self._blamed(piece, keys)) for fitting in found}
-            self._grown = self._grown or not found <= known
+            self._growth += len(found - known)
             known |= found
-        return set(known)
+            if not outermost or guesses == self._guesses or growth == self._growth:
+                break
+            self._provisional.clear()
+        self._open.remove(question)
+        (self._settled if guesses == self._guesses else self._provisional).add(question)
+        if outermost:
+            self._settled |= self._provisional
+            self._provisional.clear()
 
     def _trusted(self, piece: g.Element, keys: Keys) -> Keys:
         sure = frozenset(key for key in keys if not self.elements[key].doubt)
@@ -113,7 +124,7 @@ class _Race:
 
     def outcomes(self) -> set[Keys]:
         start = _State(tuple((k, one.children) for k, one in self._declared.items()), frozenset(), Written())
-        reached = Runner(self._step).run(self._element.content, start)
+        reached = Runner(self._step, self._fitting.budget).run(self._element.content, start)
         return {keys for state in reached if isinstance(state, _State) for keys in self._finish(state)}
 
     def _finish(self, state: _State) -> Iterable[Keys]:
