@@ -3,6 +3,7 @@
 import re
 
 from tests.fuzz.targets import stylesheet
+from tests.rules.test_meaning import CASES
 from xslt2xq.xpath import functions
 from xslt2xq.xpath.nodes import FORWARD_AXES, REVERSE_AXES
 from xslt2xq.xslt.vocabulary import ELEMENTS, STANDARD_ATTRIBUTES
@@ -86,6 +87,7 @@ SEEDS = {
     "xpath": [text + pad for text in _EXPRESSIONS for pad in ("", " ")],
     "pattern": [text + pad for text in _PATTERNS for pad in ("", " ")],
     "avt": [text + pad for text in _TEMPLATES for pad in ("", " ", "  ")],
+    "rules": [rules for rules, _, _ in CASES.values()],
     "loader": [
         *(stylesheet(f'<xsl:template match="/">{b}</xsl:template>{_CALLED}', "1.0") for b in _BODIES_1),
         *(stylesheet(f'<xsl:template match="/">{b}</xsl:template>', "3.0") for b in _BODIES_3),

@@ -6,8 +6,9 @@ from xml.sax.saxutils import quoteattr
 
 import xslt2xq
 import xslt2xq.compiler  # loaded here, so that it is instrumented
+from xslt2xq import rules
 from xslt2xq.options import Options
-from xslt2xq.programs import load_text
+from xslt2xq.programs import InlineRules, load_text
 from xslt2xq.xpath.names import EXSL, MAP, XS, XSL
 from xslt2xq.xslt.elements import Element, parse_template, parse_xpath
 from xslt2xq.xslt.site import Reporter, Site
@@ -64,4 +65,15 @@ def loader(data):
     xslt2xq.compile_string(data, confine=NOWHERE)
 
 
-TARGETS = {"xpath": expression, "pattern": pattern, "avt": value_template, "loader": loader}
+def rule_set(data):
+    rules.to_xslt(data, "fuzz.rules")
+    xslt2xq.compiler.compile_files([InlineRules(data.decode("utf-8", "ignore"))], Options(confine=NOWHERE))
+
+
+TARGETS = {
+    "rules": rule_set,
+    "xpath": expression,
+    "pattern": pattern,
+    "avt": value_template,
+    "loader": loader,
+}

@@ -30,6 +30,9 @@ def dead_code(program: Program, flow: Flow, schema: Schema, reported: set[Rule])
     for mode in dict.fromkeys(rules.mode for rules in flow.offered):
         rules |= {rule: mode for rule in program.rules(mode).rules if rule not in rules}
     for rule, mode in rules.items():
+        site = rule.pattern.site
+        if site.scope.module.source_map and not site.location.pointer:
+            continue  # it was generated, and stands for nothing that the author wrote
         if rule not in reported and rule not in reach.fired:
             yield from _dead_rule(explainer, rule, reach, reach.offered[mode])
 
