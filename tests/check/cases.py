@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import functools
+import os
+import random
 from pathlib import Path
 
 import pytest
 from lxml import etree
 
+from tests.check import conversions
+from tests.check.documents import Documents
 from xslt2xq import catalog
 from xslt2xq.check.checker import Schemas, check_file
 from xslt2xq.check.findings import Report
@@ -51,7 +55,31 @@ def declared_dtds(sheet: Path) -> tuple[str, str]:
 def check(
     sheet: Path, source: str | None = None, result: str | None = None, root: str | None = None
 ) -> Report:
-    return check_file(sheet, Options(), Schemas(source and dtd(source), root, result and dtd(result)))
+    report = check_file(sheet, Options(), Schemas(source and dtd(source), root, result and dtd(result)))
+    if os.environ.get("XSLT2XQ_CHECK_CONVERTED") and (source or result):
+        for language in conversions.LANGUAGES:
+            compare_converted(sheet, source, result, root, report, language)
+    return report
+
+
+def compare_converted(sheet, source, result, root, report, language):
+    """With the DTDs converted the verdict is the same, or else lxml shows that the meaning has changed."""
+    if root and "}" in root:
+        return  # a namespace can be added only to a DTD
+    texts = [name and conversions.declarations(dtd_path(name)) for name in (source, result)]
+    ours, theirs = (text and conversions.vocabulary(text, language) for text in texts)
+    converted = check_file(sheet, Options(), Schemas(ours, root, theirs))
+    if not result:
+        assert [one.kind for one in converted.findings] == [one.kind for one in report.findings]
+    outcome = "same"
+    if converted.verdict != report.verdict:
+        documents = Documents(validator(source), root or dtd(source).root(None) or "r", random.Random(1))
+        inputs = [documents.make() for _ in range(100)]
+        refuted = conversions.is_refuted(sheet, inputs, *texts, language)
+        assert converted.verdict == ("invalid" if refuted else "valid"), errors(converted)
+        outcome = f"{report.verdict} -> {converted.verdict}"
+    print(f"\nconverted to {language}: {outcome}")
+    return outcome
 
 
 def errors(report: Report) -> list[str]:

@@ -15,8 +15,11 @@ from lxml import etree
 from xslt2xq import reading
 from xslt2xq.check.vocabulary.languages import read_schema
 
+LANGUAGES = ("xsd", "rng", "rnc")
 _FOLDER = tempfile.TemporaryDirectory(prefix="trang-")
-_PART = re.compile(r"""<!--.*?-->|<\?.*?\?>|<!(ELEMENT|ATTLIST|NOTATION|ENTITY)(?:"[^"]*"|'[^']*'|[^>"'])*>""", re.S)
+_PART = re.compile(
+    r"""<!--.*?-->|<\?.*?\?>|<!(ELEMENT|ATTLIST|NOTATION|ENTITY)(?:"[^"]*"|'[^']*'|[^>"'])*>""", re.S
+)
 
 
 def declarations(dtd: Path) -> str:
@@ -39,3 +42,12 @@ def converted(text: str, language: str) -> Path:
 @functools.cache
 def vocabulary(text: str, language: str):
     return read_schema(str(converted(text, language)))
+
+
+def is_refuted(sheet: Path, inputs: list, source: str, result: str, language: str) -> bool:
+    """Whether libxslt turns an input that one conversion accepts into a result that the other does not."""
+    reader, language = (etree.XMLSchema, "xsd") if language == "xsd" else (etree.RelaxNG, "rng")
+    before, after = (reader(file=str(converted(text, language))) for text in (source, result))
+    transform, accepted = etree.XSLT(etree.parse(sheet)), list(filter(before.validate, inputs))
+    assert accepted
+    return not all(after.validate(etree.fromstring(bytes(transform(one)))) for one in accepted)

@@ -46,7 +46,7 @@ class Documents:
         elif attribute.type == "id":
             value = f"id{next(self._ids)}"
         else:
-            value = chance.choice(attribute.values() or _VALUES.get(attribute.type, ("en", "12")))
+            value = chance.choice(attribute.values() or _VALUES.get(attribute.type, ("en", "12", "a:b")))
         return f" {name}={quoteattr(value)}"
 
     def _content(self, particle, depth: int) -> str:

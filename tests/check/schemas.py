@@ -1,4 +1,4 @@
-"""Random schemas, written as XML Schema or RELAX NG, and random documents for them that owe nothing to our readers."""
+"""Random schemas as XML Schema or RELAX NG, and documents for them that owe nothing to our readers."""
 
 from __future__ import annotations
 
@@ -65,24 +65,27 @@ class Designs:
 
         uses = ((key, pick(f"@{key}", (None, False, True))) for key in "kn")
         attributes = tuple((key, pick(f"@{key}:", list(TYPES)), use) for key, use in uses if use is not None)
-        kind = pick("kind", ("model",) * 2 * depth + ("value", "value", "empty")) if place else "model"
+        kind = pick("kind", ("model",) * depth + ("value", "value", "empty")) if place else "model"
         content = pick("type", list(TYPES)) if kind == "value" else None
+        content = self._model(place, depth) if kind == "model" else content
         rare = (False,) * 5 + (True,)
+        extensible = self._xsd and getattr(content, "kind", None) != "all"
         return Declaration(
             name,
             attributes,
-            self._model(place, depth) if kind == "model" else content,
+            content,
             mixed=kind == "model" and pick("mixed", rare),
             any_attribute=pick("@*", rare),
             nillable=self._xsd and bool(place) and pick("nil", rare),
-            extension=pick("extension", (None,) * 8 + ("int", "uv")) if self._xsd else None,
+            extension=pick("extension", (None,) * 8 + ("int", "uv")) if extensible else None,
             one_attribute=not self._xsd and len(attributes) == 2 and pick("either", (False, True)),
         )
 
     def _model(self, place: str, depth: int) -> Particle:
         kind = self._pick(f"{place}/group", ("sequence", "sequence", "choice", "all"))
         parts = []
-        for name in self._pick(f"{place}/names", ("ab", "ba", "abc", "cd", "bda", "a")):
+        names = ("ab", "ba", "cd", "a", "b") if place else ("ab", "ba", "abc", "bda")
+        for name in self._pick(f"{place}/names", names):
             own = f"{place}/{name}"
             bounds = self._pick(f"{own}*", _BOUNDS[:4] if kind == "all" and self._xsd else _BOUNDS)
             twins = 1 if self._xsd else self._pick(f"{own}|", (1, 1, 1, 2))
@@ -105,7 +108,8 @@ class Xsd:
         top = self._element(root, "")
         for name, (base, *_) in TYPES.items():
             facets = "".join(f'<xs:{facet} value="{value}"/>' for facet, value in _facets(name))
-            top += f'<xs:simpleType name="{name}"><xs:restriction base="xs:{base}">{facets}</xs:restriction></xs:simpleType>'
+            step = f'<xs:restriction base="xs:{base}">{facets}</xs:restriction>'
+            top += f'<xs:simpleType name="{name}">{step}</xs:simpleType>'
         target = f'targetNamespace="{namespace}" xmlns="{namespace}"' * bool(namespace)
         head = f'xmlns:xs="http://www.w3.org/2001/XMLSchema" elementFormDefault="qualified" {target}'
         self.text = "\n".join((f"<xs:schema {head}>", top, *self._types, "</xs:schema>"))
@@ -129,7 +133,8 @@ class Xsd:
             inside = derived(one.content, inside)
         elif one.content:
             inside = self._particle(one.content) + inside
-        definition = f'<xs:complexType name="{{}}"{" mixed=%r" % "true" * one.mixed}>{{}}</xs:complexType>'.format
+        mixed = str(one.mixed).lower()
+        definition = f'<xs:complexType name="{{}}" mixed="{mixed}">{{}}</xs:complexType>'.format
         self._types.append(definition(name, inside))
         if one.extension:
             added = f'<xs:attribute name="e" type="{one.extension}" use="required"/>'
@@ -148,7 +153,8 @@ class Xsd:
 class Rng:
     def __init__(self, root: Declaration, namespace: str = "") -> None:
         self.names: dict[Declaration, str] = {}
-        head = 'xmlns="http://relaxng.org/ns/structure/1.0" datatypeLibrary="http://www.w3.org/2001/XMLSchema-datatypes"'
+        library = "http://www.w3.org/2001/XMLSchema-datatypes"
+        head = f'xmlns="http://relaxng.org/ns/structure/1.0" datatypeLibrary="{library}"'
         anything = '<attribute><anyName/></attribute><text/><element><anyName/><ref name="any"/></element>'
         self.text = (
             f'<grammar {head} ns="{namespace}"><start>{self._element(root)}</start>\n'
@@ -157,7 +163,9 @@ class Rng:
 
     def _element(self, one: Declaration) -> str:
         attributes = [
-            self._times(f'<attribute name="{key}">{self._data(type)}</attribute>', required or one.one_attribute, 1)
+            self._times(
+                f'<attribute name="{key}">{self._data(type)}</attribute>', required or one.one_attribute, 1
+            )
             for key, type, required in one.attributes
         ]
         inside = f"<choice>{''.join(attributes)}</choice>" if one.one_attribute else "".join(attributes)
@@ -180,7 +188,11 @@ class Rng:
         return self._times(wild if tag == "any" else f"<{tag}>{inside}</{tag}>", one.low, one.high)
 
     def _times(self, pattern: str, low: int, high: int | None) -> str:
-        rest = f"<zeroOrMore>{pattern}</zeroOrMore>" if high is None else f"<optional>{pattern}</optional>" * (high - low)
+        rest = (
+            f"<zeroOrMore>{pattern}</zeroOrMore>"
+            if high is None
+            else f"<optional>{pattern}</optional>" * (high - low)
+        )
         return f"<group>{pattern * low}{rest}</group>"
 
 
@@ -224,7 +236,9 @@ class Instances:
             if one.kind == "element":
                 found.append(self._element(chance.choice(one.parts)))
             elif one.kind == "any":
-                found.append(chance.choice(("<f:a/>", '<f:b k="?">text</f:b>', '<f:a><a k="?"/><b>?</b></f:a>')))
+                found.append(
+                    chance.choice(("<f:a/>", '<f:b k="?">text</f:b>', '<f:a><a k="?"/><b>?</b></f:a>'))
+                )
             else:
                 parts = [chance.choice(one.parts)] if one.kind == "choice" else one.parts
                 found += (child for part in parts for child in self._children(part))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from xslt2xq.analysis.flow import analyse_flow
 from xslt2xq.analysis.program import Program
-from xslt2xq.check.findings import Finding, Report, in_order
+from xslt2xq.check.findings import Finding, Report, in_order, warning
 from xslt2xq.check.lint.conflicts import conflicts
 from xslt2xq.check.lint.dead_code import dead_code
 from xslt2xq.check.lint.spelling import SpellingSchema
@@ -72,6 +72,7 @@ def _check(path: Path, options: Options, schemas: Schemas) -> Report:
     reporter = Reporter(keep_going=True)
     try:
         program = Program(load_file(path, options, reporter), options, reporter)
+        carried = [Program(sheet, Options(), reporter) for sheet in program.sheet.embedded.values()]
     except XsltError as fatal:
         reporter.fail(fatal)
         return _unchecked([_static(found) for found in reporter.diagnostics], schemas)
@@ -79,14 +80,23 @@ def _check(path: Path, options: Options, schemas: Schemas) -> Report:
     sound = all(found.severity != "error" for found in reporter.diagnostics)
     flow = analyse_flow(program)
     rivalries, dead = conflicts(program, flow)
-    findings += (*rivalries, *Usage(program, flow, sound).findings(dead))
+    if program.sheet.ports:
+        # The stylesheet that stands for a pipeline is not its author's, and says where the others start.
+        findings += (found for one in carried for found in conflicts(one, analyse_flow(one))[0])
+    else:
+        findings += (*rivalries, *Usage(program, flow, sound).findings(dead))
     if not sound:
         return _unchecked(findings, schemas)
     findings += (
         found for found in _compilation(path, options) if found.diagnostic not in reporter.diagnostics
     )
     source, report = (schemas.input, schemas.root, program.sheet.space_rules), Report(())
-    if schemas.input:
+    if schemas.input and program.sheet.ports:
+        message = "the input schema is not followed through a pipeline's steps"
+        findings.append(
+            warning("unanalysed", program.sheet.site, message, "check its stylesheets one by one")
+        )
+    elif schemas.input:
         findings += dead_code(program, flow, SpellingSchema(*source), dead)
     if schemas.output:
         report = validate(program, Schema(*source), schemas.output, schemas.output_root)

@@ -8,7 +8,7 @@ from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
 from xslt2xq.check.bindings import OPEN, UNBOUND
-from xslt2xq.check.evaluation.items import Atom, Fragment, Item, Node, Value
+from xslt2xq.check.evaluation.items import Atom, Fragment, Item, Node, Value, is_in_input
 from xslt2xq.check.evaluation.navigation import Navigator
 from xslt2xq.check.name_classes import named
 from xslt2xq.check.schema import NodeType
@@ -66,9 +66,21 @@ class Copier:
                 return self.text(maker, item)
             case "comment" | "processing-instruction":
                 return r.one(g.Remark(maker, declared.kind.replace("-", " ")))
+            case "namespace-node" if self._is_harmless(maker, item):
+                return r.EMPTY
             case "namespace-node":
                 return r.one(g.Opaque(maker, "a copy of a namespace node"))
         return r.one(g.Opaque(maker, "a copy of nodes for which there is no DTD or schema"))
+
+    def _is_harmless(self, maker: ast.Located, namespace: Node) -> bool:
+        """From XSLT 2.0 on a namespace node changes no name, so it matters only to a DTD."""
+        if maker.site.scope.semantics.xpath1:
+            return False
+        uris = (uris for bindings in self._schema.bindings.values() for uris in bindings.values())
+        only_xml = (
+            is_in_input(namespace) and self._schema.vocabulary.is_dtd and all(u == {UNBOUND} for u in uris)
+        )
+        return only_xml or not self._graph.prefixes_count
 
     def _by_namespace(
         self, maker: ast.Located, node: Node, inside: Callable[[], Output], namespaces: bool

@@ -54,7 +54,9 @@ class Budget:
 
 
 class Runner:
-    def __init__(self, step: Callable[[Hashable, g.Leaf], Iterable[Hashable]], budget: Budget | None = None) -> None:
+    def __init__(
+        self, step: Callable[[Hashable, g.Leaf], Iterable[Hashable]], budget: Budget | None = None
+    ) -> None:
         """`step` gives no state where nothing more can be said of a path."""
         self._step = step
         self._budget = budget or Budget()

@@ -52,12 +52,20 @@ def validate(program: Program, schema: Schema, output: Vocabulary, root: str | N
     if not roots:
         message = f"{output.name} does not allow {root or 'any element'} as the root of a document"
         raise XsltError(Diagnostic(message))
-    findings = [unanalysed(program.sheet, what) for what in _serialization_obstacles(program)]
+    findings = [unanalysed(program.sheet, what) for what in _obstacles(program)]
     try:
         findings = findings or _with_provisos(program, schema, output, roots)
     except g.TooLarge as limit:
         findings = [unanalysed(program.sheet, str(limit))]
+    if program.sheet.site.scope.module.source_map and any(one.kind == UNANALYSED for one in findings):
+        # What else is found follows from that, in code that the author of a rule set never sees.
+        findings = [_in_rule_set(one) for one in findings if one.kind == UNANALYSED]
     return _report(findings, schema, output)
+
+
+def _in_rule_set(finding: Finding) -> Finding:
+    hint = "a schema is followed only through rules that share one pass over the document"
+    return finding._replace(diagnostic=replace(finding.diagnostic, hint=hint))
 
 
 def _with_provisos(program: Program, schema: Schema, output: Vocabulary, roots: list[str]) -> list[Finding]:
@@ -117,7 +125,10 @@ def _place(finding: Finding) -> tuple[object, ...]:
     return finding.kind, finding.diagnostic.file, finding.diagnostic.line, finding.diagnostic.column
 
 
-def _serialization_obstacles(program: Program) -> Iterator[str]:
+def _obstacles(program: Program) -> Iterator[str]:
+    if program.sheet.ports:
+        yield "what a pipeline's steps write"
+        return
     settings = program.sheet.outputs.get(None, {})
     if settings.get("method") in ("text", "json", "adaptive"):
         yield f"the output method {settings['method']}, which does not write XML"
