@@ -173,7 +173,8 @@ class Rng:
         if isinstance(one.content, str):
             return f'<element name="{one.name}">{inside}{self._data(one.content)}</element>'
         content = self._particle(one.content) if one.content else "<empty/>"
-        return f'\n<element name="{one.name}">{inside}{f"<mixed>{content}</mixed>" if one.mixed else content}</element>'
+        inside += f"<mixed>{content}</mixed>" if one.mixed else content
+        return f'\n<element name="{one.name}">{inside}</element>'
 
     def _data(self, type: str) -> str:
         if "enumeration" in TYPES[type][1]:
