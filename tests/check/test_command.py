@@ -178,7 +178,8 @@ def test_a_pipeline_has_the_static_errors_of_its_stylesheets_and_no_verdict(run,
 
 def test_a_used_package_is_found_by_its_flag(run, folder):
     start = '<xsl:package name="urn:lib" version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">'
-    offered = '<xsl:template name="slip" visibility="public"><slip n="1"/></xsl:template><xsl:variable name="spare" visibility="public"/>'
+    offered = '<xsl:template name="slip" visibility="public"><slip n="1"/></xsl:template>'
+    offered += '<xsl:variable name="spare" visibility="public"/>'
     (folder / "lib.xsl").write_text(f"{start}{offered}</xsl:package>")
     rule = '<xsl:template match="/"><xsl:call-template name="slip"/></xsl:template>'
     sheet = write_sheet(folder, f'<xsl:use-package name="urn:lib"/>{rule}', version="3.0")
@@ -186,3 +187,4 @@ def test_a_used_package_is_found_by_its_flag(run, folder):
         "0 errors, 0 warnings\nevery"
     )
     assert "urn:lib" in run(sheet, status=1)
+    assert run("lib.xsl") == "0 errors, 0 warnings\n"

@@ -84,36 +84,37 @@ def wild(processing: str, namespace: str = "##any") -> str:
     return element("o", sequence(f"<xs:any {given}/>") + f"<xs:anyAttribute {given}/>") + simple("n", "int")
 
 
-@pytest.mark.parametrize(
-    ("declarations", "good", "bad"),
-    [
-        (LOCAL, "<o><a><v>1</v></a><b><v>2001-01-01</v></b></o>", "<o><a><v>1</v></a><b><v>1</v></b></o>"),
-        (COUNTED, "<o><a/><a/><a/></o>", "<o><a/></o>"),
-        (COUNTED, "<o><a/><a/></o>", "<o><a/><a/><a/><a/></o>"),
-        (COUNTED, "<o><a><xsl:comment/></a><a/></o>", "<o><a><xsl:text> </xsl:text></a><a/></o>"),
-        (ALL, "<o><b/><a/></o>", "<o><b/></o>"),
-        (ALL, "<o><a/></o>", "<o><a/><b/><a/></o>"),
-        (GROUPED, "<o><member>1.5</member></o>", "<o><head>1.5</head></o>"),
-        (GROUPED, "<o><deeper>1</deeper></o>", "<o><deeper>1.5</deeper></o>"),
-        (DERIVED, '<o xsi:type="more"><a/><b/></o>', "<o><a/><b/></o>"),
-        (DERIVED, '<o xsi:type="base" k=""><a/></o>', '<o xsi:type="more"><a/></o>'),
-        (DERIVED, '<o xsi:type="less"><a/></o>', '<o xsi:type="less" k=""><a/></o>'),
-        (DERIVED, '<o xsi:nil="true"/>', '<o xsi:nil="true"><a/></o>'),
-        (BLOCKED, '<o xsi:type="less"><a/></o>', '<o xsi:type="more"><a/><b/></o>'),
-        (FIXED, '<o k="x"><a>1</a></o>', "<o><a>2</a></o>"),
-        (FIXED, "<o><a/></o>", '<o k="y"><a/></o>'),
-        (wild("skip"), '<o k=""><n>x</n></o>', "<o/>"),
-        (wild("lax"), "<o><m><n>1</n></m></o>", "<o><m><n>x</n></m></o>"),
-        (wild("strict"), "<o><n>1</n></o>", "<o><m/></o>"),
-        (wild("skip", "##other"), '<o><m xmlns="urn:m"/></o>', "<o><m/></o>"),
-        (wild("skip", "urn:m"), '<o xmlns:m="urn:m" m:k=""><m:m/></o>', '<o k=""><m xmlns="urn:m"/></o>'),
-        (simple("o", restricted("string", pattern="[A-Z]{2}")), "<o>EU</o>", "<o>EUR</o>"),
-        (simple("o", '<xs:list itemType="xs:int"/>'), "<o>1 2</o>", "<o>1 x</o>"),
-        (simple("o", '<xs:union memberTypes="xs:int xs:date"/>'), "<o>2001-02-28</o>", "<o>2001-02-30</o>"),
-        (simple("o", "QName"), '<o xmlns:q="urn:q">q:a</o>', "<o>q:a</o>"),
-        (simple("o", "int"), "<o>1<xsl:comment/>2</o>", "<o>1<a/></o>"),
-    ],
-)
+# The declarations, a result that is valid, and one that is not.
+PARTS = [
+    (LOCAL, "<o><a><v>1</v></a><b><v>2001-01-01</v></b></o>", "<o><a><v>1</v></a><b><v>1</v></b></o>"),
+    (COUNTED, "<o><a/><a/><a/></o>", "<o><a/></o>"),
+    (COUNTED, "<o><a/><a/></o>", "<o><a/><a/><a/><a/></o>"),
+    (COUNTED, "<o><a><xsl:comment/></a><a/></o>", "<o><a><xsl:text> </xsl:text></a><a/></o>"),
+    (ALL, "<o><b/><a/></o>", "<o><b/></o>"),
+    (ALL, "<o><a/></o>", "<o><a/><b/><a/></o>"),
+    (GROUPED, "<o><member>1.5</member></o>", "<o><head>1.5</head></o>"),
+    (GROUPED, "<o><deeper>1</deeper></o>", "<o><deeper>1.5</deeper></o>"),
+    (DERIVED, '<o xsi:type="more"><a/><b/></o>', "<o><a/><b/></o>"),
+    (DERIVED, '<o xsi:type="base" k=""><a/></o>', '<o xsi:type="more"><a/></o>'),
+    (DERIVED, '<o xsi:type="less"><a/></o>', '<o xsi:type="less" k=""><a/></o>'),
+    (DERIVED, '<o xsi:nil="true"/>', '<o xsi:nil="true"><a/></o>'),
+    (BLOCKED, '<o xsi:type="less"><a/></o>', '<o xsi:type="more"><a/><b/></o>'),
+    (FIXED, '<o k="x"><a>1</a></o>', "<o><a>2</a></o>"),
+    (FIXED, "<o><a/></o>", '<o k="y"><a/></o>'),
+    (wild("skip"), '<o k=""><n>x</n></o>', "<o/>"),
+    (wild("lax"), "<o><m><n>1</n></m></o>", "<o><m><n>x</n></m></o>"),
+    (wild("strict"), "<o><n>1</n></o>", "<o><m/></o>"),
+    (wild("skip", "##other"), '<o><m xmlns="urn:m"/></o>', "<o><m/></o>"),
+    (wild("skip", "urn:m"), '<o xmlns:m="urn:m" m:k=""><m:m/></o>', '<o k=""><m xmlns="urn:m"/></o>'),
+    (simple("o", restricted("string", pattern="[A-Z]{2}")), "<o>EU</o>", "<o>EUR</o>"),
+    (simple("o", '<xs:list itemType="xs:int"/>'), "<o>1 2</o>", "<o>1 x</o>"),
+    (simple("o", '<xs:union memberTypes="xs:int xs:date"/>'), "<o>2001-02-28</o>", "<o>2001-02-30</o>"),
+    (simple("o", "QName"), '<o xmlns:q="urn:q">q:a</o>', "<o>q:a</o>"),
+    (simple("o", "int"), "<o>1<xsl:comment/>2</o>", "<o>1<a/></o>"),
+]
+
+
+@pytest.mark.parametrize(("declarations", "good", "bad"), PARTS)
 def test_literal_results(report, tmp_path, declarations, good, bad):
     judge = etree.XMLSchema(etree.fromstring(schema(declarations)))
     for body, verdict in ((good, "valid"), (bad, "invalid")):

@@ -11,6 +11,8 @@ with atheris.instrument_imports(include=["xslt2xq"]):
     from tests.fuzz import seeds, targets
     from xslt2xq import XsltError
 
+LONGEST = {"xpath": 200, "pattern": 200, "avt": 200, "rules": 500, "rnc": 500, "xsd": 4096}
+
 
 def kind_of(error):
     """The exception's class, and the innermost line of the compiler that it passed through."""
@@ -62,7 +64,7 @@ def main():
 
     flags = [
         f"-max_total_time={call.seconds}",
-        f"-max_len={2048 if call.target == 'loader' else 200}",
+        f"-max_len={LONGEST.get(call.target, 2048)}",
         f"-dict={dictionary}",
         f"-artifact_prefix={crashes}/",
         "-timeout=120",

@@ -1,9 +1,18 @@
 """First inputs and dictionary words for each target."""
 
 import re
+from pathlib import Path
 
+from lxml import etree
+
+from tests.check import test_relax_ng, test_xml_schema
+from tests.check.cases import CORPUS
+from tests.check.schemas import Designs, Xsd
 from tests.fuzz.targets import stylesheet
 from tests.rules.test_meaning import CASES
+from tests.xproc import test_language, test_static_errors, test_steps
+from tests.xproc.pipelines import pipeline
+from xslt2xq.check.vocabulary import compact
 from xslt2xq.xpath import functions
 from xslt2xq.xpath.nodes import FORWARD_AXES, REVERSE_AXES
 from xslt2xq.xslt.vocabulary import ELEMENTS, STANDARD_ATTRIBUTES
@@ -83,7 +92,23 @@ doctype-system="s"/><xsl:strip-space elements="* p:*"/><xsl:preserve-space eleme
 _CALLED = '<xsl:attribute-set name="s"/><xsl:template name="t" match="a" mode="m" priority="1"/>'
 _SMALL = stylesheet('<!-- c --><xsl:template match="/">é</xsl:template>', "1.0")
 
+_COMPACT = [test_relax_ng.grammar(content) for content, *_ in test_relax_ng.PARTS]
+_COMPACT.append(
+    'default namespace d = "u" include "a" inherit = d { start |= external "b" } div { a &= empty }'
+)
+_XML_SCHEMAS = [test_xml_schema.schema(declarations) for declarations, *_ in test_xml_schema.PARTS]
+_STEPS = [
+    *(steps for steps, _ in (*test_language.CASES.values(), *test_steps.TREES, *test_steps.SEQUENCES)),
+    *(case[0] for case in test_steps.TEXTS),
+    *(case[1] for case in test_static_errors.FAULTS),
+]
+
 SEEDS = {
+    "pipeline": [pipeline(steps) for steps in _STEPS],
+    "dtd": [path.read_bytes() for path in sorted(CORPUS.glob("*.dtd"))],
+    "xsd": [*dict.fromkeys(_XML_SCHEMAS), Xsd(Designs(1, "xsd").element(depth=1), "urn:p").text],
+    "rng": [etree.tostring(compact.to_xml(text.encode(), Path())) for text in _COMPACT],
+    "rnc": _COMPACT,
     "xpath": [text + pad for text in _EXPRESSIONS for pad in ("", " ")],
     "pattern": [text + pad for text in _PATTERNS for pad in ("", " ")],
     "avt": [text + pad for text in _TEMPLATES for pad in ("", " ", "  ")],
@@ -102,6 +127,11 @@ SEEDS = {
 
 
 def words(target):
+    if target not in ("xpath", "pattern", "avt", "loader"):
+        text = " ".join(seed.decode() if isinstance(seed, bytes) else seed for seed in SEEDS[target])
+        return sorted(
+            set(re.findall(r' [\w:-]{1,30}="[^"]{0,20}"|<[\w:-]+/>|[\w:-]{2,30}|[^\w\s]{1,2}', text))
+        )
     found = {f"{axis}::" for axis in FORWARD_AXES | REVERSE_AXES}
     found |= {f"{name.rpartition('}')[2]}(" for name in functions.SIGNATURES}
     found |= set(re.findall(r"\$?[\w:-]+\(?|[^\w\s]{1,2}", " ".join(_EXPRESSIONS + _PATTERNS + _TEMPLATES)))

@@ -1,5 +1,6 @@
 """What is fuzzed. Text that its parser accepts goes on through the whole compiler."""
 
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
@@ -7,6 +8,10 @@ from xml.sax.saxutils import quoteattr
 import xslt2xq
 import xslt2xq.compiler  # loaded here, so that it is instrumented
 from xslt2xq import rules
+from xslt2xq.analysis.program import Program
+from xslt2xq.check.schema import Schema
+from xslt2xq.check.validation.verdict import validate
+from xslt2xq.check.vocabulary.languages import read_schema
 from xslt2xq.options import Options
 from xslt2xq.programs import InlineRules, load_text
 from xslt2xq.xpath.names import EXSL, MAP, XS, XSL
@@ -25,6 +30,10 @@ def stylesheet(declarations, version):
 
 
 _EMPTY = load_text(stylesheet("", "3.0"), Options(), Reporter()).site.scope
+_COPYING = stylesheet('<xsl:mode on-no-match="shallow-copy"/>', "3.0")
+_COPY = Program(load_text(_COPYING, Options(), Reporter()), Options(), Reporter())
+_TEMPORARY = tempfile.TemporaryDirectory(prefix="fuzz-")
+_FOLDER = Path(_TEMPORARY.name)
 
 
 def _read(data):
@@ -70,10 +79,24 @@ def rule_set(data):
     xslt2xq.compiler.compile_files([InlineRules(data.decode("utf-8", "ignore"))], Options(confine=NOWHERE))
 
 
+def pipeline(data):
+    (_FOLDER / "pipeline.xpl").write_bytes(data)
+    xslt2xq.compile_file(_FOLDER / "pipeline.xpl", confine=_FOLDER)
+
+
+def schema(data):
+    """Its content tells its language, so the targets for schemas differ only in their seeds."""
+    (_FOLDER / "schema").write_bytes(data)
+    vocabulary = read_schema(str(_FOLDER / "schema"))
+    validate(_COPY, Schema(vocabulary, None, ()), vocabulary, None)
+
+
 TARGETS = {
-    "rules": rule_set,
     "xpath": expression,
     "pattern": pattern,
     "avt": value_template,
     "loader": loader,
+    "rules": rule_set,
+    "pipeline": pipeline,
+    **dict.fromkeys(("dtd", "xsd", "rng", "rnc"), schema),
 }

@@ -100,7 +100,10 @@ def _check(path: Path, options: Options, schemas: Schemas) -> Report:
         findings += dead_code(program, flow, SpellingSchema(*source), dead)
     if schemas.output:
         report = validate(program, Schema(*source), schemas.output, schemas.output_root)
-    return replace(report, findings=in_order((*findings, *report.findings)))
+    # A library offers more than any one stylesheet uses.
+    libraries = {module.file for unit in program.sheet.units() if (module := unit.site.scope.module).package}
+    own = (one for one in findings if one.diagnostic.file not in libraries or one.kind == "compilation")
+    return replace(report, findings=in_order((*own, *report.findings)))
 
 
 def _static(diagnostic: Diagnostic) -> Finding:

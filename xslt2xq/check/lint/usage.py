@@ -27,15 +27,17 @@ class Usage:
         """After a static error the AST is not `complete`, and may have lost the only use of a name."""
         self._program, self._sheet, self._flow, self._complete = program, program.sheet, flow, complete
         self._nodes = [node for unit in self._sheet.units() for node in traversal.walk(unit)]
+        self._is_package = self._sheet.site.tag.rpartition(":")[2] == "package"
+        """Then other stylesheets may use what it declares."""
         self._applied = {rules.mode for rules in flow.offered}
         modules = () if complete else {node.site.scope.module for node in (self._sheet, *self._nodes)}
         self._source = "\n".join(line for module in modules for line in module.lines())
 
     def findings(self, shadowed: set[Rule]) -> Iterator[Finding]:
         """Adds to `shadowed` the rules that it reports, so that no later stage reports them again."""
-        yield from self._declarations()
+        yield from () if self._is_package else self._declarations()
         yield from self._variables()
-        yield from self._rules(shadowed) if self._complete else ()
+        yield from self._rules(shadowed) if self._complete and not self._is_package else ()
         for node in self._nodes:
             if isinstance(node, ast.ApplyTemplates) and self._complete:
                 yield from self._mode_without_rules(node)
@@ -73,6 +75,7 @@ class Usage:
             for param in node.params
         }
         passed |= {node.value for node in self._nodes if isinstance(node, ast.FunctionResult)}
+        passed |= set(self._sheet.variables.values() if self._is_package else ())
         for node in self._nodes:
             if not isinstance(node, ast.Variable) or node in passed or node in self._program.scopes.used:
                 continue
