@@ -234,37 +234,8 @@ def _sum(call: x.Call, frame: Frame) -> x.Expr | None:
 
 
 def _format_number(call: x.Call, frame: Frame) -> x.Expr:
-    formats, package = frame.facts.sheet.at(frame.site).decimal_formats, frame.site.scope.module.package
-    if (needed := frame.facts.dialect.xslt1_decimal_format) and frame.semantics.recovers:
-        formats = {name: {**needed, **own} for name, own in {None: {}, **formats}.items()}
     lowered = [_argument(arg, kind, 1, call.name, frame) for arg, kind in zip(call.args, "nss", strict=False)]
-    if frame.semantics.xpath1 and (found := pictures.as_libxslt(lowered, call.offset, frame)):
-        return found
-
-    def declared(name: QName | None) -> QName:
-        """Each stage and package has formats of its own, and the query's default one is for rt:string."""
-        chosen = name or QName("", "unnamed.format")
-        if frame.facts.embedded or package:
-            owner = frame.builder.input.local + (f".package-{package}" if package else "")
-            chosen = QName("", f"{owner}.{list(formats).index(name)}")
-        frame.builder.declare_decimal_format(chosen, formats[name])
-        return chosen
-
-    named = [name for name in formats if name]
-    default = declared(None) if None in formats else None
-    if len(lowered) == 2:
-        return b.fn("format-number", *lowered, *([default.eqname] if default else []))
-    if isinstance(lowered[2], x.Literal) and (name := frame.site.scope.resolve(lowered[2].value)) in named:
-        return b.fn("format-number", *lowered[:2], declared(name).eqname)
-    table = {"Q{" + name.uri + "}" + name.local: declared(name).eqname for name in named}
-    chosen = b.rt(
-        "decimal-format",
-        lowered[2],
-        values.namespaces(frame),
-        b.mapping(table),
-        default.eqname if default else x.EMPTY,
-    )
-    return b.fn("format-number", *lowered[:2], chosen)
+    return pictures.format_number(lowered, call.offset, frame)
 
 
 def _node_set(call: x.Call, frame: Frame) -> x.Expr:

@@ -1,4 +1,4 @@
-"""format-number() as libxslt has it: where that is asked for, or where XPath 3.1 refuses the picture."""
+"""format-number(). It is libxslt's where that is asked for, or where XPath 3.1 refuses the picture."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from xslt2xq.codegen.expressions import values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt.outputs import decimal_format_fault
 from xslt2xq.xslt.site import LIBXSLT_HINT
@@ -19,7 +20,40 @@ _SUB_PICTURE = re.compile(r"[x%e]*(?=[,.]*[#0])[#,]*[0,]*(?:\.[0,]*[#,]*)?(e0+)?
 _STRAY_SEPARATOR = re.compile(r",[,.]|\.,|^[^.]*,(?![#0])")
 
 
-def as_libxslt(arguments: list[x.Expr], offset: int, frame: Frame) -> x.Expr | None:
+def format_number(lowered: list[x.Expr], offset: int, frame: Frame) -> x.Expr:
+    formats, package = frame.facts.sheet.at(frame.site).decimal_formats, frame.site.scope.module.package
+    if (needed := frame.facts.dialect.xslt1_decimal_format) and frame.semantics.recovers:
+        formats = {name: {**needed, **own} for name, own in {None: {}, **formats}.items()}
+    if frame.semantics.xpath1 and (found := _as_libxslt(lowered, offset, frame)):
+        return found
+
+    def declared(name: QName | None) -> QName:
+        """Each stage and package has formats of its own, and the query's default one is for rt:string."""
+        chosen = name or QName("", "unnamed.format")
+        if frame.facts.embedded or package:
+            owner = frame.builder.input.local + (f".package-{package}" if package else "")
+            chosen = QName("", f"{owner}.{list(formats).index(name)}")
+        frame.builder.declare_decimal_format(chosen, formats[name])
+        return chosen
+
+    named = [name for name in formats if name]
+    default = declared(None) if None in formats else None
+    if len(lowered) == 2:
+        return b.fn("format-number", *lowered, *([default.eqname] if default else []))
+    if isinstance(lowered[2], x.Literal) and (name := frame.site.scope.resolve(lowered[2].value)) in named:
+        return b.fn("format-number", *lowered[:2], declared(name).eqname)
+    table = {"Q{" + name.uri + "}" + name.local: declared(name).eqname for name in named}
+    chosen = b.rt(
+        "decimal-format",
+        lowered[2],
+        values.namespaces(frame),
+        b.mapping(table),
+        default.eqname if default else x.EMPTY,
+    )
+    return b.fn("format-number", *lowered[:2], chosen)
+
+
+def _as_libxslt(arguments: list[x.Expr], offset: int, frame: Frame) -> x.Expr | None:
     """None where the engine's function is to be used."""
     number, picture, *name = arguments
     formats = {None: {}, **frame.facts.sheet.at(frame.site).decimal_formats}

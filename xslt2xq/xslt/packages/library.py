@@ -18,7 +18,7 @@ from xslt2xq.xslt.packages.versions import Version, parse_ranges, parse_version
 from xslt2xq.xslt.site import Reporter
 
 
-class _Listed(NamedTuple):
+class Listed(NamedTuple):
     name: str
     version: Version
     path: Path
@@ -29,13 +29,13 @@ class Library:
         self._options, self._reporter = replace(options, static_params={}), reporter
 
     @cached_property
-    def _listed(self) -> list[_Listed]:
+    def listed(self) -> list[Listed]:
         found = []
         for path in {os.path.realpath(one): Path(one) for one in self._options.packages}.values():
             parsed = reading.read_xml(path, confine=self._options.folder, manner=self._options.manner)
             root = load_root(parsed, str(path), reading.file_uri(path), self._options, self._reporter)
             if root and root.xsl == "package" and (name := root.token("name")) is not None:
-                found.append(_Listed(name, package_version(root), path))
+                found.append(Listed(name, package_version(root), path))
             else:
                 message = "this is not an xsl:package with a name, so no xsl:use-package can mean it"
                 self._reporter.warn(Diagnostic(message, file=str(path), severity="warning"))
@@ -43,7 +43,7 @@ class Library:
 
     def find(self, name: str, ranges: str, error: Callable[[str, str | None], XsltError]) -> Path:
         """The highest version in the ranges."""
-        named, fits = [one for one in self._listed if one.name == name], parse_ranges(ranges)
+        named, fits = [one for one in self.listed if one.name == name], parse_ranges(ranges)
         if fitting := [one for one in named if fits and fits(one.version)]:
             best = max(fitting, key=lambda one: one.version.order)
             for other in fitting:
@@ -56,8 +56,8 @@ class Library:
             raise error(
                 f"the package {name} is not at hand in version {ranges}", f"its versions are {versions}"
             )
-        at_hand = ", ".join(f"{one.name} {one.version}" for one in self._listed)
-        near = did_you_mean(name, (one.name for one in self._listed))
+        at_hand = ", ".join(f"{one.name} {one.version}" for one in self.listed)
+        near = did_you_mean(name, (one.name for one in self.listed))
         hints = ["give its file with --package", near, f"at hand: {at_hand}" if at_hand else None]
         raise error(f"there is no package named {name}", "; ".join(filter(None, hints)))
 
