@@ -8,9 +8,11 @@ from typing import NamedTuple, Protocol
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.references import uses_position
 from xslt2xq.analysis.types import Type
+from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, XS, QName
+from xslt2xq.xslt import ast
 from xslt2xq.xslt.semantics import Semantics
 
 _PARENTS = t.ELEMENT | t.DOCUMENT
@@ -37,6 +39,7 @@ CURRENT_GROUP = QName("#", "group")
 
 class Globals(Protocol):
     semantics: Semantics
+    sheet: ast.Stylesheet
 
     def global_type(self, name: QName) -> Type: ...
 
@@ -268,7 +271,7 @@ def _standard_call(name: str, args: tuple[x.Expr, ...], env: Env) -> Type | None
         case "current":
             return env.current.item
         case "key":
-            return Type(t.TREE_NODE & ~t.NAMESPACE, True, True, None, tree_of(2))
+            return _keyed(args[0], env.globals.sheet)._replace(origins=tree_of(2))
         case "id" | "element-with-id":
             return Type(t.ELEMENT, True, True, None, tree_of(1))
         case "root":
@@ -286,10 +289,28 @@ def _standard_call(name: str, args: tuple[x.Expr, ...], env: Env) -> Type | None
         case "namespace-uri" if not env.xpath1:
             return Type(t.OTHER_ATOMIC)
         case "system-property" if env.xpath1:
-            return Type(t.STRING | t.DOUBLE)
+            is_text = isinstance(args[0], x.Literal) and not args[0].value.strip().endswith("version")
+            return Type(t.STRING if is_text else t.STRING | t.DOUBLE)
         case "error":
             return t.ANY
     return None
+
+
+def _keyed(name: x.Expr, sheet: ast.Stylesheet) -> Type:
+    """The nodes that a key can find, by the last steps of its patterns."""
+    anything = Type(t.TREE_NODE & ~t.NAMESPACE, True, True)
+    key = sheet.keys.get(QName("", name.value)) if isinstance(name, x.Literal) else None
+    patterns = (one for part in key.parts for one in alternatives(part.match.tree)) if key else ()
+    ends = [one.right if isinstance(one, x.Path) else one for one in patterns]
+    steps = [one for one in ends if isinstance(one, x.Step) and one.axis in ("child", "attribute")]
+    if not steps or len(steps) < len(ends):
+        return anything
+    return t.join_all(
+        t.passing(
+            Type(t.ATTRIBUTE if step.axis == "attribute" else t.CHILD | t.DOCUMENT, many=True), step.test
+        )
+        for step in steps
+    )
 
 
 def _lacks_fragment(uri: x.Expr) -> bool:

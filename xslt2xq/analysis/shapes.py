@@ -15,6 +15,7 @@ from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Bucket, RuleSet, bucket_type, built_in_selection
 from xslt2xq.analysis.types import Type
+from xslt2xq.xpath import evaluation, functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import XHTML, XML, QName
 from xslt2xq.xslt import ast
@@ -34,12 +35,15 @@ class Shape(NamedTuple):
     """Whether an attribute may repeat a name or follow a child."""
     methods: frozenset[str] = frozenset({NOTHING_YET})
     """The output methods that the first element or text can imply."""
+    carries: bool = False
+    """Whether a secondary result may travel in it."""
 
     def either(self, other: Shape) -> Shape:
         if self == other:
             return self
         flags = self.children or other.children, self.untidy or other.untidy
-        return Shape(self.attributes | other.attributes, *flags, self.methods | other.methods)
+        methods = self.methods | other.methods
+        return Shape(self.attributes | other.attributes, *flags, methods, self.carries or other.carries)
 
     def then(self, other: Shape) -> Shape:
         if self is BLANK or other is BLANK:
@@ -49,7 +53,7 @@ class Shape(NamedTuple):
             self.methods - {NOTHING_YET} | other.methods if NOTHING_YET in self.methods else self.methods
         )
         both = self.either(other)
-        return Shape(both.attributes, both.children, both.untidy or clash, methods)
+        return Shape(both.attributes, both.children, both.untidy or clash, methods, both.carries)
 
     def collides(self, names: frozenset[str]) -> bool:
         unknown = not {ANY_NAME, OWN_NAME}.isdisjoint(self.attributes | names)
@@ -61,7 +65,7 @@ BLANK = Shape()
 _NEVER = Shape(methods=frozenset())
 _TEXT = Shape(children=True, methods=_XML | {NOTHING_YET})
 _OWN_ATTRIBUTE = Shape(frozenset({OWN_NAME}))
-_ANYTHING = Shape(frozenset({ANY_NAME}), True, True, _ANY_METHOD | {NOTHING_YET})
+_ANYTHING = Shape(frozenset({ANY_NAME}), True, True, _ANY_METHOD | {NOTHING_YET}, True)
 
 _Key = tuple[ast.Template | ast.ForEach | RuleSet | tuple[RuleSet, str], Type]
 
@@ -92,6 +96,10 @@ class Shapes:
         return self._settled(
             lambda: _looped(None, items, True, [self._rules(rules, part) for part in _halves(items)])
         )
+
+    def of_one(self, rules: RuleSet, items: Type) -> Shape:
+        """Of applying the rules to one of the items."""
+        return self._settled(lambda: self._rules(rules, items))
 
     def of_sets(self, names: Iterable[QName]) -> Shape:
         shape = BLANK
@@ -144,7 +152,9 @@ class Shapes:
                 shape = _nodes(focus.restricted(~t.DOCUMENT))
                 return shape.either(self._body(node.body, focus)) if focus.kinds & t.DOCUMENT else shape
             case ast.Document():
-                return Shape(children=True, methods=self._body(node.body, focus).methods)
+                return self._body(node.body, focus)._replace(
+                    attributes=frozenset(), children=True, untidy=False
+                )
             case ast.ForEach(select=select):
                 items = self._flow.types.get(select, t.ANY)
                 return _looped(
@@ -159,7 +169,7 @@ class Shapes:
             case ast.ApplyTemplates() | ast.NextMatch():
                 return self._applied(node, focus)
             case ast.ResultDocument():
-                return Shape(children=True, methods=_ANY_METHOD | {NOTHING_YET})
+                return Shape(children=True, methods=_ANY_METHOD | {NOTHING_YET}, carries=True)
         return _ANYTHING
 
     def _applied(self, node: ast.ApplyTemplates | ast.NextMatch, focus: Type) -> Shape:
@@ -178,7 +188,15 @@ class Shapes:
             return _nodes(focus)
         if isinstance(select.tree, x.Step) and select.tree.axis == "namespace":
             return Shape(frozenset({_BINDINGS}))
+        if isinstance(call := select.tree, x.Call) and self._is_missing(call):
+            return BLANK
         return _looped(select, items, True, [_nodes(part) for part in _halves(items)])
+
+    def _is_missing(self, call: x.Call) -> bool:
+        """Reaching a call of another processor's extension is an error."""
+        own = call.name.uri in (evaluation.INTERNAL, functions.HELPERS)
+        known = functions.signature(call.name, len(call.args)) or self._program.overloads[call.name]
+        return not own and not known
 
     def _loop_body(self, loop: ast.ForEach, focus: Type) -> Shape:
         return self._template(loop, focus) if focus.kinds else _NEVER

@@ -1,0 +1,192 @@
+"""The variables whose content is only text, and whose readers cannot tell its tree from a string.
+
+A tree shows in a path, in a test for truth, and beside a boolean. Passing it on shows nothing by itself, so
+the question goes on to the variable or parameter that receives it.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator, Mapping
+
+from xslt2xq.analysis.scopes import Scopes
+from xslt2xq.xpath import evaluation, functions
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import FN, QName
+from xslt2xq.xquery.dependencies import closure
+from xslt2xq.xslt import ast, traversal
+from xslt2xq.xslt.site import ALL_MODES, CURRENT_MODE
+
+_Scope = Mapping[QName, ast.Variable]
+_SILENT = (ast.Variable, ast.Message, ast.Note, ast.Failure)
+_TREE = "tree"
+"""In both graphs, what leads to this needs a tree."""
+
+
+class Strings:
+    def __init__(self, sheet: ast.Stylesheet, scopes: Scopes, *, fragments: bool) -> None:
+        self._sheet, self._scopes, self._fragments = sheet, scopes, fragments
+        self._sources: dict[Hashable, list[Hashable]] = defaultdict(list)
+        """From a variable, or a parameter's name in any rule, to the variables whose value it may get."""
+        self._users: dict[Hashable, list[Hashable]] = defaultdict(list)
+        """From a template or a mode to the templates and variables that hold its output."""
+        self._candidates: list[ast.Variable] = []
+        self.readers = Counter[ast.Variable]()
+        """How many expressions name each variable."""
+        for unit in sheet.units():
+            self._unit(unit)
+        self._users[_TREE] += [CURRENT_MODE]
+        self._users[_TREE] += (
+            name for name, mode in sheet.modes.items() if mode.on_no_match in ("shallow-copy", "deep-copy")
+        )
+        trees = closure([_TREE], self._sources) | closure([_TREE], self._users)
+        self.held = frozenset(one for one in self._candidates if one not in trees)
+
+    def _unit(self, unit: ast.Unit) -> None:
+        if isinstance(unit, ast.Variable):
+            self._variable(unit, {})
+        elif isinstance(unit, ast.Template):
+            scope: dict[QName, ast.Variable] = {}
+            for param in unit.params:
+                self._variable(param, scope)
+                scope[param.name] = param
+                self._sources[param].append(param.name)
+            if unit.match:
+                self._inside(unit.match, {})
+                self._users[unit] += unit.modes
+            self._body(unit.body, scope)
+            self._writes(unit.body, unit)
+            self._users[_TREE] += [unit] * bool(unit.type)
+        else:
+            self._inside(unit, {})
+
+    def _variable(self, variable: ast.Variable, scope: _Scope) -> None:
+        select, body = variable.content.select, variable.content.body
+        if variable.tunnel or (variable.type and not isinstance(variable.type.item, QName)):
+            self._sources[_TREE].append(variable)
+        if select and isinstance(select.tree, x.VarRef) and (source := self._named(select.tree, scope)):
+            self._sources[variable].append(source)
+            self.readers[source] += 1
+        elif select:
+            self._expression(select, scope, as_text=False)
+        elif body:
+            self._candidates += [variable] * (not variable.type)
+            self._body(body, scope)
+            self._writes(body, variable)
+
+    def _named(self, reference: x.VarRef, scope: _Scope) -> ast.Variable | None:
+        return scope.get(reference.name) or self._sheet.variables.get(reference.name)
+
+    def _body(self, body: ast.Body, scope: _Scope) -> None:
+        for node in body:
+            if isinstance(node, ast.Variable):
+                self._variable(node, scope)
+                scope = {**scope, node.name: node}
+            elif not isinstance(node, ast.Note):
+                self._inside(node, scope)
+
+    def _inside(self, node: ast.Located, scope: _Scope) -> None:
+        match node:
+            case ast.XPath():
+                self._expression(node, scope, as_text=False)
+            case ast.ValueTemplate(parts=parts):
+                for part in parts:
+                    if not isinstance(part, str):
+                        self._expression(part, scope, as_text=True)
+            case ast.ValueOf(content=content) | ast.Attribute(content=content) if content.select:
+                self._expression(content.select, scope, as_text=True)
+                for other in (*traversal.parts(node), *traversal.parts(content)):
+                    if other is not content and other is not content.select:
+                        self._inside(other, scope)
+            case ast.CopyOf(select=select):
+                self._expression(select, scope, as_text=self._fragments)
+            case _:
+                for group in traversal.groups(node):
+                    if isinstance(group, tuple):
+                        self._body(group, scope)
+                    elif isinstance(group, ast.Variable):
+                        self._variable(group, scope)
+                        self._sources[self._receiver(node, group)].append(group)
+                        if isinstance(node, ast.Function | ast.Iterate):
+                            scope = {**scope, group.name: group}
+                    else:
+                        self._inside(group, scope)
+
+    def _receiver(self, node: ast.Located, given: ast.Variable) -> Hashable:
+        if isinstance(node, ast.CallTemplate) and (callee := self._sheet.named_templates.get(node.name)):
+            return next((param for param in callee.params if param.name == given.name), None)
+        return given.name if isinstance(node, ast.ApplyTemplates | ast.NextMatch) else _TREE
+
+    def _expression(self, xpath: ast.XPath, scope: _Scope, *, as_text: bool) -> None:
+        found = self._scopes.references(xpath.tree)
+        if any(
+            one.name.uri == evaluation.INTERNAL or one.name in evaluation.EVALUATORS for one in found.calls
+        ):
+            self._sources[_TREE] += (*scope.values(), *self._sheet.variables.values())
+        if found.variables:
+            self.readers.update(filter(None, (self._named(one, scope) for one in found.variables)))
+            shown = self._shown(xpath.tree, as_text, xpath.site.scope.semantics.xpath1, scope)
+            self._sources[_TREE] += (self._named(reference, scope) or _TREE for reference in shown)
+
+    def _shown(self, expr: x.Node, as_text: bool, xpath1: bool, scope: _Scope) -> Iterator[x.VarRef]:
+        """The references at which a tree would show."""
+        parts: list[tuple[x.Node, bool]]
+        match expr:
+            case x.VarRef():
+                yield from [expr] * (not as_text)
+                return
+            case x.Sequence([inner]):
+                parts = [(inner, as_text)]
+            case x.Call(name, args) if name.uri == FN and (known := functions.signature(name, len(args))):
+                reads_text = name.local == "string"
+                parts = [
+                    (arg, reads_text or (known.parameter(at)[0] in "sdnia" and name.local != "sum"))
+                    for at, arg in enumerate(args)
+                ]
+                parts = [
+                    (arg, text or (name.local, at) == ("key", 1)) for at, (arg, text) in enumerate(parts)
+                ]
+            case x.Binary(op, left, right) if op in x.GENERAL_COMPARISONS and xpath1:
+                parts = [(left, self._is_no_boolean(right, scope)), (right, self._is_no_boolean(left, scope))]
+            case x.Binary(op, left, right):
+                atomizes = op in x.ARITHMETIC | x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS or op == "||"
+                parts = [(left, atomizes), (right, atomizes)]
+            case x.Flwor() | x.Quantified() | x.InlineFunction():
+                yield from (one for one in x.walk(expr) if isinstance(one, x.VarRef))
+                return
+            case _:
+                parts = [(child, False) for child in x.children(expr)]
+        for part, text in parts:
+            yield from self._shown(part, text, xpath1, scope)
+
+    def _is_no_boolean(self, expr: x.Expr, scope: _Scope | None) -> bool:
+        match x.unparenthesized(expr):
+            case x.Literal() | x.Step() | x.Path(_, x.Step()) | x.Unary():
+                return True
+            case x.Binary(op):
+                return op in x.ARITHMETIC
+            case x.Call(name, args) if name.uri == FN and (known := functions.signature(name, len(args))):
+                return known.result[0] in "sdniN"
+            case x.VarRef() as reference if scope is not None and (other := self._named(reference, scope)):
+                select = other.content.select
+                plain = not other.is_param and not other.type
+                return plain and (not select or self._is_no_boolean(select.tree, None))
+        return False
+
+    def _writes(self, body: ast.Body, holder: ast.Template | ast.Variable) -> None:
+        for node in body:
+            match node:
+                case ast.Text(unescaped=False) | ast.ValueOf(unescaped=False) | ast.Number():
+                    pass
+                case ast.Choose(branches=branches, otherwise=otherwise):
+                    for inner in (*(inner for _, inner in branches), otherwise):
+                        self._writes(inner, holder)
+                case ast.ForEach():
+                    self._writes(node.body, holder)
+                case ast.CallTemplate(name=name):
+                    self._users[self._sheet.named_templates.get(name, _TREE)].append(holder)
+                case ast.ApplyTemplates(mode=mode):
+                    self._users[mode].append(holder)
+                    self._users[ALL_MODES].append(holder)
+                case _ if not isinstance(node, _SILENT):
+                    self._users[_TREE].append(holder)
