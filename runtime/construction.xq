@@ -45,9 +45,8 @@ declare function rt:snapshot($items as item()*) as item()* {
 (: Of two attributes with one name, the later takes the place of the earlier. :)
 declare function rt:attributes-once($content as item()*) as item()* {
   let $attributes := $content[. instance of attribute()]
-  let $names := $attributes ! node-name()
   return
-    if (empty($attributes[2]) or count(distinct-values($names)) = count($names)) then $content
+    if (empty($attributes[2]) or count(distinct-values($attributes ! node-name())) = count($attributes)) then $content
     else
       for $item at $at in $content
       return
@@ -75,6 +74,11 @@ declare function rt:content($content as item()*) as item()* {
       )[1]
       let $start := subsequence($content, 1, $first-child - 1)
       return (rt:attributes-once($start[. instance of attribute() or . instance of namespace-node()]), $children)
+};
+
+(: Stands behind a call so that it is no tail call, whose elements Saxon would build first and then copy. :)
+declare function rt:nothing() {
+  ()
 };
 
 declare function rt:children($content as item()*) as item()* {

@@ -56,10 +56,12 @@ declare function rt:running-numbers($counted as node()*, $starts as node()*) as 
   )
 };
 
-(: Each element's place among those of its name: in the whole tree, or among its siblings. :)
+(: Each element's place among those of its name: in the whole tree, or among its siblings if they are many. :)
 declare function rt:namesake-numbers($root as node(), $among-siblings as xs:boolean) as map(*) {
   map:merge(
-    for $element in $root/descendant-or-self::node()[. instance of element()]
+    for $element in
+      if ($among-siblings) then $root/descendant-or-self::node()[element()[33]] ! element()
+      else $root/descendant-or-self::element()
     group by $name := node-name($element), $parent := generate-id($element[$among-siblings]/..)
     return for $namesake at $number in $element return map:entry(generate-id($namesake), $number)
   )

@@ -8,8 +8,9 @@ declare function rt:resolve($uri as xs:string?, $base as xs:string) as xs:string
   else replace(resolve-uri(iri-to-uri($uri), "path:/" || replace(iri-to-uri($base), "^/", "")), "^path:/+", "/")
 };
 
+(: A node that the query has made has the query's base URI, where it should have its stylesheet module's. :)
 declare function rt:base-of($node as node(), $default as xs:string) as xs:string {
-  (base-uri($node)[. != ""] ! string(), $default)[1]
+  (base-uri($node)[not(. = ("", static-base-uri()))] ! string(), $default)[1]
 };
 
 (: A reference in a node is relative to that node. :)
@@ -37,7 +38,7 @@ declare function rt:readable-documents($uris as xs:string*, $place as xs:string)
 
 (: Where the document was read from; nothing for a tree that the query made. :)
 declare function rt:document-location($root as node(), $stylesheet as xs:string) as xs:anyURI? {
-  (document-uri($root), base-uri($root)[. != $stylesheet and . != ""])[1]
+  (document-uri($root), base-uri($root)[not(. = ($stylesheet, "", static-base-uri()))])[1]
 };
 
 declare function rt:confined($uris as xs:string*, $folder as xs:string) as xs:string* {
@@ -51,6 +52,10 @@ declare function rt:confined($uris as xs:string*, $folder as xs:string) as xs:st
 declare function rt:without-doctype($markup as xs:string?) as xs:string? {
   if (contains($markup, "<!DOCTYPE")) then rt:error("FODC0006", "a DOCTYPE could read files outside the folder")
   else $markup
+};
+
+declare function rt:keeps-space($element as node()) as xs:boolean {
+  $element/ancestor-or-self::*[@xml:space][1]/@xml:space = "preserve"
 };
 
 (: The tree itself if there is nothing to strip, and otherwise a copy. :)
@@ -75,12 +80,13 @@ declare function rt:stripped($node as node(), $strips as function(*), $preserved
     }
 };
 
-(: Pairs the document and elements of the source with those of its stripped copy, in both directions. :)
+(: Pairs the source with its stripped copy, in both directions, and so the elements that have many siblings. :)
 declare function rt:twins($input as node()?, $source as node()?) as map(*) {
   map:merge(
     if ($input is $source) then ()
     else
-      for-each-pair(($input, $input//element()), ($source, $source//element()), function($original, $copy) {
+      let $landmarks := function($root) { $root, $root/descendant-or-self::node()[element()[33]] ! element() }
+      return for-each-pair($landmarks($input), $landmarks($source), function($original, $copy) {
         map { generate-id($original): $copy, generate-id($copy): $original }
       })
   )
@@ -90,8 +96,16 @@ declare function rt:twins($input as node()?, $source as node()?) as map(*) {
 declare function rt:twin($items as item()*, $twins as map(*)) as item()* {
   for $item in $items
   return
-    if (not($item instance of node())) then $item
-    else ($twins(generate-id($item)), $twins(generate-id($item/..))/(@*, node())[deep-equal(., $item)], $item)[1]
+    if (not($item instance of node() and map:contains($twins, generate-id(root($item))))) then $item
+    else if ($item instance of element() or $item instance of document-node()) then rt:twin-parent($item, $twins)
+    else (rt:twin-parent($item/.., $twins)/(@*, node())[deep-equal(., $item)], $item)[1]
+};
+
+declare function rt:twin-parent($node as node(), $twins as map(*)) as node() {
+  let $known := $twins(generate-id($node))
+  return
+    if ($known) then $known
+    else subsequence(rt:twin-parent($node/.., $twins)/element(), count($node/preceding-sibling::element()) + 1, 1)
 };
 
 declare function rt:own-module($markup as xs:string) as document-node() {

@@ -28,6 +28,7 @@ class Uses:
     """For a mode's function: each call, with the nodes that it passes."""
     finders: dict[QName, QName] = field(default_factory=dict)
     """From each function that looks in the index of any tree, to the function that builds that index."""
+    source_indexes: dict[QName, None] = field(default_factory=dict)
     plain_keys: set[QName] = field(default_factory=set)
     """The builders of the keys that depend on nothing but their tree."""
     shelves: list[x.Expr] = field(default_factory=list)
@@ -44,6 +45,8 @@ class Uses:
     """Where something is asked of a node that its original would know."""
     disinheriting: set[Caller] = field(default_factory=set)
     """Where an element keeps its namespaces from its children."""
+    spare_bindings: set[Caller] = field(default_factory=set)
+    """Where an element declares a prefix that its name does not have."""
     whole_copies: set[Caller] = field(default_factory=set)
     """Where a subtree that no rule changes goes into the result as it stands."""
 
@@ -71,6 +74,8 @@ class Builder:
         self.uses = Uses()
         self.caller: Caller = None
         """The declaration being made."""
+        self.globals: dict[QName, ast.Variable] = {}
+        """The stylesheet's global variables, by their names in the query."""
         self._declarations: list[Declaration] = []
         self._pending: list[tuple[QName, Callable[[QName], Declaration]]] = []
         self._named: dict[Hashable, QName] = {}

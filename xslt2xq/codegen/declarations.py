@@ -30,9 +30,11 @@ def declare(unit: ast.Unit, translator: Translator) -> QName:
                 unit, naming.template_hint(unit), lambda name: _template(name, unit, translator)
             )
         case ast.Variable():
-            return translator.builder.once(
+            name = translator.builder.once(
                 unit, _kept(unit.name, translator), lambda name: _variable(name, unit, translator)
             )
+            translator.builder.globals[name] = unit
+            return name
         case ast.Function():
             return translator.builder.once(
                 unit, _function_name(unit, translator), lambda name: _function(name, unit, translator)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.builder import Translated
 from xslt2xq.codegen.facts import Facts
+from xslt2xq.codegen.indexes.occasions import occasions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ERR, QName
 from xslt2xq.xquery import build as b
@@ -51,6 +52,7 @@ def _embedded(stage: Translated) -> Translated:
         implicit.ENVIRONMENT,
         stage.names.fresh,
         many_sources=bool(stage.facts.options.library or stage.facts.options.repeat),
+        occasions=occasions(stage),
     )
     return replace(
         stage,

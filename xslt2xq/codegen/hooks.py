@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from xslt2xq.analysis.rules import Bucket, RuleSet
 from xslt2xq.codegen.builder import Translated
+from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.optimisations import Hook
 from xslt2xq.xpath import nodes as x
@@ -17,6 +18,8 @@ APPLY_TEMPLATES: Hook[[ast.ApplyTemplates, RuleSet, Frame], x.Expr] = Hook()
 """The whole instruction, for one mode."""
 TEMPLATE_BODY: Hook[[ast.Template, Frame], x.Expr] = Hook()
 """A template's body, with its parameters already bound."""
+FIRED_RULE: Hook[[ast.Template, Frame], x.Expr] = Hook()
+"""What stands for the call of a rule, where it is chosen."""
 CHOICE_OF_RULE: Hook[[RuleSet, list[Bucket], Mapping[QName, x.Expr] | None, Frame], x.Expr] = Hook()
 """Firing the best rule among the buckets of one kind of node, with these parameters."""
 BUILT_IN_CHILDREN: Hook[[RuleSet, Frame], x.Expr] = Hook()
@@ -25,10 +28,16 @@ SORTED: Hook[[x.Expr, Sequence[ast.Sort]], x.Expr] = Hook()
 """The items in order."""
 ATTRIBUTES_APART: Hook[[ast.Instruction, Frame], tuple[ast.Instruction, ast.Instruction]] = Hook()
 """An instruction as two, of which only the first can make attributes."""
+REPAIR: Hook[[ast.Body, x.Expr, x.Expr, Frame], x.Expr] = Hook()
+"""The start of an element's content, given its instructions, their code, and that code with its repair."""
 COMPUTED_NAME: Hook[[ast.Element | ast.Attribute, x.Expr, Frame], x.Expr] = Hook()
 """The QName, from the text of the name."""
 COPIED_NAMESPACES: Hook[[x.Expr, Frame], x.Expr] = Hook()
 """The namespace nodes for xsl:copy, given the usual code."""
+CONVERSION: Hook[[x.Expr, x.Expr, str, Frame], x.Expr] = Hook()
+"""A value of unknown type as a "string", a "number" or "numbers", given the value and the usual code."""
+UNSTRIPPED_SOURCE: Hook[[Facts], frozenset[QName]] = Hook()
+"""That steps pass over stripped whitespace, with the names of the elements that must hold none for that."""
 SUM: Hook[[x.Expr, Frame], x.Expr] = Hook()
 """XPath 1.0's sum() of an expression."""
 LOADED_DOCUMENTS: Hook[[x.Call, x.Expr, Frame], x.Expr] = Hook()

@@ -23,6 +23,9 @@ class Dialect:
     prolog_options: Mapping[str, str] = field(default_factory=dict)
     """Declared in every query, by their names as written."""
 
+    copies_tail_calls: bool = False
+    """Whether a tail call's elements are built and then copied, where any other call writes them in place."""
+
     call_caveat: Callable[[x.Call], str | None] = _no_caveat
     """The warning for a call of a standard function that can give another result on this engine."""
     collation_caveat: Callable[[str], str | None] = _no_caveat
@@ -53,6 +56,8 @@ class Dialect:
     copies_inherited_namespaces: bool = True
     """Whether an element of a made tree keeps its ancestors' bindings when it goes into a constructor."""
     honours_no_inherit: bool = True
+    stores_documents: bool = False
+    """Whether it looks a relative URI up among its own documents first."""
     keeps_escaped_base_uri: bool = True
     """Whether `declare base-uri` leaves percent escapes as they are."""
     finds_namespaces_quickly: bool = True

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import as_tree
 from xslt2xq.analysis.rules import RuleSet
-from xslt2xq.codegen.expressions import values
+from xslt2xq.codegen.expressions import values, whitespace
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.optimise.identity_rules import BELOW, copied_kinds, is_copied
 from xslt2xq.xpath import nodes as x
@@ -22,6 +22,8 @@ _IS_IDENTITY: WeakKeyDictionary[RuleSet, bool] = WeakKeyDictionary()
 def copy_whole_subtrees(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr | None:
     items = as_tree(frame.at(node.select.site).type(node.select.tree))
     if frame.situation.observed or node.sorts or not _only_copies(rules, items):
+        return None
+    if whitespace.may_be_unstripped(items, frame):
         return None
     frame.builder.uses.whole_copies.add(frame.builder.caller)
     return frame.copied(values.items(node.select, frame)[0], items)

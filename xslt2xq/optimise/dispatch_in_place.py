@@ -37,7 +37,8 @@ def dispatch_in_place(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) ->
         ):
             lets.append(x.Let(frame.builder.variable(name.local), value))
             supplied[name] = x.VarRef(lets[-1].name)
-    item = frame.builder.variable(naming.loop_hint(node.select.tree))
+    stays = nodes == x.VarRef(frame.node)
+    item = frame.node if stays else frame.builder.variable(naming.loop_hint(node.select.tree))
     # A global that a pattern names must not be hidden by a local variable.
     inside = frame.translator.frame(node.site, t.EMPTY, frame.situation).moved(item, items.portable)
     body = modes.dispatch(rules, supplied, inside)
@@ -47,7 +48,7 @@ def dispatch_in_place(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) ->
             [*lets, *entering, *tunnel, *sorting.loop(selected, item, items, node.sorts, frame)], body
         )
     focus = [x.Let(implicit.POSITION, b.expr(1)), x.Let(implicit.LAST, b.expr(1))]
-    lets[0] = x.Let(item, nodes)
+    lets[:1] = [] if stays else [x.Let(item, nodes)]
     entered = entered_trees(node.select, items, item, frame)
     return b.flwor(
         [*lets, *entered, *tunnel, *focus], b.if_(b.fn("exists", item) if items.optional else b.TRUE, body)
@@ -57,6 +58,8 @@ def dispatch_in_place(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) ->
 def _pays(node: ast.ApplyTemplates, rules: RuleSet, items: t.Type, frame: Frame) -> bool:
     if node.sorts and any(param.tunnel for param in node.params):
         return False  # the sort keys must not see the new tunnel parameters
+    if frame.facts.options.style == "plain":  # a rule that is added to a mode by hand must not be passed by
+        return len({rule.template for rule in rules.rules}) == 1 and bool(modes.sole_rule(rules, items))
     if modes.sole_rule(rules, items):
         return True
     tree = x.unparenthesized(node.select.tree)

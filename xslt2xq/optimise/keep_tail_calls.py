@@ -12,7 +12,6 @@ The output is gathered in an array, since an engine may copy a sequence each tim
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -20,7 +19,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ARRAY, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xquery.branches import branches, map_branches
+from xslt2xq.xquery.branches import last_calls, map_branches
 from xslt2xq.xquery.dependencies import cycles
 
 _DONE = q.generated("done")
@@ -28,7 +27,7 @@ _DONE = q.generated("done")
 
 def keep_tail_calls(module: q.Module) -> q.Module:
     # A declared result type is checked after the call returns, so such a call is never last.
-    calls = {f.name: list(_last_calls(f.body)) for f in module.functions if not f.type}
+    calls = {f.name: list(last_calls(f.body)) for f in module.functions if not f.type}
     edges = {name: [callee for callee, _ in found if callee in calls] for name, found in calls.items()}
     bodies = {function.name: function.body for function in module.functions}
     loops: dict[QName, frozenset[QName]] = {}
@@ -67,26 +66,15 @@ def keep_tail_calls(module: q.Module) -> q.Module:
     return replace(module, functions=(*functions, *entries), variables=variables, body=body)
 
 
-def _branches_out(bodies: list[x.Expr], group: frozenset[QName], last_calls: int) -> bool:
+def _branches_out(bodies: list[x.Expr], group: frozenset[QName], last: int) -> bool:
     """Recursion that also calls itself earlier divides its work and is shallow, unless it walks a tree."""
     nodes = [node for body in bodies for node in x.walk(body)]
     calls = sum(isinstance(node, x.Call) and node.name in group for node in nodes)
-    return calls > last_calls and not any(isinstance(node, x.Step) for node in nodes)
-
-
-def _last_calls(expr: x.Expr, behind: bool = False) -> Iterator[tuple[QName, bool]]:
-    """The functions that can be called last, and whether output comes before the call."""
-    if isinstance(expr, x.Call):
-        yield expr.name, behind
-    elif isinstance(expr, x.Sequence) and expr.items:
-        yield from _last_calls(expr.items[-1], behind or len(expr.items) > 1)
-    else:
-        for branch in branches(expr):
-            yield from _last_calls(branch, behind)
+    return calls > last and not any(isinstance(node, x.Step) for node in nodes)
 
 
 def _accumulating(expr: x.Expr, loop: frozenset[QName]) -> x.Expr:
-    if not any(callee in loop for callee, _ in _last_calls(expr)):
+    if not any(callee in loop for callee, _ in last_calls(expr)):
         return b.sequence([x.Lookup(x.VarRef(_DONE), None), expr])
     match expr:
         case x.Call(args=args):

@@ -40,5 +40,5 @@ def loop_over_siblings(template: ast.Template, frame: Frame) -> x.Expr | None:
         return None
     if not again or scopes.uses_current_mode or frame.facts.program.may_use_position(template):
         return None
-    siblings = b.sequence([frame.node, b.path(frame.node, x.Step(step.axis, step.test))])
+    siblings = b.sequence([frame.node, frame.lower(x.Step(step.axis, step.test))])
     return x.Flwor((x.For(frame.node, siblings),), frame.body(template.body[: template.body.index(last)]))

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.optimisations import Optimisation
+from xslt2xq.optimise.copy_leaves_in_place import copy_leaves_in_place
 from xslt2xq.optimise.copy_whole_subtrees import copy_whole_subtrees
 from xslt2xq.optimise.dispatch_in_place import dispatch_in_place
 from xslt2xq.optimise.handle_leaves_in_place import handle_leaves_in_place
+from xslt2xq.optimise.inherit_bindings import inherit_bindings
 from xslt2xq.optimise.inline_small_rules import inline_small_rules
 from xslt2xq.optimise.keep_running_totals import keep_running_totals
 from xslt2xq.optimise.keep_tail_calls import keep_tail_calls
@@ -14,6 +16,7 @@ from xslt2xq.optimise.look_up_names import look_up_names
 from xslt2xq.optimise.loop_over_siblings import loop_over_siblings
 from xslt2xq.optimise.pass_parents import pass_parents
 from xslt2xq.optimise.repair_attributes_alone import repair_attributes_alone
+from xslt2xq.optimise.repair_several_attributes import repair_several_attributes
 from xslt2xq.optimise.reverse_by_position import reverse_by_position
 from xslt2xq.optimise.scan_for_namespaces import scan_for_namespaces
 from xslt2xq.optimise.serialize_in_place import serialize_in_place
@@ -21,6 +24,8 @@ from xslt2xq.optimise.shelve_documents import shelve_documents
 from xslt2xq.optimise.shelve_listed_documents import shelve_listed_documents
 from xslt2xq.optimise.skip_silent_walk import skip_silent_walk
 from xslt2xq.optimise.skip_unchanged_subtrees import skip_unchanged_subtrees
+from xslt2xq.optimise.stream_last_calls import stream_last_calls
+from xslt2xq.optimise.strip_in_the_walk import strip_in_the_walk
 from xslt2xq.optimise.trust_node_names import trust_node_names
 
 OPTIMISATIONS = (
@@ -29,25 +34,31 @@ OPTIMISATIONS = (
     hooks.APPLY_TEMPLATES.offered(handle_leaves_in_place),
     hooks.TEMPLATE_BODY.offered(skip_unchanged_subtrees),
     hooks.TEMPLATE_BODY.offered(loop_over_siblings),
+    hooks.FIRED_RULE.offered(copy_leaves_in_place),
     hooks.CHOICE_OF_RULE.offered(look_up_names),
     hooks.BUILT_IN_CHILDREN.offered(skip_silent_walk),
     hooks.SORTED.offered(reverse_by_position),
     hooks.ATTRIBUTES_APART.offered(repair_attributes_alone),
+    hooks.REPAIR.offered(repair_several_attributes),
     hooks.COMPUTED_NAME.offered(trust_node_names),
     hooks.COPIED_NAMESPACES.offered(scan_for_namespaces),
+    hooks.UNSTRIPPED_SOURCE.offered(strip_in_the_walk),
     hooks.SUM.offered(keep_running_totals),
     hooks.LOADED_DOCUMENTS.offered(shelve_documents),
     hooks.LOADED_DOCUMENTS.offered(shelve_listed_documents),
+    hooks.STYLESHEET.offered(inherit_bindings),
     hooks.STYLESHEET.offered(inline_small_rules),
     hooks.STYLESHEET.offered(pass_parents),
+    hooks.STYLESHEET.offered(stream_last_calls),
     hooks.SERIALIZED_TREE.offered(serialize_in_place),
     hooks.MODULE.offered(keep_tail_calls),
 )
 
-# These number the rules, copy their bodies or fuse walks, so a rule that is added by hand might never fire.
+# Most of these number the rules, copy their bodies or fuse walks, so a rule added by hand might never fire.
 _OBSCURING = {
     copy_whole_subtrees,
-    dispatch_in_place,
+    copy_leaves_in_place,
+    repair_several_attributes,
     handle_leaves_in_place,
     skip_unchanged_subtrees,
     loop_over_siblings,
@@ -55,6 +66,8 @@ _OBSCURING = {
     skip_silent_walk,
     inline_small_rules,
     pass_parents,
+    stream_last_calls,
+    strip_in_the_walk,
 }
 
 

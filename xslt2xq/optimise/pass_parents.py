@@ -35,7 +35,8 @@ def pass_parents(stage: Translated) -> Translated:
             function = rewrite(function)
         if function.name not in renamed:
             return function
-        children = b.let(function.parameters[0].name, b.path(_PARENT, x.CHILDREN), function.body)
+        body = _for_children(function.body)
+        children = b.let(function.parameters[0].name, b.path(_PARENT, x.CHILDREN), body)
         parent = x.Parameter(_PARENT, x.SequenceType(x.ANY_NODE))
         return replace(function, name=renamed[function.name], parameters=(parent,), body=children)
 
@@ -47,6 +48,16 @@ def pass_parents(stage: Translated) -> Translated:
         variables=tuple(rewrite(one) if one.name in callers else one for one in stage.variables),
         result=rewrite(stage.result),
     )
+
+
+def _for_children(loop: x.Expr) -> x.Expr:
+    """Without the case for a document node, which an engine may now refuse for its type."""
+    if not isinstance(loop, x.Flwor) or not isinstance(switch := loop.result, q.Switch):
+        return loop
+    cases = tuple(
+        case for case in switch.cases if case.types != (x.SequenceType(x.NodeTest("document-node")),)
+    )
+    return replace(loop, result=replace(switch, cases=cases) if cases else switch.default)
 
 
 def _are_children(nodes: x.Expr) -> bool:

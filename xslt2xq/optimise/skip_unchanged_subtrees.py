@@ -9,6 +9,7 @@ from itertools import islice
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Bucket
+from xslt2xq.codegen.expressions import sources, whitespace
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.optimise.identity_rules import BELOW, copied_kinds, is_copied
 from xslt2xq.xpath import nodes as x
@@ -52,10 +53,12 @@ def _changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
     if "text" in kinds or len(different) > _MOST_SEARCHES:
         return None
     # A search below each element pays only as one quick scan for a name. Otherwise only leaves are spared.
-    if len(different) == 1 and different[0].kind == "element" and different[0].name:
+    spaced = whitespace.may_be_unstripped(focus, frame)
+    if len(different) == 1 and different[0].kind == "element" and different[0].name and not spaced:
         return b.path(frame.node, x.DESCENDANT_OR_SELF, _step_to(different[0]))
     own = [_step_to(bucket) for bucket in different if bucket.kind != "element"]
-    tests = [x.Step("child", x.NodeTest("element")), *own] if different else []
+    tests = [x.Step("child", x.NodeTest("element")), *own] if different or spaced else []
+    tests += [sources.WHITESPACE] * spaced
     return b.any_of(b.path(frame.node, step) for step in tests)
 
 

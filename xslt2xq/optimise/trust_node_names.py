@@ -27,6 +27,15 @@ class _Known(IntEnum):
 def trust_node_names(node: ast.Element | ast.Attribute, name: x.Expr, frame: Frame) -> x.Expr | None:
     known = _known_of_template(node.name, frame)
     if node.namespace:
+        if known and _is_own(node.namespace, "namespace-uri") and _is_own(node.name, "name"):
+            return b.fn("node-name", frame.node)
+        if (
+            frame.env.focus.only(t.ELEMENT)
+            and isinstance(node, ast.Element)
+            and known is _Known.UNPREFIXED
+            and _is_own(node.namespace, "namespace-uri")
+        ):
+            return b.fn("QName", b.fn("namespace-uri", frame.node), name)
         uri = node.namespace.constant
         plain = known is _Known.UNPREFIXED and uri is not None and uri not in RESERVED
         return b.fn("QName", uri or "", name) if plain else None
@@ -36,6 +45,14 @@ def trust_node_names(node: ast.Element | ast.Attribute, name: x.Expr, frame: Fra
     text = frame.builder.variable("name")
     prefixed = values.located(b.rt("qualified-name", text, values.namespaces(frame), default, code), frame)
     return b.let(text, name, x.If(b.fn("contains", text, ":"), prefixed, b.fn("QName", default, text)))
+
+
+def _is_own(value: ast.ValueTemplate, function: str) -> bool:
+    """Whether it is just this function of the context node."""
+    match value.parts:
+        case [ast.XPath(tree=x.Call(args=[] | [x.Symbol(".")]) as call)]:
+            return b.is_call(call, function)
+    return False
 
 
 def _known_of_template(name: ast.ValueTemplate, frame: Frame) -> _Known:

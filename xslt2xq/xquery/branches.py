@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
@@ -27,6 +28,17 @@ def branches(expr: x.Expr) -> list[x.Expr]:
 def outcomes(expr: x.Expr) -> list[x.Expr]:
     """The branches at the bottom, of which exactly one is evaluated."""
     return [outcome for branch in branches(expr) for outcome in outcomes(branch)] or [expr]
+
+
+def last_calls(expr: x.Expr, behind: bool = False) -> Iterator[tuple[QName, bool]]:
+    """The functions that can be called last, and whether output comes before the call."""
+    if isinstance(call := expr.call if isinstance(expr, q.Invoke) else expr, x.Call):
+        yield call.name, behind
+    elif isinstance(expr, x.Sequence) and expr.items:
+        yield from last_calls(expr.items[-1], behind or len(expr.items) > 1)
+    else:
+        for branch in branches(expr):
+            yield from last_calls(branch, behind)
 
 
 def map_branches(expr: x.Expr, change: Callable[[x.Expr], x.Expr]) -> x.Expr:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any, TypeVar
 
 from xslt2xq.xpath import nodes as x
@@ -43,12 +44,16 @@ class Dependencies:
     def reached_from(self, node: x.Node) -> set[str]:
         return closure((name for name in mentions(node) if name in self.edges), self.edges)
 
-    def reaching(self, keys: Iterable[str]) -> set[str]:
+    @cached_property
+    def users(self) -> dict[str, list[str]]:
         users: dict[str, list[str]] = {key: [] for key in self.edges}
         for key, used in self.edges.items():
             for name in used:
                 users[name].append(key)
-        return closure(keys, users)
+        return users
+
+    def reaching(self, keys: Iterable[str]) -> set[str]:
+        return closure(keys, self.users)
 
 
 def closure(start: Iterable[V], edges: Mapping[V, Iterable[V]]) -> set[V]:

@@ -40,7 +40,8 @@ def print_module(module: q.Module) -> Printed:
         *helpers,
         *body,
     ]
-    return _extract_origins("\n\n".join(filter(None, blocks)) + "\n", list(printer.locations))
+    text = "\n\n".join(filter(None, blocks)).replace(spelling.LINE_BREAK, "\n")
+    return _extract_origins(text + "\n", list(printer.locations))
 
 
 class _ModulePrinter(Printer):

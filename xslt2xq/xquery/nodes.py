@@ -123,6 +123,8 @@ class Constructor(Expr):
     origin: Location | None = field(default=None, compare=False)
     bequeaths: bool = True
     """False for an element whose children must not inherit its namespaces."""
+    merges: bool = False
+    """For text: whether it goes straight into a tree, so that no one sees it as a node of its own."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -124,7 +124,9 @@ class Printer:
         return self.bracket(opening, [self.print(arg, deeper(indent)) for arg in args], closing, indent)
 
     def _literal(self, node: x.Literal, indent: str) -> str:
-        return spelling.string(node.value, xpath=self._xpath) if node.type == "string" else node.value
+        if node.type != "string":
+            return node.value
+        return spelling.string(node.value, xpath=True) if self._xpath else spelling.lines(node.value)
 
     def _var_ref(self, node: x.VarRef, indent: str) -> str:
         return self.variable(node.name)
@@ -359,7 +361,9 @@ class Printer:
             spelling.attribute(part.text) if isinstance(part, q.Characters) else self.braces(part, indent)
             for part in node.parts
         )
-        return f'{node.name.lexical}="{"".join(parts)}"'
+        # An engine may normalise the whitespace of an attribute even inside its braces.
+        value = "".join(parts).replace(spelling.LINE_BREAK, "&#10;").replace("\t", "&#9;")
+        return f'{node.name.lexical}="{value}"'
 
     def _direct_content(self, start: str, content: Sequence[x.Expr], end: str, indent: str) -> str:
         if len(content) == 1 and not q.is_direct_child(content[0]):

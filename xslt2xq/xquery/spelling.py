@@ -27,6 +27,9 @@ _IN_CONTENT = re.compile(rf"[&<{{}}{_UNSEEN}]|(?<=\]\])>")
 _IN_ATTRIBUTE = re.compile(rf'[&<"{{}}{_UNSEEN}]')
 _IN_URI = re.compile(rf"[&{{}}{_UNSEEN}]")
 _IN_COMMENT = re.compile(rf"[{_UNSEEN}]")
+LINE_BREAK = "\1"
+"""Stands for one inside a string until the layout is done. XML cannot hold it."""
+_LONGEST_LINE = 100
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "{": "{{", "}": "}}"}
 
 
@@ -42,6 +45,14 @@ def string(value: str, *, xpath: bool = False) -> str:
     quote = "'" if '"' in value and "'" not in value else '"'
     escaped = value if xpath else _IN_STRING.sub(_escape, value)
     return quote + escaped.replace(quote, quote * 2) + quote
+
+
+def lines(value: str) -> str:
+    """A string, which keeps its line breaks if it is long."""
+    text = string(value)
+    if len(text) < _LONGEST_LINE:
+        return text
+    return text.replace("&#10;", LINE_BREAK).replace("&#9;", "\t")
 
 
 def content(value: str) -> str:

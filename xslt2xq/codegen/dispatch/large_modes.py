@@ -24,9 +24,7 @@ def by_rank(
     The last bucket is that for any name. The outcome of no rule is that of the built-in one.
     """
     *named, general = buckets
-    ranked = sorted(
-        ((bucket, rule) for bucket in buckets for rule in bucket.rules), key=lambda pair: pair[1].rank
-    )
+    ranked = _ranked(buckets)
     places = {rule: at for at, (_, rule) in enumerate(ranked)}
 
     def first_rule(bucket: Bucket) -> x.Expr:
@@ -40,6 +38,32 @@ def by_rank(
     best = b.fn("min", x.Sequence((halved(number, own, 0, len(own)), first_rule(general))))
     results = [*(outcome(*pair) for pair in ranked), outcome(general, None)]
     return b.flwor([x.Let(number, case), x.Let(winner, best)], halved(winner, results, 0, len(results)))
+
+
+def in_turn(
+    buckets: Sequence[Bucket],
+    test: Callable[[Bucket, Rule], x.Expr],
+    outcome: Callable[[Bucket, Rule | None], x.Expr],
+    mode: QName,
+    frame: Frame,
+) -> x.Expr:
+    """As `by_rank`, without numbers: each rule is one condition, and the best comes first."""
+
+    def named(bucket: Bucket) -> x.Expr:
+        if not (name := bucket.name):
+            return b.TRUE
+        return b.instance_of(frame.node, x.NodeTest(bucket.kind, name.uri, name.local, name.prefix))
+
+    branches = [
+        (b.all_of([named(one), test(one, rule)]), outcome(one, rule)) for one, rule in _ranked(buckets)
+    ]
+    return b.first_match(branches, outcome(buckets[-1], None))
+
+
+def _ranked(buckets: Sequence[Bucket]) -> list[tuple[Bucket, Rule]]:
+    return sorted(
+        ((bucket, rule) for bucket in buckets for rule in bucket.rules), key=lambda pair: pair[1].rank
+    )
 
 
 def looked_up(numbers: Mapping[QName | None, int], mode: QName, frame: Frame) -> x.Expr:

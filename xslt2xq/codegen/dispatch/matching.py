@@ -130,13 +130,23 @@ def predicate(pattern: ast.XPath, items: t.Type, frame: Frame) -> x.Expr:
 
 
 def _as_predicate(test: x.Expr, node: QName) -> x.Expr | None:
-    match test:
-        case x.Path(x.VarRef(name), x.Step(predicates=()) as step) if name == node:
-            return step
-        case x.Chain(op, operands):
-            plain = [found for operand in operands if (found := _as_predicate(operand, node))]
-            return x.Chain(op, tuple(plain)) if len(plain) == len(operands) else None
-    return test if test in (b.TRUE, b.FALSE) else None
+    """With the context item in place of the variable, if the focus is the same wherever that is used."""
+
+    def relative(part: Any) -> Any:
+        match part:
+            case x.Path(x.VarRef(name), x.Step() as step) if name == node:
+                return step
+            case x.Path(left, right):
+                return x.Path(relative(left), right)
+            case x.Chain() | x.Binary("=" | "!="):
+                return x.map_children(part, relative)
+        return x.map_children(part, relative) if b.is_call(part, "not") else part
+
+    found: x.Expr = relative(test)
+    is_condition = (
+        isinstance(found, x.Step | x.Chain) or b.is_call(found, "not") or found in (b.TRUE, b.FALSE)
+    )
+    return found if is_condition and x.VarRef(node) not in x.walk(found) else None
 
 
 def all_matches(pattern: ast.XPath, frame: Frame) -> x.Expr:

@@ -11,7 +11,7 @@ from xslt2xq.analysis.rules import Bucket, Rule, RuleSet, bucket_type, built_in_
 from xslt2xq.codegen import hooks, implicit, naming
 from xslt2xq.codegen.dispatch import large_modes
 from xslt2xq.codegen.dispatch.strategies import rule_test
-from xslt2xq.codegen.expressions import originals
+from xslt2xq.codegen.expressions import originals, whitespace
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import parameters, sorting
 from xslt2xq.xpath import nodes as x
@@ -145,7 +145,7 @@ def _looked_up(rules: RuleSet, buckets: list[Bucket], supplied: Supplied, frame:
                 return fire(rules.mode, rule, supplied, in_bucket(bucket, frame))
             return try_bucket(rules, bucket._replace(rules=()), supplied, in_bucket(bucket, frame))
 
-        return large_modes.by_rank(
+        return (large_modes.in_turn if frame.facts.options.style == "plain" else large_modes.by_rank)(
             buckets,
             lambda bucket, rule: applies(rules, rule, in_bucket(bucket, frame)),
             fired,
@@ -212,12 +212,14 @@ def fire(mode: QName, rule: Rule, supplied: Supplied, frame: Frame) -> x.Expr:
         and not any(p.required for p in template.params)
     ):
         return x.EMPTY
+    if offer := frame.optimisations.first(hooks.FIRED_RULE, template, frame):
+        return offer
     context = []
     if frame.facts.program.scopes.uses_current_mode:
         context.append(x.Let(implicit.MODE, x.Literal(str(mode))))
     if ast.NextMatch in frame.facts.program.scopes.instructions:
         context.append(x.Let(implicit.RULE, rule_identity(mode, rule)))
-    arguments = parameters.arguments(template, supplied, frame)
+    arguments = parameters.arguments(template, supplied, frame, tuple(context))
     name = frame.declare(template)
     frame.builder.uses.rules.setdefault(name, (template, []))[1].append(frame.builder.caller)
     return frame.at(template.site).call(name, *arguments, context=tuple(context))
@@ -251,6 +253,7 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
         return b.text(b.fn("string", node)) if (action, kind) == ("text-only-copy", "attribute") else x.EMPTY
     children = applied(
         frame.optimisations.first(hooks.BUILT_IN_CHILDREN, frame.facts.program.rules(rules.mode), frame)
+        or whitespace.visible(node, x.CHILDREN, frame)
         or b.path(node, x.CHILDREN)
     )
     if not action.startswith("shallow"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen import implicit
-from xslt2xq.codegen.expressions import calls, conversions, engine_numbers, sources, values
+from xslt2xq.codegen.expressions import calls, conversions, engine_numbers, sources, values, whitespace
 from xslt2xq.codegen.expressions.attribute_order import in_document_order
 from xslt2xq.codegen.expressions.caveats import warn_of_namespace_identity
 from xslt2xq.codegen.frame import Frame
@@ -255,7 +255,9 @@ def _step(step: x.Step, frame: Frame) -> x.Expr:
     if step.predicates:
         step = x.Step(step.axis, step.test, tuple(lower(predicate, inside) for predicate in step.predicates))
     moved = frame.facts.dialect.step_from_attribute(step) if frame.env.focus.kinds & t.ATTRIBUTE else step
-    plain = moved if frame.inner else x.Path(frame.focus(), moved)
+    plain = whitespace.visible(frame.focus(), step, frame) or (
+        moved if frame.inner else x.Path(frame.focus(), moved)
+    )
     if step.axis not in _FROM_OWNER or not _may_be_namespace(frame):
         return plain
     start = [x.Path(_in_the_tree(frame), x.Step(axis, x.ANY_NODE)) for axis in _FROM_OWNER[step.axis]]

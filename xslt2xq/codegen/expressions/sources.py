@@ -24,6 +24,7 @@ from xslt2xq.xslt.site import Site
 SpaceRules = tuple[ast.SpaceRule, ...]
 _ELEMENT = q.generated("element")
 _MOST_SCANS = 12
+WHITESPACE = x.Step("child", x.NodeTest("text"), (b.not_(b.fn("normalize-space")),))
 
 
 def strips(facts: Facts) -> bool:
@@ -33,13 +34,29 @@ def strips(facts: Facts) -> bool:
 def source(translator: Translator) -> x.Expr:
     if not strips(translator.facts):
         return x.VarRef(translator.builder.input)
-    return x.VarRef(
-        translator.builder.once(
-            "source",
-            "source",
-            lambda name: q.Variable(name, stripped(x.VarRef(translator.builder.input), translator)),
+    given, read = x.VarRef(translator.builder.input), read_unstripped(translator)
+    if read is not None and not read:
+        return given
+
+    def declare(name: QName) -> q.Variable:
+        if read is None:
+            return q.Variable(name, stripped(given, translator))
+        tests = (x.NodeTest("element", one.uri, one.local, one.prefix) for one in sorted(read))
+        losing = x.Step(
+            "descendant-or-self",
+            x.NodeTest("element"),
+            (WHITESPACE, b.call(strip_test(translator), x.CONTEXT_ITEM)),
         )
-    )
+        shows = b.any_of(b.path(given, x.Step("descendant", test), losing) for test in tests)
+        return q.Variable(name, x.If(shows, stripped(given, translator), given))
+
+    return x.VarRef(translator.builder.once("source", "source", declare))
+
+
+def read_unstripped(translator: Translator) -> frozenset[QName] | None:
+    """If the source may keep its whitespace: the elements in which that would show."""
+    facts = translator.facts
+    return translator.optimisations.first(hooks.UNSTRIPPED_SOURCE, facts) if strips(facts) else None
 
 
 def stripped(documents: x.Expr, translator: Translator, site: Site | None = None) -> x.Expr:
@@ -55,10 +72,7 @@ def stripped(documents: x.Expr, translator: Translator, site: Site | None = None
 
 def _stripper(name: QName, rules: SpaceRules, translator: Translator) -> q.Function:
     items, item = q.generated("items"), q.generated("item")
-    test = translator.builder.once(
-        ("strips", rules), "strips-space", lambda name: _strip_test(name, rules, translator)
-    )
-    body: x.Expr = b.rt("strip-space", item, x.FunctionRef(test, 1))
+    body: x.Expr = b.rt("strip-space", item, x.FunctionRef(strip_test(translator, rules), 1))
     tests = [rule.test for rule in rules if rule.strip]
     if len(tests) > _MOST_SCANS:
         tests = list(
@@ -69,6 +83,14 @@ def _stripper(name: QName, rules: SpaceRules, translator: Translator) -> q.Funct
         steps = (x.Step("descendant", test) for test in tests)
         body = x.If(b.any_of(b.path(item, step) for step in steps), body, x.VarRef(item))
     return q.Function(name, (x.Parameter(items),), b.flwor([x.For(item, x.VarRef(items))], body))
+
+
+def strip_test(translator: Translator, rules: SpaceRules | None = None) -> QName:
+    """The function that tells whether the rules name an element."""
+    chosen = rules or translator.facts.sheet.space_rules
+    return translator.builder.once(
+        ("strips", chosen), "strips-space", lambda name: _strip_test(name, chosen, translator)
+    )
 
 
 def _strip_test(name: QName, rules: SpaceRules, translator: Translator) -> q.Function:
@@ -111,11 +133,18 @@ def _moved(own: str, facts: Facts) -> str:
     return urljoin(moved, relative + "/" * own.endswith("/"))
 
 
+def _has_own_base(facts: Facts) -> bool:
+    """Whether the query declares a base URI where it reads a file. If not, it has a variable for that."""
+    asks = facts.calls("base-uri", "document-uri", "parse-xml")
+    return asks or facts.dialect.stores_documents or facts.options.base_uri is not None
+
+
 def _resolved(uri: x.Expr, frame: Frame) -> x.Expr:
     """Left relative where the query's own base will do, since a database looks such a URI up in itself."""
     base = base_uri(frame)
     if (
         frame.facts.options.confine is None
+        and _has_own_base(frame.facts)
         and frame.facts.last
         and (frame.facts.dialect.keeps_escaped_base_uri or "%" not in base)
         and urljoin(base, "x") == urljoin(query_base_uri(frame.facts), "x")
@@ -179,7 +208,6 @@ def _loaded(documents: x.Expr, constant: bool, frame: Frame) -> x.Expr:
 def _own_module(frame: Frame) -> x.Expr:
     """The stylesheet as data. The query carries it, and does not need the file."""
     module = frame.site.scope.module
-    frame.builder.declare_base_uri()
 
     def declare(name: QName) -> q.Variable:
         value = stripped(b.rt("own-module", module.markup()), frame.translator, frame.site)
@@ -235,7 +263,8 @@ def document_uris(call: x.Call, frame: Frame) -> x.Expr:
         references = conversions.string(references, type, frame)
     elif type.kinds & t.NODE:
         references = _based(references, type, frame, with_text=True)
-    frame.builder.declare_base_uri()
+    if _has_own_base(frame.facts):
+        frame.builder.declare_base_uri()
     return b.rt("uris", references, base_uri(frame))
 
 

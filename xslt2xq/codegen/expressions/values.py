@@ -151,6 +151,10 @@ def variable_value(variable: ast.Variable, frame: Frame) -> x.Expr:
         return expression(content.select, frame) if content.select else x.EMPTY if variable.type else _NO_TEXT
     frame = frame.writing(observed=variable.type is not None, captured=True)
     frame = frame._replace(escapable=frame.semantics.fragments)
+    kinds = program.variable_type(variable, frame.env).kinds
+    if not variable.type and kinds in (t.STRING, t.UNTYPED):
+        text = text_of(frame.body(content.body))
+        return text if kinds == t.STRING else b.call(xs("untypedAtomic"), text)
     if not frame.semantics.fragments:
         value = (
             for_type(frame.body(content.body), variable.type)
@@ -159,7 +163,7 @@ def variable_value(variable: ast.Variable, frame: Frame) -> x.Expr:
         )
         value = b.rt("escaped-tree", value) if _may_hold_markers(content.body, frame) else value
         return value if variable.type else _based_here(value, frame)
-    if program.variable_type(variable, frame.env).kinds == t.TEXT_FRAGMENT:
+    if kinds == t.TEXT_FRAGMENT:
         return conversions.text_fragment(text_of(frame.body(content.body)))
     return _based_here(document(content.body, frame), frame)
 

@@ -50,9 +50,11 @@ class Index(NamedTuple):
         return translator.builder.once((self.key, "builder"), f"index-{self.hint}", declare)
 
     def of_source(self, translator: Translator) -> x.Expr:
-        return self._global(sources.source(translator), self.hint, translator)
+        index = self._global(sources.source(translator), self.hint, translator)
+        translator.builder.uses.source_indexes[index.name] = None
+        return index
 
-    def _global(self, tree: x.Expr, hint: str, translator: Translator) -> x.Expr:
+    def _global(self, tree: x.Expr, hint: str, translator: Translator) -> x.VarRef:
         def declare(name: QName) -> q.Variable:
             return q.Variable(name, b.call(self.builder(translator), tree), origin=self.site.location)
 

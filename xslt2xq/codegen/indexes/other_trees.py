@@ -70,6 +70,8 @@ def choose_tree_indexes(stage: Translated) -> Translated:
         if builder and isinstance(body := function.body, x.If):
             elsewhere = body.otherwise if builder.local in carried else x.EMPTY
             if builder in shelved:
+                if builder.local in carried:
+                    elsewhere = x.Lookup(b.get(implicit.TREES, _ID), x.Literal(builder.local))
                 # The first that has it ends the search, so the later shelves may never be filled.
                 places = (
                     b.get(shelf, _ID)

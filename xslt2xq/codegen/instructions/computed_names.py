@@ -6,6 +6,7 @@ from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions import values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.names import is_ncname
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
 
@@ -14,6 +15,10 @@ def computed_name(node: ast.Element | ast.Attribute, frame: Frame) -> x.Expr:
     name, code = values.template(node.name, frame), invalid_name_code(node)
     if trusted := frame.optimisations.first(hooks.COMPUTED_NAME, node, name, frame):
         return trusted
+    plain = isinstance(node, ast.Element) and is_ncname(node.name.constant or "")
+    # Later versions have rules for XML's own namespaces.
+    if node.namespace and plain and frame.semantics.xslt1_instructions:
+        return values.located(b.fn("QName", values.template(node.namespace, frame), name), frame)
     if node.namespace:
         return values.located(b.rt("name-in", values.template(node.namespace, frame), name, code), frame)
     return values.resolved_name(name, default_namespace(node), code, frame)

@@ -53,7 +53,15 @@ def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
         and not isinstance(value.args[0], x.Path)
     ):
         value = b.binary(value, "||", "")  # or an engine may make no node at all
-    return b.text(values.located(value, frame))
+    infallible = isinstance(value, x.Call) and (
+        b.is_call(value, "concat") or (b.is_call(value, "string") and frame.semantics.xpath1)
+    )
+    value = value if infallible or _reads_nodes(value) else values.located(value, frame)
+    return q.Constructor("text", value, merges=not frame.situation.observed)
+
+
+def _reads_nodes(value: x.Expr) -> bool:
+    return isinstance(value, x.Call) and b.is_call(value, "string") and isinstance(value.args[0], x.Path)
 
 
 def _may_be_mapped(value: x.Expr, frame: Frame) -> bool:
@@ -121,6 +129,8 @@ def _direct(
         while uri and (not prefix or {name.prefix: name.uri, **bindings}.get(prefix, uri) != uri):
             prefix = f"{prefix or 'ns'}_0"
         direct[at] = q.DirectAttribute(QName(uri, attribute.name.local, prefix), attribute.parts)
+    if bindings.keys() - {name.prefix, ""}:
+        frame.builder.uses.spare_bindings.add(frame.builder.caller)
     inherits = must_inherit(name, bindings, frame)
     return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts), inherits)
 
@@ -216,9 +226,7 @@ def _content(
     # Only the part that holds attributes is repaired, so the rest is still written as it is made.
     rest = tuple(instruction for instruction in head if not isinstance(instruction, ast.Variable))
     only_attributes = not any(one.children for one in shapes[:end])
-    start = Repaired(
-        node.site, "attributes-once" if only_attributes else repair, tuple(leading), rest, only_attributes
-    )
+    start = Repaired(node.site, "attributes-once" if only_attributes else repair, tuple(leading), rest)
     return kept, frame.body((*variables, start, *tail))
 
 
@@ -229,14 +237,18 @@ class Repaired(ast.Instruction):
     helper: str
     leading: tuple[x.Expr, ...]
     body: ast.Body
-    only_attributes: bool = False
 
 
 def repaired(node: Repaired, frame: Frame) -> x.Expr:
     content = b.sequence([*node.leading, frame.body(node.body)])
-    if ast.ResultDocument in frame.facts.program.scopes.instructions and not node.only_attributes:
+    writes_documents = ast.ResultDocument in frame.facts.program.scopes.instructions
+    if writes_documents and frame.facts.shapes.of(node.body, frame.env.focus).carries:
         content = b.rt("carried-last", content)
-    return b.rt(node.helper, content)
+    usual = b.rt(node.helper, content)
+    offer = (
+        None if node.leading else frame.optimisations.first(hooks.REPAIR, node.body, content, usual, frame)
+    )
+    return offer or usual
 
 
 def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:

@@ -23,11 +23,11 @@ def call_template(node: ast.CallTemplate, frame: Frame) -> x.Expr:
     template = frame.facts.sheet.named_templates[node.name]
     declared = {param.name for param in template.params}
     supplied = parameters.given((param for param in node.params if param.name in declared), frame)
-    arguments = parameters.arguments(template, supplied, frame)
     context = parameters.tunnel(node.params, frame)
     if not frame.env.focus.kinds:
         context = (x.Let(implicit.NODE, x.EMPTY), *context)
         frame = frame._replace(node=implicit.NODE)
+    arguments = parameters.arguments(template, supplied, frame, context)
     return frame.call(frame.declare(template), *arguments, context=context)
 
 

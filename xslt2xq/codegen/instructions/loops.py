@@ -35,7 +35,8 @@ def focused(item: QName, value: x.Expr) -> list[x.Clause]:
 def for_each(node: ast.ForEach, frame: Frame) -> x.Expr:
     tree = x.unparenthesized(node.select.tree)
     value, type = values.items(node.select, frame)
-    items, item = frame.builder.variable("items"), frame.builder.variable(naming.loop_hint(tree))
+    hint = min(type.names).local if type.names and len(type.names) == 1 else naming.loop_hint(tree)
+    items, item = frame.builder.variable("items"), frame.builder.variable(hint)
     inside = frame.moved(item, type)
     owners: list[x.Clause] = []
     start, step = (tree.left, tree.right) if isinstance(tree, x.Path) else (x.CONTEXT_ITEM, tree)
@@ -121,7 +122,10 @@ def analyze_string(node: ast.AnalyzeString, frame: Frame) -> x.Expr:
         _NO_RULE,
     ]
     matched = b.binary(b.fn("local-name", implicit.MATCH), "eq", "match")
-    return b.flwor(clauses, x.If(matched, inside.body(node.matching), inside.body(node.non_matching)))
+    matching, others = inside.body(node.matching), inside.body(node.non_matching)
+    if b.is_empty(matching) and b.is_empty(others):  # a bad regular expression is an error even so
+        return b.flwor(clauses[:1], b.rt("evaluate", parts))
+    return b.flwor(clauses, x.If(matched, matching, others))
 
 
 def _parts(text: x.Expr, regex: x.Expr, flags: x.Expr, frame: Frame) -> x.Expr:

@@ -2,38 +2,49 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum, auto
 
 from xslt2xq.analysis import types as t
-from xslt2xq.codegen import implicit
+from xslt2xq.analysis.flow import template_situation
+from xslt2xq.codegen import implicit, naming
 from xslt2xq.codegen.expressions import values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
-from xslt2xq.xslt import ast
+from xslt2xq.xquery import nodes as q
+from xslt2xq.xslt import ast, traversal
 
 _WRONG_TYPE = "XTTE0590"
+_Context = tuple[x.Let, ...]
 
 
 class Passing(Enum):
     NEVER = auto()
     """No caller gives it, or it is a tunnel parameter, so it is a local variable."""
     PLAIN = auto()
-    """Every caller passes a value; one that has none passes the default, which is short."""
+    """Every caller passes a value; one that has none passes the default."""
     WRAPPED = auto()
-    """A caller passes the value inside an array, or nothing."""
+    """The default needs an earlier parameter, so a caller passes the value inside an array, or nothing."""
 
 
-def passing(param: ast.Variable, translator: Translator) -> Passing:
+def passing(param: ast.Variable, template: ast.Template, translator: Translator) -> Passing:
     if param not in translator.facts.flow.supplied:
         return Passing.NEVER
-    return (
-        Passing.PLAIN
-        if param not in translator.facts.flow.omitted or _has_short_default(param)
-        else Passing.WRAPPED
-    )
+    if param not in translator.facts.flow.omitted or _has_short_default(param):
+        return Passing.PLAIN
+    if param.is_mandatory or template.context_item:
+        return Passing.WRAPPED
+    earlier = {one.name for one in template.params[: template.params.index(param)]}
+    return Passing.PLAIN if earlier.isdisjoint(_mentions(param, translator)) else Passing.WRAPPED
+
+
+def _mentions(param: ast.Variable, translator: Translator) -> Iterator[QName]:
+    for node in traversal.walk(param):
+        if isinstance(node, ast.XPath):
+            found = translator.facts.program.scopes.references(node.tree)
+            yield from (variable.name for variable in found.variables)
 
 
 def _has_short_default(param: ast.Variable) -> bool:
@@ -43,7 +54,28 @@ def _has_short_default(param: ast.Variable) -> bool:
         return False
     tree = select.tree if select else x.EMPTY
     plain = isinstance(tree, x.Literal) or tree in (x.EMPTY, b.TRUE, b.FALSE)
-    return plain or (tree is x.CONTEXT_ITEM and param.site.scope.semantics.xpath1)
+    step = isinstance(tree, x.Step) and tree.axis in ("attribute", "child") and not tree.predicates
+    return plain or ((step or tree is x.CONTEXT_ITEM) and param.site.scope.semantics.xpath1)
+
+
+def _passed_default(param: ast.Variable, template: ast.Template, frame: Frame, context: _Context) -> x.Expr:
+    """For a caller that has no value. A default that is not short has a function of its own."""
+    if _has_short_default(param):
+        return _default(param, frame)
+    translator, flow = frame.translator, frame.facts.flow
+    select = param.content.select
+    # Where a rule is fired, the frame does not know which local variables might hide a global one.
+    tree = select.tree if select and not template.match else None
+    if isinstance(tree, x.VarRef) and tree.name not in frame.env.variables:
+        return _default(param, frame)
+
+    def declare(name: QName) -> q.Function:
+        own = translator.frame(param.site, flow.focus[template], template_situation(flow, template))
+        comment = naming.provenance(f'the default of param="{param.name.lexical}"', param.site, None)
+        return q.Function(name, (), _default(param, own), None, comment, param.site.location)
+
+    hint = f"default-{param.name.local}-of-{naming.template_hint(template)}"
+    return frame.call(frame.builder.once((param, "default"), hint, declare), context=context)
 
 
 def _key(name: QName) -> str:
@@ -75,11 +107,13 @@ def tunnel(params: Iterable[ast.Variable], frame: Frame) -> tuple[x.Let, ...]:
     return (x.Let(implicit.TUNNEL, value),) if added else ()
 
 
-def arguments(template: ast.Template, supplied: Mapping[QName, x.Expr] | None, frame: Frame) -> list[x.Expr]:
+def arguments(
+    template: ast.Template, supplied: Mapping[QName, x.Expr] | None, frame: Frame, context: _Context = ()
+) -> list[x.Expr]:
     """For a call of the template's function. Without `supplied`, the values are in `$params`."""
     found = []
     for param in template.params:
-        way = passing(param, frame.translator)
+        way = passing(param, template, frame.translator)
         if way is Passing.NEVER:
             continue
         omitted = param in frame.facts.flow.omitted
@@ -90,10 +124,10 @@ def arguments(template: ast.Template, supplied: Mapping[QName, x.Expr] | None, f
             value, present = supplied.get(param.name, x.EMPTY), b.expr(param.name in supplied)
         if way is Passing.WRAPPED:
             found.append(b.if_(present, x.Array((value,))))
+        elif present is b.TRUE or not omitted:
+            found.append(value)
         else:
-            found.append(
-                value if present is b.TRUE or not omitted else b.if_(present, value, _default(param, frame))
-            )
+            found.append(b.if_(present, value, _passed_default(param, template, frame, context)))
     return found
 
 
@@ -117,12 +151,14 @@ def receive(
     clauses: list[x.Clause] = []
     for at, param in enumerate(unit.params):
         if isinstance(unit, ast.Template):
-            way = passing(param, frame.translator)
+            way = passing(param, unit, frame.translator)
         else:
             way = Passing.WRAPPED if param.content.select or param.content.body else Passing.PLAIN
         # A default sees the global of this name, which a parameter of the function would hide.
         hides = param.name in frame.facts.sheet.variables and any(
-            _may_mention(p, param.name, frame.translator) for p in unit.params[: at + 1]
+            param.name in _mentions(one, frame.translator)
+            for one in unit.params[: at + 1]
+            if isinstance(unit, ast.Function) or passing(one, unit, frame.translator) is not Passing.PLAIN
         )
         name = frame.builder.variable(f"given-{param.name.local}") if hides else param.name
         if (
@@ -168,9 +204,3 @@ def missing(template: ast.Template, frame: Frame) -> x.Expr | None:
         else:
             branches.append(b.rt("evaluate", param.name))
     return b.sequence(branches) if branches else None
-
-
-def _may_mention(param: ast.Variable, name: QName, translator: Translator) -> bool:
-    select = param.content.select
-    variables = translator.facts.program.scopes.references(select.tree).variables if select else ()
-    return bool(param.content.body) or any(variable.name == name for variable in variables)

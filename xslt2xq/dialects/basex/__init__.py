@@ -42,6 +42,7 @@ DIALECT = Dialect(
     scopes_direct_namespaces=False,
     copies_inherited_namespaces=False,
     honours_no_inherit=False,
+    stores_documents=True,
     keeps_escaped_base_uri=False,
     finds_namespaces_quickly=False,
     node_sharing_option=("db:copynode", "false"),

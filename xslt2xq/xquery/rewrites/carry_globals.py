@@ -20,6 +20,8 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.dependencies import Dependencies, closure, components, cycles, variable_key
 
+_NAMES = q.generated("names", "in the source")
+
 
 @dataclass(frozen=True)
 class Carried:
@@ -46,7 +48,9 @@ def carry_globals(
     fresh: Callable[[str], QName],
     *,
     many_sources: bool = False,
+    occasions: Mapping[QName, Sequence[str]] | None = None,
 ) -> Carried:
+    """A variable among `occasions` goes into the map only if the source has an element of such a name."""
     graph = Dependencies(variables, functions)
     affected = graph.reaching(map(variable_key, seeds))
     by_key = {variable_key(variable.name): variable for variable in variables}
@@ -85,11 +89,13 @@ def carry_globals(
     lasting = [v for v in costly if variable_key(v.name) not in from_source] if many_sources else []
     defaults = fresh("defaults") if lasting else None
 
+    def definition(name: QName) -> x.Expr:
+        pair = x.Array((x.Literal(keys[name]), b.function([environment], b.call(getters[name]))))
+        wanted = (occasions or {}).get(name)
+        return x.Filter(pair, b.binary(_NAMES, "=", b.sequence(wanted))) if wanted else pair
+
     def definitions(chosen: Iterable[q.Variable]) -> x.Expr:
-        return b.sequence(
-            x.Array((x.Literal(keys[v.name]), b.function([environment], b.call(getters[v.name]))))
-            for v in chosen
-        )
+        return b.sequence(definition(variable.name) for variable in chosen)
 
     def dependants() -> x.Expr:
         """For each parameter: the lasting values that do not hold when it is given."""
@@ -105,6 +111,9 @@ def carry_globals(
         if defaults:
             start = b.rt("with-defaults", start, parameters, defaults)
         rest = definitions(v for v in costly if not lasting or variable_key(v.name) in from_source)
+        if occasions:
+            elements = b.path(b.sequence(given.values()), x.Step("descendant", x.NodeTest("element")))
+            rest = b.let(_NAMES, b.fn("distinct-values", b.binary(elements, "!", b.fn("local-name"))), rest)
         return b.let(environment, b.rt("globals", start, parameters, rest), rewrite(body))
 
     shared = [q.Variable(defaults, b.rt("defaults", definitions(lasting), dependants()))] if defaults else []

@@ -1,0 +1,28 @@
+"""Where only two of an element's attributes can end up with one name, spare the repair if it has fewer.
+
+rt:attributes-once(local:apply-templates($node/@*))
+->   if ($node/@*[2]) then rt:attributes-once(...) else local:apply-templates($node/@*)
+"""
+
+from __future__ import annotations
+
+from xslt2xq.codegen.frame import Frame
+from xslt2xq.xpath import nodes as x
+from xslt2xq.xquery import build as b
+from xslt2xq.xslt import ast, traversal
+
+
+def repair_several_attributes(
+    body: ast.Body, content: x.Expr, repaired: x.Expr, frame: Frame
+) -> x.Expr | None:
+    match traversal.code(body):
+        case [ast.ApplyTemplates(select=select, params=(), sorts=()) as node]:
+            step = x.unparenthesized(select.tree)
+        case _:
+            return None
+    if not isinstance(step, x.Step) or step.axis != "attribute" or step.predicates:
+        return None
+    shapes, selections = frame.facts.shapes, frame.facts.flow.selections[node]
+    if any(shapes.of_one(rules, items).untidy for rules, items in selections.items()):
+        return None
+    return x.If(frame.lower(b.filtered(step, 2)), repaired, content)

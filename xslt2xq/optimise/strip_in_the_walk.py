@@ -1,0 +1,23 @@
+"""Leave the source as it is, and let each step pass over the whitespace that xsl:strip-space removes.
+
+local:stripped($input), $node/node()   ->   $input, local:children($node)
+
+A string value or a copy would still hold that whitespace. So the source is stripped after all if an element
+that the stylesheet reads in that way has any.
+"""
+
+from __future__ import annotations
+
+from weakref import WeakKeyDictionary
+
+from xslt2xq.analysis.contents import read_whole
+from xslt2xq.codegen.facts import Facts
+from xslt2xq.xpath.names import QName
+
+_FOUND: WeakKeyDictionary[Facts, frozenset[QName] | None] = WeakKeyDictionary()
+
+
+def strip_in_the_walk(facts: Facts) -> frozenset[QName] | None:
+    if facts not in _FOUND:
+        _FOUND[facts] = None if facts.program.global_item else read_whole(facts.program, facts.flow)
+    return _FOUND[facts]
