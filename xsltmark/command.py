@@ -16,6 +16,7 @@ from pathlib import Path
 from xslt2xq.engines.interface import EngineError
 from xsltmark import chart, machine, report
 from xsltmark.cases import TABLE, Case, SuiteError, folder_cases, own_cases
+from xsltmark.real import real_cases
 from xsltmark.results import Result
 from xsltmark.schedule import run_cases
 from xsltmark.trial import Settings
@@ -67,7 +68,9 @@ def _benchmark(cases: Sequence[Case], args: argparse.Namespace) -> int:
 
 
 def _chosen(args: argparse.Namespace, scratch: Path) -> list[Case]:
-    if args.folder:
+    if args.real:
+        cases = real_cases(scratch)
+    elif args.folder:
         cases = folder_cases(args.folder, args.rows, scratch)
     else:
         cases = own_cases(args.rows or _OWN_ROWS, scratch)
@@ -125,6 +128,7 @@ def _parser() -> argparse.ArgumentParser:
         help="run the table cases on N rows: FOLDER's dbN.xml, or else a generated table "
         f"(default: as FOLDER lists them; {_OWN_ROWS} for our own)",
     )
+    add("--real", action="store_true", help="run stylesheets that Debian packages, in place of those cases")
     add("--only", default="", metavar="REGEX", help="run the cases whose names match")
     add("--no-basex", action="store_true", help="skip BaseX even if it is installed")
     for flag, kind, default, name, meaning in (

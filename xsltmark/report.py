@@ -9,14 +9,15 @@ from xsltmark.results import CONTENDERS, PAIRS, SAXON, Pair, Result, summarize
 _HEADLINE = Pair("auto", SAXON)
 _LEGEND = """\
 Median milliseconds from a parsed source to serialized output; translate is a single run.
-A query's time includes the engine compiling it. library, saxon and libxslt are compiled beforehand."""
+A query's time includes the engine compiling it. library, saxon and libxslt are compiled beforehand,
+and so is plain: the library in the plain style. The peak memory is that of xslt2xq run."""
 
 
 def as_text(results: Sequence[Result]) -> str:
     timed = [name for name in CONTENDERS if any(name in result.samples_ms for result in results)]
-    cases = [["case", "source", "translate", *timed, str(_HEADLINE)]]
+    cases = [["case", "source", "translate", "peak MB", *timed, str(_HEADLINE)]]
     for result in results:
-        times = [result.translation_ms, *map(result.median_ms, timed)]
+        times = [result.translation_ms, result.peak_megabytes, *map(result.median_ms, timed)]
         figures = map(_figure, [*times, result.ratio(_HEADLINE)])
         cases.append([result.case.name, result.case.source.name, *figures])
     means = [["group", "ratio of times", "cases", "geometric mean", "median", "worst", "worst case"]] + [
@@ -50,6 +51,7 @@ def _case_data(result: Result) -> dict[str, object]:
         "failures": result.failures,
         "notes": result.notes,
         "translation_ms": result.translation_ms and round(result.translation_ms, 3),
+        "peak_megabytes": result.peak_megabytes and round(result.peak_megabytes),
         "ratios": {str(pair): round(ratio, 3) for pair in PAIRS if (ratio := result.ratio(pair))},
         "timings": {
             name: {

@@ -12,8 +12,8 @@ from xsltmark.cases import Case
 
 SAXON, SAXON_COMPILING, LIBXSLT = "saxon", "saxon+compile", "libxslt"
 BASEX, BASEX_XSLT = "basex", "xslt:transform"
-COMPILED = "library"
-CONTENDERS = (*DISPATCHES, COMPILED, SAXON, SAXON_COMPILING, LIBXSLT, BASEX, BASEX_XSLT)
+COMPILED, PLAIN = "library", "plain"
+CONTENDERS = (*DISPATCHES, COMPILED, PLAIN, SAXON, SAXON_COMPILING, LIBXSLT, BASEX, BASEX_XSLT)
 
 
 class Pair(NamedTuple):
@@ -27,6 +27,8 @@ class Pair(NamedTuple):
 PAIRS = (
     *(Pair(dispatch, SAXON) for dispatch in DISPATCHES),
     Pair(COMPILED, SAXON),
+    Pair(PLAIN, COMPILED),
+    Pair(COMPILED, LIBXSLT),
     Pair("auto", SAXON_COMPILING),
     Pair("auto", LIBXSLT),
     Pair(BASEX, BASEX_XSLT),
@@ -37,6 +39,7 @@ PAIRS = (
 class Result:
     case: Case
     translation_ms: float | None = None
+    peak_megabytes: float | None = None
     samples_ms: dict[str, list[float]] = field(default_factory=dict)
     """By contender. A query that is wrong has none."""
     failures: list[str] = field(default_factory=list)

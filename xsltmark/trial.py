@@ -22,8 +22,10 @@ from xslt2xq.verify.serialization import declared_serializations
 from xsltmark.cases import Case
 from xsltmark.contenders import Contender, OnBaseX, OnSaxon, on_libxslt
 from xsltmark.expectation import blend, mask
+from xsltmark.memory import peak_megabytes
 from xsltmark.race import race
-from xsltmark.results import BASEX, BASEX_XSLT, COMPILED, LIBXSLT, SAXON, SAXON_COMPILING, Result
+from xsltmark.real import REAL
+from xsltmark.results import BASEX, BASEX_XSLT, COMPILED, LIBXSLT, PLAIN, SAXON, SAXON_COMPILING, Result
 
 _WARM_UP = """<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform" b="{c}"/>"""
 
@@ -87,10 +89,15 @@ class _Trial:
             raise RuntimeError("no XSLT processor runs it, so no result can be checked")
         if SAXON in field:
             field[SAXON_COMPILING] = saxon.stylesheet_compiled_each_time()
-        for dispatch in DISPATCHES:
+        is_real = self._case.group == REAL
+        for dispatch in DISPATCHES[:1] if is_real else DISPATCHES:
             field |= self._checked(dispatch, saxon.query, Options(dispatch=dispatch))
         library = functools.partial(saxon.library, encoding=self._query.encoding)
-        self._time(field | self._checked(COMPILED, library, Options(library=LIBRARY)))
+        field |= self._checked(COMPILED, library, Options(library=LIBRARY))
+        if is_real:
+            field |= self._checked(PLAIN, library, Options(library=LIBRARY, style="plain"))
+            self._result.peak_megabytes = peak_megabytes(self._case)
+        self._time(field)
 
     def on_basex(self, server: Server) -> None:
         """A race of its own, since the server's threads would disturb the other contenders."""

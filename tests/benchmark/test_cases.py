@@ -1,10 +1,13 @@
 import json
+import subprocess
 
 import pytest
 from lxml import etree
 
 from xsltmark.addresses import write_table
-from xsltmark.cases import Case, SuiteError, folder_cases
+from xsltmark.cases import Case, SuiteError, folder_cases, own_cases
+from xsltmark.memory import peak_megabytes
+from xsltmark.real import real_cases
 
 CATALOG = """<catalog>
   <test-case name="micro-loop"><test><stylesheet file="m/a.xsl"/><source file="m/a.xml"/></test></test-case>
@@ -55,3 +58,20 @@ def test_a_longer_table_begins_with_a_shorter_one(tmp_path):
     longer = rows(50)
     assert len({row[0] for row in longer}) == 50
     assert longer[:5] == rows(5)
+
+
+def test_the_real_cases_have_well_formed_sources(tmp_path):
+    try:
+        cases = real_cases(tmp_path)
+    except SuiteError as reason:
+        pytest.skip(str(reason))
+    assert cases
+    assert all(len(etree.parse(case.source).getroot()) > 10 for case in cases)
+
+
+def test_peak_memory_is_that_of_a_run_that_worked(tmp_path):
+    case = own_cases(3, tmp_path)[0]
+    assert peak_megabytes(case) > 10
+    case.source.write_text("<broken")
+    with pytest.raises(subprocess.CalledProcessError):
+        peak_megabytes(case)
