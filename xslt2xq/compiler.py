@@ -20,6 +20,7 @@ from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.globals import place_globals
 from xslt2xq.codegen.indexes.other_trees import choose_tree_indexes
 from xslt2xq.codegen.optimisations import Optimisation, Optimisations
+from xslt2xq.codegen.relocate import relocate
 from xslt2xq.codegen.remember_originals import remember_originals
 from xslt2xq.codegen.stages import delivered, dialect_for
 from xslt2xq.codegen.translation import translate
@@ -32,7 +33,9 @@ from xslt2xq.xquery.module_printer import print_module
 from xslt2xq.xquery.rewrites.count_depth import count_depth
 from xslt2xq.xquery.rewrites.drop_unused import drop_unused
 from xslt2xq.xquery.rewrites.inherit_explicitly import inherit_explicitly
+from xslt2xq.xquery.rewrites.name_long_strings import name_long_strings
 from xslt2xq.xquery.rewrites.thread_variables import thread_variables
+from xslt2xq.xquery.rewrites.tidy import tidy
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.outline import Outline
 from xslt2xq.xslt.site import Reporter
@@ -139,6 +142,9 @@ def _compile(
     module = optimisations.in_turn(hooks.MODULE, module)
     if options.result == FILES or options.max_depth:
         module = count_depth(module, options.max_depth)
+    module = relocate(module, (*stages, *called.translated))
+    module = name_long_strings(module, names.fresh)
+    module = tidy(module)
     for rewrite in dialect.rewrites:
         module = rewrite(module)
     text, origins = print_module(module)

@@ -6,11 +6,13 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from xslt2xq.analysis import types as t
+from xslt2xq.analysis.function_results import result_of
 from xslt2xq.analysis.inference import Env, infer, is_positional
 from xslt2xq.analysis.references import arity, uses_position
 from xslt2xq.analysis.rules import Rule, RuleSet, rank_rules
 from xslt2xq.analysis.scopes import resolve
 from xslt2xq.analysis.stages.entries import Loader
+from xslt2xq.analysis.strings import Strings
 from xslt2xq.analysis.types import Type
 from xslt2xq.diagnostics import did_you_mean
 from xslt2xq.options import Options
@@ -56,7 +58,9 @@ class Program:
         }
         """Those that may find namespace nodes."""
         self.overloads = Counter(function.name for function in set(sheet.functions.values()))
+        self.strings = Strings(sheet, self.scopes, fragments=self.semantics.fragments)
         self._global_types: dict[QName, Type] = {}
+        self._result_types: dict[ast.Function, Type] = {}
         self._text_only: dict[ast.Template, bool] = {}
         self._positional_modes: dict[QName, bool] = {}
         self._by_mode: dict[QName, list[Rule]] = defaultdict(list)
@@ -128,6 +132,8 @@ class Program:
             return t.converted(t.ANY if body else t.EMPTY, variable.type)
         if not body:
             return Type(t.STRING)
+        if variable in self.strings.held:
+            return Type(t.STRING if self.semantics.fragments else t.UNTYPED)
         if not self.semantics.fragments:
             return Type(t.DOCUMENT, origins=frozenset({variable}))
         if variable not in self.scopes.made_into_nodes and self.writes_only_text(body):
@@ -156,7 +162,13 @@ class Program:
         if name == _KEY and self.namespace_keys:
             return Type(t.TREE_NODE & ~t.DOCUMENT, True, True, None, t.ANYWHERE)
         function = self.sheet.functions.get((name, arity))
-        return t.converted(self.unknown, function.type) if function else None
+        if function is None or not function.exslt:
+            return t.converted(self.unknown, function.type) if function else None
+        if function not in self._result_types:
+            self._result_types[function] = self.unknown  # stands where it calls itself
+            env = Env(self, {}, self.unknown.item, self.unknown.item)
+            self._result_types[function] = result_of(function, env, self.unknown, self.variable_type)
+        return self._result_types[function]
 
     def writes_only_text(self, body: ast.Body) -> bool:
         for instruction in traversal.code(body):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable
 
@@ -12,6 +13,8 @@ from xslt2xq.xpath.names import LOCAL, QName
 from xslt2xq.xquery.nodes import generated
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.site import Site
+
+_LONGEST_WORD = 24
 
 
 class Names:
@@ -38,9 +41,35 @@ class Names:
 def template_hint(template: ast.Template) -> str:
     if template.name or not template.match:
         return template.name.local if template.name else "template"
-    words = list(dict.fromkeys(subject(one) or "match" for one in alternatives(template.match.tree)))
+    words = list(dict.fromkeys(_matched(one) for one in alternatives(template.match.tree)))
     hint = "-or-".join(words) if len(words) < 3 else f"{words[0]}-etc"
     return in_mode(hint, template.modes[0])
+
+
+def _matched(pattern: x.Expr) -> str:
+    """What a pattern ends in, after its parent's name and before what its first predicate asks for."""
+    parent, last = (pattern.left, pattern.right) if isinstance(pattern, x.Path) else (None, pattern)
+    above = parent.right if isinstance(parent, x.Path) else parent
+    words = [above.test.local if isinstance(above, x.Step) else None, subject(pattern) or "match"]
+    return "-".join(filter(None, [*words, *map(_asked, getattr(last, "predicates", ())[:1])]))
+
+
+def _asked(predicate: x.Expr) -> str | None:
+    match x.unparenthesized(predicate):
+        case x.Literal(value):
+            word = "-".join(re.findall("[A-Za-z0-9]+", value))[:_LONGEST_WORD].rstrip("-")
+            return "first" if word == "1" else word
+        case x.Binary("=" | "eq", _, x.Literal() as wanted) | x.Chain(_, [wanted, *_]):
+            return _asked(wanted)
+        case x.Call(name, [inner]) if name.local == "not":
+            return f"not-{word}" if (word := _asked(inner) or "") else None
+        case x.Call(name, [*_, x.Literal() as wanted]):
+            return _asked(wanted)
+        case x.Call(name, ()):
+            return name.local
+        case x.Binary(_, left, _):
+            return _asked(left)
+    return subject(predicate)
 
 
 def in_mode(hint: str, mode: QName) -> str:

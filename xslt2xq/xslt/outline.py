@@ -6,13 +6,18 @@ import bisect
 from collections.abc import Iterable
 
 from xslt2xq.diagnostics import Location
-from xslt2xq.xslt import ast
+from xslt2xq.xslt import ast, traversal
 
 
 class Outline:
     def __init__(self, sheets: Iterable[ast.Stylesheet]) -> None:
         self._names: dict[tuple[str, int], str | None] = {}
-        for unit in (unit for sheet in sheets for unit in sheet.units()):
+        for sheet, unit in ((sheet, unit) for sheet in sheets for unit in sheet.units()):
+            if sheet.ports:  # the lines of a pipeline lie in no declaration, not even in an inline one above
+                self._names |= {
+                    (one.site.scope.module.file, one.site.line): None for one in traversal.walk(unit)
+                }
+                continue
             if unit.site.scope.module.source_map:
                 continue  # its author never saw these declarations
             start, name = (unit.site.scope.module.file, unit.site.line), _name(unit)
