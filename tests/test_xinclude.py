@@ -75,3 +75,11 @@ def test_html_that_xml_cannot_hold():
     parsed = parse_xml(page, name="a.html", base_url=None, manner=Manner(html=True))
     assert etree.tostring(parsed.tree.find(".//p")) == b'<p title="a&#10;b"><!-- a - - b - -->&#65533;</p>'
     assert "@click" in parsed.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("start", "is_doubtful"), [("", True), ("\ufeff", False), ('<meta charset="utf-8">', False)]
+)
+def test_html_that_does_not_say_it_is_utf8(start, is_doubtful):
+    parsed = parse_xml(f"{start}<p>é".encode(), name="a.html", base_url=None, manner=Manner(html=True))
+    assert (bool(parsed.warnings), parsed.tree.findtext(".//p") != "é") == (is_doubtful, is_doubtful)

@@ -63,8 +63,10 @@ class Query:
 def compile_file(path: _PathLike | Sequence[_PathLike], **options: Any) -> Query:
     """Compile a stylesheet, a rule set or a pipeline, or a list of them as a chain."""
     from xslt2xq.compiler import compile_files
+    from xslt2xq.reading import find_named
 
-    compiled = compile_files(_chain(path, "compile_file"), _public_options(options))
+    chosen = _public_options(options)
+    compiled = compile_files([find_named(one, chosen.manner) for one in _chain(path, "compile_file")], chosen)
     return Query(compiled.text, compiled.warnings)
 
 

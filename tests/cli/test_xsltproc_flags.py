@@ -101,6 +101,16 @@ def test_catalogs(both, monkeypatch):
     assert both("--catalogs", sheet(COPY), source) == '<a outer="o"></a>'
 
 
+def test_operands_may_be_uris_or_lie_on_the_path(both, command, monkeypatch, folder):
+    entry = '<rewriteURI uriStartString="http://style.invalid/" rewritePrefix="lib/"/>'
+    write("catalog.xml", f'<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{entry}</catalog>')
+    monkeypatch.setenv("XML_CATALOG_FILES", str(folder / "catalog.xml"))
+    sheet('<xsl:value-of select="a"/>', name="lib/s.xsl")
+    assert both("--nonet", "http://style.invalid/s.xsl", (folder / "doc.xml").as_uri(), verify=True) == "12"
+    assert both("--path", "lib", "s.xsl", "doc.xml") == "12"
+    assert "no catalog lists it" in command("compile", "http://style.invalid/t.xsl", status=1).stderr
+
+
 def test_html(both):
     Path("a.html").write_bytes(b"<TITLE>caf\xe9</TITLE><p id=x>1&nbsp;<br>2<p><o:p>3</o:p><input checked>")
     body = """<xsl:copy-of select="//title | id('x') | //input"/><xsl:value-of select="count(//p)"/>"""

@@ -16,6 +16,7 @@ from xslt2xq.cli.stylesheets import (
     add_program_flags,
     compile_and_warn,
     compiler_options,
+    found_programs,
     named_programs,
 )
 from xslt2xq.cli.warnings import Warnings
@@ -58,6 +59,7 @@ def execute(arguments: argparse.Namespace) -> int:
     options = compiler_options(
         arguments, len(programs), library=arguments.library, result=arguments.result, target=target
     )
+    programs = found_programs(programs, options)
     # The process is about to end, and collecting the compiler's trees would take a tenth of its time.
     gc.disable()
     try:

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from xslt2xq.cli.parameters import is_assignment
 from xslt2xq.cli.parser import Parser, UsageError
-from xslt2xq.cli.stylesheets import add_program_flags, compiler_options, named_programs
+from xslt2xq.cli.stylesheets import add_program_flags, compiler_options, found_programs, named_programs
 from xslt2xq.diagnostics import Diagnostic, XsltError
+from xslt2xq.options import Options
+from xslt2xq.reading import find_named
 from xslt2xq.running.association import associated_uri, stylesheet_at
 from xslt2xq.running.prolog import read_prolog
 
@@ -60,7 +62,17 @@ def split_operands(arguments: argparse.Namespace, stack: contextlib.ExitStack) -
         if not arguments.then and (stages != words or arguments.database or arguments.source):
             programs += map(Path, stages)
             words = words[len(stages) :]
-    return Operands([*programs, *arguments.then], [*arguments.source, *words], assignments)
+    programs += arguments.then
+    options, sources = compiler_options(arguments, len(programs)), [*arguments.source, *words]
+    if not arguments.database:
+        sources = [_found_source(source, options) for source in sources]
+    return Operands(found_programs(programs, options), sources, assignments)
+
+
+def _found_source(name: str, options: Options) -> str:
+    return (
+        name if name == "-" or (path := find_named(Path(name), options.manner)) == Path(name) else str(path)
+    )
 
 
 def _associated(words: list[str], arguments: argparse.Namespace, stack: contextlib.ExitStack) -> Path | None:

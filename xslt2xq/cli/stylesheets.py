@@ -44,6 +44,12 @@ def named_programs(arguments: argparse.Namespace) -> list[ProgramSource]:
     return [*arguments.stylesheet, InlineRules("\n".join(arguments.rules))]
 
 
+def found_programs(programs: Sequence[ProgramSource], options: Options) -> list[ProgramSource]:
+    from xslt2xq.reading import find_named
+
+    return [find_named(one, options.manner) if isinstance(one, Path) else one for one in programs]
+
+
 def add_compiler_flags(parser: Parser, *, confine: bool = True) -> None:
     add = parser.add_argument
     add("--dispatch", choices=DISPATCHES, default="auto", help="how template rules are matched")

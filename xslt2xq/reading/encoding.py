@@ -54,7 +54,7 @@ def check_encoding(data: bytes, name: str) -> list[Diagnostic]:
         data.decode(shown or codec)
     except UnicodeDecodeError as error:
         raise XsltError(_bad_byte(data, error.start, shown, declared, name)) from None
-    if not codec.startswith("utf") and _is_utf8(data):
+    if not codec.startswith("utf") and is_utf8(data):
         message = f"the file declares the encoding {declared}, but its bytes look like UTF-8"
         hint = 'if accents come out garbled, declare encoding="UTF-8"'
         return [Diagnostic(message, file=name, line=1, hint=hint, severity="warning")]
@@ -68,7 +68,7 @@ def _encodings(data: bytes) -> tuple[str | None, str | None]:
     return shown, declared[2] if declared else None
 
 
-def _is_utf8(data: bytes) -> bool:
+def is_utf8(data: bytes) -> bool:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
@@ -79,7 +79,7 @@ def _is_utf8(data: bytes) -> bool:
 def _bad_byte(data: bytes, offset: int, shown: str | None, declared: str | None, name: str) -> Diagnostic:
     before = decoded_lines(data[:offset])
     encoding = f"{declared}, the declared encoding" if declared else (shown or "utf-8").upper()
-    likely = "UTF-8" if _is_utf8(data) else "windows-1252"
+    likely = "UTF-8" if is_utf8(data) else "windows-1252"
     return Diagnostic(
         f"the byte 0x{data[offset]:02X} is not valid in {encoding}",
         file=name,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import stat
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from xslt2xq.diagnostics import Diagnostic, XsltError, did_you_mean
 from xslt2xq.reading.manner import PLAIN, Manner
 
 MAX_FILE_BYTES = 256 * 2**20
+
+_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:/|urn:")
 
 
 def file_uri(path: Path) -> str:
@@ -27,6 +30,19 @@ def locate(uri: str, manner: Manner = PLAIN) -> Path | None:
     if path and ledger.is_file(path):
         return path
     return look_up(uri) or on_search_path(uri, manner) or path
+
+
+def find_named(path: Path, manner: Manner = PLAIN) -> Path:
+    """The file that a caller means. As for xsltproc, that may be a URI, or a name on the search path."""
+    if os.path.lexists(path):
+        return path
+    if not _SCHEME.match(str(path)):
+        return on_search_path(file_uri(path), manner) or path
+    uri = re.sub(r"^(?!file:)([^:]+:/)(?!/)", r"\1/", path.as_posix())  # a Path has merged the slashes
+    if found := locate(uri, manner):
+        return found
+    hint = "the network is never used: name a local copy, or map the URI in an XML catalog"
+    raise XsltError(Diagnostic(f"cannot read {uri}: it is no file, and no catalog lists it", hint=hint))
 
 
 def on_search_path(uri: str, manner: Manner) -> Path | None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from lxml import etree
 
 from xslt2xq.diagnostics import Diagnostic, XsltError
+from xslt2xq.reading.encoding import is_utf8
 from xslt2xq.reading.faults import TOO_DEEP
 from xslt2xq.reading.standalone import Identity, escaped, quoted, top_nodes, with_identities
 
@@ -19,7 +20,7 @@ def html_as_xml(data: bytes | str, name: str) -> tuple[str, list[Diagnostic]]:
     """The text of the same tree in XML, and a warning if that cannot hold some of its names."""
     parser: Any = etree.HTMLParser(no_network=True, huge_tree=True)
     try:
-        root = etree.fromstring(data, parser) if data.strip() else None
+        root: Any = etree.fromstring(data, parser) if data.strip() else None
     except etree.XMLSyntaxError as error:
         raise XsltError(Diagnostic(f"cannot read the HTML: {error}", file=name)) from None
     if any("Excessive depth" in entry.message for entry in parser.error_log):
@@ -28,10 +29,16 @@ def html_as_xml(data: bytes | str, name: str) -> tuple[str, list[Diagnostic]]:
         raise XsltError(Diagnostic("the file is empty", file=name))
     written = html_tree_as_xml(root.getroottree())
     text = with_identities(written.markup, written.identities)
-    if not written.dropped:
-        return text, []
-    message = f"these attributes are left out, since XML has no such names: {', '.join(written.dropped):.200}"
-    return text, [Diagnostic(message, file=name, severity="warning")]
+    warnings = []
+    if written.dropped:
+        names = ", ".join(written.dropped)
+        message = f"these attributes are left out, since XML has no such names: {names:.200}"
+        warnings.append(Diagnostic(message, file=name, severity="warning"))
+    encoding = root.getroottree().docinfo.encoding or "ISO-8859-1"
+    if isinstance(data, bytes) and not data.isascii() and is_utf8(data) and encoding.upper()[:3] != "UTF":
+        message = f"the page is read as {encoding}, but its bytes look like UTF-8"
+        warnings.append(Diagnostic(message, file=name, hint='add <meta charset="utf-8">', severity="warning"))
+    return text, warnings
 
 
 class Written(NamedTuple):

@@ -16,6 +16,7 @@ from xslt2xq.batch.pool import Pool
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.engines.interface import Source
 from xslt2xq.options import Options
+from xslt2xq.reading import find_named
 from xslt2xq.running.parameters import bind, static_values
 from xslt2xq.running.preparation import Prepared, from_keywords, prepare
 from xslt2xq.running.result import Result
@@ -124,8 +125,8 @@ def _programs(program: Any, options: Options) -> tuple[Sequence[ProgramSource] |
     if isinstance(program, list | tuple):
         if not program or not all(isinstance(stage, str | os.PathLike) for stage in program):
             raise TypeError("a chain is a list of one or more paths")
-        return list(map(Path, program)), options
+        return [find_named(Path(stage), options.manner) for stage in program], options
     held = as_source(program, options.folder)
     if held.data is None:
-        return [Path(program)], options
+        return _programs([program], options)
     return held.data, dataclasses.replace(options, base_uri=options.base_uri or str(held.path))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from xslt2xq.batch.inputs import Input, find_inputs
 from xslt2xq.diagnostics import Diagnostic
+from xslt2xq.reading import find_named
 from xslt2xq.running.preparation import from_keywords
 from xslt2xq.running.prolog import read_prolog
 from xslt2xq.running.session import Request, Session, open_session
@@ -93,6 +94,7 @@ def verify_programs(
     setup, options = from_keywords(engine, keywords)
     if options.confine is not None:
         raise TypeError("the reference runs the stylesheet itself, so verify_file cannot confine it")
+    programs = [find_named(program, options.manner) for program in programs]
     inputs: list[Input] = []
     for source in () if sources is None else sources if isinstance(sources, list | tuple) else [sources]:
         is_folder = isinstance(source, str | os.PathLike) and os.path.isdir(source)
