@@ -16,6 +16,7 @@ from xslt2xq.engines.sources import base_uri, read_source
 from xslt2xq.reading.manner import PLAIN
 from xslt2xq.verify.reference import Original, Run, property_stylesheet, until_stable
 from xslt2xq.verify.saxon_entry import START, TIME_LABEL, entry_stylesheet
+from xslt2xq.verify.saxon_packages import configuration
 
 _PRINCIPAL = ".principal"
 _TIME = re.compile(re.escape(TIME_LABEL) + r"(\S+)")
@@ -30,7 +31,7 @@ class _Stage(NamedTuple):
 class SaxonXslt:
     def __init__(self, original: Original) -> None:
         self._original = original
-        self._session = SaxonSession(manner=original.manner)
+        self._session = SaxonSession(manner=original.manner, configuration=configuration(original.options))
         self._standard_error = StandardError()
         compiler = self._session.processor.new_xslt30_processor()
         for name, value in original.options.static_params.items():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -47,9 +48,17 @@ def _settings_for(manner: Manner) -> dict[str, str]:
     return settings
 
 
+def _configured(configuration: bytes) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "configuration.xml")).write_bytes(configuration)
+        return PySaxonProcessor(config_file=str(path))
+
+
 class SaxonSession:
-    def __init__(self, confine: Path | None = None, manner: Manner = PLAIN) -> None:
-        self.processor: Any = PySaxonProcessor(license=False)
+    def __init__(
+        self, confine: Path | None = None, manner: Manner = PLAIN, configuration: bytes | None = None
+    ) -> None:
+        self.processor: Any = _configured(configuration) if configuration else PySaxonProcessor(license=False)
         self._confine, self._manner = confine, manner
         settings = _SETTINGS | (_CONFINED_SETTINGS if confine else catalog_settings() | _settings_for(manner))
         for name, value in settings.items():
