@@ -12,8 +12,8 @@ from xslt2xq.xslt import ast, traversal
 class Outline:
     def __init__(self, sheets: Iterable[ast.Stylesheet]) -> None:
         self._names: dict[tuple[str, int], str | None] = {}
-        for sheet, unit in ((sheet, unit) for sheet in sheets for unit in sheet.units()):
-            if sheet.ports:  # the lines of a pipeline lie in no declaration, not even in an inline one above
+        for ports, unit in ((sheet.ports, unit) for sheet in sheets for unit in sheet.units()):
+            if ports:  # the lines of a pipeline lie in no declaration, not even in an inline one above
                 self._names |= {
                     (one.site.scope.module.file, one.site.line): None for one in traversal.walk(unit)
                 }
