@@ -175,3 +175,12 @@ def test_a_library_finds_its_globals_where_the_stylesheet_binds_the_prefix_local
 
 def test_no_helper_has_the_name_of_a_library_s_export():
     assert {"transform", "output", "documents"}.isdisjoint(runtime.declarations())
+
+
+@pytest.mark.parametrize(("source", "expected"), [("<d><a/><a/></d>", "12"), ("<d/>", "")])
+def test_a_library_builds_an_index_only_for_a_source_that_can_need_it(with_library, source, expected):
+    case = Case(
+        None, "", rule("a", '<xsl:number level="any"/>') + rule("d", "<xsl:apply-templates/>"), source
+    )
+    assert with_library(case, "m:output(.)") == expected
+    assert '[$names = "a"]' in case.query("1.0", library="urn:l", style="plain")

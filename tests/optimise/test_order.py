@@ -16,6 +16,21 @@ STRIPPING = '<xsl:strip-space elements="*"/>'
 LIST = let("list", f"document('{Path(__file__).parents[2].as_uri()}/examples/shelf.xml')")
 CASES = {
     "copy_whole_subtrees": Case(apply("doc"), DOC, IDENTITY),
+    "copy_leaves_in_place": Case(None, WITHOUT_B, IDENTITY + rule("b") + rule("@m")),
+    "repair_several_attributes": Case(
+        None,
+        '<d><a n="2"/><a n="3"/></d>',
+        IDENTITY + rule("@m", f'<xsl:attribute name="n">{value(".")}</xsl:attribute>'),
+        '<d><a n="1" m="2"/><a m="3"/></d>',
+    ),
+    "convert_parameters_once": Case(value("$p") * 3, "777", '<xsl:param name="p" select="7"/>'),
+    "strip_in_the_walk": Case(value("count(d/node())"), "1", STRIPPING, "<d> <a/> </d>"),
+    "inherit_bindings": Case(
+        f'<o xmlns:p="urn:p">{call("t")}</o>',
+        '<o xmlns:p="urn:p"><i/></o>',
+        named("t", '<i xmlns:p="urn:p"/>'),
+    ),
+    "stream_last_calls": Case(call("t"), "<i/>", named("t", "<i/>")),
     "dispatch_in_place": Case(apply("doc/a"), "21", rule("a", N)),
     "handle_leaves_in_place": Case(None, "...", rule("*", apply("node()")) + rule("text()", ".")),
     "skip_unchanged_subtrees": Case(None, WITHOUT_B, IDENTITY + rule("b")),

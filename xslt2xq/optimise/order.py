@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.optimisations import Optimisation
+from xslt2xq.optimise.convert_parameters_once import convert_parameters_once
 from xslt2xq.optimise.copy_leaves_in_place import copy_leaves_in_place
 from xslt2xq.optimise.copy_whole_subtrees import copy_whole_subtrees
 from xslt2xq.optimise.dispatch_in_place import dispatch_in_place
@@ -42,6 +43,7 @@ OPTIMISATIONS = (
     hooks.REPAIR.offered(repair_several_attributes),
     hooks.COMPUTED_NAME.offered(trust_node_names),
     hooks.COPIED_NAMESPACES.offered(scan_for_namespaces),
+    hooks.CONVERSION.offered(convert_parameters_once),
     hooks.UNSTRIPPED_SOURCE.offered(strip_in_the_walk),
     hooks.SUM.offered(keep_running_totals),
     hooks.LOADED_DOCUMENTS.offered(shelve_documents),

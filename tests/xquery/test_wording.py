@@ -1,0 +1,75 @@
+"""A query says things as its owner would, in both styles."""
+
+import re
+
+import pytest
+
+import xslt2xq
+from tests.codegen.cases import Case, apply, call, each, named, rule, table, value
+from tests.running import execute, root_template
+
+MANY_RULES = "".join(rule(f"e{n}", f"<r{n}/>") for n in range(40))
+LONG = "one line of a script;\n" * 8
+DEFAULT = named("t", f'<xsl:param name="p">{value("name(*)")}!</xsl:param>{value("$p")}')
+
+
+@pytest.mark.parametrize("style", ["fast", "plain"])
+@pytest.mark.parametrize(
+    ("case", "wanted", "unwanted"),
+    [
+        (Case(f"({value('doc/b/@n')})", "(10)"), 'text { "(" || ($node/doc/b/@n)[1] || ")" }', "string("),
+        (Case(f"<xsl:text>{LONG}</xsl:text>", LONG), LONG, "&#10;"),
+        (Case(value(f"contains('{'z' * 130}', doc/b)") * 2, "falsefalse"), "$local:long-string", "NaN"),
+        (Case(each("doc/a/@n[b/@c = 'x']", "never") + "end", "end"), '"end"', "never"),
+        (Case(call("t") + call("t", p="'given'"), "doc!given", DEFAULT), "local:default-p-of-t(", "?1"),
+        (Case(apply("doc/a"), "xz", rule("a[@n = '2']", "x") + rule("doc/a[last()]", "z")), "a-2", "a-3"),
+    ],
+    ids=["text", "lines", "long string", "dead loop", "default", "names"],
+)
+def test_wording(case, wanted, unwanted, style):
+    case.check("1.0", style=style)
+    query = case.query("1.0", style=style)
+    assert wanted in query
+    assert unwanted not in query
+
+
+@table(
+    by_name=Case(apply("doc/*"), "<b/>", MANY_RULES + rule("a") + rule("b", "<b/>")),
+    by_condition=Case(
+        apply("doc/*"),
+        "x<b/>z",
+        "".join(rule(f"*[@k{n}]", n) for n in range(40)) + rule("b", "<b/>"),
+    ),
+)
+def test_the_plain_style_numbers_no_rule(case):
+    case.check("1.0", style="plain")
+    assert re.search(r"\$case\b", case.query("1.0"))
+    assert not re.search(r"\$case\b", case.query("1.0", style="plain"))
+
+
+def test_in_the_plain_style_each_template_is_a_function():
+    case = Case(None, "2y1", rule("a", value("@n")) + rule("b", value(".")))
+    query = case.query("1.0", style="plain")
+    assert all(f"case element({name}) return local:{name}($node)" in query for name in "ab")
+
+
+def test_a_query_that_reads_no_file_names_no_folder(tmp_path):
+    (sheet := tmp_path / "a.xsl").write_text(root_template(value("count(document('')/*)")))
+    assert tmp_path.name not in xslt2xq.compile_file(sheet).text
+
+
+def test_a_query_names_its_folder_once_and_can_be_moved(tmp_path):
+    old, new = tmp_path / "old", tmp_path / "new"
+    (old / "parts").mkdir(parents=True)
+    (old / "data.xml").write_text("<d>one</d>")
+    (old / "parts/data.xml").write_text("<d>two</d>")
+    (old / "parts/b.xsl").write_text(root_template("", named("t", value("document(string('data.xml'))"))))
+    main = root_template(value("document('data.xml')") + call("t"))
+    (old / "a.xsl").write_text(main.replace("<xsl:output", '<xsl:import href="parts/b.xsl"/><xsl:output'))
+    query = xslt2xq.compile_file(old / "a.xsl").text
+    (line,) = (line for line in query.splitlines() if str(old) in line)
+    assert "external" in line
+    assert execute(query) == b"onetwo"
+    old.rename(new)
+    name = "{http://www.w3.org/2005/xquery-local-functions}stylesheet-folder"
+    assert execute(query, params={name: new.as_uri() + "/"}) == b"onetwo"
