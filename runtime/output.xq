@@ -3,7 +3,7 @@ module namespace rt = "urn:xslt2xq:runtime";
 
 (: Without a method in xsl:output, XSLT 1.0 writes HTML if the result starts with an html element. :)
 declare function rt:xml-or-html($result as node(), $parameters as map(*)) as map(*) {
-  let $first := ($result/self::*, $result/node()[self::* or self::text()[normalize-space()]])[1]
+  let $first := ($result/self::*, $result ! node()[self::* or self::text()[normalize-space()]])[1]
   let $defaults :=
     if (lower-case(name($first)) = "html" and namespace-uri($first) = "") then
       map { "method": "html", "version": "4.0", "indent": true(), "include-content-type": true(), "escape-uri-attributes": true() }
@@ -12,7 +12,7 @@ declare function rt:xml-or-html($result as node(), $parameters as map(*)) as map
 };
 
 declare function rt:default-method($result as item()*) as xs:string {
-  let $first := ($result[. instance of document-node()]/node()[self::* or self::text()[normalize-space()]])[1]
+  let $first := ($result[. instance of document-node()] ! node()[self::* or self::text()[normalize-space()]])[1]
   return
     if (lower-case(name($first)) = "html" and namespace-uri($first) = "") then "html"
     else if ($first/self::Q{http://www.w3.org/1999/xhtml}html) then "xhtml"

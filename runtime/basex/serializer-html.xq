@@ -76,7 +76,7 @@ declare function rt:html-element($element as element(), $scope as map(*), $rules
   let $adds-meta := ($kind eq "head" or not($kind) and rt:is-named($element, "head")) and $rules?include-content-type = true()
   return concat(
     "<", $name, rt:namespace-declarations($bindings), string-join($element/@* ! rt:html-attribute(., $kind, $rules)),
-    if ($adds-meta or $element/node()) then
+    if ($adds-meta or $element ! node()) then
       concat(
         ">",
         rt:html-content($element, $kind, $adds-meta, rt:bound($scope, $bindings), rt:rules-inside($element, $kind, $rules)),
@@ -108,7 +108,7 @@ declare function rt:rules-inside($element as element(), $kind as xs:string, $rul
 
 (: Long content is first offered to the shortcut; three times at most on the way down, which keeps the work linear. :)
 declare function rt:html-content($element as element(), $kind as xs:string, $adds-meta as xs:boolean, $scope as map(*), $rules as map(*)) as xs:string {
-  let $children := $element/node()
+  let $children := $element ! node()
   return
     if ($adds-meta) then rt:html-children($element, $kind, (rt:content-type($element, $rules), $children[not(rt:is-content-type(.))]), $scope, $rules)
     else if (($kind eq "body" or count($children) > 15) and $rules?shortcuts > 0 and $kind and $kind ne "head" and not($rules?form)) then

@@ -76,7 +76,7 @@ declare function rt:xml-node($node as node(), $scope as map(*), $margin as xs:st
 
 declare function rt:xml-element($element as element(), $scope as map(*), $margin as xs:string?, $rules as map(*)) as xs:string {
   let $name := name($element)
-  let $children := $element/node()
+  let $children := $element ! node()
   let $bindings := rt:new-bindings($element, $name, $scope, (), $rules?undeclare-prefixes = true())
   let $inner-scope := rt:bound($scope, $bindings)
   let $indents :=

@@ -1,6 +1,8 @@
 (: What the output methods share, and the text method. Sections are those of "Serialization 3.1". :)
 module namespace rt = "urn:xslt2xq:runtime";
 
+(: Children are taken with "!": a path may sort them, which would part stored nodes from the new ones beside them. :)
+
 declare function rt:serialize-text($items as item()*, $parameters as map(*)) as xs:string {
   let $nodes := rt:top-nodes($items, $parameters?item-separator)
   return string-join($nodes[not(. instance of comment() or . instance of processing-instruction())] ! string())
@@ -12,7 +14,7 @@ declare function rt:serialize-mapped-text($items as item()*, $parameters as map(
 
 (: Sequence normalization (2), which gives the children of the document. :)
 declare function rt:top-nodes($items as item()*, $separator as xs:string?) as node()* {
-  if (count($items) = 1 and head($items) instance of document-node()) then $items/node()
+  if (count($items) = 1 and head($items) instance of document-node()) then $items ! node()
   else if (count($items) = 1 and head($items) instance of element()) then $items
   else
     document {

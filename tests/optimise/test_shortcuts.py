@@ -431,3 +431,9 @@ def test_a_mode_that_only_sees_children_takes_their_parent():
 )
 def test_the_children_are_those_of_the_parent(case):
     case.check("1.0")
+
+
+def test_stored_nodes_keep_their_place_beside_new_ones_on_basex(basex_server):
+    source = "<!--first--><a><!--inner-->text<b/></a><!--last-->"
+    case = Case(None, source, '<xsl:output omit-xml-declaration="yes"/>' + IDENTITY, source)
+    case.check_on_basex(basex_server, "1.0")
