@@ -13,7 +13,7 @@ from xslt2xq.xslt import ast, traversal
 
 def called_stylesheets(pipeline: ast.Stylesheet, options: Options) -> list[tuple[ast.Stylesheet, Options]]:
     """Copies, to be resolved. One whose entry point is known only at run time is left out."""
-    found = {}
+    found: dict[tuple[ast.Stylesheet, str | None, str | None], None] = {}
     for node in (node for unit in pipeline.units() for node in nodes_in(unit)):
         if not (
             isinstance(node, x.Call) and b.is_call(node, "transform") and isinstance(node.args[0], x.Map)

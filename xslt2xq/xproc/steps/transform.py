@@ -58,11 +58,11 @@ def xslt(call: Call) -> Results:
             call.hint,
             rt("xslt", thunk(x.Lookup(run, key if isinstance(key, x.Literal) else x.Sequence((key,))))),
         )
-        return {"result": _principal(call, sheet, uses, value, base)} | recorded
+        return {"result": _principal(call, sheet, value, base)} | recorded
     results = call.let(call.hint, rt("xslt", thunk(run)))
     others = rt("secondary", results, key, *_label(_shared_output(call, sheet, uses) if sheet else None))
     return recorded | {
-        "result": _principal(call, sheet, uses, b.get(results, key), base),
+        "result": _principal(call, sheet, b.get(results, key), base),
         "secondary": Documents(others, False, None, True, located=True),
     }
 
@@ -264,12 +264,9 @@ def _shared_output(call: Call, sheet: ast.Stylesheet, uses: _Uses) -> ast.Output
     return found[0]
 
 
-def _principal(
-    call: Call, sheet: ast.Stylesheet | None, uses: _Uses, value: x.Expr, base: x.Expr
-) -> Documents:
+def _principal(call: Call, sheet: ast.Stylesheet | None, value: x.Expr, base: x.Expr) -> Documents:
     output = _own_output(sheet, sheet.outputs.get(None, {})) if sheet else {}
-    if (one := bool(sheet and sheet.builds_tree)) and uses.writes_documents:
-        value = b.fn("head", b.sequence([value, rt("text", "")]))
+    one = bool(sheet and sheet.builds_tree)
     if sheet is None or not sheet.builds_tree or call.sheet.tracks_bases:
         return documents.unknown(rt("results", value, base, *_label(output)), one)
     label = _TYPES.get(str(output.get("method")))
