@@ -124,14 +124,15 @@ declare function rt:p-wrapped-in-groups($node as node(), $keys as map(*), $name 
     where map:contains($keys, generate-id($child)) or $child instance of element() or $child/self::text()[normalize-space()]
     return $at)
   let $runs := rt:p-runs(for $at in $counted return ($keys(generate-id($children[$at])) ! [true(), .], [false()])[1])
+  let $places := array { $counted }
   let $content := (
-    for $run at $number in $runs
-    let $first := $counted[$run?1]
-    let $done := ($runs[$number - 1] ! $counted[$runs[$number - 1]?2], 0)[1]
-    let $members := subsequence($inner, $first, $counted[$run?2] - $first + 1)
+    for $run in $runs
+    let $first := $places($run?1)
+    let $done := if ($run?1 = 1) then 0 else $places($run?1 - 1)
+    let $members := subsequence($inner, $first, $places($run?2) - $first + 1)
     return (
       subsequence($inner, $done + 1, $first - $done - 1),
-      if (map:contains($keys, generate-id($children[$first]))) then element { $name } { $attributes, $members } else $members
+      if (map:contains($keys, generate-id(subsequence($children, $first, 1)))) then element { $name } { $attributes, $members } else $members
     ),
     subsequence($inner, ($counted[last()], 0)[1] + 1)
   )
