@@ -2,15 +2,17 @@
 module namespace rt = "urn:xslt2xq:runtime";
 
 declare function rt:p-xslt($run as function(*)) as item()* {
-  try { $run() }
-  catch Q{http://www.w3.org/ns/xproc-error}* { error($err:code, $err:description, $err:value) }
-  catch * {
-    let $cause := local-name-from-QName($err:code)
-    let $code :=
-      if (matches($cause, "^(XTSE|XPST|FOXT0002)")) then "XC0093"
-      else (map { "XTMM9000": "XC0096", "XTDE0040": "XC0056", "XTDE0045": "XC0008" }($cause), "XC0095")[1]
-    return rt:p-error($code, $err:description || " (" || $cause || ", at line " || $err:line-number || " of the query)")
-  }
+  (
+    try { [$run()] }
+    catch Q{http://www.w3.org/ns/xproc-error}* { error($err:code, $err:description, $err:value) }
+    catch * {
+      let $cause := local-name-from-QName($err:code)
+      let $code :=
+        if (matches($cause, "^(XTSE|XPST|FOXT0002)")) then "XC0093"
+        else (map { "XTMM9000": "XC0096", "XTDE0040": "XC0056", "XTDE0045": "XC0008" }($cause), "XC0095")[1]
+      return rt:p-error($code, $err:description || " (" || $cause || ", at line " || $err:line-number || " of the query)")
+    }
+  )?1
 };
 
 declare function rt:p-alone($items as item()*) as item()? {

@@ -122,6 +122,7 @@ def test_a_file_outside_the_folder_is_not_imported(tmp_path):
         ('<p:identity timeout="1"/>', "timeout is ignored"),
         ('<p:store name="a" href="a.xml"/><p:load href="a.xml" depends="a"/>', "not there to be read"),
         ('<p:delete match="{name(*)}"/>', "engine"),
+        ("<p:xinclude/><p:add-xml-base/>", "loses its own"),
         ('<p:delete match="1"/>', "not a pattern"),
         (xslt('<xsl:template match="/"><xsl:result-document href="a"/></xsl:template>'), "nothing reads"),
         (

@@ -98,6 +98,8 @@ class Sheet:
     """Whether the code that is being written runs inside a p:try, which can see the codes of its errors."""
     misses_bases: bool = False
     """Whether something has asked for a base URI that was not carried."""
+    unmarked_inclusion: Site | None = None
+    """A p:xinclude so far whose included nodes do not show where they came from."""
     templates: list[ast.Template] = field(default_factory=list)
     functions: list[ast.Function] = field(default_factory=list)
     variables: dict[QName, ast.Variable] = field(default_factory=dict)
@@ -130,6 +132,11 @@ class Sheet:
         """No name of the author's can hide it, so steps can be put in any order."""
         self._serial += 1
         return q.generated(hint, f"pipeline {self._serial}")
+
+    def ask_bases_of_nodes(self) -> None:
+        if self.unmarked_inclusion:
+            message = "a later step asks for base URIs, and what is included here loses its own"
+            self.reporter.warn(self.unmarked_inclusion.warning(message, 'say fixup-xml-base="true"'))
 
     def failure(self, site: Site, code: str, message: str) -> x.Expr:
         """A dynamic error that is sure to come if its place is reached."""

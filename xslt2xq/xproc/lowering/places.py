@@ -162,6 +162,7 @@ class Place:
         if expressions.is_collection(call):
             return context.documents.values if context.documents and context.collection else x.EMPTY
         if name == QName(FN, "base-uri") and x.PLACEHOLDER not in args:
+            self.sheet.ask_bases_of_nodes()
             found, is_boxed = known(), any(one.boxed for one in self.sources(expression, context))
             return rt("base-uri", args[0] if args else x.CONTEXT_ITEM, found) if is_boxed else call
         match name.local if name.uri == g.XPROC else None:

@@ -64,6 +64,7 @@ def cast_content_type(call: Call) -> Results:
 
 def add_xml_base(call: Call) -> Results:
     source = call.kept()
+    call.sheet.ask_bases_of_nodes()
     based = documents.with_bases(call.sheet, source)
     return call.derived(rt("add-xml-base", based, call.options["all"], call.options["relative"]), source)
 

@@ -201,6 +201,7 @@ def uuid(call: Call) -> Results:
 def make_absolute_uris(call: Call) -> Results:
     edit, site, given = Edit(call), call.site, call.options["base-uri"]
     if b.is_empty(given):
+        call.sheet.ask_bases_of_nodes()
         base: x.Expr = rt(
             "base-uri", _HERE, edit.param("source", documents.with_bases(call.sheet, edit.source))
         )

@@ -214,6 +214,7 @@ def _vendor_options(call: Call, source: Documents, uses: _Uses) -> dict[str, x.E
     if uses.calls("collection") and (wanted := call.options["populate-default-collection"]) != b.FALSE:
         entries.append(x.Entry(b.qname(transform.COLLECTION), b.if_(wanted, source.values)))
     if uses.reads_bases and not (source.located and not source.boxed):
+        call.sheet.ask_bases_of_nodes()
         base = rt("base-of", documents.with_bases(call.sheet, source), x.EMPTY)
         entries.append(x.Entry(b.qname(SOURCE_BASE), base))
     return {"vendor-options": x.Map(tuple(entries))} if entries else {}

@@ -36,6 +36,8 @@ def xinclude(call: Call) -> Results:
         "base": call.options["fixup-xml-base"],
         "lang": call.options["fixup-xml-lang"],
     }
+    if settings["base"] != b.TRUE:
+        sheet.unmarked_inclusion = call.site
     return call.derived(rt("xinclude", documents.with_bases(sheet, source), b.mapping(settings)), source)
 
 
