@@ -70,6 +70,8 @@ FORMS = [
     *('replace "xy|1" with "y" in L', 'replace "1" with "2" in T', 'replace "xy?" with "V" in S'),
     *("rewrite R", "rewrite R", "rewrite R"),
 ]
+# Each leaves a trace of what it has read.
+PROBES = ['insert <z k="V"/> after E', "insert <z/> before E[P]", 'set @z# = "V" on E', "insert <z/> after L"]
 CHOICES = {
     "E": "abcde",
     "A": "klm",
@@ -103,12 +105,19 @@ def sizes(rules):
 
 
 def shared_rules(dice):
-    """Two to four rules that all share one pass."""
-    rules, wanted = [], dice.randint(2, 4)
-    for _ in range(60):
-        rule = closed(expanded(dice.choice(FORMS), dice))
-        if len(rules) < wanted and len(sizes("\n".join([*rules, rule]))) == 1:
+    """Rules that all share one pass: a few of any kind, and then as many probes as may join them."""
+    rules, wanted = [closed(expanded(dice.choice(FORMS), dice))], dice.randint(1, 4)
+
+    def offer(form):
+        rule = closed(expanded(form, dice))
+        if len(sizes("\n".join([*rules, rule]))) == 1:
             rules.append(rule)
+
+    for _ in range(12):
+        if len(rules) < wanted:
+            offer(dice.choice(FORMS))
+    for number, probe in enumerate(dice.sample(PROBES * 4, 12)):
+        offer(probe.replace("#", str(number)))
     return rules if len(rules) > 1 else shared_rules(dice)
 
 
@@ -123,7 +132,7 @@ def nodes(dice, depth):
     return "".join(one() for _ in range(dice.randint(0, 4)))
 
 
-@over_seeds(150)
+@over_seeds(80)
 def test_a_shared_pass_equals_the_rules_one_by_one(seed):
     dice = random.Random(seed)
     rules, source = shared_rules(dice), f"<r>{''.join(nodes(dice, 4) for _ in range(15))}</r>"
