@@ -73,5 +73,6 @@ def test_a_parameter_can_hold_anything_whatever_its_default():
 @pytest.mark.parametrize(("last", "kinds"), [("text", t.TEXT_FRAGMENT), ("<e/>", t.FRAGMENT)])
 def test_a_fragment_is_text_only_if_all_that_it_calls_writes_text(last, kinds):
     templates = named("one", call("two") + last) + named("two", call("one"))
+    templates += named("tests", '<xsl:if test="$first and $v"/>')  # or they would be strings
     analysed = program(variable("first", call("one")) + variable("v", call("two")) + templates)
     assert [analysed.global_type(QName("", name)).kinds for name in ("first", "v")] == [kinds, kinds]

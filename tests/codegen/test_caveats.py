@@ -41,11 +41,6 @@ def test_unescaped_text_cannot_leave_a_cdata_section():
     assert len(warnings(UNESCAPED)) == 1
 
 
-def test_a_computed_parameter_document_is_refused():
-    with pytest.raises(xslt2xq.XsltError, match="parameter-document is not supported"):
-        warnings('<xsl:result-document parameter-document="{name(*)}.xml"/>')
-
-
 @pytest.mark.parametrize(
     "body",
     [

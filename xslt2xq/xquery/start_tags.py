@@ -30,7 +30,7 @@ def divided(node: q.DirectElement, printed: Sequence[str]) -> tuple[Sequence[str
         (
             at
             for at, text in enumerate(printed)
-            if "{" in text and ("\n" in text or _may_fail(node.attributes[at]))
+            if "{" in text and ("\n" in text or may_fail(node.attributes[at]))
         ),
         len(printed),
     )
@@ -50,8 +50,8 @@ def _value(attribute: q.DirectAttribute) -> x.Expr:
     return b.fn("concat", *parts) if len(parts) > 1 else parts[0] if parts else x.Literal("")
 
 
-def _may_fail(attribute: q.DirectAttribute) -> bool:
-    for node in x.walk(attribute):
+def may_fail(code: x.Node) -> bool:
+    for node in x.walk(code):
         if isinstance(node, x.Call) and node.origin:
             harmless = node.name.uri == FN and node.name.local in functions.XPATH1
             # An error inside one of the query's functions has a line there.

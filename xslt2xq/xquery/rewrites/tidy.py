@@ -16,6 +16,7 @@ from xslt2xq.xpath.names import FN, MAP
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.branches import map_branches
+from xslt2xq.xquery.start_tags import may_fail
 
 _LEAVES = (x.Literal, x.VarRef, x.Symbol, q.Characters)
 _MOST_OPERANDS = 50
@@ -39,16 +40,18 @@ def _sequence(node: x.Sequence) -> x.Expr:
     kept: list[x.Expr] = []
     for item in node.items:
         last = kept[-1] if kept else None
-        if (
-            isinstance(last, q.Constructor)
-            and isinstance(item, q.Constructor)
-            and last.merges
-            and item.merges
-        ):
+        if isinstance(last, q.Constructor) and isinstance(item, q.Constructor) and _may_merge(last, item):
             kept[-1] = replace(last, content=_joined((last.content, item.content)))
         elif not b.is_empty(item):
             kept.append(item)
     return node if len(kept) == len(node.items) else b.sequence(kept)
+
+
+def _may_merge(*texts: q.Constructor) -> bool:
+    """What may fail keeps a line of its own, by which an error finds its place in the stylesheet."""
+    if not all(text.merges for text in texts):
+        return False
+    return any(isinstance(text.content, x.Literal) for text in texts) or not any(map(may_fail, texts))
 
 
 def _joined(parts: Iterable[x.Expr]) -> x.Expr:
