@@ -55,6 +55,8 @@ class Compiled:
     """For each program of the chain: its ports, if it is a pipeline."""
     stages: tuple[str, ...] = ()
     """The files of the stylesheets that transform() or a pipeline runs, and that are compiled in."""
+    sheets: tuple[ast.Stylesheet, ...] = ()
+    """Those of the chain, and then those others."""
 
     def locate(self, query_line: int) -> Location | None:
         """The place in the stylesheet that a line of the query came from."""
@@ -153,7 +155,7 @@ def _compile(
     versions = tuple(sheet.version for sheet in sheets)
     ports, warnings = tuple(sheet.ports for sheet in sheets), tuple(reporter.diagnostics)
     others = [stage.facts.sheet for stage in called.translated]
-    outline, files = Outline([*sheets, *others]), dict.fromkeys(one.site.scope.module.file for one in others)
+    every, files = (*sheets, *others), tuple(dict.fromkeys(one.site.scope.module.file for one in others))
     return Compiled(
-        text, warnings, tuple(parameters), versions, encoding, origins, outline, ports, tuple(files)
+        text, warnings, tuple(parameters), versions, encoding, origins, Outline(every), ports, files, every
     )
