@@ -32,7 +32,8 @@ class ClusterWorkers:
             import distributed
         except ImportError:
             raise EngineError("--scheduler needs Dask: pip install 'xslt2xq[cluster]'") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):  # Dask gives the second a level of its own
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         dask: Any = distributed
         try:
             self._client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
