@@ -27,14 +27,36 @@ def program():
     return sheet(body, '<xsl:include href="../lib/module.xsl"/>', name="src/my main/s.xsl", version="3.0")
 
 
+def installed(server, package, namespace, expression):
+    with Session(server) as session:
+        session.command(f"REPO INSTALL {package}")
+        reply = session.query(f'import module namespace p = "{namespace}"; {expression}')
+        session.command(f"REPO DELETE {namespace}")
+    return reply.text
+
+
 def test_it_installs_and_runs_without_its_sources(command, program, basex_server, folder):
     command("compile", program, "--library", "urn:test:packed", "-o", "packed.xar")
     shutil.rmtree("src")
-    with Session(basex_server) as session:
-        session.command(f"REPO INSTALL {folder / 'packed.xar'}")
-        reply = session.query('import module namespace p = "urn:test:packed"; p:output(<a/>)')
-        session.command("REPO DELETE urn:test:packed")
-    assert reply.text == "near a|code notelisted"
+    result = installed(basex_server, folder / "packed.xar", "urn:test:packed", "p:output(<a/>)")
+    assert result == "near a|code notelisted"
+
+
+def test_a_pipeline_brings_the_documents_of_its_stylesheets(command, program, basex_server, folder):
+    values = "., doc('../data/codes.xml'), ends-with(static-base-uri(), '/lib/step.xsl')"
+    sheet(f'<o><xsl:value-of select="{values}"/></o>', name="src/lib/step.xsl", version="3.0")
+    write(
+        "src/flow.xpl",
+        """<p:declare-step xmlns:p="http://www.w3.org/ns/xproc" version="3.1"><p:output port="result"/>
+        <p:xslt><p:with-input href="data/more/en.xml"/><p:with-input port="stylesheet" href="lib/step.xsl"/>
+        </p:xslt></p:declare-step>""",
+    )
+    command("compile", "src/flow.xpl", "--library", "urn:test:flow", "-o", "flow.xar")
+    shutil.rmtree("src")
+    assert (
+        installed(basex_server, folder / "flow.xar", "urn:test:flow", "string(p:transform(()))")
+        == "listed code true"
+    )
 
 
 def test_it_holds_what_is_named_and_no_path_of_ours(command, program, folder):

@@ -38,6 +38,7 @@ def configure(parser: Parser) -> None:
     add("--result", choices=RESULTS, default="output", help="what the query returns")
     add("--to", choices=("xquery", "xslt"), default="xquery", help="xslt writes a rule set as a stylesheet")
     add_compiler_flags(parser)
+    add("--no-cache", "--nonet", action="store_true", help=argparse.SUPPRESS)  # both hold anyway
     add = parser.add_argument_group("an EXPath package, with --library URI -o NAME.xar").add_argument
     add("--resource", type=Path, action="append", default=[], metavar="PATH", help="a further file or folder")
     add("--xar-version", type=_version, metavar="X.Y.Z", help="default: 1.0.0")

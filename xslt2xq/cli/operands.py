@@ -83,7 +83,7 @@ def _associated(words: list[str], arguments: argparse.Namespace, stack: contextl
     ):
         return None
     sources = [Path(word) for word in (*arguments.source, *words)]
-    if not sources:
+    if not sources or sources == [Path("-")]:
         raise UsageError("a PROGRAM is needed: a stylesheet, a rule set or a pipeline")
     if words and (arguments.source or arguments.database):
         return None

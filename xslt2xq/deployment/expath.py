@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import io
 import os
 import posixpath
@@ -20,13 +21,15 @@ from xslt2xq.compiler import compile_files
 from xslt2xq.deployment.lookups import Lookups, find_lookups
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.options import Options
-from xslt2xq.programs import ProgramSource, load_file
+from xslt2xq.programs import ProgramSource
 from xslt2xq.stack import with_deep_stack
 from xslt2xq.xquery import spelling
-from xslt2xq.xslt.site import Reporter
 
 _NAMESPACE = "http://expath.org/ns/pkg"
 _BASE_DECLARATION = re.compile(r'^declare base-uri "[^"]*";\n', re.MULTILINE)
+_FOLDER_DECLARATION = re.compile(
+    r'^(declare [^;"]*variable \$local:stylesheet-folder[^;"]*:=\s*)"(file:[^"]*)"', re.MULTILINE
+)
 
 
 class Package(NamedTuple):
@@ -44,9 +47,9 @@ def build_package(
     text, module = compiled.text, Path(os.sep, f"{abbreviation}.xqm")
     lookups = Lookups()
     if options.base_uri is None:  # otherwise the documents are where that says
-        home, lookups = with_deep_stack(lambda: _survey(programs, resources, options))
-        bases = {base for base in lookups.bases if base.startswith("file:") and spelling.string(base) in text}
-        text = _relocated(text, bases, home)
+        home = compiled.sheets[len(programs) - 1].site.scope.base_uri
+        lookups = with_deep_stack(lambda: find_lookups(compiled.sheets, resources, options))
+        text = _relocated(text, lookups.bases, home)
         module = (local_path(home) or module).with_name(module.name)
     if module in lookups.files:
         raise XsltError(
@@ -62,22 +65,20 @@ def build_package(
     return Package(_zipped(files), [*compiled.warnings, *lookups.warnings])
 
 
-def _survey(
-    programs: Sequence[ProgramSource], resources: Sequence[Path], options: Options
-) -> tuple[str, Lookups]:
-    sheets = [load_file(program, options, Reporter()) for program in programs]
-    return sheets[-1].site.scope.base_uri, find_lookups(sheets, resources, options)
-
-
 def _relocated(text: str, bases: set[str], home: str) -> str:
-    """Each base URI becomes relative to the module, wherever that is installed."""
+    """Each local base URI, and each folder that holds one, becomes relative to the installed module."""
+
+    def relative(uri: str) -> str:
+        path = posixpath.relpath(urlsplit(uri).path, posixpath.dirname(urlsplit(home).path))
+        reference = spelling.string(f"./{path}" + "/" * uri.endswith("/"))
+        return f"string(resolve-uri({reference}, static-base-uri()))"
+
     if not home.startswith("file:"):
         return text
     text = _BASE_DECLARATION.sub("", text, count=1)
+    text = _FOLDER_DECLARATION.sub(lambda found: found[1] + relative(html.unescape(found[2])), text)
     for base in bases:
-        relative = posixpath.relpath(urlsplit(base).path, posixpath.dirname(urlsplit(home).path))
-        reference = spelling.string(f"./{relative}" + "/" * base.endswith("/"))
-        text = text.replace(spelling.string(base), f"string(resolve-uri({reference}, static-base-uri()))")
+        text = text.replace(spelling.string(base), relative(base)) if base.startswith("file:") else text
     return text
 
 
