@@ -31,12 +31,10 @@ declare function rt:p-included($node as node(), $outer as xs:anyURI?, $root as n
             else if (empty($uri)) then $expanded(rt:p-pointed($root, $node/@xpointer, $settings, $root), $root)
             else
               for $document in try { $settings?xml($uri) } catch * { () }
-              for $whole in document { $expanded($document/node(), $document) }
-              where generate-id($whole)
-              return rt:p-pointed($whole, $node/@xpointer, $settings, $document)
+              return rt:p-pointed(document { $expanded($document/node(), $document) }, $node/@xpointer, $settings, $document)
           return
-            if (empty($found) and $fallback) then $inside($fallback)
-            else if (empty($found)) then rt:p-error("XC0029", "cannot include " || replace($key, "#$", ""))
+            if (empty($found)) then
+              if ($fallback) then $inside($fallback) else rt:p-error("XC0029", "cannot include " || replace($key, "#$", ""))
             else
               for $part in $found ! (if (. instance of document-node()) then node() else .)
               let $around := fold-left($part/ancestor::*/@xml:base, $own, rt:p-rebased#2)
