@@ -33,8 +33,7 @@ _HOLDERS = ("declare-step", "library")
 _BUILT_IN = (*standard.STEPS, g.CLOSURE, *(QName(g.XPROC, name, "p") for name in COMPOUND[:-1]))
 
 
-def read_linked(site: Site, href: str, code: str, malformed: str) -> tuple[reading.Parsed, str, str]:
-    """A file that is needed while compiling, with its name and its URI."""
+def linked_path(site: Site, href: str, code: str) -> Path:
     options = site.scope.module.options
     try:
         uri = urldefrag(urljoin(site.scope.base_uri, href.strip(SPACE))).url
@@ -43,7 +42,12 @@ def read_linked(site: Site, href: str, code: str, malformed: str) -> tuple[readi
     if (path := reading.locate(uri, options.manner)) is None:
         hint = "compiling never uses the network: use a local copy, or map the URI in an XML catalog"
         raise site.error(code, f"{href} is not a local file", hint)
-    path = Path(shown_path(path, site.scope.module))
+    return Path(shown_path(path, site.scope.module))
+
+
+def read_linked(site: Site, href: str, code: str, malformed: str) -> tuple[reading.Parsed, str, str]:
+    """A file that is needed while compiling, with its name and its URI."""
+    path, options = linked_path(site, href, code), site.scope.module.options
     try:
         parsed = reading.read_xml(path, confine=options.folder, manner=options.manner)
     except XsltError as error:

@@ -7,11 +7,12 @@ from typing import Any
 
 from lxml import etree
 
-from xslt2xq import reading
+from xslt2xq import reading, rules
 from xslt2xq.analysis.scopes import resolve
+from xslt2xq.diagnostics import XsltError
 from xslt2xq.options import Options
 from xslt2xq.xproc import graph as g
-from xslt2xq.xproc.scopes import read_linked
+from xslt2xq.xproc.scopes import linked_path, read_linked
 from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.loader import load_parsed
 from xslt2xq.xslt.site import Reporter, Site
@@ -32,6 +33,12 @@ class _Inline(reading.Parsed):
 
 
 def from_file(site: Site, href: str, options: Options, reporter: Reporter) -> ast.Stylesheet:
+    if (path := linked_path(site, href, "XD0011")).suffix.lower() == rules.SUFFIX:
+        try:
+            data = reading.read_bytes(path, confine=options.folder)
+        except XsltError as error:
+            raise site.error("XD0011", error.diagnostic.message, error.diagnostic.hint) from None
+        return _sound(rules.load(data, str(path), reading.file_uri(path), options, reporter), reporter)
     return _sound(load_parsed(*read_linked(site, href, "XD0011", "XD0049"), options, reporter), reporter)
 
 

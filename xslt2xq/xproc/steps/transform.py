@@ -74,7 +74,8 @@ def _record(
     known: dict[str, b.Operand] = {"step": f"{call.step.title}, {call.site.location}"}
     if sheet:
         module = sheet.site.scope.module
-        is_inline = isinstance(call.inputs["stylesheet"].origin, g.Inline)
+        # A rule set's file does not hold its stylesheet either.
+        is_inline = isinstance(call.inputs["stylesheet"].origin, g.Inline) or module.source_map is not None
         known |= {"uri": module.uri, "markup": module.markup() if is_inline else x.EMPTY}
         known["static"] = b.mapping(_static_parameters(call))
     wanted = ("stylesheet-params", "initial-template", "initial-mode")
