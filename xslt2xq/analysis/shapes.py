@@ -306,7 +306,7 @@ def _nodes(item: Type) -> Shape:
         shape = shape.either(_TEXT)
     if item.kinds & t.NAMESPACE:
         shape = shape.either(Shape(frozenset({"namespace"})))
-    return _ANYTHING if item.kinds & t.FUNCTION else shape
+    return _ANYTHING._replace(carries=False) if item.kinds & t.FUNCTION else shape
 
 
 def _repeated(shape: Shape) -> Shape:
