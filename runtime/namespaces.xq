@@ -5,7 +5,8 @@ declare function rt:has-namespaces($root as node()?) as xs:boolean {
   exists($root//*[in-scope-prefixes(.)[2]])
 };
 
-declare function rt:copy-namespaces($element) {
+declare function rt:copy-namespaces($node) {
+  let $element as element() := $node
   for $prefix in in-scope-prefixes($element)
   return if ($prefix eq "xml") then () else namespace { $prefix } { namespace-uri-for-prefix($prefix, $element) }
 };

@@ -28,8 +28,8 @@ SORTED: Hook[[x.Expr, Sequence[ast.Sort]], x.Expr] = Hook()
 """The items in order."""
 ATTRIBUTES_APART: Hook[[ast.Instruction, Frame], tuple[ast.Instruction, ast.Instruction]] = Hook()
 """An instruction as two, of which only the first can make attributes."""
-REPAIR: Hook[[ast.Body, x.Expr, x.Expr, Frame], x.Expr] = Hook()
-"""The start of an element's content, given its instructions, their code, and that code with its repair."""
+REPAIR: Hook[[ast.Body, Sequence[x.Expr], x.Expr, x.Expr, Frame], x.Expr] = Hook()
+"""The start of an element: from instructions, the attributes before them, all their code, and its repair."""
 COMPUTED_NAME: Hook[[ast.Element | ast.Attribute, x.Expr, Frame], x.Expr] = Hook()
 """The QName, from the text of the name."""
 COPIED_NAMESPACES: Hook[[x.Expr, Frame], x.Expr] = Hook()

@@ -6,14 +6,17 @@ rt:attributes-once(local:apply-templates($node/@*))
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
 
 
 def repair_several_attributes(
-    body: ast.Body, content: x.Expr, repaired: x.Expr, frame: Frame
+    body: ast.Body, leading: Sequence[x.Expr], content: x.Expr, repaired: x.Expr, frame: Frame
 ) -> x.Expr | None:
     match traversal.code(body):
         case [ast.ApplyTemplates(select=select, params=(), sorts=()) as node]:
@@ -22,6 +25,9 @@ def repair_several_attributes(
             return None
     if not isinstance(step, x.Step) or step.axis != "attribute" or step.predicates:
         return None
+    if leading:
+        literal = len(leading) == 1 and isinstance(leading[0], q.Constructor)
+        return x.If(frame.lower(step), repaired, leading[0]) if literal else None
     shapes, selections = frame.facts.shapes, frame.facts.flow.selections[node]
     if any(shapes.of_one(rules, items).untidy for rules, items in selections.items()):
         return None

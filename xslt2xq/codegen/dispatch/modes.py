@@ -32,6 +32,7 @@ _COMMONEST_FIRST = (
     "processing-instruction",
     "namespace-node",
 )
+_MOST_FLAT_ATTRIBUTES = 4
 _RARE_LEAVES = ("comment", "processing-instruction")
 _NODES, _FROM, _TO = (q.generated(hint) for hint in ("nodes", "from-rank", "to-rank"))
 _ATTRIBUTES = x.Step("attribute", x.NodeTest("attribute"))
@@ -111,6 +112,12 @@ def dispatch(rules: RuleSet, supplied: Supplied, frame: Frame) -> x.Expr:
                 general[kind] = result
             elif result != results.get(None):
                 named[x.NodeTest(kind, name.uri, name.local, name.prefix)] = result
+    attributes = {test: result for test, result in named.items() if test.kind == "attribute"}
+    if len(attributes) > _MOST_FLAT_ATTRIBUTES and items.kinds & t.ELEMENT:
+        # So that no element is tested against each of their names.
+        others = {kind: result for kind, result in general.items() if kind == "attribute"}
+        general["attribute"] = _typeswitch(frame.node, attributes, others)
+        named = {test: result for test, result in named.items() if test not in attributes}
     walk = general.get("element")
     if walk and _applies_to_children(walk, frame) and "value" not in general:
         # What has no children can share the case of the built-in rule, and few nodes take the detour.
@@ -168,6 +175,8 @@ def _typeswitch(node: QName, named: dict[x.NodeTest, x.Expr], general: dict[str,
         otherwise = max(reversed(last), key=lambda result: len(last[result]))
         del last[otherwise]
     kinds.pop(otherwise, None)
+    if len(names) > 2 and general.get("text") == otherwise:
+        kinds[otherwise] = [x.NodeTest("text")]
     cases = [*names.items(), *kinds.items()]
     cases.sort(key=lambda case: case[1] != [x.NodeTest("text")])
     listed = tuple(q.Case(result, tuple(map(x.SequenceType, tests))) for result, tests in cases)

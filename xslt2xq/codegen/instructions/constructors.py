@@ -245,10 +245,7 @@ def repaired(node: Repaired, frame: Frame) -> x.Expr:
     if writes_documents and frame.facts.shapes.of(node.body, frame.env.focus).carries:
         content = b.rt("carried-last", content)
     usual = b.rt(node.helper, content)
-    offer = (
-        None if node.leading else frame.optimisations.first(hooks.REPAIR, node.body, content, usual, frame)
-    )
-    return offer or usual
+    return frame.optimisations.first(hooks.REPAIR, node.body, node.leading, content, usual, frame) or usual
 
 
 def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
