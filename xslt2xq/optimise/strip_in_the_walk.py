@@ -18,6 +18,9 @@ _FOUND: WeakKeyDictionary[Facts, frozenset[QName] | None] = WeakKeyDictionary()
 
 
 def strip_in_the_walk(facts: Facts) -> frozenset[QName] | None:
+    # Another stage's result mostly has no whitespace to strip, which one scan shows.
+    if not facts.first or facts.program.global_item:
+        return None
     if facts not in _FOUND:
-        _FOUND[facts] = None if facts.program.global_item else read_whole(facts.program, facts.flow)
+        _FOUND[facts] = read_whole(facts.program, facts.flow)
     return _FOUND[facts]

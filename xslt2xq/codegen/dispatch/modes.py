@@ -281,7 +281,7 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
             if mixed
             else b.sequence([b.rt("attributes-once", attributes), children])
         )
-    copy = q.Constructor(
-        "element", b.sequence([b.rt("copy-namespaces", node), content]), None, b.fn("node-name", node)
-    )
+    bindings, everywhere = b.rt("copy-namespaces", node), frame._replace(per_element=True)
+    namespaces = frame.optimisations.first(hooks.COPIED_NAMESPACES, bindings, everywhere) or bindings
+    copy = q.Constructor("element", b.sequence([namespaces, content]), None, b.fn("node-name", node))
     return remembering(copy)
