@@ -14,12 +14,14 @@ from xslt2xq.options import public_options as _public_options
 
 if TYPE_CHECKING:
     from xslt2xq.check.findings import Report
+    from xslt2xq.learning import Learned, learn
     from xslt2xq.running.result import Result
     from xslt2xq.running.transformer import Transformer
     from xslt2xq.running.verifying import Verdict, Verification
 
 __all__ = [
     "Diagnostic",
+    "Learned",
     "Query",
     "Report",
     "Result",
@@ -30,16 +32,19 @@ __all__ = [
     "check_file",
     "compile_file",
     "compile_string",
+    "learn",
     "verify_file",
 ]
 
 # All beyond the options is imported on demand, so that the command starts quickly.
 _HOMES = {
+    "Learned": "learning",
     "Report": "check.findings",
     "Result": "running.result",
     "Transformer": "running.transformer",
     "Verdict": "running.verifying",
     "Verification": "running.verifying",
+    "learn": "learning",
 }
 _PathLike = str | os.PathLike[str]
 

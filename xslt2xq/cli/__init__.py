@@ -18,6 +18,7 @@ _COMMANDS = {
     "run": "transform documents with the compiled query",
     "verify": "compare the query's results with an XSLT processor's",
     "check": "find a stylesheet's faults before it runs",
+    "learn": "write a stylesheet from examples of input and output",
     "draw": "picture a pipeline or a chain, or which templates of a stylesheet call which",
 }
 
