@@ -32,6 +32,13 @@ def rival_order(chosen: str, rival: str) -> Doubt:
     )
 
 
+def first_or_all(count: int, condition: str) -> Doubt:
+    return Doubt(
+        f"the output could show the first {count} in this order, or all with `{condition}`",
+        "add an example where the condition holds for more or fewer",
+    )
+
+
 def already_sorted(key: str) -> Doubt:
     return Doubt(
         f"the input's order is kept, but sorting by `{key}` fits the examples too",

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING
 
-from xslt2xq.learning import ordering, ranking
+from xslt2xq.learning import doubt, ordering, ranking
 from xslt2xq.learning.alignment import Alignment
 from xslt2xq.learning.expressions import COMPARISON, POSITION, Expr
 from xslt2xq.learning.guessing import USUAL_FILTER, USUAL_ORDER, Guesses
@@ -226,6 +226,9 @@ class Loops:
                 guard = Expr(text, 3.0, lambda at: at.position <= most, (POSITION,), COMPARISON)
                 cost = population.cost + ranking.LOOP + ordering.cost_of(sorts) + guard.cost
                 options.append(_Selection(population.select, cost, sorts, guard))
+        if len(options) == 2 and abs(options[0].cost - options[1].cost) < 2 and test:
+            rival = doubt.first_or_all(most, test.holds.text)
+            options = [replace(one, select=one.select.doubting(rival)) for one in options]
         reason = f"no condition picks from `{population.select.text}` just those that the output shows"
         return min(options, key=lambda option: option.cost) if options else failing(reason)
 

@@ -22,6 +22,7 @@ COMPUTED_NAME = 1.5
 # To leave output unexplained has a price too. A program that only fits by memorising costs more, and loses.
 SLIP = 14.0
 """One case that differs a little from the rule of all the others."""
+MISSPELLING = 5.0
 GAP = 40.0
 UNROLLED = 15.0
 """A record that is written out on its own, beside others like it."""

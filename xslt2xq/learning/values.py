@@ -102,7 +102,9 @@ class Values:
             if 0 < len(odd) <= max(1, count // 20) and _is_near(made[odd[0]], rows.targets[odd[0]]):
                 gaps = tuple(Gap(rows.contexts[row], rows.targets[row], expected=made[row]) for row in odd)
                 is_certain = _is_misspelt(made[odd[0]], rows.targets[odd[0]])
-                return plan_of(chain) + Plan((), ranking.SLIP, gaps), is_certain
+                return plan_of(chain) + Plan(
+                    (), ranking.MISSPELLING if is_certain else ranking.SLIP, gaps
+                ), is_certain
         return None
 
     def _table(self, rows: Rows[str], best: Best, choices: int) -> None:
