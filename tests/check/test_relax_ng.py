@@ -119,7 +119,7 @@ def test_an_include_is_overridden_and_combined_and_inherits_the_namespace(verdic
     assert verdict(literal('<o xmlns="urn:o"><v>x</v></o>'), output) == "invalid"
 
 
-@pytest.mark.parametrize("content", ["d:colour", "attribute * { text }+"])
+@pytest.mark.parametrize("content", ["d:colour", 'xsd:string { pattern = "(" }', "attribute * { text }+"])
 def test_what_the_model_cannot_say_is_never_valid(verdict, content):
     assert verdict(literal("<o/>"), f'datatypes d = "urn:d" element o {{ {content} }}') == "unknown"
 

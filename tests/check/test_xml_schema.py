@@ -154,10 +154,42 @@ def test_a_copy_is_as_valid_as_its_original(report, declarations):
     assert found.verdict == "valid", errors(found)
 
 
+@pytest.mark.parametrize(
+    ("body", "type", "verdict"),
+    [
+        ('<xsl:value-of select="count(*)"/>', "int", "valid"),
+        ('<xsl:value-of select="count(*)"/>', "positiveInteger", "invalid"),
+        ("<xsl:number/>", "positiveInteger", "valid"),
+        ('<xsl:number count="a"/>', "positiveInteger", "invalid"),
+        ('<xsl:value-of select="current-date()"/>', "date", "valid"),
+        ('<xsl:value-of select="current-date()"/>', "dateTime", "invalid"),
+        ('<xsl:value-of select=". div 2"/>', "decimal", "invalid"),
+    ],
+)
+def test_computed_values(tmp_path, body, type, verdict):
+    (tmp_path / "out.xsd").write_text(schema(simple("o", type)))
+    rules = f'<xsl:template match="r"><o>{body}</o></xsl:template>'
+    sheet = write_sheet(tmp_path, rules, version="2.0")
+    (tmp_path / "in.dtd").write_text("<!ELEMENT r (#PCDATA | a)*><!ELEMENT a EMPTY>")
+    found = check_program(
+        sheet, Options(), input_schema=tmp_path / "in.dtd", output_schema=tmp_path / "out.xsd"
+    )
+    assert found.verdict == verdict, errors(found)
+
+
 def test_a_large_all_group_is_no_burden(report):
     parts = "".join(element(f"e{n}", "", OPTIONAL * (n % 2)) for n in range(30))
     many = schema(element("o", f"<xs:all>{parts}</xs:all>"))
     assert report(COPY, many, many).verdict == "valid"
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "verdict"), [(0, 99, "valid"), (0, 10**6, "invalid"), (10**20, 10**30, "unknown")]
+)
+def test_bounds_are_counted_only_so_far(report, low, high, verdict):
+    both = schema(element("o", sequence(element("a", "", f'minOccurs="{low}" maxOccurs="{high}"'))))
+    found = report(COPY, both, both)
+    assert found.verdict == verdict and all("200" in one for one in errors(found))
 
 
 def test_an_element_and_its_nil_may_be_written_in_one_place(report):

@@ -23,6 +23,8 @@ from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.options import Options
 from xslt2xq.programs import load_file
 from xslt2xq.stack import with_deep_stack
+from xslt2xq.xproc.entries import called_stylesheets
+from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.site import Reporter
 
 
@@ -72,7 +74,8 @@ def _check(path: Path, options: Options, schemas: Schemas) -> Report:
     reporter = Reporter(keep_going=True)
     try:
         program = Program(load_file(path, options, reporter), options, reporter)
-        carried = [Program(sheet, Options(), reporter) for sheet in program.sheet.embedded.values()]
+        for carried in program.sheet.embedded.values():
+            Program(traversal.copied(carried), Options(), reporter)
     except XsltError as fatal:
         reporter.fail(fatal)
         return _unchecked([_static(found) for found in reporter.diagnostics], schemas)
@@ -81,8 +84,7 @@ def _check(path: Path, options: Options, schemas: Schemas) -> Report:
     flow = analyse_flow(program)
     rivalries, dead = conflicts(program, flow)
     if program.sheet.ports:
-        # The stylesheet that stands for a pipeline is not its author's, and says where the others start.
-        findings += (found for one in carried for found in conflicts(one, analyse_flow(one))[0])
+        findings += _of_steps(program.sheet, options) if sound else ()
     else:
         findings += (*rivalries, *Usage(program, flow, sound).findings(dead))
     if not sound:
@@ -104,6 +106,18 @@ def _check(path: Path, options: Options, schemas: Schemas) -> Report:
     libraries = {module.file for unit in program.sheet.units() if (module := unit.site.scope.module).package}
     own = (one for one in findings if one.diagnostic.file not in libraries or one.kind == "compilation")
     return replace(report, findings=in_order((*own, *report.findings)))
+
+
+def _of_steps(pipeline: ast.Stylesheet, options: Options) -> Iterator[Finding]:
+    """What a pipeline is lowered to is nobody's code, so only the stylesheets of its steps get warnings."""
+    for sheet, entry in called_stylesheets(pipeline, options):
+        try:
+            program = Program(sheet, entry, Reporter())
+        except XsltError:
+            continue  # compiling tells of a missing entry point
+        flow = analyse_flow(program)
+        rivalries, dead = conflicts(program, flow)
+        yield from (*rivalries, *Usage(program, flow, True).findings(dead))
 
 
 def _static(diagnostic: Diagnostic) -> Finding:

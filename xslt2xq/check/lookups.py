@@ -9,7 +9,8 @@ from xslt2xq.xslt.site import Scope
 
 def key_named(sheet: ast.Stylesheet, text: str, scope: Scope) -> ast.Key | None:
     name = scope.resolve(text)
-    return None if name is None else sheet.keys.get(name)
+    own = sheet.packages[scope.module.package] if sheet.packages else sheet
+    return None if name is None else own.keys.get(name)
 
 
 def modes_with_rules(sheet: ast.Stylesheet) -> list[QName]:

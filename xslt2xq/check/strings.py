@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from xslt2xq.check.datatypes import Datatype, accepts, is_name, is_token, white_space
+from xslt2xq.check.datatypes import Builtin, Datatype, Restriction, accepts, is_name, is_token, white_space
 from xslt2xq.xpath.names import collapsed
 
 _NAME_SHAPE, _TOKEN_SHAPE, _BLANK_SHAPE, ANY_SHAPE = "a", "1", "\n", "?"
@@ -55,6 +55,10 @@ NAME, TOKEN = shaped(_NAME_SHAPE + ":"), shaped(_TOKEN_SHAPE + ":")
 def numerals(type: Datatype) -> Strings:
     """The numbers of a type, as XPath writes them."""
     return NUMERAL._replace(types=frozenset({type}))
+
+
+_COUNTS = Restriction(Builtin("unsignedInt"), (("maxInclusive", str(2**31 - 1)),))
+COUNT, POSITION = numerals(_COUNTS), numerals(Restriction(_COUNTS, (("minInclusive", "1"),)))
 
 
 def is_blank(text: str) -> bool:

@@ -153,7 +153,7 @@ class Builder:
                     node, self._string(node.content, env, node.site.scope.semantics.xpath1)
                 )
             case ast.Number():
-                return g.text(node, constructors.number_string(node))
+                return g.text(node, constructors.number_string(node, self._is_element(env.focus)))
             case ast.LiteralElement():
                 sets = self._attribute_sets(node.attribute_sets, env)
                 return constructors.literal_element(evaluator, node, env, sets, self._body(node.body, env))
@@ -298,11 +298,12 @@ class Builder:
         instance = empty_instance(self._navigator, fails.focus)
         return f"{reason}: {instance} is valid input" if instance else reason
 
+    def _is_element(self, item: Item) -> bool:
+        return isinstance(item, Node) and self._navigator.schema.types[item.type].kind == "element"
+
     def _copy(self, node: ast.Copy, env: Env) -> Output:
         def inside() -> Output:
-            focus = env.focus
-            element = isinstance(focus, Node) and self._navigator.schema.types[focus.type].kind == "element"
-            sets = self._attribute_sets(node.attribute_sets if element else (), env)
+            sets = self._attribute_sets(node.attribute_sets if self._is_element(env.focus) else (), env)
             return r.sequence((sets, self._body(node.body, env)))
 
         return self.copier.shallow(node, env.focus, inside, node.copy_namespaces)

@@ -31,10 +31,13 @@ def selected_string(evaluator: Evaluator, select: ast.XPath, env: Env, first_onl
     return evaluator.first_string(value) if first_only or value.most <= 1 else s.ANY
 
 
-def number_string(number: ast.Number) -> s.Strings:
+def number_string(number: ast.Number, on_element: bool) -> s.Strings:
     """Digits, letters and full stops are all that the plain formats give."""
     format = number.options["format"].constant if "format" in number.options else "1"
     plain = number.options.keys() <= {"format"} and format and set(format) <= set("01aAiI.-_")
+    chosen = number.value or number.count or number.start or number.select
+    if on_element and plain and format == "1" and number.level != "multiple" and not chosen:
+        return s.POSITION  # the node itself is counted
     return s.either((s.NO_TEXT, s.NUMERAL)) if plain else s.ANY
 
 

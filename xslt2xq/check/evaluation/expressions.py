@@ -12,7 +12,7 @@ from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.references import uses_position
 from xslt2xq.check import regex as r
 from xslt2xq.check import strings as s
-from xslt2xq.check.datatypes import Builtin, Restriction
+from xslt2xq.check.datatypes import Builtin
 from xslt2xq.check.evaluation.conditions import Conditions
 from xslt2xq.check.evaluation.first_items import FIRST, leading_key, nothing_before, selects_all
 from xslt2xq.check.evaluation.items import (
@@ -47,7 +47,6 @@ from xslt2xq.xslt import ast
 _POSITION, _LAST = b.fn("position"), b.fn("last")
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "mod": operator.mod}
 _DOWNWARD = ("self", "child", "attribute", "descendant", "descendant-or-self")
-_COUNT = Restriction(Builtin("unsignedInt"), (("maxInclusive", str(2**31 - 1)),))
 _SMALL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,4}")
 
 
@@ -274,9 +273,12 @@ class Evaluator:
             case "position", () if env.first:
                 return r.one(Atom("number", s.constant("1")))
             case "position" | "last", ():
-                return r.one(Atom("number", s.numerals(Restriction(_COUNT, (("minInclusive", "1"),)))))
+                return r.one(Atom("number", s.POSITION))
             case "count" | "string-length", _:
-                return r.one(Atom("number", s.numerals(_COUNT)))
+                return r.one(Atom("number", s.COUNT))
+            case "current-date" | "current-time" | "current-dateTime", ():
+                moment = Builtin(call.name.local.removeprefix("current-"))
+                return r.one(Atom("unknown", s.ANY._replace(types=frozenset({moment}))))
             case "current-group", ():
                 return env.variables.get(CURRENT_GROUP)
             case "true" | "false" as truth, ():

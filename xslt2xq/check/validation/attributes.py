@@ -10,7 +10,7 @@ from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
 from xslt2xq.check.bindings import OPEN, is_open
 from xslt2xq.check.findings import Finding, error, listed
-from xslt2xq.check.validation.automata import Runner
+from xslt2xq.check.validation.automata import Budget, Runner
 from xslt2xq.check.validation.matching import Matcher, names_of
 from xslt2xq.check.validation.simple_values import prefixes_of, value_fault
 from xslt2xq.check.values import Prefixes, misfits
@@ -117,7 +117,7 @@ class AttributeCheck:
             )
 
         labels = {one.key: _label(one) for option in choice for one in option}
-        for state in Runner(step).run(element.content, (frozenset(), False)):
+        for state in Runner(step, Budget()).run(element.content, (frozenset(), False)):
             if isinstance(state, tuple) and not satisfies(choice, state[0]):
                 given = listed(sorted(labels[key] for key, _ in state[0]), "and")
                 what = (

@@ -13,7 +13,7 @@ from xslt2xq.xslt import ast
 Trail = tuple[g.Leaf, ...]
 Reached = dict[Hashable, Trail]
 _Key = tuple[g.Reference, Hashable]
-_MOST_PERMUTED, MOST_MOVES = 5, 2_000_000
+_MOST_PERMUTED, _LONGEST_TRAIL, MOST_MOVES = 5, 64, 1_000_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def _merge(into: Reached, more: Reached, before: Trail = ()) -> list[Hashable]:
     """The states that are new."""
     fresh = [state for state in more if state not in into]
     for state, rest in more.items():
-        trail = before + rest if before else rest
+        trail = (before + rest)[-_LONGEST_TRAIL:] if before else rest
         if state not in into or (trail != into[state] and _cost(trail) < _cost(into[state])):
             into[state] = trail
     return fresh
@@ -44,12 +44,12 @@ def _merge(into: Reached, more: Reached, before: Trail = ()) -> list[Hashable]:
 class Budget:
     """Interleaving, counts and rival declarations can each multiply an automaton's states."""
 
-    def __init__(self) -> None:
-        self._moves = 0
+    def __init__(self, limited: bool = True) -> None:
+        self._moves, self._limited = 0, limited
 
-    def spend(self) -> None:
-        self._moves += 1
-        if self._moves > MOST_MOVES:
+    def spend(self, moves: int = 1) -> None:
+        self._moves += moves
+        if self._limited and self._moves > MOST_MOVES:
             raise g.TooLarge(f"content with so many cases: the limit is {MOST_MOVES:,} moves")
 
 
@@ -59,7 +59,7 @@ class Runner:
     ) -> None:
         """`step` gives no state where nothing more can be said of a path."""
         self._step = step
-        self._budget = budget or Budget()
+        self._budget = budget or Budget(limited=False)
         self._table: dict[_Key, Reached] = {}
         self._users: dict[_Key, dict[_Key, None]] = defaultdict(dict)
         self._pending: dict[_Key, None] = {}

@@ -31,7 +31,7 @@ class Fitting:
         self.matcher, self.indents, self.elements = matcher, indents, matcher.vocabulary.elements
         self.attributes, self.moves, self.leaves = (
             AttributeCheck(matcher),
-            cache(r.derivatives),
+            cache(self._moves),
             cache(g.leaves),
         )
         self.demands: list[tuple[g.Element, str]] = []
@@ -43,7 +43,11 @@ class Fitting:
         self._open: set[_Question] = set()
         self._provisional: set[_Question] = set()
         self._guesses = self._growth = 0
-        self.budget = Budget()
+        self.budget = Budget(limited=not matcher.vocabulary.is_dtd)
+
+    def _moves(self, state: Regex[str]) -> dict[str, Regex[str]]:
+        self.budget.spend(state.size)
+        return r.derivatives(state)
 
     def demand(self, piece: g.Element, key: str) -> None:
         if (piece, key) not in self._demanded:

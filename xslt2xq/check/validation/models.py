@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
+from dataclasses import replace
 
 from xslt2xq.check import regex as r
 from xslt2xq.check.name_classes import NameClass
@@ -38,12 +39,26 @@ def shown(model: Regex[str], elements: Mapping[str, Element]) -> str:
     return text + "?" * (r.EMPTY in model.parts)
 
 
-def capped(model: Regex[str]) -> Regex[str]:
-    """With no upper bound so high that counting up to it would take long. It only loses words."""
-    parts = [capped(part) for part in model.parts]
+def countable(element: Element, elements: Mapping[str, Element]) -> Element:
+    """With no bound so high that counting up to it would take long."""
+    children = _capped(element.children)
+    if children is element.children:
+        return element
+    doubt = f"a lower bound above {_HIGHEST} on a child" if _needs_many(element.children) else element.doubt
+    model = f"counted only up to {_HIGHEST}: {shown(element.children, elements)}"
+    return replace(element, children=children, model=model, doubt=doubt)
+
+
+def _needs_many(model: Regex[str]) -> bool:
+    return (isinstance(model, r.Counted) and model.low > _HIGHEST) or any(map(_needs_many, model.parts))
+
+
+def _capped(model: Regex[str]) -> Regex[str]:
+    parts = [_capped(part) for part in model.parts]
     match model:
         case r.Counted():
-            return r.counted(parts[0], model.low, min(model.high, max(model.low, _HIGHEST)))
+            within = r.counted(parts[0], model.low, min(model.high, _HIGHEST))
+            return r.plus(parts[0]) if model.low > _HIGHEST else within
         case _ if tuple(parts) == model.parts:
             return model
         case r.Star():

@@ -10,7 +10,7 @@ from xslt2xq.check import strings as s
 from xslt2xq.check import summary as g
 from xslt2xq.check.bindings import is_open
 from xslt2xq.check.findings import Finding, error, listed
-from xslt2xq.check.validation.automata import Runner
+from xslt2xq.check.validation.automata import Budget, Runner
 from xslt2xq.check.values import Prefixes, described, misfits
 from xslt2xq.xpath.names import XML
 
@@ -56,7 +56,7 @@ def text_faults(element: g.Element, type: d.Datatype, writing: Writing) -> Itera
 
     subject, prefixes = f"the text of <{element.name}>", prefixes_of(element)
     by_maker: dict[Hashable, tuple[g.Text | g.Element, list[s.Strings]]] = {}
-    for state, trail in Runner(step).run(element.content, Written()).items():
+    for state, trail in Runner(step, Budget()).run(element.content, Written()).items():
         if isinstance(state, Written) and misfits(type, state.value, prefixes):
             last = next((piece for piece in reversed(trail) if isinstance(piece, g.Text)), element)
             by_maker.setdefault(last.maker, (last, []))[1].append(state.value)

@@ -13,7 +13,7 @@ from xslt2xq.check.findings import Finding, error
 from xslt2xq.check.validation.content import ContentCheck
 from xslt2xq.check.validation.fitting import Fitting
 from xslt2xq.check.validation.matching import Matcher
-from xslt2xq.check.validation.models import capped
+from xslt2xq.check.validation.models import countable
 from xslt2xq.check.validation.namespaces import Scope, namespace_faults
 from xslt2xq.check.validation.simple_values import Writing, text_faults
 from xslt2xq.check.vocabulary.model import Element, Vocabulary
@@ -31,9 +31,7 @@ def unanalysed(maker: ast.Located, what: str) -> Finding:
 class Validator:
     def __init__(self, sheet: ast.Stylesheet, vocabulary: Vocabulary) -> None:
         if not vocabulary.is_dtd:
-            elements = {
-                key: replace(e, children=capped(e.children)) for key, e in vocabulary.elements.items()
-            }
+            elements = {key: countable(one, vocabulary.elements) for key, one in vocabulary.elements.items()}
             vocabulary = replace(vocabulary, elements=elements)
         self._sheet, self._vocabulary, self._matcher = sheet, vocabulary, Matcher(vocabulary)
         settings = sheet.outputs.get(None, {})

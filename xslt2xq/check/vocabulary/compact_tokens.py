@@ -25,6 +25,8 @@ _BEFORE_PATTERN = ("=", "|=", "&=", ",", "|", "&", "(", "-", "parent")
 
 
 def fault(message: str, path: Path, line: int | None, hint: str | None = None) -> XsltError:
+    if hint is None and path.suffix != ".rnc":
+        hint = "a schema that starts like neither XML nor a DTD is read as the compact syntax"
     return files.refusal(f"not valid in RELAX NG's compact syntax: {message}", path, line, hint)
 
 

@@ -261,6 +261,8 @@ class _Reader:
                 )
             else:
                 raise child.fault(f"the datatype {name} cannot take {child.element.get('name', child.tag)}")
+        if inside and d.accepts(found, "0") is None:
+            return d.Unknown(f"of a type that restricts {name} in a way that cannot be followed")
         return found
 
     def _declarations(self, names: NameClass, node: _Node, content: list[_Node]) -> list[Element]:
