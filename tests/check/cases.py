@@ -72,7 +72,9 @@ def compare_converted(sheet, source, result, root, report, language):
     if not result:
         assert [one.kind for one in converted.findings] == [one.kind for one in report.findings]
     outcome = "same"
-    if converted.verdict != report.verdict:
+    if converted.verdict != report.verdict and conversions.lacks_namespace(texts[1]):
+        outcome = "no schema that lxml can load"
+    elif converted.verdict != report.verdict:
         documents = Documents(validator(source), root or dtd(source).root(None) or "r", random.Random(1))
         inputs = [documents.make() for _ in range(100)]
         refuted = conversions.is_refuted(sheet, inputs, *texts, language)

@@ -44,6 +44,11 @@ def vocabulary(text: str, language: str):
     return read_schema(str(converted(text, language)))
 
 
+def lacks_namespace(text: str) -> bool:
+    """Where a DTD leaves the URI of a prefix p open, trang writes ##p, which is no URI."""
+    return '="##' in converted(text, "rng").read_text()
+
+
 def is_refuted(sheet: Path, inputs: list, source: str, result: str, language: str) -> bool:
     """Whether libxslt turns an input that one conversion accepts into a result that the other does not."""
     reader, language = (etree.XMLSchema, "xsd") if language == "xsd" else (etree.RelaxNG, "rng")

@@ -43,6 +43,8 @@ class Documents:
             return ""
         if attribute.default == "fixed":
             value = attribute.default_value
+        elif name.startswith("xmlns") and not attribute.values():
+            value = "urn:any"
         elif attribute.type == "id":
             value = f"id{next(self._ids)}"
         else:

@@ -152,22 +152,28 @@ def repeated(part: Regex[A], least: int, most: int) -> Regex[A]:
     return sequence([part] * least + rest)
 
 
+def rebuilt(regex: Regex[Any], parts: Iterable[Regex[A]]) -> Regex[A]:
+    """The same operator on other parts."""
+    match regex:
+        case Symbol():
+            return regex
+        case Star():
+            return star(sequence(parts))
+        case Choice():
+            return choice(parts)
+        case Counted():
+            return counted(sequence(parts), regex.low, regex.high)
+    return _all_of(type(regex), parts)
+
+
 def substitute(regex: Regex[A], replace: Callable[[A], Regex[B]]) -> Regex[B]:
     done: dict[Regex[A], Regex[B]] = {}
 
     def visit(node: Regex[A]) -> Regex[B]:
         if node not in done:
-            match node:
-                case Symbol():
-                    done[node] = replace(node.value)
-                case Star():
-                    done[node] = star(visit(node.parts[0]))
-                case Choice():
-                    done[node] = choice(map(visit, node.parts))
-                case Counted():
-                    done[node] = counted(visit(node.parts[0]), node.low, node.high)
-                case _:
-                    done[node] = _all_of(type(node), map(visit, node.parts))
+            done[node] = (
+                replace(node.value) if isinstance(node, Symbol) else rebuilt(node, map(visit, node.parts))
+            )
         return done[node]
 
     return visit(regex)

@@ -17,13 +17,7 @@ def widened(model: Regex[str]) -> Regex[str]:
             return _counted(parts[0], model.low, model.high)
         case r.Interleave():
             return _interleaved(parts)
-        case _ if tuple(parts) == model.parts:
-            return model
-        case r.Star():
-            return r.star(parts[0])
-        case r.Choice():
-            return r.choice(parts)
-    return r.sequence(parts)
+    return model if tuple(parts) == model.parts else r.rebuilt(model, parts)
 
 
 def _counted(part: Regex[str], low: int, high: int) -> Regex[str]:

@@ -55,17 +55,13 @@ def _needs_many(model: Regex[str]) -> bool:
 
 def _capped(model: Regex[str]) -> Regex[str]:
     parts = [_capped(part) for part in model.parts]
-    match model:
-        case r.Counted():
-            within = r.counted(parts[0], model.low, min(model.high, _HIGHEST))
-            return r.plus(parts[0]) if model.low > _HIGHEST else within
-        case _ if tuple(parts) == model.parts:
-            return model
-        case r.Star():
-            return r.star(parts[0])
-        case r.Choice():
-            return r.choice(parts)
-    return r.interleave(parts) if isinstance(model, r.Interleave) else r.sequence(parts)
+    if not isinstance(model, r.Counted):
+        return model if tuple(parts) == model.parts else r.rebuilt(model, parts)
+    return (
+        r.plus(parts[0])
+        if model.low > _HIGHEST
+        else r.counted(parts[0], model.low, min(model.high, _HIGHEST))
+    )
 
 
 def tracks(model: Regex[str], elements: Mapping[str, Element]) -> tuple[Regex[str], ...]:
