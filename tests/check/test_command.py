@@ -120,6 +120,15 @@ def test_a_dtd_flag_names_the_flag_for_a_schema(run, folder, text, language):
     assert "0 errors" in run("good.xsl", "--input-schema", "given.dtd")
 
 
+def test_a_schema_is_found_through_the_catalog_flag(run, folder, monkeypatch):
+    monkeypatch.setenv("XML_CATALOG_FILES", "")  # the flag adds to it
+    entry = '<uri name="urn:slip" uri="slip"/>'
+    (folder / "list").write_text(
+        f'<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{entry}</catalog>'
+    )
+    assert "gives valid slip output" in run("good.xsl", "--output-schema", "urn:slip", "--catalog", "list")
+
+
 def test_each_program_gets_its_own_verdict(run, folder):
     words = ("good.xsl", "bad one.xsl", "--output-schema", "slip")
     *_, first, second = run(*words, status=1).splitlines()

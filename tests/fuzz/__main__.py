@@ -11,7 +11,7 @@ with atheris.instrument_imports(include=["xslt2xq"]):
     from tests.fuzz import seeds, targets
     from xslt2xq import XsltError
 
-LONGEST = {"xpath": 200, "pattern": 200, "avt": 200, "rules": 500, "rnc": 500, "xsd": 4096}
+LONGEST = {"xpath": 200, "pattern": 200, "avt": 200, "rules": 500, "examples": 400, "rnc": 500, "xsd": 4096}
 
 
 def kind_of(error):

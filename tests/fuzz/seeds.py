@@ -103,7 +103,21 @@ _STEPS = [
     *(case[1] for case in test_static_errors.FAULTS),
 ]
 
+_EXAMPLES = [
+    (
+        '<r><p id="a"><n>Ash</n></p><p id="b"><n>Elm</n></p></r>',
+        '<ul><li title="a">Ash</li><li title="b">Elm</li></ul>',
+    ),
+    ('<r><p q="2" c="1.5">ash</p><p q="3" c="4">elm</p></r>', "ash,3.00\nelm,12.00\n"),
+    ("<p>one <b>two</b> three <!--x--><i>four</i></p>", "<p>one <strong>two</strong> three four</p>"),
+    (
+        '<r xmlns="urn:r"><p k="y">b</p><p k="x">a</p><p k="y">c</p></r>',
+        '<g><k n="x">a</k><k n="y">b, c</k></g>',
+    ),
+]
+
 SEEDS = {
+    "examples": ["\0".join(pair) for pair in _EXAMPLES],
     "pipeline": [pipeline(steps) for steps in _STEPS],
     "dtd": [path.read_bytes() for path in sorted(CORPUS.glob("*.dtd"))],
     "xsd": [*dict.fromkeys(_XML_SCHEMAS), Xsd(Designs(1, "xsd").element(depth=1), "urn:p").text],

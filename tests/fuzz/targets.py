@@ -12,6 +12,7 @@ from xslt2xq.analysis.program import Program
 from xslt2xq.check.schema import Schema
 from xslt2xq.check.validation.verdict import validate
 from xslt2xq.check.vocabulary.languages import read_schema
+from xslt2xq.learning import learn
 from xslt2xq.options import Options
 from xslt2xq.programs import InlineRules, load_text
 from xslt2xq.xpath.names import EXSL, MAP, XS, XSL
@@ -91,6 +92,12 @@ def schema(data):
     validate(_COPY, Schema(vocabulary, None, ()), vocabulary, None)
 
 
+def examples(data):
+    """An input and its output, with a NUL between them."""
+    source, _, output = data.partition(b"\0")
+    learn([(source, output)], timeout=0.5)
+
+
 TARGETS = {
     "xpath": expression,
     "pattern": pattern,
@@ -98,5 +105,6 @@ TARGETS = {
     "loader": loader,
     "rules": rule_set,
     "pipeline": pipeline,
+    "examples": examples,
     **dict.fromkeys(("dtd", "xsd", "rng", "rnc"), schema),
 }

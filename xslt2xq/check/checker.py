@@ -22,6 +22,7 @@ from xslt2xq.compiler import compile_files
 from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.options import Options
 from xslt2xq.programs import load_file
+from xslt2xq.reading import find_named
 from xslt2xq.stack import with_deep_stack
 from xslt2xq.xproc.entries import called_stylesheets
 from xslt2xq.xslt import ast, traversal
@@ -65,7 +66,7 @@ def check_program(
 
 def check_file(path: Path, options: Options, schemas: Schemas) -> Report:
     try:
-        return with_deep_stack(lambda: _check(path, options, schemas))
+        return with_deep_stack(lambda: _check(find_named(path, options.manner), options, schemas))
     except RecursionError:
         raise XsltError(Diagnostic("the stylesheet is nested too deeply to check", file=str(path))) from None
 

@@ -154,7 +154,7 @@ class Schema:
             if key in reached:
                 first = len(self.types)
                 for one in declared.spellings() if small and declared.choices else [declared]:
-                    values = one.value and values_of(one.value, self._plain)
+                    values = values_of(one.value, self._plain) if one.value else None
                     self.types.append(NodeType("element", one.name, self._uris(one, one), one, None, values))
                 found[key] = range(first, len(self.types))
         return found

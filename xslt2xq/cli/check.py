@@ -36,13 +36,13 @@ def configure(parser: Parser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    options = compiler_options(arguments, 1)  # first, since it adds the catalogs of --catalog
     source = _schema("input", arguments.input_schema, arguments.input_dtd)
     result = _schema("output", arguments.output_schema, arguments.output_dtd)
     if arguments.root and source is None:
         raise UsageError("--root needs --input-dtd or --input-schema")
     if arguments.output_root and result is None:
         raise UsageError("--output-root needs --output-dtd or --output-schema")
-    options = compiler_options(arguments, 1)
     schemas = read_schemas(source, arguments.root, result, arguments.output_root)
     reports = {path: check_file(path, options, schemas) for path in dict.fromkeys(arguments.programs)}
     print(_FORMATS[arguments.format](reports))

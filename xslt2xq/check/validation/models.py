@@ -12,7 +12,7 @@ from xslt2xq.check.regex import Regex
 from xslt2xq.check.vocabulary.model import TEXT, Element
 from xslt2xq.check.widening import MOST_COUNTED
 
-_SEPARATORS = {r.Sequence: ", ", r.Choice: " | ", r.Interleave: " & "}
+_SEPARATORS: dict[type, str] = {r.Sequence: ", ", r.Choice: " | ", r.Interleave: " & "}
 _HIGHEST = 2 * MOST_COUNTED
 
 

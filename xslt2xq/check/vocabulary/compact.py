@@ -58,7 +58,8 @@ class _Translator:
     def schema(self, lexer: Lexer) -> etree._Element:
         self._defaults = lexer.defaults
         parser, terminals = _parser()
-        session, last = parser.parse_interactive(""), None
+        session: Any = parser.parse_interactive("")
+        last = None
         try:
             for last in lexer.tokens():
                 session.feed_token(last)

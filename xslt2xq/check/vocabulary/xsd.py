@@ -123,7 +123,7 @@ class _Reader:
         if type is not element.type:
             extra.append(_xsi("type", d.TypeName(_name(type.name)), True))
         elif type.name:
-            own = (d.TypeName(_name(type.name)), *[_ANY_SUBTYPE] * type.is_simple())
+            own: list[d.Datatype] = [d.TypeName(_name(type.name)), *[_ANY_SUBTYPE] * type.is_simple()]
             extra.append(_xsi("type", d.union(own))._replace(incidental=True))
         doubt = "an identity constraint (xs:key, xs:keyref or xs:unique)" if element.identities else None
         if nil:
