@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from xslt2xq import reading, rules, xproc
+from xslt2xq import reading, rules
 from xslt2xq.options import Options
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.loader import load_parsed
@@ -64,5 +64,9 @@ def _rules(program: ProgramSource, options: Options) -> bytes:
 def _load_xml(
     parsed: reading.Parsed, name: str, uri: str, options: Options, reporter: Reporter
 ) -> ast.Stylesheet:
-    load = xproc.load if parsed.tree.getroot().tag in xproc.ROOTS else load_parsed
-    return load(parsed, name, uri, options, reporter)
+    if "/xproc}" in str(tag := parsed.tree.getroot().tag):
+        from xslt2xq import xproc  # on demand, since most programs are stylesheets
+
+        if tag in xproc.ROOTS:
+            return xproc.load(parsed, name, uri, options, reporter)
+    return load_parsed(parsed, name, uri, options, reporter)

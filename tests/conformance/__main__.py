@@ -19,7 +19,7 @@ from xslt2xq.batch.scheduling import available_cores
 from xslt2xq.engines.basex.client import Session
 from xslt2xq.engines.basex.server import local_server
 from xslt2xq.engines.basex.versions import server_version
-from xslt2xq.options import DISPATCHES
+from xslt2xq.options import DISPATCHES, STYLES
 
 PEERS = {"saxon": processors.run_saxon_xslt, "libxslt": processors.run_libxslt}
 
@@ -30,6 +30,7 @@ def main() -> int:
     add("suites", nargs="+", type=Path, metavar="FOLDER")
     add("--engine", choices=["saxon", "basex"], default="saxon", help="what runs the query")
     add("--dispatch", choices=DISPATCHES, default="auto")
+    add("--style", choices=STYLES, default="fast")
     add("--peer", choices=PEERS, help="only score this XSLT processor")
     add("--only", default="", metavar="REGEX", help="the cases whose id or tag matches")
     add("--every", type=int, default=1, metavar="N", help="every Nth case")
@@ -41,16 +42,16 @@ def main() -> int:
     arguments = parser.parse_args()
 
     with contextlib.ExitStack() as stack:
-        engine = ""
+        engine, options = "", {"dispatch": arguments.dispatch, "style": arguments.style}
         if arguments.peer:
             processor = PEERS[arguments.peer]
         elif arguments.engine == "basex":
             server = stack.enter_context(local_server())
             with Session(server) as session:
                 engine = f"-basex-{server_version(session).number}"
-            processor = functools.partial(processors.run_on_basex, server=server, dispatch=arguments.dispatch)
+            processor = functools.partial(processors.run_on_basex, server=server, **options)
         else:
-            processor = functools.partial(processors.run_on_saxon, dispatch=arguments.dispatch)
+            processor = functools.partial(processors.run_on_saxon, **options)
         passed = [run_suite(folder.resolve(), processor, engine, arguments) for folder in arguments.suites]
     return int(not all(passed))
 
