@@ -121,7 +121,8 @@ def repeated(forms: Forms) -> Forms:
     if not r.choice(free).least:
         return [needing_one(None, r.star(children))]
     with_child = [needing_one(None, r.plus(r.choice(free)))] if free else []
-    return with_child + [needing_one(one, r.star(children)) for one in attributes]
+    enough = {one.names for option in options for one in option if one.required}
+    return with_child + [needing_one(one, r.star(children)) for one in attributes if one.names in enough]
 
 
 def _may_be_absent(choice: Alternatives) -> bool:
