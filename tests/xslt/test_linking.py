@@ -89,6 +89,14 @@ def test_what_is_private_stays_apart(given, basex_server):
     assert run_on_basex(basex_server, text, SOURCE, **given()) == expected
 
 
+def test_keys_of_one_name_can_find_different_kinds_of_node(given):
+    keyed = """<xsl:key name="k" match="a" use="@n"/><xsl:template name="found" visibility="public">
+        <xsl:for-each select="key('k', '1')">{@n}<xsl:copy>!</xsl:copy></xsl:for-each></xsl:template>"""
+    own = use(name="urn:keyed") + '<xsl:key name="k" match="@n" use="."/>'
+    text = user(own, '<xsl:call-template name="found"/>')
+    assert run(text, SOURCE, **given(package(keyed, "urn:keyed"))) == "1!"
+
+
 def test_the_library_calls_what_overrides_it_and_that_its_original(given):
     overrides = override("""<xsl:variable name="v" select="upper-case($xsl:original)"/>
         <xsl:function name="f:f" as="xs:string"><xsl:param name="y"/>[{xsl:original($y + 1)}]</xsl:function>

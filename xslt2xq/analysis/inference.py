@@ -299,8 +299,11 @@ def _standard_call(name: str, args: tuple[x.Expr, ...], env: Env) -> Type | None
 def _keyed(name: x.Expr, sheet: ast.Stylesheet) -> Type:
     """The nodes that a key can find, by the last steps of its patterns."""
     anything = Type(t.TREE_NODE & ~t.NAMESPACE, True, True)
-    key = sheet.keys.get(QName("", name.value)) if isinstance(name, x.Literal) else None
-    patterns = (one for part in key.parts for one in alternatives(part.match.tree)) if key else ()
+    if not isinstance(name, x.Literal):
+        return anything
+    # Each package has keys of its own, and the call may lie in any.
+    keys = filter(None, (one.keys.get(QName("", name.value)) for one in sheet.packages or (sheet,)))
+    patterns = (one for key in keys for part in key.parts for one in alternatives(part.match.tree))
     ends = [one.right if isinstance(one, x.Path) else one for one in patterns]
     steps = [one for one in ends if isinstance(one, x.Step) and one.axis in ("child", "attribute")]
     if not steps or len(steps) < len(ends):
