@@ -13,6 +13,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
+from xslt2xq.xslt.site import CURRENT_MODE
 
 
 def repair_several_attributes(
@@ -28,7 +29,9 @@ def repair_several_attributes(
     if leading:
         literal = len(leading) == 1 and isinstance(leading[0], q.Constructor)
         return x.If(frame.lower(step), repaired, leading[0]) if literal else None
-    shapes, selections = frame.facts.shapes, frame.facts.flow.selections[node]
-    if any(shapes.of_one(rules, items).untidy for rules, items in selections.items()):
+    # The flow knows nothing of an instruction that `repair_attributes_alone` has made.
+    facts, items = frame.facts, frame.at(select.site).type(step)
+    modes = frame.situation.modes if node.mode == CURRENT_MODE else (node.mode,)
+    if any(facts.shapes.of_one(facts.program.rules(mode), items).untidy for mode in modes):
         return None
     return x.If(frame.lower(b.filtered(step, 2)), repaired, content)
