@@ -60,6 +60,16 @@ class Shape(NamedTuple):
         both = self.attributes - {_BINDINGS} and names - {_BINDINGS}
         return bool(both) and (unknown or not self.attributes.isdisjoint(names))
 
+    @property
+    def namespace_nodes(self) -> bool:
+        """Whether it is known to hold some."""
+        return any(not isinstance(one, QName) and one not in (ANY_NAME, OWN_NAME) for one in self.attributes)
+
+    @property
+    def binds_prefixes(self) -> bool:
+        """Whether it may give its parent a binding, by a namespace node or by the name of an attribute."""
+        return any(not isinstance(one, QName) or one.uri not in ("", XML) for one in self.attributes)
+
 
 BLANK = Shape()
 _NEVER = Shape(methods=frozenset())

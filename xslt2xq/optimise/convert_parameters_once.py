@@ -14,6 +14,8 @@ _FEWEST_READERS = 3
 def convert_parameters_once(value: x.Expr, converted: x.Expr, kind: str, frame: Frame) -> x.Expr | None:
     if not isinstance(value, x.VarRef) or value.name in frame.env.variables:
         return None
+    if frame.facts.catches_errors:  # nothing can catch an error in a global variable
+        return None
     variable = frame.builder.globals.get(value.name)
     if not variable or frame.facts.program.strings.readers[variable] < _FEWEST_READERS:
         return None

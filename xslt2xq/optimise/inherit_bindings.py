@@ -76,7 +76,7 @@ def _without(node: Any, around: _Bindings) -> Any:
     if isinstance(node, q.DirectElement) and not _holds_only_content(node):
         return node  # a constructor inside it goes into another tree, and so needs the binding from here
     changed = _map_content(node, around, _without, lambda other: other)
-    if not isinstance(changed, q.DirectElement) or around.isdisjoint(changed.namespaces):
+    if not isinstance(changed, q.DirectElement) or changed.rebinds or around.isdisjoint(changed.namespaces):
         return changed
     return replace(changed, namespaces=tuple(one for one in changed.namespaces if one not in around))
 
@@ -102,15 +102,6 @@ def _inside(around: _Bindings, declared: Mapping[str, str], names: Iterable[QNam
     return _Bindings((*kept, *(one for one in declared.items() if one[0] and one[0] not in used)))
 
 
-def _declared(content: x.Expr) -> dict[str, str]:
-    return {
-        one.computed_name.value: one.content.value
-        for one in (content.items if isinstance(content, x.Sequence) else (content,))
-        if isinstance(one, q.Constructor) and one.kind == "namespace"
-        if isinstance(one.computed_name, x.Literal) and isinstance(one.content, x.Literal)
-    }
-
-
 def _map_content(
     node: Any, around: _Bindings, content: Callable[[Any, _Bindings], Any], other: Callable[[Any], Any]
 ) -> Any:
@@ -118,9 +109,10 @@ def _map_content(
     parts: tuple[x.Node, ...] = ()
     match node:
         case q.DirectElement(name, namespaces, attributes, parts):
-            around = _inside(around, dict(namespaces), (name, *(one.name for one in attributes)))
+            sure = _NONE if node.rebinds else around
+            around = _inside(sure, dict(namespaces), (name, *(one.name for one in attributes)))
         case q.Constructor("element", inner, QName() as name):
-            parts, around = (inner,), _inside(around, _declared(inner), [name])
+            parts, around = (inner,), _inside(around, {}, [name])
         case q.Constructor("document", inner):
             parts = (inner,)
         case x.Sequence(parts):

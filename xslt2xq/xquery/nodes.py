@@ -106,6 +106,8 @@ class DirectElement(Expr):
     """Each that is not itself direct gets its own braces."""
     inherits: bool = False
     """Whether it stands in braces even in a direct constructor, which makes it inherit namespaces."""
+    rebinds: bool = False
+    """Whether its content may bind a prefix anew, unless it declares that prefix itself."""
 
 
 def is_direct_child(expr: Expr) -> bool:

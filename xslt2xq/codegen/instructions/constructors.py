@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from xslt2xq.analysis import types as t
-from xslt2xq.analysis.shapes import constant_name
+from xslt2xq.analysis.shapes import Shape, constant_name
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions import conversions, engine_numbers, originals, values
 from xslt2xq.codegen.frame import Frame, Translator
@@ -99,7 +99,11 @@ def _direct(
     frame: Frame,
 ) -> x.Expr:
     kept, content = _content(node, attributes, frame)
-    if not can_be_direct(node, frame):
+    shape = _shape(node, frame)
+    # A literal name would bring the bindings of a direct constructor around it, which can clash.
+    scoped = frame.facts.dialect.scopes_direct_namespaces
+    may_clash = scoped and isinstance(node, ast.Element) and shape.namespace_nodes
+    if may_clash or not can_be_direct(node, frame):
         extra = {prefix: uri for prefix, uri in namespaces.items() if prefix != name.prefix}
         start = [
             q.Constructor("namespace", x.Literal(uri), None, x.Literal(prefix))
@@ -107,8 +111,7 @@ def _direct(
         ]
         start += [q.Constructor("attribute", _attribute_value(key, value, frame), key) for key, value in kept]
         made = q.Constructor("element", b.sequence([*start, content]), name)
-        if extra and frame.facts.dialect.scopes_direct_namespaces:
-            # A literal name would bring the bindings of a direct constructor around it, which can clash.
+        if scoped and (extra or shape.binds_prefixes):
             made = replace(made, name=None, computed_name=b.qname(name))
         return _made(node, made, frame)
     direct = [q.DirectAttribute(key, _inline(_attribute_value(key, value, frame))) for key, value in kept]
@@ -132,7 +135,14 @@ def _direct(
     if bindings.keys() - {name.prefix, ""}:
         frame.builder.uses.spare_bindings.add(frame.builder.caller)
     inherits = must_inherit(name, bindings, frame)
-    return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts), inherits)
+    return q.DirectElement(
+        name, tuple(bindings.items()), tuple(direct), _enclosed(parts), inherits, shape.binds_prefixes
+    )
+
+
+def _shape(node: ast.LiteralElement | ast.Element | ast.Copy, frame: Frame) -> Shape:
+    shapes = frame.facts.shapes
+    return shapes.of_sets(node.attribute_sets).then(shapes.of(node.body, frame.env.focus))
 
 
 def _made(node: ast.LiteralElement | ast.Element | ast.Copy, made: q.Constructor, frame: Frame) -> x.Expr:
@@ -201,7 +211,7 @@ def _content(
     focus = frame.env.focus
     frame = frame.writing(observed=False)
     sets = [frame.call(frame.declare(frame.facts.sheet.attribute_sets[name])) for name in node.attribute_sets]
-    shape = frame.facts.shapes.of_sets(node.attribute_sets).then(frame.facts.shapes.of(node.body, focus))
+    shape = _shape(node, frame)
     moved = [(name, value) for name, value in literal if shape.collides(frozenset({name}))]
     kept = [pair for pair in literal if pair not in moved]
     if not shape.untidy and not moved:

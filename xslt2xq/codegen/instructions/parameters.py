@@ -45,6 +45,9 @@ def _mentions(param: ast.Variable, translator: Translator) -> Iterator[QName]:
         if isinstance(node, ast.XPath):
             found = translator.facts.program.scopes.references(node.tree)
             yield from (variable.name for variable in found.variables)
+        elif isinstance(node, ast.CallTemplate):  # `_passed_default` writes these at the call
+            selects = (one.content.select for one in translator.facts.sheet.named_templates[node.name].params)
+            yield from (one.tree.name for one in selects if one and isinstance(one.tree, x.VarRef))
 
 
 def _has_short_default(param: ast.Variable) -> bool:
