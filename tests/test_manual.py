@@ -34,7 +34,8 @@ def test_each_command_in_the_readme_works(command, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     done = subprocess.run([sys.executable, "-m", *command], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert {"run": '<li id="b1">Emma (1815)</li>', "verify": "agree"}.get(command[1], "") in done.stdout
+    shown = {"run": '<li id="b1">Emma (1815)</li>', "verify": "agree", "draw": "digraph"}.get(command[1], "")
+    assert ("<book><title>" if "-e" in command else shown) in re.sub(r">\s+<", "><", done.stdout)
 
 
 def test_the_python_examples_run(monkeypatch):
