@@ -28,6 +28,7 @@ FAULTS = [
     ("XS0032", f"<p:sink/>{STEP}"),
     ("XS0036", declared("a", STEP) * 2 + STEP),
     ("XS0037", "<p:identity>text</p:identity>"),
+    ("XC0093", xslt('<xsl:template match="/" xmlns:n="http://host:port"/>')),
     ("XS0038", f"<p:if>{STEP}</p:if>"),
     ("XS0044", "<my:none/>"),
     ("XS0057", reading("<a/>", 'exclude-inline-prefixes="none"')),

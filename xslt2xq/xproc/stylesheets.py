@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -62,11 +63,11 @@ def _element(markup: g.Markup, parent: Any, places: dict[Any, reading.Place]) ->
         bindings |= {name.prefix or None: name.uri} if name.uri or parent is not None else {}
     values = {str(name): value.constant or "" for name, value in markup.attributes}
     tag = str(markup.name)
-    made = (
-        etree.Element(tag, values, bindings)
-        if parent is None
-        else etree.SubElement(parent, tag, values, bindings)
-    )
+    make = etree.Element if parent is None else functools.partial(etree.SubElement, parent)
+    try:
+        made = make(tag, values, bindings)
+    except ValueError as error:  # lxml asks more of a namespace's URI here than when it parses
+        raise markup.site.error("XC0093", f"this cannot stand in a stylesheet: {error}") from None
     places[made] = markup.place
     for child in markup.children:
         if isinstance(child, g.Markup):
