@@ -141,6 +141,7 @@ def doubling(first: str, twice: str) -> str:
         ("element o { xsd:integr }", "no datatype integr"),
         ("element o { xsd:int, element a { empty } }", "a typed value beside"),
         ("element o { attribute a { text }, attribute a { text } }", "the attribute a twice"),
+        ("element o { " + "舂" * 200 + " }", "is not defined"),  # no backtracking within a name
         ('include "schema"', "refers to itself"),
         ('include "http://schemas.invalid/a.rnc"', "the network is never used"),
         ("element o { " + "(" * 300 + "empty" + ")" * 300 + " }", "nested more deeply than the limit"),

@@ -11,7 +11,7 @@ from lark import Token
 from xslt2xq.check.vocabulary import files
 from xslt2xq.diagnostics import XsltError
 
-_NAME = r"[^\W\d](?:[\w.\-]|[^\x00-\x7f\s])*"
+_NAME = r"[^\W\d](?:[\w.\-]|[^\x00-\x7f\s])*+"
 _ESCAPE = re.compile(r"\\x+\{([0-9A-Fa-f]{1,8})\}")
 _TOKEN = re.compile(
     rf"""(?P<SKIP>[ \t\n]+|\#[^\n]*)|(?P<LITERAL>\"\"\".*?\"\"\"|'''.*?'''|"[^"\n]*"|'[^'\n]*')
