@@ -1,13 +1,16 @@
 import codecs
 import os
+import re
 import subprocess
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from tests.learning.tasks import TASKS, transform
 from xslt2xq import XsltError
-from xslt2xq.learning import learn, learner
+from xslt2xq.learning import budget, learn, learner
 from xslt2xq.learning.examples import MAX_EXAMPLE_BYTES, MAX_EXAMPLE_DEPTH
 
 SHELF = """<shelf>
@@ -88,13 +91,46 @@ def test_a_mistyped_word_is_named_and_not_memorised(row):
     assert (found.line, typed[row] in found.message, TITLES[row] in found.hint) == (row + 2, True, True)
 
 
+@pytest.mark.parametrize(
+    ("source", "output", "line"),
+    [
+        (SHELF, SHELF.replace("Water", "Watre").replace(' lent="no"', "").replace(' lent="yes"', ""), 4),
+        ("<r><n>Salt Roads</n><n>Low Water</n></r>", listed(["Salt Roads", "Low Watre"]), 3),
+        ("<r><n>Low Water</n><m>Tides</m></r>", "<p><b>Tides</b>\n<i>Low Watre</i></p>", 2),
+    ],
+    ids=["in a copy", "in one of two", "alone"],
+)
+def test_a_misspelling_is_found_wherever_it_stands(source, output, line):
+    found = refusal(source, output)
+    assert (found.line, "Low Watre" in found.message, "Low Water" in found.hint) == (line, True, True)
+
+
+def test_a_limit_that_the_examples_pin_down_beats_a_chance_relation_of_two_fields():
+    rows = [("ash", 9, 14), ("elm", 10, 3), ("fir", 120, 8), ("oak", 2, 3), ("yew", 35, 21), ("box", 7, 30)]
+    source = "".join(
+        f"<d><name>{name}</name><left>{left}</left><bay>{bay}</bay></d>" for name, left, bay in rows
+    )
+    result = learned(f"<r>{source}</r>", listed(["ash", "oak", "box"]))
+    assert "left &lt; 10" in result.stylesheet and "bay" in result.doubts[0].message
+
+
+def test_the_manual_shows_what_happens():
+    manual = (Path(__file__).parents[2] / "docs/learn.md").read_text(encoding="utf-8")
+    source, output, stylesheet, doubt, typo = re.findall(r"```(?:xml|text)\n(.*?)```", manual, re.S)
+    result = learned(source, output)
+    assert result.stylesheet == stylesheet
+    assert f"{replace(result.doubts[0], file='long.xsl')}\n" == doubt
+    assert f"{replace(refusal(source, output.replace('Harbour', 'Harbuor')), file='long.xml')}\n" == typo
+
+
 def test_a_miscalculated_number_is_named():
     products = zip(TITLES, [620, 665, 546, 2100, 960], strict=True)
     found = refusal(SHELF, "".join(f"{title}: {pages}\n" for title, pages in products))
     assert found.line == 3 and "Low Water: 564" in found.hint
 
 
-def test_values_that_are_not_in_the_input_are_not_memorised():
+def test_values_that_are_not_in_the_input_are_not_memorised(monkeypatch):
+    monkeypatch.setattr(budget, "_WORK_PER_SECOND", 6_000)  # a search that fails uses all that it is given
     authors = zip(TITLES, ["Quill", "Marsh", "Brook", "Heron", "Flint"], strict=True)
     found = refusal(SHELF, listed(f"<b>{title}</b><i>{author}</i>" for title, author in authors))
     assert "'Quill'" in found.message and found.line == 2

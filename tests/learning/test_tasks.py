@@ -14,6 +14,7 @@ _USUAL = """
     reshape-recursive edit-unwrap edit-drop-inline edit-wrap edit-rename-attribute edit-insert-after
     edit-sort-children edit-move-child edit-drop-repeats edit-replace-word
     text-inner-list text-no-last-newline text-columns text-paths text-query text-markdown
+    text-heading-and-marks text-nested-marks
     values-date values-codes values-slug values-tokens values-share values-order-totals
     relate-join relate-members relate-top-three relate-index
 """.split()

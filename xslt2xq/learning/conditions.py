@@ -183,6 +183,9 @@ class Conditions:
         check = COMPARISONS[sign]
         is_natural = limit == 0 or (limit == 1 and high - low <= 1)
         cost = 1.8 if is_natural else 2.6 + 0.3 * (limit not in (low, high)) + 0.6 * (POSITION in term.needs)
+        cost -= 0.7 * (
+            high - low <= 1 and limit % 5 == 0 and not is_natural
+        )  # the examples were made to show it
         holds = derive(
             term,
             f"{term.text} {sign} {number_text(limit)}",
@@ -214,6 +217,8 @@ def _roundest(low: float, high: float) -> float:
 
 
 def _subject(text: str) -> list[str]:
-    """The last name in a condition's first operand: two conditions on one field are seldom real rivals."""
-    operand = re.split(r" [!<>=]|,", text)[0]
-    return re.findall(r"[\w-]+", operand)[-1:]
+    """The last name in each operand: two conditions on one field are seldom real rivals."""
+    if "self::" in text or "parent::" in text:
+        return []
+    operands = re.split(r" [!<>=]+ |,", re.sub(r"'[^']*'", "", text))
+    return [name for operand in operands for name in re.findall(r"[^\W\d][\w-]*", operand)[-1:]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 from xslt2xq.learning.alignment import Alignment, Cutter, Evidence, assign, cutters, shape
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from xslt2xq.learning.search import Search
 
 _MOST_POPULATIONS = 30
+_SURE = 7.5
 USUAL_FILTER, USUAL_ORDER = 3.0, 2.5
 """What they usually cost."""
 
@@ -57,8 +59,12 @@ class Guesses:
                     continue
                 for chosen in dict.fromkeys(self._assignments(rows, population, chunks, evidence)):
                     alignment = _in_any_order(Alignment(population, chunks, chosen))
-                    if (unlikeliness := self._unlikeliness(rows, alignment, evidence)) is not None:
-                        found.append((unlikeliness, alignment))
+                    self._search.budget.spend(30 + 4 * sum(alignment.taken))
+                    signs = _Signs(rows, alignment, evidence)
+                    if not signs.rule_it_out:
+                        found.append((signs.unlikeliness, alignment))
+            if is_large and any(unlikeliness < _SURE for unlikeliness, _ in found):
+                break
         return sorted(found, key=lambda entry: entry[0])
 
     def _evidence_for(self, members: Members) -> Evidence:
@@ -94,6 +100,7 @@ class Guesses:
         if (
             is_clear
             or share < 0.7
+            or sum(sizes) > max(300, 50 * sum(map(len, chunks)))
             or not is_rest
             or (not rows.scope.is_top and population.cost > 1.6)
             or population.grouping
@@ -117,90 +124,93 @@ class Guesses:
                 if (found := found + 1) == 3:
                     return
 
-    def _unlikeliness(
-        self, rows: Rows[Nodes], alignment: Alignment, evidence: list[Evidence]
-    ) -> float | None:
-        sources = self._search.sources
-        self._search.budget.spend(30 + 4 * sum(alignment.taken))
-        rounds = [chunk for chunks in alignment.chunks for chunk in chunks]
-        words = [{word for item in chunk for word in item.words} for chunk in rounds[:10]]
-        fixed = set.intersection(*words) if len(words) > 2 else set()
-        shares = [
+
+class _Signs:
+    """What speaks for and against an alignment, before anything is learned for it."""
+
+    def __init__(self, rows: Rows[Nodes], alignment: Alignment, evidence: list[Evidence]) -> None:
+        self._rows = rows
+        self._alignment = alignment
+        self._population = population = alignment.population
+        self._shape = partial(shape, sources=rows.scope.sources)
+        self._rounds = [chunk for chunks in alignment.chunks for chunk in chunks]
+        self._words = [{word for item in chunk for word in item.words} for chunk in self._rounds[:10]]
+        fixed = set.intersection(*self._words) if len(self._words) > 2 else set()
+        self._shares = [
             one.coverage(chunk, index, fixed)
             for one, chunks, chosen in zip(evidence, alignment.chunks, alignment.chosen, strict=True)
             for chunk, index in zip(chunks, chosen, strict=True)
         ]
-        share = _share(shares)
-        is_once = max(map(len, alignment.chunks)) == 1
-        is_plain = not (
-            alignment.is_filtered or alignment.is_sorted or alignment.population.grouping
-        ) and all(len(chunk) == 1 for chunk in rounds)
-        if share < 0.3 and sum(total for _, total in shares) > len(shares) and not is_plain:
-            return None
-        has_list = any(
-            len(chunk) > 2 and shape(chunk[1], sources) == shape(chunk[2], sources) for chunk in rounds
-        )
-        if is_once and (
-            share < 0.8 or not any(found for found, _ in shares) or (has_list and rows.scope.is_top)
-        ):
-            return None
-        is_blind = not any(found > 0.5 for found, _ in shares)
-        is_remote = isinstance(alignment.population.select, Path) and alignment.population.select.reach in (
-            "up",
-            "aside",
-        )
-        if (is_remote and (is_blind or share < 0.8 or is_once)) or (
-            is_blind and alignment.is_filtered and (alignment.is_sorted or alignment.population.cost > 2)
-        ):
-            return None
-        rests = [items[taken:] for items, taken in zip(rows.targets, alignment.taken, strict=True)]
-        stops_short = any(
-            rest and chunks and shape(rest[0], sources) in (shape(item, sources) for item in chunks[-1])
-            for rest, chunks in zip(rests, alignment.chunks, strict=True)
-        )
-        ragged = alignment.is_ragged
-        uneven = len(set(map(len, rests))) > 1
-        costs = (
-            USUAL_FILTER * alignment.is_filtered
-            + USUAL_ORDER * alignment.is_sorted
-            + 3.0 * stops_short
-            + any(rests)
-            + ragged
-            + uneven
-            + 2 * is_once
-        )
-        strangers = sum(not found for found, total in shares if total > 0.5) / len(shares)
+        self._share = _share(self._shares)
+        self._is_once = max(map(len, alignment.chunks)) == 1
+        self._is_blind = not any(found > 0.5 for found, _ in self._shares)
+        self._is_remote = isinstance(population.select, Path) and population.select.reach in ("up", "aside")
+        is_whole = not (alignment.is_filtered or alignment.is_sorted or population.grouping)
+        self._is_plain = is_whole and all(len(chunk) == 1 for chunk in self._rounds)
+
+    @property
+    def rule_it_out(self) -> bool:
+        alignment, share = self._alignment, self._share
+        if share < 0.3 and sum(total for _, total in self._shares) > len(self._shares) and not self._is_plain:
+            return True
+        if self._is_once:
+            has_list = any(
+                len(chunk) > 2 and self._shape(chunk[1]) == self._shape(chunk[2]) for chunk in self._rounds
+            )
+            if (
+                share < 0.8
+                or not any(found for found, _ in self._shares)
+                or (has_list and self._rows.scope.is_top)
+            ):
+                return True
+        if self._is_remote and (self._is_blind or share < 0.8 or self._is_once):
+            return True
+        return self._is_blind and alignment.is_filtered and (alignment.is_sorted or self._population.cost > 2)
+
+    @property
+    def unlikeliness(self) -> float:
+        return self._population.cost + self._of_words() + self._of_selection() + self._of_cuts()
+
+    def _of_words(self) -> float:
+        """Where each member gives one item in order, words that do not match are probably computed."""
+        strangers = sum(not found for found, total in self._shares if total > 0.5) / len(self._shares)
+        share = max(self._share, 0.6) if self._is_plain else self._share
+        return (4 if self._is_plain else 10) * strangers + 2 * self._is_blind + 12 * (1 - share)
+
+    def _of_selection(self) -> float:
+        alignment, path = self._alignment, self._population.select.text
         keys = [
             members[index].key
-            for members, chosen in zip(alignment.population.members, alignment.chosen, strict=True)
+            for members, chosen in zip(self._population.members, alignment.chosen, strict=True)
             for index in chosen
         ]
-        costs += 4 * any(
-            key and not shown.issuperset(words_of(key)) for key, shown in zip(keys, words, strict=False)
+        hides_key = any(
+            key and not shown.issuperset(words_of(key)) for key, shown in zip(keys, self._words, strict=False)
         )
-        costs -= 2.5 * (all(keys) and not alignment.is_filtered and share > 0.9 and not is_once)
-        labels = {item.test for chunks in alignment.chunks for chunk in chunks[:-1] for item in chunk}
-        costs += 2 * (
-            ragged
-            and any(
-                item.test not in labels
-                for chunks in alignment.chunks
-                for chunk in chunks[-1:]
-                for item in chunk
+        shows_groups = all(keys) and not alignment.is_filtered and self._share > 0.9 and not self._is_once
+        sifts_anything = alignment.is_filtered and (self._is_remote or path.endswith("*"))
+        shuffles_anything = path.endswith("//*") and (alignment.is_sorted or alignment.is_ragged)
+        usual = USUAL_FILTER * alignment.is_filtered + USUAL_ORDER * alignment.is_sorted
+        return usual + 4 * hides_key - 2.5 * shows_groups + 3 * sifts_anything + 3 * shuffles_anything
+
+    def _of_cuts(self) -> float:
+        alignment = self._alignment
+        rests = [items[taken:] for items, taken in zip(self._rows.targets, alignment.taken, strict=True)]
+        stops_short = any(
+            rest and chunks and self._shape(rest[0]) in map(self._shape, chunks[-1])
+            for rest, chunks in zip(rests, alignment.chunks, strict=True)
+        )
+        total = any(rests) + (len(set(map(len, rests))) > 1) + 3.0 * stops_short
+        if self._is_once:
+            total += 2 + 2 * stops_short
+        if alignment.is_ragged:
+            usual = {item.test for chunks in alignment.chunks for chunk in chunks[:-1] for item in chunk}
+            takes_footer = any(
+                item.test not in usual for chunks in alignment.chunks if chunks for item in chunks[-1]
             )
-        )
-        costs += 3 * (alignment.is_filtered and (is_remote or alignment.population.select.text.endswith("*")))
-        costs += 3 * (alignment.population.select.text.endswith("//*") and (alignment.is_sorted or ragged))
-        share = max(share, 0.6) if is_plain else share
-        is_mixed = len({repr(shape(chunk[0], sources)) for chunk in rounds[:30]}) > 1
-        costs += 1.5 * (is_mixed and ragged) + 2 * (is_once and stops_short)
-        return (
-            alignment.population.cost
-            + (4 if is_plain else 10) * strangers
-            + 2 * is_blind
-            + 12 * (1 - share)
-            + costs
-        )
+            starts_vary = len({repr(self._shape(chunk[0])) for chunk in self._rounds[:30]}) > 1
+            total += 1 + 2 * takes_footer + 1.5 * starts_vary
+        return total
 
 
 def _cut(

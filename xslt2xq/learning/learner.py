@@ -165,6 +165,10 @@ def _readings(examples: Examples, budget: Budget) -> Iterator[dict[Node, Nodes]]
         return
     seen = set()
     for policy in POLICIES:
+        budget.spend(
+            sum(len(example.source.signature) + len(example.output.signature) for example in examples.pairs)
+            // 4
+        )
         outcomes = Correspondence(examples.pairs, policy, budget).outcomes
         key = tuple((node, *(item.signature for item in items)) for node, items in outcomes.items())
         if key not in seen:

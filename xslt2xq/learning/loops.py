@@ -176,9 +176,31 @@ class Loops:
 
         yield Plan(gaps=selection.gaps) + plan.inside(wrap, selection.cost), alignment.taken
 
+    def _swallows(self, alignment: Alignment) -> bool:
+        """Whether it passes off a heading or a mark as a round, by finding some other kind of node for it."""
+        nodes, idle = [], []
+        for members, chosen, chunks in zip(
+            alignment.population.members, alignment.chosen, alignment.chunks, strict=True
+        ):
+            for index, chunk in zip(chosen, chunks, strict=True):
+                nodes.append(members[index].nodes[0])
+                words = self._search.sources.evidence(nodes[-1])
+                idle.append(
+                    all(
+                        item.kind in ("text", "line") and words.keys().isdisjoint(item.words)
+                        for item in chunk
+                    )
+                )
+        return (
+            any(idle)
+            and not all(idle)
+            and len({(node.test, (node.parent or node).test) for node in nodes}) > 1
+        )
+
     def _selection(self, rows: Rows[Nodes], alignment: Alignment) -> _Selection:
         population = alignment.population
-        selection = _Selection(population.select, population.cost + ranking.LOOP)
+        toll = ranking.COINCIDENCE * self._swallows(alignment)
+        selection = _Selection(population.select, population.cost + ranking.LOOP + toll)
         candidates = all_rounds(self._search, rows, population)
         scope = self._search.scope(tuple(itertools.chain(*candidates)))
         chosen = [

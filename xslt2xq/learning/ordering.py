@@ -16,6 +16,8 @@ from xslt2xq.learning.scope import Scope
 
 Pair = tuple[Context, Context]
 _MOST_KEYS = 3
+_LARGE = 300
+"""With so many records, keys that are costly to find are not tried."""
 
 
 def cost_of(sorts: Sequence[Sort]) -> float:
@@ -30,13 +32,14 @@ class Orderings:
     def _keys(self) -> list[Sort]:
         scope = self._scope
         sample = scope.contexts[:12]
+        size = sum(len(context.group) or 1 for context in scope.contexts)
         numbers = [
             term for term in scope.numbers if "-sibling" not in term.text and POSITION not in term.needs
         ][:30]
         fields = [term for term in numbers if not term.text.endswith(")")][:4]
         numbers += [
             term
-            for term in arithmetic.terms(scope)
+            for term in (arithmetic.terms(scope) if size < _LARGE else ())
             if term.text.startswith(("number(", "string-length(")) or "/(" in term.text
         ][:12]
         numbers += [

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from xslt2xq.learning.search import Search
 
 _MOST_PATHS = 50
+_LONG = 500
+"""With so many nodes, only the likeliest paths are tried for groups."""
 
 
 class Member(NamedTuple):
@@ -119,6 +121,8 @@ def groups(search: Search, rows: Rows[Nodes]) -> Iterator[Population]:
         and path.sample[0].kind == "element"
         and not path.is_single
     ]
+    if any(len(path.sample) > _LONG for path in records):
+        records = [path for path in records if "*" not in path.text and not path.picks][:3]
     for path in [path for path in records if not path.picks][:6]:
         yield from _groups(search, rows, path, shown)
         yield from (

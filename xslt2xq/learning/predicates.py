@@ -303,7 +303,7 @@ class Predicates:
                         number,
                         sign,
                         b,
-                        (0.9 if b not in extremes else -0.6) + 0.1 * len(sign),
+                        (1.3 if b not in extremes else -0.6) + 0.1 * len(sign),
                         check,
                         COMPARISON,
                     ),

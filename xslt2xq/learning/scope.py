@@ -59,7 +59,9 @@ class Scope:
 
     @cached_property
     def valued(self) -> list[Path]:
-        return [path for path in self.paths if path.sample and all(node.has_value for node in path.sample)]
+        # node() is left out, since a processor finds the indentation among its nodes.
+        paths = [path for path in self.paths if path.sample and not path.text.endswith("node()")]
+        return [path for path in paths if all(node.has_value for node in path.sample)]
 
     @cached_property
     def fields(self) -> list[Expr[str]]:

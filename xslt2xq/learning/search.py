@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
@@ -128,10 +129,17 @@ class Search:
             yield plan, taken
         if len(heads) == 1:
             yield from self._optional(rows, best)
+        is_marked = (
+            any(len(items) > 2 and items[0].kind == "text" for items in rows.targets) and not best.is_complete
+        )
         is_one_record = (
             rows.scope.is_top and cost > 2 * _OBVIOUS and (not best.is_complete or self._is_small(rows))
         )
-        if is_regular if repeats else (len(heads) > 1 or is_one_record or self._is_named_from_input(rows)):
+        if (
+            is_regular
+            if repeats
+            else (len(heads) > 1 or is_one_record or is_marked or self._is_named_from_input(rows))
+        ):
             yield from self.loops.steps(rows, best)
 
     def _is_boilerplate(self, rows: Rows[Nodes]) -> bool:
@@ -151,14 +159,20 @@ class Search:
                 first = items[0]
                 if first.kind == "line":
                     shapes = [str(shape(item, self.sources)).replace(" ", "") for item in items[:40]]
-                    if shapes[0] in shapes[1:] or (
-                        rows.scope.is_top
-                        and self._has_data(first)
-                        and len(items) > 2
-                        and shapes[1] not in shapes[2:]
+                    marks = [set(re.findall(r"[^\w\s]", item.value)) for item in items[:2]]
+                    if (
+                        shapes[0] in shapes[1:]
+                        or (rows.scope.is_top and marks[0] and marks[0] == marks[1] and self._has_data(first))
+                        or (
+                            rows.scope.is_top
+                            and self._has_data(first)
+                            and not any(map(str.isalpha, opening(first, self.sources)))
+                            and len(items) > 2
+                            and shapes[1] not in shapes[2:]
+                        )
                     ):
                         return True
-                elif first.origin or label(first) in map(label, items[1:]):
+                elif first.origin or (first.kind != "text" and label(first) in map(label, items[1:])):
                     return True
         return False
 

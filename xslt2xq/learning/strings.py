@@ -11,6 +11,7 @@ from functools import partial
 from xslt2xq.learning.expressions import XSLT_2, Context, Expr, derive, quoted, to_number
 
 _PUNCTUATION = re.compile(r"[\W_]+")
+TOKEN = re.compile(r"[^\W_]+(?:\.\d+)?|.", re.S)
 _MONTHS = "January February March April May June July August September October November December".split()
 
 String = Expr[str]

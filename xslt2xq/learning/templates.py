@@ -14,6 +14,7 @@ from xslt2xq.learning.instructions import Apply, Body, Copy, Gap, Make, Program,
 from xslt2xq.learning.nodes import Node, Nodes, by_test
 from xslt2xq.learning.questions import Rows, classes, patience
 from xslt2xq.learning.search import Search
+from xslt2xq.learning.slips import is_misspelt
 from xslt2xq.learning.steps import ATTRIBUTES
 
 _NOTHING = Program((), 0.0)
@@ -147,6 +148,8 @@ class Templates:
         self, test: str, changed: Sequence[Node], peers: Sequence[Node], bound: float, divide: bool
     ) -> Program | None:
         """One template for all the peers, one for those that change, or one for each way in which they do."""
+        if len(changed) == 1 and (gap := self._misspelling(changed[0])):
+            return Program((), ranking.MISSPELLING, (gap,)) if bound > ranking.MISSPELLING else None
         best = None
         partitions = [[changed], [peers]]
         if divide:
@@ -160,6 +163,14 @@ class Templates:
             with self._search.budget.attempt(patience(best.cost) if best and not best.gaps else math.inf):
                 best = self._rules(test, parts, peers, best.cost if best else bound) or best
         return best
+
+    def _misspelling(self, node: Node) -> Gap | None:
+        """A copy but for one word is a mistake, and no rule for that word."""
+        item, *more = self._outcomes[node]
+        if more or item.test != node.test or node.elements or not is_misspelt(node.value, item.value):
+            return None
+        place = next((one for one in item.children if one.kind == "text"), item)
+        return Gap(self._search.context(node), node=replace(place, value=item.value), expected=node.value)
 
     def _rules(
         self, test: str, parts: Sequence[Sequence[Node]], peers: Sequence[Node], bound: float

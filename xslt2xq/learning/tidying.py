@@ -31,7 +31,12 @@ def _instruction(instruction: Instruction) -> Instruction:
         case Make() | Copy() | ForEach():
             return replace(instruction, body=_body(instruction.body))
         case Choose(branches, otherwise):
-            return Choose(tuple((test, _body(body)) for test, body in branches), _body(otherwise))
+            branches = tuple((test, _body(body)) for test, body in branches)
+            match _body(otherwise):
+                case (Choose() as inner,):
+                    return Choose(branches + inner.branches, inner.otherwise)
+                case rest:
+                    return Choose(branches, rest)
     return instruction
 
 

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from xslt2xq.learning import doubt, ranking, strings
-from xslt2xq.learning.arithmetic import NUMERAL
 from xslt2xq.learning.branching import branch
 from xslt2xq.learning.expressions import COMPARISON, Expr, derive, quoted
 from xslt2xq.learning.instructions import Choose, Gap, Plan, Text, ValueOf, expressions_of
 from xslt2xq.learning.nodes import Node, words_of
 from xslt2xq.learning.pieces import Chain, plan_of
 from xslt2xq.learning.questions import Answers, Best, Rows, classes
-from xslt2xq.learning.strings import common_start
+from xslt2xq.learning.slips import misspelt_once, mistyped
+from xslt2xq.learning.strings import TOKEN, common_start
 
 if TYPE_CHECKING:
     from xslt2xq.learning.search import Search
 
-_TOKEN = re.compile(r"[^\W_]+(?:\.\d+)?|.", re.S)
 _SEPARATORS = (
     ", ",
     ",",
@@ -57,11 +55,14 @@ class Values:
 
     def _solve(self, rows: Rows[str], best: Best, choices: int) -> None:
         chain = self._search.pieces(rows.scope).chain(rows)
+        if choices == 2 and chain and (slipped := misspelt_once(rows, chain)):
+            best.offer(slipped)
+            return
         if chain is not None:
             best.offer(plan_of(chain))
             if not _is_suspect(chain):
                 return
-        elif choices == 2 and (slip := self._slip(rows)):
+        elif choices == 2 and (slip := mistyped(rows, self._search.pieces(rows.scope))):
             plan, is_certain = slip
             best.offer(plan)
             if is_certain:
@@ -86,26 +87,6 @@ class Values:
                 (), ranking.GAP + len(rows.targets[row]) / 100, (Gap(rows.contexts[row], rows.targets[row]),)
             )
         )
-
-    def _slip(self, rows: Rows[str]) -> tuple[Plan, bool] | None:
-        """A chain that fits all rows but one, and whether that one is surely mistyped."""
-        count = len(rows.contexts)
-        if count < 3:
-            return None
-        samples = [range(count // 2), range(count // 2, count)] if count > 3 else [[0, 1], [1, 2], [0, 2]]
-        for sample in samples:
-            chain = self._search.pieces(rows.scope).chain(rows.only(sample))
-            if chain is None or (all(isinstance(piece.instruction, Text) for piece in chain) and count < 4):
-                continue
-            made = ["".join(piece.at(context) for piece in chain) for context in rows.contexts]
-            odd = [row for row in range(count) if made[row] != rows.targets[row]]
-            if 0 < len(odd) <= max(1, count // 20) and _is_near(made[odd[0]], rows.targets[odd[0]]):
-                gaps = tuple(Gap(rows.contexts[row], rows.targets[row], expected=made[row]) for row in odd)
-                is_certain = _is_misspelt(made[odd[0]], rows.targets[odd[0]])
-                return plan_of(chain) + Plan(
-                    (), ranking.MISSPELLING if is_certain else ranking.SLIP, gaps
-                ), is_certain
-        return None
 
     def _table(self, rows: Rows[str], best: Best, choices: int) -> None:
         """Codes for words. A table with a line for each row would only memorise them."""
@@ -170,9 +151,9 @@ class Values:
     def _divisions(self, rows: Rows[str]) -> Iterator[list[Sequence[str]]]:
         """Ways to cut each row's text at what all the rows share."""
         texts = rows.targets
-        tokens = [_TOKEN.findall(text) for text in texts]
+        tokens = [TOKEN.findall(text) for text in texts]
         head = common_start(tokens)
-        backwards = [[token[::-1] for token in reversed(_TOKEN.findall(text[len(head) :]))] for text in texts]
+        backwards = [[token[::-1] for token in reversed(TOKEN.findall(text[len(head) :]))] for text in texts]
         tail = common_start(backwards)[::-1]
         if head or tail:
             yield [
@@ -286,22 +267,6 @@ def _is_suspect(chain: Chain) -> bool:
     return len(chain) + sum(piece.is_data for piece in chain) > 1 and (
         any(piece.is_data for piece in chain) or any("[" in text for text in texts)
     )
-
-
-def _is_near(expected: str, actual: str) -> bool:
-    are_numbers = bool(NUMERAL.fullmatch(expected) and NUMERAL.fullmatch(actual))
-    return are_numbers or difflib.SequenceMatcher(None, expected[:500], actual[:500]).ratio() >= 0.6
-
-
-def _is_misspelt(expected: str, actual: str) -> bool:
-    before, behind = _TOKEN.findall(expected), _TOKEN.findall(actual)
-    pairs = [pair for pair in zip(before, behind, strict=False) if pair[0] != pair[1]]
-    if len(before) != len(behind) or len(pairs) != 1:
-        return False
-    old, new = pairs[0]
-    is_plural = "s" in (old.removeprefix(new), new.removeprefix(old))
-    is_word = old.isalpha() and len(old) > 2 and not is_plural
-    return is_word and difflib.SequenceMatcher(None, old, new).ratio() >= 0.66
 
 
 def _look_up(key: Expr[str], table: dict[str, str], passes: bool) -> Choose:
