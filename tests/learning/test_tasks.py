@@ -9,14 +9,14 @@ from xslt2xq.learning import learn
 
 # All of them take minutes: XSLT2XQ_ALL_TASKS=1 runs them.
 _USUAL = """
-    extract-flag extract-limit extract-last-line extract-keyed-link extract-links
+    extract-flag extract-limit extract-last-line extract-keyed-link
     reshape-definitions reshape-optional-attribute reshape-namespaces reshape-to-pairs reshape-headings
     reshape-recursive edit-unwrap edit-drop-inline edit-wrap edit-rename-attribute edit-insert-after
-    edit-sort-children edit-move-child edit-drop-repeats edit-replace-word
+    edit-sort-children edit-move-child edit-drop-repeats
     text-inner-list text-no-last-newline text-columns text-paths text-query text-markdown
     text-heading-and-marks text-nested-marks
-    values-date values-codes values-slug values-tokens values-share values-order-totals
-    relate-join relate-members relate-top-three relate-index
+    values-date values-codes values-slug values-tokens values-order-totals
+    relate-join relate-members relate-top-three
 """.split()
 # The two examples of these leave the answer open: square tables, and no seconds below ten.
 _OTHER_SEEDS = {"reshape-transpose": (1, 5, 7), "values-minutes": (3, 4)}

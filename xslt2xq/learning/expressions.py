@@ -113,12 +113,13 @@ def combine(
 
 def shared(function: Callable[[Nodes], U]) -> Callable[[Nodes], U]:
     """Work once on nodes that many contexts reach, as all the records of a list reach `../item`."""
-    known: dict[int, tuple[Nodes, U]] = {}
+    known: dict[int | Nodes, tuple[Nodes, U]] = {}
 
     def cached(nodes: Nodes) -> U:
-        if id(nodes) not in known:
-            known[id(nodes)] = nodes, function(nodes)
-        return known[id(nodes)][1]
+        key = nodes if len(nodes) < 8 else id(nodes)  # hashing many nodes would cost what it saves
+        if key not in known:
+            known[key] = nodes, function(nodes)
+        return known[key][1]
 
     return cached
 

@@ -12,7 +12,7 @@ from xslt2xq.diagnostics import Diagnostic, XsltError
 from xslt2xq.learning import failure, ranking
 from xslt2xq.learning.budget import Budget, OutOfTime
 from xslt2xq.learning.checking import first_difference
-from xslt2xq.learning.correspondence import POLICIES, Correspondence
+from xslt2xq.learning.correspondence import POLICIES, Correspondence, Policy
 from xslt2xq.learning.examples import Examples, Given, read_examples
 from xslt2xq.learning.expressions import Expr
 from xslt2xq.learning.instructions import Program, Template, expressions_of, walk
@@ -28,6 +28,7 @@ from xslt2xq.options import public_options
 from xslt2xq.stack import with_deep_stack
 
 DEFAULT_TIMEOUT = 20.0
+_LARGE = 2_000
 _ROOT = Expr("/", 0.0, lambda _: True)
 
 
@@ -97,26 +98,36 @@ def _programs(examples: Examples, sources: Sources, budget: Budget) -> list[Prog
             return None
         return Program((Template(_ROOT, plan.body),), plan.cost + ranking.TEMPLATE, plan.gaps)
 
+    size = sum(1 for example in examples.pairs for _ in example.source.walk())
+
     @cache
-    def readings() -> list[Templates]:
-        return sorted(
-            (Templates(search, outcomes) for outcomes in _readings(examples, budget)),
-            key=lambda one: one.untidiness,
-        )
+    def readings(policies: tuple[Policy, ...]) -> list[Templates]:
+        found = (Templates(search, outcomes) for outcomes in _readings(examples, policies, budget))
+        return sorted(found, key=lambda one: one.untidiness)
 
     def rules(rank: int) -> Callable[[float], Program | None]:
-        return lambda bound: readings()[rank].program(bound) if rank < len(readings()) else None
+        def program(bound: float) -> Program | None:
+            # Large examples are read in one way at a time; small ones in all, to begin with the tidiest.
+            some = (
+                readings(POLICIES[rank : rank + 1]) if size > _LARGE else readings(POLICIES)[rank : rank + 1]
+            )
+            return some[0].program(bound) if some else None
+
+        return program
 
     styles = [rules(rank) for rank in range(len(POLICIES))]
     styles.insert(2 if _favours_rules(examples) else 0, pulling)
     found: list[Program] = []
     # A style that cannot succeed may take long to find that out, so each first gets only a share of the work.
-    size = sum(1 for example in examples.pairs for _ in example.source.walk())
     for share in (budget.total / 4 + 80 * size, math.inf):
         for style in list(styles):
             best = min(found, key=lambda program: program.cost, default=None)
             is_solved = best and all(gap.expected is not None for gap in best.gaps)
-            if best and (budget.spent or (is_solved and share == math.inf and best.cost < ranking.GAP)):
+            if best and (
+                budget.spent
+                or (is_solved and size > _LARGE and best.cost < ranking.GAP / 2)
+                or (is_solved and share == math.inf and best.cost < ranking.GAP)
+            ):
                 break
             with budget.attempt(min(share, 40_000 + patience(best.cost)) if best and is_solved else share):
                 found += filter(None, [style(best.cost if best else math.inf)])
@@ -158,13 +169,13 @@ def _share_kept(examples: Examples) -> float:
     return len(before & behind) / len(before)
 
 
-def _readings(examples: Examples, budget: Budget) -> Iterator[dict[Node, Nodes]]:
+def _readings(examples: Examples, policies: Sequence[Policy], budget: Budget) -> Iterator[dict[Node, Nodes]]:
     if examples.is_text:
         if any(_mixed(example.source) for example in examples.pairs):
             yield from filter(None, [prose_outcomes(examples.pairs, budget)])
         return
     seen = set()
-    for policy in POLICIES:
+    for policy in policies:
         budget.spend(
             sum(len(example.source.signature) + len(example.output.signature) for example in examples.pairs)
             // 4

@@ -124,7 +124,8 @@ class Loops:
     def _ranked(self, rows: Rows[Nodes], whole: bool, best: Best) -> Iterator[tuple[float, Alignment]]:
         """Likeliest first. Groups are costly to find, so not where a plain list has done the job."""
         plain = self._aligned(rows, whole, lists)
-        easy = [entry for entry in plain if entry[0] < _LEAST_FOR_GROUPS]
+        is_large = sum(map(len, rows.targets)) > 200
+        easy = [entry for entry in plain if entry[0] < (2 * _LIKELY if is_large else _LEAST_FOR_GROUPS)]
         bound = best.bound
         yield from easy
         floor = ranking.floor(rows.targets, self._search.sources)

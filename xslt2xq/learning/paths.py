@@ -60,18 +60,21 @@ class Paths:
         self._nodes = [context.node for context in contexts]
         self._is_top = all(len(node.ancestors) == 0 for node in self._nodes) and not contexts[0].outer
 
+    @property
+    def _most(self) -> int:
+        """How many to try. Each costs time by the size of the examples."""
+        if self._is_light:
+            return 50
+        is_large = len(self._contexts) > 200 or any(len(same) > 500 for same in self._nodes[0].below.values())
+        return _MOST_PATHS // ((1 if self._is_top else 2) * (4 if is_large else 1))
+
     def all(self) -> list[Path]:
         count = itertools.count()
         queue = [(path.cost, next(count), path) for path in self._starts()]
         heapq.heapify(queue)
         found: dict[tuple[int, ...], Path] = {}
         fingerprint = shared(hash)
-        most = (
-            50
-            if self._is_light
-            else _MOST_PATHS // (1 if self._is_top else 2 if len(self._contexts) < 200 else 4)
-        )
-        for _ in range(most):
+        for _ in range(self._most):
             if not queue:
                 break
             path = heapq.heappop(queue)[2]
@@ -100,6 +103,8 @@ class Paths:
                 continue
             path = replace(path, sample=sample, is_single=all(len(nodes) < 2 for nodes in distinct))
             found[key] = path
+            if sum(map(len, distinct)) > 10 * len(sample) + 2000:  # steps from here would take quadratic time
+                continue
             for longer in self._after(path):
                 if longer.cost < _DEAREST:
                     heapq.heappush(queue, (longer.cost, next(count), longer))
@@ -154,7 +159,8 @@ class Paths:
                     here, f"ancestor::{name}[1]", 1.7 + wild, partial(lambda f, node: f(node)[-1:], around)
                 )
             if any(len(with_self(node)) > len(around(node)) > 0 for node in self._nodes):
-                yield step(here, f"ancestor-or-self::{name}", 1.3 + wild, with_self)
+                line = step(here, f"ancestor-or-self::{name}", 1.3 + wild, with_self)
+                yield replace(line, is_open=name != "*" or len(self._nodes) <= _MOST_SIBLINGS)
 
     def _beside(self, here: Path) -> Iterator[Path]:
         parents = dict.fromkeys(node.parent for node in self._nodes if node.parent and node.kind == "element")

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from xslt2xq.learning.search import Search
 
 _MOST_PATHS = 50
+_MOST_PER_ROW = 30
+"""For many rows; more would mean that each of them runs over all the others."""
 _LONG = 500
 """With so many nodes, only the likeliest paths are tried for groups."""
 
@@ -88,7 +90,10 @@ def _paths(rows: Rows[Nodes]) -> list[Path]:
         if (not path.is_single or (is_sparse and path.reach in ("own", "joined") and path.text != "."))
         and path.sample
         and not (path.text.endswith("node()") and all(node.kind == "element" for node in path.sample))
-        and (path.reach != "aside" or len(rows.contexts) < 50)
+        and (
+            len(rows.contexts) < 50
+            or sum(len(path.at(at)) for at in rows.contexts) < _MOST_PER_ROW * len(rows.contexts)
+        )
         and all(
             path.at(context)
             for context, items in zip(rows.contexts, rows.targets, strict=True)

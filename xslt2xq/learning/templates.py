@@ -21,6 +21,7 @@ _NOTHING = Program((), 0.0)
 _WILDCARDS = {"element": "*", "attribute": "@*"}
 _TIED = ("*", "@*", "comment()", "text()")
 """Patterns with the default priority of the identity template."""
+_LARGE = 2_000
 _NOT_AN_EDIT = 3.0
 """Without the identity template, one template with loops is the plainer way, if it can do the job."""
 
@@ -139,6 +140,12 @@ class Templates:
 
     def _change_alike(self, nodes: list[Node]) -> bool:
         """Whether one template could serve them: all keep their names, or all get the same one."""
+        if (
+            nodes
+            and len(self._outcomes) > _LARGE
+            and 3 * len(nodes) < sum(node.kind == nodes[0].kind for node in self._outcomes)
+        ):
+            return False
         made = [(node, self._outcomes[node][0]) for node in nodes]
         return len({item.test for _, item in made}) == 1 < len(by_test(nodes)) or all(
             _bare(node.local) in _bare(item.local) for node, item in made
