@@ -123,6 +123,17 @@ def test_the_manual_shows_what_happens():
     assert f"{replace(refusal(source, output.replace('Harbour', 'Harbuor')), file='long.xml')}\n" == typo
 
 
+@pytest.mark.parametrize(
+    "stray",
+    [
+        "Salt\xa0Roads",
+        pytest.param("Quill", marks=pytest.mark.xfail(strict=True, reason="taken for a heading")),
+    ],
+)
+def test_a_stray_first_value_is_not_put_down_to_its_place(stray):
+    assert refusal(SHELF, listed([stray, *TITLES[1:]])).line == 2
+
+
 def test_a_miscalculated_number_is_named():
     products = zip(TITLES, [620, 665, 546, 2100, 960], strict=True)
     found = refusal(SHELF, "".join(f"{title}: {pages}\n" for title, pages in products))

@@ -7,7 +7,7 @@ import pytest
 from tests.learning.tasks import TASKS, canonical, transform
 from xslt2xq.learning import learn
 
-# All of them take minutes: XSLT2XQ_ALL_TASKS=1 runs them.
+# All of them take minutes: XSLT2XQ_ALL_TASKS=1 runs them. text-json is not solved.
 _USUAL = """
     extract-flag extract-limit extract-last-line extract-keyed-link
     reshape-definitions reshape-optional-attribute reshape-namespaces reshape-to-pairs reshape-headings

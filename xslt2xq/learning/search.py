@@ -272,8 +272,16 @@ class Search:
 
     def _unrolling(self, rows: Rows[Nodes]) -> float:
         """At the top, one example cannot show that a record written on its own is not one of a list."""
-        for items in rows.targets if rows.scope.is_top else ():
-            shapes = [shape(item, self.sources) for item in items[:2] if self._has_data(item)]
+        for context, items in zip(rows.contexts, rows.targets, strict=True) if rows.scope.is_top else ():
+            # With as many items as the input has records, the first is one of them, whatever it says.
+            is_counted = len(items) > 2 and any(
+                len(same) == len(items) for same in context.node.below.values()
+            )
+            is_counted = is_counted and items[0].kind == "element"
+            record = items[1].origin if is_counted else None
+            if record and len(context.node.below[record.test]) == len(items) and not self._has_data(items[0]):
+                return ranking.UNROLLED
+            shapes = [shape(item, self.sources) for item in items[:2] if is_counted or self._has_data(item)]
             if len(shapes) == 2 and shapes[0] == shapes[1]:
                 return ranking.UNROLLED
         return 0.0

@@ -7,6 +7,7 @@ import difflib
 from xslt2xq.learning import ranking
 from xslt2xq.learning.arithmetic import NUMERAL
 from xslt2xq.learning.instructions import Gap, Plan, Text, ValueOf
+from xslt2xq.learning.nodes import words_of
 from xslt2xq.learning.pieces import Chain, Pieces, plan_of
 from xslt2xq.learning.questions import Rows
 from xslt2xq.learning.strings import TOKEN
@@ -25,7 +26,7 @@ def mistyped(rows: Rows[str], pieces: Pieces) -> tuple[Plan, bool] | None:
             continue
         made = ["".join(piece.at(context) for piece in chain) for context in rows.contexts]
         odd = [row for row in range(count) if made[row] != rows.targets[row]]
-        if 0 < len(odd) <= max(1, count // 20) and _is_near(made[odd[0]], rows.targets[odd[0]]):
+        if 0 < len(odd) <= max(1, count // 20) and _is_stray(made[odd[0]], rows.targets[odd[0]], rows):
             gaps = tuple(Gap(rows.contexts[row], rows.targets[row], expected=made[row]) for row in odd)
             is_certain = is_misspelt(made[odd[0]], rows.targets[odd[0]])
             if not is_certain and count == 2:
@@ -54,7 +55,11 @@ def misspelt_once(rows: Rows[str], chain: Chain) -> Plan | None:
     return None
 
 
-def _is_near(expected: str, actual: str) -> bool:
+def _is_stray(expected: str, actual: str, rows: Rows[str]) -> bool:
+    """Whether it is near what was expected, or has no word of the input at all."""
+    words = words_of(actual)
+    if expected and words and rows.scope.sources.words.isdisjoint(words):
+        return True
     are_numbers = bool(NUMERAL.fullmatch(expected) and NUMERAL.fullmatch(actual))
     return are_numbers or difflib.SequenceMatcher(None, expected[:500], actual[:500]).ratio() >= 0.6
 

@@ -222,6 +222,8 @@ class Values:
                 tried.append(parts)
                 toll = 2.0 * (len(parts) - 2)  # so that two choices in a row are not multiplied out
                 plan = branch(conditions, rows, parts, solve, min(best.bound - toll, _DEAREST_BRANCH))
+                if plan and _singles_out(plan, rows, parts):
+                    toll += ranking.SLIP
                 best.offer(plan and plan.dearer(toll))
 
     def _partitions(self, rows: Rows[str]) -> Iterator[list[list[int]]]:
@@ -259,6 +261,12 @@ class Values:
             ]
             if all(field.at(context)[:5] in text for context, text in zip(rows.contexts, texts, strict=True)):
                 yield classes(is_cut)
+
+
+def _singles_out(plan: Plan, rows: Rows[str], parts: list[list[int]]) -> bool:
+    """Whether one row gets words of its own for no better reason than its place."""
+    is_lone = any(len(part) == 1 and re.search(r"[a-zA-Z]|[^\0-~]", rows.targets[part[0]]) for part in parts)
+    return is_lone and any("position()" in test.text for test in expressions_of(plan.body[0]))
 
 
 def _is_suspect(chain: Chain) -> bool:
