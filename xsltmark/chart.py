@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from xsltmark.results import BASEX, BASEX_XSLT, LIBXSLT, PAIRS, SAXON, SAXON_COMPILING, Pair, Result
+from xsltmark.results import BASEX, BASEX_XSLT, COMPILED, LIBXSLT, PAIRS, SAXON, SAXON_COMPILING, Pair, Result
 
 FORMATS = (".svg", ".png")
 _TITLES = {
@@ -21,6 +21,7 @@ _MARKS: dict[str, dict[str, object]] = {
     "auto": {"marker": "o", "color": "#0072b2", "zorder": 3},
     "reverse-pattern": {"marker": "s", "edgecolors": "#009e73", "facecolors": "none"},
     "match-node-set": {"marker": "^", "edgecolors": "#d55e00", "facecolors": "none"},
+    COMPILED: {"marker": "x", "color": "#000000"},
     BASEX: {"marker": "D", "color": "#cc79a7"},
 }
 
@@ -35,7 +36,7 @@ def draw(results: Sequence[Result], path: Path) -> None:
         matplotlib, figures = map(importlib.import_module, ("matplotlib", "matplotlib.figure"))
     except ImportError:
         raise NoChart("matplotlib is not installed (pip install '.[benchmark]')") from None
-    pairs = [pair for pair in PAIRS if any(result.ratio(pair) for result in results)]
+    pairs = [pair for pair in PAIRS if pair.peer in _TITLES and any(result.ratio(pair) for result in results)]
     if not (peers := list(dict.fromkeys(pair.peer for pair in pairs))):
         raise NoChart("nothing was timed")
     figure = figures.Figure((2 + 2.3 * len(peers), 1.9 + 0.22 * len(results)), layout="constrained")

@@ -39,12 +39,12 @@ PAIRS = (
 class Result:
     case: Case
     translation_ms: float | None = None
-    peak_megabytes: float | None = None
     samples_ms: dict[str, list[float]] = field(default_factory=dict)
     """By contender. A query that is wrong has none."""
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """What went wrong with a peer, which is no fault of the query."""
+    peak_megabytes: float | None = None
 
     def median_ms(self, contender: str) -> float | None:
         samples = self.samples_ms.get(contender)

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from xsltmark.command import main
-from xsltmark.results import BASEX, BASEX_XSLT, CONTENDERS
+from xsltmark.results import BASEX, BASEX_XSLT, CONTENDERS, PLAIN
 
 SHEET = """<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
   <xsl:template match="/" name="main"><out>{}</out></xsl:template>
@@ -37,7 +37,9 @@ def test_our_own_cases_are_right_on_saxon(benchmark, capsys):
     status, data = benchmark("--rows", "100", "--no-basex")
     assert {case["name"]: case["failures"] for case in data["cases"] if case["failures"]} == {}
     assert status == 0
-    assert [set(case["timings"]) for case in data["cases"]] == [set(CONTENDERS) - {BASEX, BASEX_XSLT}] * 10
+    assert [set(case["timings"]) for case in data["cases"]] == [
+        set(CONTENDERS) - {BASEX, BASEX_XSLT, PLAIN}
+    ] * 10
     assert {"saxonche", "libxslt"} <= data["versions"].keys()
     assert data["hardware"]["cores"] >= 1
     assert "no chart: matplotlib is not installed" in capsys.readouterr().err

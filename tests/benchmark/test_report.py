@@ -5,7 +5,7 @@ import pytest
 
 from xsltmark import chart, report
 from xsltmark.cases import Case
-from xsltmark.results import Result
+from xsltmark.results import CONTENDERS, Result
 
 
 def result(name, group, samples, failures=()):
@@ -36,8 +36,8 @@ def test_each_group_has_the_geometric_mean_of_its_ratios_of_medians():
 
 def test_the_table_leaves_a_gap_for_a_failure_and_explains_it():
     lines = [" ".join(line.split()) for line in report.as_text(RESULTS).splitlines()]
-    assert "slow a.xml 1.00 16.00 2.00 8.00" in lines
-    assert "broken a.xml 1.00 - 2.00 -" in lines
+    assert "slow a.xml 1.00 - 16.00 2.00 8.00" in lines
+    assert "broken a.xml 1.00 - - 2.00 -" in lines
     assert lines[-2:] == ["FAILED: broken: auto differs", "3 of 4 cases are right"]
 
 
@@ -52,3 +52,10 @@ def test_without_matplotlib_the_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(chart.NoChart, match=r"\[benchmark\]"):
         chart.draw(RESULTS, tmp_path / "a.svg")
+
+
+def test_the_chart_has_a_mark_for_every_contender(tmp_path):
+    pytest.importorskip("matplotlib")
+    everyone = Result(RESULTS[0].case, 1, {name: [2.0] for name in CONTENDERS})
+    chart.draw([everyone], tmp_path / "a.svg")
+    assert ">library<" in (tmp_path / "a.svg").read_text()

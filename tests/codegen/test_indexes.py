@@ -277,3 +277,9 @@ def test_a_value_that_first_repeats_late_finds_each_node_once(last, expected):
     source = "<doc>" + "".join(f'<r k="{n}"/>' for n in range(300)) + f"<r {last}/></doc>"
     key = '<xsl:key name="k" match="r" use="@*"/>'
     Case(value("count(key('k', doc/r[last()]/@k))"), expected, key, source).check("1.0")
+
+
+@pytest.mark.parametrize("pattern", ["a|b", "c/*"])
+def test_namesakes_are_counted_from_each_start(pattern):
+    numbered = rule(pattern, value("name()") + '<xsl:number level="any" from="c"/>')
+    Case(None, "a1b1a2b1a1", numbered, "<d><c><a/><b/><?a?><a/></c><c><b/><a/></c></d>").check("1.0")

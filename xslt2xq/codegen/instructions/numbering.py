@@ -18,6 +18,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
 
 _PLAIN_FORMAT = re.compile(r"[ -/:-@\[-`{-~]*(?:(?:0*1|[aAiI])(?:[ -/:-@\[-`{-~]+|$))*")
+_MOST_NAMES = 6
 
 
 def number(node: ast.Number, frame: Frame) -> x.Expr:
@@ -90,9 +91,16 @@ def _punctuated(
 def _count(node: ast.Number, frame: Frame) -> x.Expr:
     """Section 12.3, for the current item."""
     focus, current = frame.env.focus, x.VarRef(frame.node)
+    if by_name := _for_each_name(node, frame):
+        return by_name
     tree = t.Type(t.TREE_NODE, origins=focus.origins)
     count = node.count or _own_name(node, focus)
-    counted = matching.predicate(count, tree, frame) if count else b.rt("same-name", x.CONTEXT_ITEM, current)
+    if count:
+        counted = matching.predicate(count, tree, frame)
+    elif focus.only(t.ELEMENT):
+        counted = b.binary(b.fn("node-name"), "eq", b.fn("node-name", current))
+    else:
+        counted = b.rt("same-name", x.CONTEXT_ITEM, current)
     starts = matching.predicate(node.start, tree, frame) if node.start else None
     patterns = [count, node.start] if node.level == "any" else [count]
     test = _element_test(count, focus, frame)
@@ -127,11 +135,13 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
         )
 
     if node.level == "any":
-        before = b.union(
-            b.path(current, x.Step(axis, x.ANY_NODE)) for axis in ("preceding", "ancestor-or-self")
-        )
-        marks = x.Filter(before, starts) if starts else x.EMPTY
-        slowly: x.Expr = b.rt("number-any", x.Filter(before, counted), marks)
+
+        def before(kind: x.NodeTest, predicate: x.Expr) -> x.Expr:
+            axes = ("preceding", "ancestor-or-self")
+            return x.Filter(b.union(b.path(current, x.Step(axis, kind)) for axis in axes), predicate)
+
+        marks = before(_element_test(node.start, focus, frame), starts) if starts else x.EMPTY
+        slowly: x.Expr = b.rt("number-any", before(test, counted), marks)
         if not starts:
             earlier, above = (
                 b.fn("count", b.path(current, x.Step(axis, test, (counted,))))
@@ -160,6 +170,22 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
     slowly = b.binary(b.fn("count", b.path(item, x.Step("preceding-sibling", test, (counted,)))), "+", 1)
     one = numbered(x.VarRef(item), lambda root: b.rt("sibling-numbers", nodes(count, root)), slowly)
     return one if ancestors is current else b.flwor([x.For(item, ancestors)], one)
+
+
+def _for_each_name(node: ast.Number, frame: Frame) -> x.Expr | None:
+    """Namesakes since a start have an index only if their name is known, so a few names are told apart."""
+    focus = frame.env.focus
+    names = sorted(focus.names or ()) if focus.kinds == t.ELEMENT else []
+    if node.count or not node.start or node.level != "any" or not 1 < len(names) <= _MOST_NAMES:
+        return None
+    branches = [
+        (
+            b.instance_of(frame.node, x.NodeTest("element", name.uri, name.local, name.prefix)),
+            _count(node, frame.moved(frame.node, focus._replace(names=frozenset({name})))),
+        )
+        for name in names
+    ]
+    return b.first_match(branches[:-1], branches[-1][1])
 
 
 def _element_test(count: ast.XPath | None, focus: t.Type, frame: Frame) -> x.NodeTest:
