@@ -2,11 +2,12 @@
 module namespace rt = "urn:xslt2xq:runtime";
 
 declare function rt:namespaces($node as node(), $index as map(*)) {
-  if (not($node instance of element())) then ()
-  else if (map:contains($index, generate-id($node))) then $index(generate-id($node))
-  else
-    for $prefix in ("xml", in-scope-prefixes($node)[. ne "xml"])
-    return namespace-uri-for-prefix($prefix, $node)[.] ! namespace { $prefix } { . }
+  for $element in $node/self::element()
+  return
+    if (map:contains($index, generate-id($element))) then $index(generate-id($element))
+    else
+      for $prefix in ("xml", in-scope-prefixes($element)[. ne "xml"])
+      return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
 };
 
 declare function rt:bindings-except($element as node(), $left-out as xs:string) {
