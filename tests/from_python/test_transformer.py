@@ -162,16 +162,16 @@ def test_a_chain_and_no_source():
 
 @pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="finds the workers through /proc")
 def test_no_process_is_left():
-    before = children()
+    before = children()  # other tests' workers, which may end at any time
     with pytest.raises(xslt2xq.XsltError):
         xslt2xq.Transformer("none.xsl")
     with xslt2xq.Transformer(sheet("<r/>")) as closed:
-        assert children() > before
+        assert children() - before
     with pytest.raises(ValueError, match="closed"):
         closed("doc.xml")
     assert str(xslt2xq.Transformer("sheet.xsl")("doc.xml")) == "<r/>"
     gc.collect()
-    assert children() == before
+    assert not children() - before
 
 
 def test_importing_loads_little():
