@@ -8,6 +8,7 @@ import secrets
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -53,14 +54,12 @@ def _jar() -> str:
 @contextlib.contextmanager
 def local_server(*, confined: bool = False, depth: int | None = None) -> Iterator[Server]:
     java = java_command()
-    with socket.socket() as probe:
-        probe.bind((_HOST, 0))
-        port = probe.getsockname()[1]
-    server = Server(_HOST, port, "admin", secrets.token_hex(16))
     with (
+        _free_port() as port,
         tempfile.TemporaryDirectory(prefix="xslt2xq-basex-") as home,
         offline_properties(Path(home), _HOST, confined=confined) as offline,
     ):
+        server = Server(_HOST, port, "admin", secrets.token_hex(16))
         _set_password(Path(home, "data"), server)
         properties = {
             "org.basex.path": home,
@@ -89,6 +88,18 @@ def local_server(*, confined: bool = False, depth: int | None = None) -> Iterato
         finally:
             process.kill()
             process.wait()
+
+
+@contextlib.contextmanager
+def _free_port() -> Iterator[int]:
+    """Linux lets us hold it while Java starts and binds it too, so that it is given to no one else."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind((_HOST, 0))
+        port = holder.getsockname()[1]
+        if sys.platform != "linux":
+            holder.close()
+        yield port
 
 
 @contextlib.contextmanager
