@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import contextlib
 import os
 import signal
 import subprocess
@@ -15,6 +16,7 @@ NAMESPACES = (
     'xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xmlns:exsl="http://exslt.org/common" '
     'extension-element-prefixes="exsl"'
 )
+needs_proc = pytest.mark.skipif(not os.path.isdir("/proc/self"), reason="finds the workers through /proc")
 
 
 def write(name: str, text: str) -> str:
@@ -35,6 +37,16 @@ def sheet(body: str, top: str = "", *, name: str = "sheet.xsl", version: str = "
 def files_in(folder: str) -> dict[str, str]:
     found = (path for path in Path(folder).rglob("*") if path.is_file())
     return {str(path.relative_to(folder)): path.read_text(encoding="utf-8").strip() for path in found}
+
+
+def children(parent: int) -> set[int]:
+    """Each process is asked for its parent, since a parent lists them by thread, and threads come and go."""
+    found = set()
+    for pid in filter(str.isdecimal, os.listdir("/proc")):
+        with contextlib.suppress(OSError):  # it has ended meanwhile
+            if f"\nPPid:\t{parent}\n".encode() in Path("/proc", pid, "status").read_bytes():
+                found.add(int(pid))
+    return found
 
 
 def xslt2xq(

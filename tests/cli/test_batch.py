@@ -1,35 +1,51 @@
+import contextlib
 import os
 import pty
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
 
-from tests.cli.conftest import COMMAND, files_in, sheet, write, xslt2xq
+from tests.cli.conftest import COMMAND, children, files_in, needs_proc, sheet, write, xslt2xq
 
 DOUBLE = '<r><xsl:value-of select="2 * xs:integer(n)" xmlns:xs="http://www.w3.org/2001/XMLSchema"/></r>'
-COUNT = 600
+COUNT = 60
+EXPECTED = {f"{n:02}.xml": f"<r>{2 * n}</r>" for n in range(COUNT)}
 
 
-@pytest.fixture
-def batch():
-    """The command for many documents, and the files that it should write."""
+@contextlib.contextmanager
+def stalled_batch(*flags):
+    """A batch that has written its first file, and whose worker waits on a pipe in document 40.
+
+    So it is under way for as long as the test likes, on any machine.
+    """
     for n in range(COUNT):
-        write(f"docs/{n:03}.xml", f"<n>{n}</n>")
-    slowly = '<xsl:if test="sum(for $i in 1 to 20000 return $i mod (n + 1)) lt 0">never</xsl:if>'
-    command = [*COMMAND, "run", sheet(slowly + DOUBLE, version="2.0"), "docs", "-o", "out"]
-    return command, {f"{n:03}.xml": f"<r>{2 * n}</r>" for n in range(COUNT)}
-
-
-def start(command):
-    """The process, once it has written its first file."""
+        write(f"docs/{n:02}.xml", f"<n>{n}</n>")
+    os.mkfifo("gate")
+    wait = """<xsl:if test="n = 40"><xsl:value-of select="unparsed-text('gate')"/></xsl:if>"""
+    command = [*COMMAND, "run", sheet(wait + DOUBLE, version="2.0"), "docs", "-o", "out", *flags]
+    # A shell's background job ignores SIGINT, and would pass that on.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
-    while not Path("out/000.xml").exists():
-        assert process.poll() is None, process.stderr.read()
-        time.sleep(0.005)
-    return process
+    signal.signal(signal.SIGINT, inherited)
+    gate = None
+    try:
+        while gate is None or not os.path.exists("out/00.xml"):
+            assert process.poll() is None, process.stderr.read()
+            with contextlib.suppress(OSError):  # until someone reads it
+                gate = gate or os.open("gate", os.O_WRONLY | os.O_NONBLOCK)
+            time.sleep(0.01)
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+        if gate:
+            os.close(gate)
+
+
+def let_another_try_pass():
+    os.replace(write("empty", ""), "gate")
 
 
 def test_a_bad_document_is_reported_and_the_others_go_on(engine):
@@ -91,43 +107,49 @@ def test_a_terminal_shows_progress():
     terminal, far_end = pty.openpty()
     command = [*COMMAND, "run", sheet("<r/>"), "doc.xml", write("b.xml", "<b/>"), "-o", "out"]
     subprocess.run(command, stderr=far_end, check=True)
-    assert b"2/2" in os.read(terminal, 4096)
-    os.close(terminal)
     os.close(far_end)
+    shown = b""
+    with open(terminal, "rb", buffering=0) as screen, contextlib.suppress(OSError):  # its way to end
+        while part := screen.read(4096):
+            shown += part
+    assert b"2/2" in shown
 
 
-def test_an_interrupt_leaves_only_whole_files(batch):
-    command, expected = batch
-    process = start(command)
-    os.killpg(process.pid, signal.SIGINT)
-    assert process.communicate()[1] == "interrupted\n" and process.returncode == 130
-    assert files_in("out").items() < expected.items()
+def test_an_interrupt_leaves_only_whole_files():
+    with stalled_batch("-j", "2") as process:
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.communicate()[1] == "interrupted\n" and process.returncode == 130
+    assert files_in("out").items() < EXPECTED.items()
 
 
-@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="finds the workers through /proc")
-def test_a_killed_worker_is_replaced(batch):
-    command, expected = batch
-    process = start(command)
-    workers = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-    os.kill(int(workers[0]), signal.SIGKILL)
-    assert process.communicate()[1] == "" and process.returncode == 0
-    assert files_in("out") == expected
+@needs_proc
+def test_a_killed_worker_is_replaced():
+    with stalled_batch("-j", "2") as process:
+        let_another_try_pass()
+        for worker in children(process.pid):
+            os.kill(worker, signal.SIGKILL)
+        assert process.communicate()[1] == "" and process.returncode == 0
+    assert files_in("out") == EXPECTED
 
 
-def test_a_cluster_finishes_the_batch_after_losing_a_worker(dask_installed, batch):
+def test_a_cluster_finishes_the_batch_after_losing_a_worker(dask_installed):
     from distributed import Client, LocalCluster
 
-    command, expected = batch
     settings = {
         "n_workers": 2,
         "threads_per_worker": 1,
         "host": "127.0.0.1",
         "dashboard_address": "127.0.0.1:0",
     }
-    with LocalCluster(**settings) as cluster, Client(cluster) as client:
-        victim = next(iter(client.run(os.getpid).values()))
-        process = start([*command, "--scheduler", cluster.scheduler_address])
-        os.kill(victim, signal.SIGKILL)
-        written_before = len(os.listdir("out"))
+    with (
+        LocalCluster(**settings) as cluster,
+        Client(cluster) as client,
+        stalled_batch("--scheduler", cluster.scheduler_address) as process,
+    ):
+        let_another_try_pass()
+        pids, busy = client.run(os.getpid), client.processing()
+        for address in pids:
+            if busy[address]:
+                os.kill(pids[address], signal.SIGKILL)
         assert process.communicate()[1] == "" and process.returncode == 0
-    assert written_before < COUNT and files_in("out") == expected
+    assert files_in("out") == EXPECTED

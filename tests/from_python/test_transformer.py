@@ -13,7 +13,7 @@ import pytest
 from lxml import etree, html
 
 import xslt2xq
-from tests.cli.conftest import files_in, sheet, write
+from tests.cli.conftest import children, files_in, needs_proc, sheet, write
 from tests.running import root_template
 
 SHOW = """<r base="{tokenize(base-uri(), '/')[last()]}" id="{id('k')}">
@@ -40,12 +40,6 @@ VALUES = [
     (etree.XML("<a xmlns:n='urn:n'><n:b>&amp;x</n:b>tail</a>")[0], "node n:b &x"),
     (etree.ElementTree(etree.XML("<a>t</a>")), "node  t"),
 ]
-
-
-def children():
-    return {
-        pid for task in Path("/proc/self/task").iterdir() for pid in (task / "children").read_text().split()
-    }
 
 
 @pytest.fixture(scope="module")
@@ -160,18 +154,18 @@ def test_a_chain_and_no_source():
         assert str(transform()).endswith("<a><c/></a>")
 
 
-@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="finds the workers through /proc")
+@needs_proc
 def test_no_process_is_left():
-    before = children()  # other tests' workers, which may end at any time
+    before = children(os.getpid())  # other tests' workers, which may end at any time
     with pytest.raises(xslt2xq.XsltError):
         xslt2xq.Transformer("none.xsl")
     with xslt2xq.Transformer(sheet("<r/>")) as closed:
-        assert children() - before
+        assert children(os.getpid()) - before
     with pytest.raises(ValueError, match="closed"):
         closed("doc.xml")
     assert str(xslt2xq.Transformer("sheet.xsl")("doc.xml")) == "<r/>"
     gc.collect()
-    assert not children() - before
+    assert not children(os.getpid()) - before
 
 
 def test_importing_loads_little():

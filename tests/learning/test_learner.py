@@ -1,4 +1,5 @@
 import codecs
+import itertools
 import os
 import re
 import subprocess
@@ -30,7 +31,7 @@ HERE = """<ul>
 
 def learned(source, output, **options):
     pair = [text if isinstance(text, bytes) else text.encode() for text in (source, output)]
-    return learn([pair], **{"timeout": 120, **options})
+    return learn([pair], **options)
 
 
 def refusal(source, output, **options):
@@ -191,8 +192,9 @@ def test_a_stylesheet_that_a_processor_runs_otherwise_is_never_returned(monkeypa
     assert "does not reproduce" in found.message and found.line == 2
 
 
-def test_the_clock_stops_the_search():
-    assert "did not end within" in refusal(SHELF, HERE, timeout=1e-9).message
+def test_the_clock_stops_the_search(clock):
+    clock.monotonic = itertools.count(step=21).__next__
+    assert "did not end within" in refusal(SHELF, HERE, timeout=20).message
 
 
 def test_limits_of_size_and_depth():

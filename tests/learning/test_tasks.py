@@ -25,7 +25,7 @@ _OTHER_SEEDS = {"reshape-transpose": (1, 5, 7), "values-minutes": (3, 4)}
 @pytest.mark.parametrize("name", TASKS if os.environ.get("XSLT2XQ_ALL_TASKS") else _USUAL)
 def test_the_stylesheet_works_on_unseen_documents(name):
     task = TASKS[name]
-    stylesheet = learn(task.examples(_OTHER_SEEDS.get(name, (1, 2))), timeout=120).stylesheet
+    stylesheet = learn(task.examples(_OTHER_SEEDS.get(name, (1, 2)))).stylesheet
     for seed in (11, 12):
         source, expected = task.pair(seed)
         assert canonical(transform(stylesheet, source)) == canonical(expected), stylesheet
