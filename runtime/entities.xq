@@ -88,6 +88,6 @@ declare function rt:entity-text($name as xs:string, $uri as xs:string) as xs:str
   }
 };
 
-declare function rt:entity-error($name as xs:string, $reason as xs:string) {
+declare function rt:entity-error($name as xs:string, $reason as xs:string) as item()? {
   error(xs:QName("err:FODC0002"), "Cannot look up the unparsed entity '" || $name || "': " || $reason)
 };

@@ -1,7 +1,8 @@
 (: Errors and messages. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
-declare function rt:error($code as xs:string, $message as xs:string) {
+(: A helper that only fails declares a type, or Saxon takes `failure ! value` for the empty sequence. :)
+declare function rt:error($code as xs:string, $message as xs:string) as item()? {
   error(QName("http://www.w3.org/2005/xqt-errors", "err:" || $code), $message)
 };
 

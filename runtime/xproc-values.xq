@@ -2,7 +2,7 @@
 module namespace rt = "urn:xslt2xq:runtime";
 
 (: Some engines report only the description, so that has the code too. :)
-declare function rt:p-error($code as xs:string, $message as xs:string) {
+declare function rt:p-error($code as xs:string, $message as xs:string) as item()? {
   error(QName("http://www.w3.org/ns/xproc-error", "err:" || $code), $code || ": " || $message)
 };
 
@@ -20,7 +20,7 @@ declare function rt:p-guarded($body as function(*), $code as xs:string) as item(
   )?1
 };
 
-declare function rt:p-raise($code as xs:QName, $documents as node()*, $place as map(*)) {
+declare function rt:p-raise($code as xs:QName, $documents as node()*, $place as map(*)) as item()? {
   error($code, (normalize-space(string-join($documents, " "))[.], "p:error was reached")[1], map { "place": $place, "content": $documents })
 };
 
@@ -51,7 +51,7 @@ declare function rt:p-finished($outcome as map(*)) as item()* {
   if ($outcome?failed) then rt:p-rethrow($outcome?error) else $outcome?result
 };
 
-declare function rt:p-rethrow($error as array(*)) {
+declare function rt:p-rethrow($error as array(*)) as item()? {
   error($error?1, string($error?2), $error?3)
 };
 

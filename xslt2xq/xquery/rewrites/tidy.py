@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN, MAP, RUNTIME
+from xslt2xq.xpath.names import FN, MAP
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.branches import map_branches
@@ -114,8 +114,6 @@ def _condition(test: x.Expr) -> x.Expr:
 
 def _if(node: x.If) -> x.Expr:
     test, then, otherwise = _condition(node.test), node.then, node.otherwise
-    if _fails(test):
-        return test
     if b.is_empty(otherwise):
         if b.is_empty(then) and _is_inert(test):
             return x.EMPTY
@@ -150,20 +148,11 @@ def _is_inert(node: x.Expr) -> bool:
     return all(one.name.uri == FN and one.origin is None for one in x.walk(node) if isinstance(one, x.Call))
 
 
-def _fails(node: x.Expr) -> bool:
-    """A pipeline's error stands for what is built on it: an engine may take it for nothing, and go on."""
-    return b.is_call(node, "p-error", RUNTIME)
-
-
 def _path(node: x.Path) -> x.Expr:
-    if _fails(node.left):
-        return node.left
     return x.EMPTY if b.is_empty(node.left) or b.is_empty(node.right) else node
 
 
 def _binary(node: x.Binary) -> x.Expr:
-    if node.op == "!" and _fails(node.left):
-        return node.left
     idle = node.op in x.GENERAL_COMPARISONS and (b.is_empty(node.left) or b.is_empty(node.right))
     return b.FALSE if idle else node
 
