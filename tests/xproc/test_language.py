@@ -14,7 +14,41 @@ def attempt(steps, code=""):
     return f"<p:try>{steps}<p:catch {code}>{caught}</p:catch></p:try>"
 
 
+def deleting(option, given=""):
+    """Calls a step that deletes the item whose number is the option n."""
+    step = declared("drop", """<p:delete match="item[@n = '{$n}'] | note"/>""", option)
+    return f"{step}<my:drop {given}/>"
+
+
+MISSING = '<p:with-input href="missing.xml"/>'
+FIRST_ITEM = '<list><item n="1">a</item></list>'
 CASES = {
+    "a file is read though a loop ignores it": (
+        attempt(f"<p:for-each>{MISSING}{given('<k/>')}</p:for-each>"),
+        "<v>err:XD0011</v>",
+    ),
+    "a step runs though a loop ignores its result": (
+        attempt(f'<p:load href="missing.xml"/><p:for-each>{given("<k/>")}</p:for-each>'),
+        "<v>err:XD0011</v>",
+    ),
+    "a file is read though it is only dropped": (
+        attempt(f"<p:sink>{MISSING}</p:sink>{given('<k/>')}"),
+        "<v>err:XD0011</v>",
+    ),
+    "a number in a pattern has its value, not its spelling": (
+        """<p:delete match="item[@n = '{02}'] | note"/>""",
+        FIRST_ITEM,
+    ),
+    "so has an option's default": (deleting('<p:option name="n" select="002"/>'), FIRST_ITEM),
+    "so has an option that is converted": (
+        deleting('<p:option name="n" as="xs:integer"/>', 'n="02"'),
+        FIRST_ITEM,
+    ),
+    "a collation that is no URI": (text("a") + '<p:text-sort collation="http://[x"/>', "XD0030"),
+    "a content type is no regular expression": (
+        '<p:group><p:output port="result" content-types="text/(a"/><p:identity/></p:group>',
+        "XD0042",
+    ),
     "a step may read from a later one": (
         '<p:identity name="a"><p:with-input pipe="@b"/></p:identity>'
         '<p:identity name="b"><p:with-input><b/></p:with-input></p:identity>'

@@ -53,7 +53,7 @@ def expand(words: Iterable[str]) -> tuple[str, ...]:
 
 def as_regex(pattern: str) -> str:
     """In the syntax that Python and XPath share."""
-    return re.sub(r"[.+^$]", r"\\\g<0>", pattern.removeprefix("-")).replace("*", ".*")
+    return re.sub(r"[.+^$?|()\[\]{}\\]", r"\\\g<0>", pattern.removeprefix("-")).replace("*", ".*")
 
 
 def accepts(patterns: Iterable[str], content_type: str) -> bool:

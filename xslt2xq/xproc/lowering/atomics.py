@@ -14,7 +14,7 @@ from xslt2xq.xproc import graph as g
 from xslt2xq.xproc import standard
 from xslt2xq.xproc.lowering import documents
 from xslt2xq.xproc.lowering.calls import STORED, Results, hint_for, lower_option, standard_call
-from xslt2xq.xproc.lowering.code import DOCUMENT, DOCUMENTS, is_constant, text_of
+from xslt2xq.xproc.lowering.code import DOCUMENT, DOCUMENTS, is_constant, string_of
 from xslt2xq.xproc.lowering.compounds import Compounds, packed, unpacked
 from xslt2xq.xproc.lowering.documents import Documents
 from xslt2xq.xproc.lowering.places import Bound, Place
@@ -27,6 +27,7 @@ MAX_SHAPES = 2000
 """How many functions the declared steps of one pipeline may become."""
 
 _CODE_OPTIONS = ("match", "test", "select", "replace", "label", "key", "sort-key", "group-adjacent")
+_TEXTS = ("string", "untypedAtomic", "anyAtomicType", "anyURI", "QName", "NCName", "Name", "NMTOKEN", "token")
 
 
 @dataclass
@@ -59,7 +60,7 @@ class Atomics:
             else:
                 value = place.option(option, place.default(option))
                 place.values[option] = Bound(
-                    place.block.declare(option.site, name.local, value), text_of(value)
+                    place.block.declare(option.site, name.local, value), string_of(value)
                 )
                 place.block.run(site, x.EMPTY if is_constant(value) else place.values[option].expr)
         own = {}
@@ -93,8 +94,11 @@ class Atomics:
         options = {}
         for name, option in declaration.options.items():
             if value := atomic.options.get(name):
-                text = place.constant_text(value.select) if option in self._as_code(declaration) else None
-                options[name] = Bound(lower_option(place, option, value), text)
+                given, text = lower_option(place, option, value), None
+                if option in self._as_code(declaration):
+                    is_as_written = _keeps_text(option.type) and _keeps_text(value.type)
+                    text = place.constant_text(value.select) if is_as_written else string_of(given)
+                options[name] = Bound(given, text)
                 if option.type or option.values:
                     place.block.run(site, options[name].expr)
         function = self._function(place, declaration, inputs, options)
@@ -153,6 +157,11 @@ class Atomics:
         code = inner.block.giving(site, packed(exprs, function.ports))
         sheet.functions.append(ast.Function(site, name, tuple(params), code, None, False))
         return function
+
+
+def _keeps_text(type: x.SequenceType | None) -> bool:
+    """Whether a string still reads the same once it is converted, as "02" does not as an integer."""
+    return not (type and isinstance(type.item, QName)) or type.item.local in _TEXTS
 
 
 def _title(declaration: g.Declaration) -> str:

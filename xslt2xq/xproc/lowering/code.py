@@ -70,6 +70,16 @@ def text_of(expr: x.Expr) -> str | None:
     return expr.value if isinstance(expr, x.Literal) else None
 
 
+def string_of(expr: x.Expr) -> str | None:
+    """The string value of a constant. That of a number need not be as it is written."""
+    match expr:
+        case x.Literal(value, "string"):
+            return value
+        case x.Literal(value, "integer"):
+            return value.lstrip("0") or "0"
+    return None
+
+
 def name_of(expr: x.Expr) -> QName | None:
     """The name that a constant QName() stands for."""
     match expr:

@@ -16,7 +16,7 @@ from xslt2xq.xproc.lowering.code import DOCUMENT, ITEMS, give, nodes_in, rt, sha
 from xslt2xq.xproc.lowering.conversions import converted
 from xslt2xq.xproc.lowering.documents import Documents
 from xslt2xq.xproc.lowering.places import Bound, Context, Place
-from xslt2xq.xproc.lowering.sources import lower_context, lower_source
+from xslt2xq.xproc.lowering.sources import lower_context, lower_source, read_anyway
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
@@ -59,9 +59,11 @@ def _surely_read(body: g.Subpipeline) -> set[g.Step]:
     sources = [output.source for output in body.outputs.values() if output.port.primary]
     for task in body.tasks:
         match task.action if isinstance(task, g.Task) else None:
-            case g.Atomic(declaration=declared, inputs={"source": source}) if declared.type in _READERS:
-                sources.append(source)
-            case g.ForEach(source=source) | g.Viewport(source=source) | g.Closure(source=source):
+            case g.Atomic(_, declared, {"source": source}, options) if declared.type in _READERS:
+                sources += [source] * ("template-name" not in options)
+            case g.ForEach(source=source, body=inner):
+                sources += [source] * (inner.inside in _surely_read(inner))
+            case g.Viewport(source=source) | g.Closure(source=source):
                 sources.append(source)
     pipes = (one for source in sources if not source.select for one in source.connections)
     return {pipe.step for pipe in pipes if isinstance(pipe, g.Pipe) and pipe.port == pipe.step.primary}
@@ -214,6 +216,7 @@ class Compounds:
 
     def _for_each(self, place: Place, loop: g.ForEach) -> tuple[Results, ast.Body]:
         site, source = loop.site, lower_source(place, loop.source)
+        read_anyway(place, loop.source, source)
         inner, item = self._iterating(place, site, loop.body, "current")
         results = self.subpipeline(inner, loop.body, {"current": source.moved(item, True)})
         ports, (code,) = _finished(site, [(inner, results)])

@@ -11,7 +11,17 @@ from xslt2xq.xpath.names import FN, QName, xs
 from xslt2xq.xproc import expressions
 from xslt2xq.xproc import graph as g
 from xslt2xq.xproc.lowering import documents
-from xslt2xq.xproc.lowering.code import Block, Sheet, is_constant, namespaces, rt, select, text_of, thunk
+from xslt2xq.xproc.lowering.code import (
+    Block,
+    Sheet,
+    is_constant,
+    namespaces,
+    rt,
+    select,
+    string_of,
+    text_of,
+    thunk,
+)
 from xslt2xq.xproc.lowering.conversions import among, converted
 from xslt2xq.xproc.lowering.documents import Documents
 from xslt2xq.xproc.scopes import Scopes
@@ -84,7 +94,7 @@ class Place:
             )
         name, site = self.sheet.fresh(option.name.local), option.site
         self.sheet.variables[name] = ast.Variable(site, name, select(site, value))
-        return Bound(value if is_constant(value) else x.VarRef(name), text_of(value))
+        return Bound(value if is_constant(value) else x.VarRef(name), string_of(value))
 
     def default(self, option: g.Binding) -> x.Expr:
         return self.expression(option.default) if option.default else x.EMPTY
@@ -206,8 +216,8 @@ class Place:
             texts = [one if isinstance(one, str) else self.constant_text(one) for one in part.parts]
             return None if None in texts else "".join(filter(None, texts))
         match x.unparenthesized(part.tree):
-            case x.Literal(value, "string" | "integer"):
-                return value
+            case x.Literal() as literal if (text := string_of(literal)) is not None:
+                return text
             case x.VarRef(name) if (text := self.bound(part.variables[name]).text) is not None:
                 return text
         calls = (node for node in x.walk(part.tree) if isinstance(node, x.Call))

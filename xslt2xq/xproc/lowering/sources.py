@@ -28,6 +28,12 @@ def lower_source(place: Place, source: g.Source) -> Documents:
     return _selected(place, source.select, found) if source.select else found
 
 
+def read_anyway(place: Place, source: g.Source, found: Documents) -> None:
+    """For a step that may not look at its documents: a file that cannot be read is still an error."""
+    if any(isinstance(one, g.Load) for one in source.connections):
+        place.block.run(source.site, found.expr)
+
+
 def lower_context(place: Place, value: g.Value) -> Context:
     if value.context is None:
         return Context(None, value.collection)
@@ -146,7 +152,7 @@ def _decoded(place: Place, inline: g.Inline, text: str) -> x.Expr:
         return place.sheet.failure(inline.site, "XD0039", f"the character set {charset} is not known")
     except (binascii.Error, ValueError):
         return place.sheet.failure(inline.site, "XD0040", f"this is not {charset} text in base64")
-    if re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", decoded):
+    if re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", decoded):
         return place.sheet.failure(
             inline.site, "XD0040", "this text holds a character that XML does not allow"
         )

@@ -10,7 +10,7 @@ from xslt2xq.xproc.lowering import documents
 from xslt2xq.xproc.lowering.calls import Call, Results
 from xslt2xq.xproc.lowering.code import give, namespaces, rt, shared
 from xslt2xq.xproc.lowering.documents import Documents
-from xslt2xq.xproc.lowering.sources import parts_of
+from xslt2xq.xproc.lowering.sources import parts_of, read_anyway
 from xslt2xq.xquery import build as b
 
 
@@ -19,10 +19,12 @@ def identity(call: Call) -> Results:
 
 
 def sink(call: Call) -> Results:
+    read_anyway(call.place, call.atomic.inputs["source"], call.source)
     return {}
 
 
 def count(call: Call) -> Results:
+    read_anyway(call.place, call.atomic.inputs["source"], call.source)
     total, limit = b.fn("count", call.source.expr), call.options["limit"]
     return call.made(rt("result", total if limit == b.expr(0) else rt("at-most", total, limit)))
 

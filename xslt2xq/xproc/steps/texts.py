@@ -60,6 +60,13 @@ def text_replace(call: Call) -> Results:
     return _rewritten(call, source, rt("replaced", b.function([pattern, replacement, flags], text), *given))
 
 
+def _is_collation(uri: str, base: str) -> bool:
+    try:
+        return is_collation(urljoin(base, uri))
+    except ValueError:
+        return False
+
+
 def text_sort(call: Call) -> Results:
     source, site = call.kept(), call.site
     lines = call.let("lines", rt("lines", source.values))
@@ -68,7 +75,7 @@ def text_sort(call: Call) -> Results:
     chosen = {name: template(site, value) for name, value in given.items() if not b.is_empty(value)}
     if "collation" in chosen:
         chosen = {name: chosen[name] for name in ("order", "collation")}
-    if (uri := text_of(given["collation"])) and not is_collation(urljoin(site.scope.base_uri, uri)):
+    if (uri := text_of(given["collation"])) and not _is_collation(uri, site.scope.base_uri):
         failure = call.sheet.failure(call.site_of("collation"), "XD0030", f"the collation {uri} is not known")
         return _rewritten(call, source, failure)
     sort = ast.Sort(site, select(site, x.Lookup(x.CONTEXT_ITEM, b.expr(2))), chosen)
