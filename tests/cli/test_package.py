@@ -79,3 +79,32 @@ def test_what_cannot_be_packed_is_named(command):
     said = command("compile", stylesheet, "--library", "urn:p", "-o", "p.xar").stderr
     assert "gone.xml is not in the package" in said and "its URI is absolute" in said
     assert "--library" in command("compile", stylesheet, "-o", "p.xar", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        """<xsl:copy-of select="document('doc.xml', document(''))"/>""",
+        '<xsl:source-document href="doc.xml"><xsl:copy-of select="."/></xsl:source-document>',
+        """<xsl:merge><xsl:merge-source for-each-source="'doc.xml'" select="*"><xsl:merge-key select="."/>
+        </xsl:merge-source><xsl:merge-action>x</xsl:merge-action></xsl:merge>""",
+    ],
+)
+def test_other_ways_to_name_a_file(command, body):
+    command("compile", sheet(body, version="3.0"), "--library", "urn:p", "-o", "p.xar")
+    with zipfile.ZipFile("p.xar") as archive:
+        assert "content/doc.xml" in archive.namelist()
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ('<xsl:variable name="f" select="a"/><xsl:copy-of select="doc($f)"/>', "URI is computed"),
+        ('<xsl:copy-of select="for $f in a return doc($f)"/>', "URI is computed"),
+        ('<xsl:copy-of select="for-each(a, doc#1)"/>', "URI is computed"),
+        ("""<xsl:copy-of select="doc('/srv/' || $f)"/>""", "its URI is absolute"),
+    ],
+)
+def test_no_file_is_left_out_in_silence(command, body, words):
+    stylesheet = sheet(body, """<xsl:variable name="f" select="'doc.xml'"/>""", version="3.0")
+    assert words in command("compile", stylesheet, "--library", "urn:p", "-o", "p.xar").stderr

@@ -42,12 +42,16 @@ def find_lookups(sheets: Sequence[ast.Stylesheet], named: Sequence[Path], option
     found, computed = Lookups(), []
     for sheet in sheets:
         found.bases.add(sheet.site.scope.base_uri)
-        for xpath in (n for unit in sheet.units() for n in traversal.walk(unit) if isinstance(n, ast.XPath)):
-            found.bases.add(xpath.site.scope.base_uri)
-            for call in filter(_reads_beside_code, x.walk(xpath.tree)):
-                assert isinstance(call, x.Call)
-                if not _add_named(call, xpath.site, sheet, found):
-                    computed.append(xpath.site)
+        for unit in sheet.units():
+            parts = list(traversal.walk(unit))
+            found.bases.update(part.site.scope.base_uri for part in parts if isinstance(part, ast.XPath))
+            readings = [(part.site, *reading) for part in parts for reading in _readings(part)]
+            hidden = _local_names(unit, parts) if readings else frozenset()
+            for site, function, uri in readings:
+                references = _spellings(uri, sheet, hidden) if uri else []
+                if uri != x.Literal(""):  # the query carries the module itself
+                    _add_named(function, references, site, found)
+                computed += [site] * (not references)
     found.files |= dict.fromkeys(file for path in named for file in _files_at(Path(os.path.abspath(path))))
     for path in found.files:
         check_confined(path, options.folder)
@@ -60,29 +64,49 @@ def find_lookups(sheets: Sequence[ast.Stylesheet], named: Sequence[Path], option
     return found
 
 
-def _reads_beside_code(node: x.Node) -> bool:
-    """With a second argument, document() reads beside that node."""
-    return (
-        isinstance(node, x.Call)
-        and node.name.uri == FN
-        and node.name.local in _READERS
-        and len(node.args) in ((1,) if node.name.local == "document" else (1, 2))
-    )
+def _readings(part: ast.Located) -> Iterator[tuple[str, x.Expr | None]]:
+    """Each function that reads beside the code, with its URI if that is in sight."""
+    match part:
+        case ast.SourceDocument(href=href):
+            pieces = (x.Literal(one) if isinstance(one, str) else one.tree for one in href.parts)
+            yield "doc", x.Call(QName(FN, "concat"), tuple(pieces))
+        case ast.MergeSource(for_each_source=ast.XPath(tree=uris)):
+            yield "doc", uris
+    for node in x.walk(part.tree) if isinstance(part, ast.XPath) else ():
+        if not (
+            isinstance(node, x.Call | x.FunctionRef) and node.name.uri == FN and node.name.local in _READERS
+        ):
+            continue
+        if isinstance(node, x.FunctionRef):
+            yield node.name.local, None
+        # With a second argument, document() reads beside that node.
+        elif node.args and (node.name.local != "document" or all(map(_is_own_module, node.args[1:]))):
+            yield node.name.local, node.args[0]
 
 
-def _add_named(call: x.Call, site: Site, sheet: ast.Stylesheet, found: Lookups) -> bool:
-    """Whether the call can read no file but these."""
-    references = _spellings(call.args[0], sheet, frozenset())
+def _is_own_module(expr: x.Expr) -> bool:
+    return any(isinstance(node, x.Call) and node.args == (x.Literal(""),) for node in x.walk(expr))
+
+
+def _local_names(unit: ast.Located, parts: Sequence[ast.Located]) -> frozenset[QName]:
+    """Those that may hide a global variable."""
+    names = {part.name for part in parts if isinstance(part, ast.Variable) and part is not unit}
+    for node in (node for part in parts if isinstance(part, ast.XPath) for node in x.walk(part.tree)):
+        if isinstance(node, x.For | x.Let):
+            names.add(node.name)
+        elif isinstance(node, x.InlineFunction):
+            names.update(parameter.name for parameter in node.parameters)
+    return frozenset(names)
+
+
+def _add_named(function: str, references: Sequence[str], site: Site, found: Lookups) -> None:
     for reference in references:
-        if reference == "" and isinstance(call.args[0], x.Literal):
-            continue  # the query carries the module itself
         path = _relative_file(reference, site.scope.base_uri)
-        if path and (path.is_file() or (path.is_dir() and call.name.local.endswith("collection"))):
+        if path and (os.path.isfile(path) or (os.path.isdir(path) and function.endswith("collection"))):
             found.files |= dict.fromkeys(_files_at(path))
-        elif isinstance(call.args[0], x.Literal) and not call.name.local.endswith("available"):
+        elif reference and not function.endswith("available"):
             reason = "there is no such file" if path else "its URI is absolute"
             found.warnings.append(site.warning(f"{reference} is not in the package: {reason}"))
-    return bool(references)
 
 
 def _spellings(expr: x.Expr, sheet: ast.Stylesheet, within: frozenset[QName]) -> list[str]:
