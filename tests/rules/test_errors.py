@@ -120,3 +120,9 @@ def test_the_encodings_of_a_file(tmp_path):
     with pytest.raises(XsltError, match="0xE9 is not valid in UTF-8") as raised:
         xslt2xq.compile_file(path)
     assert raised.value.diagnostic.column == 12
+
+
+def test_the_ids_of_a_dtd_are_lost_after_the_first_rule():
+    assert not compiled("delete id('a')\ndelete @valid").warnings
+    (warning,) = compiled("delete @valid\ndelete id('a')").warnings
+    assert warning.line == 2 and "finds only xml:id" in warning.message

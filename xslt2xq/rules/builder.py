@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +22,7 @@ from xslt2xq.xpath.names import ARRAY, FN, MAP, MATH, XS, XSL, QName
 MAX_COUNT = 1_000_000
 """Of the rounds that `repeat` may name."""
 
+_BY_IDENTITY = re.compile(r"(?<![\w.$@-])(id|idref|element-with-id) *\(")
 _PREDECLARED = {"xs": XS, "fn": FN, "math": MATH, "map": MAP, "array": ARRAY}
 
 
@@ -33,7 +34,21 @@ def build(source: Source) -> tuple[r.RuleSet, list[Diagnostic]]:
     namespaces = used | _namespaces(tree, scope)
     scope = replace(scope, namespaces=namespaces, element_namespace=namespaces.get("", ""))
     rules = tuple(_rules(tree, scope, ends))
+    scope.warnings.extend(_lost_identities(rules, source))
     return r.RuleSet(namespaces, _xslt_prefix(source, namespaces), rules), scope.warnings
+
+
+def _lost_identities(rules: Sequence[r.Rule], source: Source, is_first: bool = True) -> Iterator[Diagnostic]:
+    """Only the first rule gets the source itself, and so knows what its DTD declares."""
+    for rule in rules:
+        if isinstance(rule, r.Repeat):
+            yield from _lost_identities(rule.rules, source, is_first=False)
+        elif not is_first and (call := _BY_IDENTITY.search(rule.text)):
+            message = f"{call[1]}() finds only xml:id here, since an earlier rule's result has no DTD"
+            hint = "test the attribute itself, as in *[@id = 'intro']"
+            found = source.diagnostic(rule.start + call.start(), None, message, hint)
+            yield replace(found, severity="warning")
+        is_first = False
 
 
 def _namespaces(tree: Any, scope: Scope) -> dict[str, str]:
