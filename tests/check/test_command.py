@@ -156,6 +156,11 @@ def test_sarif_gives_each_finding_its_rule_and_place(run, folder):
     }
 
 
+def test_sarif_lists_a_file_once(run, folder):
+    (only,) = json.loads(run("good.xsl", str(folder / "good.xsl"), "--format", "sarif"))["runs"]
+    assert [one["location"]["uri"] for one in only["artifacts"]] == ["good.xsl"]
+
+
 @pytest.mark.parametrize(
     ("rules", "verdict"),
     [

@@ -25,13 +25,14 @@ def as_sarif(reports: Mapping[Path, Report]) -> dict[str, object]:
         "columnKind": "unicodeCodePoints",
         "artifacts": [
             {
-                "location": {"uri": _uri(str(path))},
+                "location": {"uri": uri},
                 "roles": ["analysisTarget"],
                 "properties": {"verdict": report.verdict, "statement": report.statement}
                 if report.verdict
                 else {},
             }
-            for path, report in reports.items()
+            # The list is a set, and a file may have been named in two ways.
+            for uri, report in {_uri(str(path)): report for path, report in reports.items()}.items()
         ],
         "results": [_result(finding, kinds.index(finding.kind), path) for finding, path in findings.items()],
     }
