@@ -35,3 +35,11 @@ def test_each_result_knows_its_uri(command, folder):
     names = "doc.xml", "b.xml", "a.txt", "b.txt"
     found = {name: text.replace("file:///", "file:/") for name, text in files_in("out").items()}
     assert found == {name: f"file:{folder}/out/{name}" for name in names}
+
+
+def test_a_language_that_saxon_cannot_sort_is_named(command):
+    loop = '<xsl:for-each select="a/b"><xsl:sort lang="{}"/><xsl:value-of select="."/></xsl:for-each>'
+    write("doc.xml", "<a><b>z</b><b>ä</b></a>")
+    done = command("run", sheet(loop.format("sv")), "doc.xml")
+    assert done.stdout.strip() == "äz" and "sorted as in English, and not as in sv" in done.stderr
+    assert command("run", sheet(loop.format("de-AT")), "doc.xml").stderr == ""

@@ -64,3 +64,10 @@ def test_compile_takes_them_too(command):
 def test_the_rest_gets_advice(command, words, advice):
     sheet("<r/>")
     assert advice in command("run", *words, status=2).stderr
+
+
+def test_a_parameter_may_be_static_in_one_stage_and_not_in_the_next(command):
+    body = '<r p="{$p}"><xsl:copy-of select="r"/></r>'
+    first = sheet(body, '<xsl:param name="p" static="yes" select="0"/>', version="3.0")
+    second = sheet(body, '<xsl:param name="p"/>', name="second.xsl")
+    assert command("run", first, second, "doc.xml", "p=1").stdout.strip() == '<r p="1"><r p="1"/></r>'

@@ -8,6 +8,7 @@ import pytest
 from lxml import etree
 
 import xslt2xq
+from tests.running import root_template
 from tests.xproc.pipelines import SOURCE, declared, given, json, pipeline, show, xslt
 from xslt2xq.cli import main
 from xslt2xq.engines.basex.client import Session
@@ -188,3 +189,24 @@ def test_check_looks_into_the_stylesheets_and_not_into_generated_code():
         '\n<xsl:template match="a["/>\n<xsl:template match="b"><xsl:value-of select="$none"/></xsl:template>'
     )
     assert findings(xslt(faulty)) == [("XTSE0340", 3), ("XPST0008", 4)]
+
+
+def test_a_parameter_reaches_the_option_of_its_name_and_no_stylesheet(capfd):
+    written(root_template('<r s="{$a}"/>', '<xsl:param name="a" static="yes" select="0"/>', "3.0"), "s.xsl")
+    options = '<p:option name="a"/><p:option name="b" static="true" select="0"/>'
+    steps = '<p:xslt><p:with-input port="stylesheet" href="s.xsl"/></p:xslt>' + show("$a, $b, string(r/@s)")
+    assert main(["run", written(pipeline(steps, options)), "source.xml", "a=1", "b=2"]) == 0
+    assert capfd.readouterr() == ("<v>1 2 0</v>", "")
+
+
+def test_a_sequence_on_the_primary_input_is_not_taken_for_a_batch(capfd):
+    with pytest.raises(SystemExit, match="2"):
+        main(["run", "bibliography.xpl", "--input", "source=group.xml", "--input", "source=guests.xml"])
+    assert "takes one document in each run" in capfd.readouterr().err
+
+
+def test_verify_file_takes_documents_for_a_port():
+    verification = xslt2xq.verify_file(
+        "bibliography.xpl", "group.xml", {"guests": Path("guests.xml").read_bytes()}
+    )
+    assert verification, str(verification)

@@ -54,7 +54,13 @@ def open_call(arguments: argparse.Namespace, *, writes_results: bool) -> Iterato
         if arguments.input and not operands.has_pipeline:
             raise UsageError("--input is for pipelines: name a stylesheet's source as an operand")
         primary = primary_port(operands.programs[0], "input") if arguments.input else None
-        operands.sources.extend(file for port, file in arguments.input if port == primary)
+        on_primary = [file for port, file in arguments.input if port == primary]
+        operands.sources.extend(on_primary)
+        if on_primary and len(operands.sources) > 1:
+            raise UsageError(
+                f"--input {primary}: the primary input takes one document in each run. Give several as "
+                "SOURCE for a batch, or put a sequence on a port that is not the primary one"
+            )
         named = outputs(arguments, has_pipeline=operands.has_pipeline)
         request = _request(arguments, operands, primary, named)
         try:

@@ -25,25 +25,31 @@ def static_values(given: Sequence[Given], runnable: Runnable) -> dict[str, str |
     """Of those that had to be known when compiling."""
     found = {}
     for one in given:
-        name = _declared_name(one.parameter.name, runnable.parameters) or one.parameter.name
-        if name.rpartition("}")[2] in runnable.survey.static_parameters:
-            if one.static_value is None:
-                hint = "give it with --static-param, or in Python with static_params"
-                raise XsltError(Diagnostic(f"{one.label}: this parameter is static", hint=hint))
-            found[name] = one.static_value
+        name = one.parameter.name
+        if not _is_static(name, runnable):
+            continue
+        if one.static_value is None:
+            hint = "give it with --static-param, or in Python with static_params"
+            raise XsltError(Diagnostic(f"{one.label}: this parameter is static", hint=hint))
+        found[name] = one.static_value
     return found
+
+
+def _is_static(name: str, runnable: Runnable) -> bool:
+    """Another stage of a chain may have an ordinary parameter of that name too."""
+    return name.rpartition("}")[2] in runnable.survey.static_parameters
 
 
 def bind(given: Sequence[Given], runnable: Runnable) -> tuple[tuple[Parameter, ...], list[Diagnostic]]:
     """Those that are declared, and a warning for each of the others."""
-    declared, statics = runnable.parameters, runnable.survey.static_parameters
+    declared = runnable.parameters
     found: dict[str, Parameter] = {}
     warnings = []
     for one in given:
         name = _declared_name(one.parameter.name, declared)
         if one.parameter.name == BASE_OUTPUT_URI and runnable.asks_for_output_uri:
             name = BASE_OUTPUT_URI
-        if (name or one.parameter.name).rpartition("}")[2] in statics:
+        if name is None and _is_static(one.parameter.name, runnable):
             continue
         if name is None:
             message = f"{one.label}: the stylesheet does not declare this parameter, so it is ignored"

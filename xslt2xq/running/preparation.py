@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from xslt2xq.diagnostics import Diagnostic, Location, XsltError
 from xslt2xq.engines.interface import LIBRARY, EngineError, Outcome, Query
 from xslt2xq.engines.job import Transformation
+from xslt2xq.engines.saxon.collations import ignored_languages
 from xslt2xq.options import FILES, Options, public_options
 from xslt2xq.reading import Manner
 from xslt2xq.running.cache import cached_runnable
@@ -153,7 +154,8 @@ def prepare(
     confine = options.folder and options.folder.absolute()
     query = Query(runnable.text, parameters, is_library, confine, setup.manner(options))
     transformation = Transformation(query, setup.server, setup.database, setup.timeout)
-    return Prepared(programs, options, runnable, transformation, [*runnable.warnings, *undeclared])
+    caveats = ignored_languages(runnable.text) if setup.engine == "saxon" else []
+    return Prepared(programs, options, runnable, transformation, [*runnable.warnings, *caveats, *undeclared])
 
 
 def _is_pipeline(programs: Sequence[ProgramSource] | bytes) -> bool:

@@ -12,7 +12,7 @@ from lxml import etree
 from xslt2xq import reading
 from xslt2xq.xpath.names import XSL
 
-_XPROC = "{http://www.w3.org/ns/xproc}"
+XPROC = "{http://www.w3.org/ns/xproc}"
 _XSLT_TYPES = ("text/xsl", "text/xml", "application/xml", "application/xslt+xml")
 _MOST_BYTES = 2**20
 
@@ -26,7 +26,7 @@ class Prolog(NamedTuple):
 
     @property
     def is_pipeline(self) -> bool:
-        return (self.root or "").startswith(_XPROC)
+        return (self.root or "").startswith(XPROC)
 
     @property
     def is_program(self) -> bool:
@@ -49,13 +49,19 @@ def read_prolog(file: Path | bytes) -> Prolog:
     return Prolog()
 
 
-def primary_port(program: object, kind: str) -> str | None:
-    """The name of a pipeline's primary "input" or "output"."""
+def declared_ports(program: object, kind: str) -> dict[str, bool]:
+    """The names of a pipeline's "input" or "output" ports, each with whether it is the primary one."""
     if not (isinstance(program, Path) and read_prolog(program).is_pipeline):
-        return None
-    ports = list(reading.read_xml(program).tree.getroot().iterchildren(_XPROC + kind))
+        return {}
+    ports = list(reading.read_xml(program).tree.getroot().iterchildren(XPROC + kind))
     default = "true" if len(ports) == 1 else "false"
-    return next((port.get("port") for port in ports if port.get("primary", default) == "true"), None)
+    return {
+        one.get("port", "").strip(): one.get("primary", default).strip() in ("true", "1") for one in ports
+    }
+
+
+def primary_port(program: object, kind: str) -> str | None:
+    return next((name for name, is_primary in declared_ports(program, kind).items() if is_primary), None)
 
 
 def _names_xslt(instruction: Any) -> bool:

@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 from lxml import etree
 
 from xslt2xq.reading.xinclude import NAMESPACES
+from xslt2xq.running.prolog import XPROC
 from xslt2xq.xpath.names import XSL
 
+_PARAMETER, _OPTION = f"{{{XSL}}}param", f"{XPROC}option"
 _YES = ("yes", "true", "1")
 _INCLUDE_TEST = re.compile(r"(?:([\w.-]+|\*):|Q\{([^}]*)\})(include\b(?![.-])|\*)")
 
@@ -25,7 +27,8 @@ class Survey(NamedTuple):
 
 
 def survey(files: Iterable[Path], texts: Iterable[bytes]) -> Survey:
-    handles_xinclude, methods, statics = False, set(), []
+    handles_xinclude, methods = False, set()
+    statics: dict[str, list[str]] = {}
     for data in (*_contents(files), *texts):
         try:
             root = etree.fromstring(data, etree.XMLParser(resolve_entities=False, recover=True))
@@ -38,12 +41,14 @@ def survey(files: Iterable[Path], texts: Iterable[bytes]) -> Survey:
             handles_xinclude |= any(map(_selects_include, root.iter("*")))
         outputs = root.iterchildren(f"{{{XSL}}}output")
         methods |= {output.get("method", "").strip() for output in outputs if not output.get("name")}
-        statics += [
+        tag = _OPTION if root.tag.startswith(XPROC) else _PARAMETER
+        statics.setdefault(tag, []).extend(
             re.split("[:}]", parameter.get("name", "").strip())[-1]
-            for parameter in root.iterchildren(f"{{{XSL}}}param")
+            for parameter in root.iterchildren(tag)
             if parameter.get("static", "").strip() in _YES
-        ]
-    return Survey(handles_xinclude, "html" in methods, statics)
+        )
+    # Those of a pipeline's stylesheets are for its steps to set.
+    return Survey(handles_xinclude, "html" in methods, statics.get(_OPTION, statics.get(_PARAMETER, [])))
 
 
 def _contents(files: Iterable[Path]) -> Iterator[bytes]:

@@ -13,7 +13,7 @@ from xslt2xq.batch.inputs import Input, find_inputs
 from xslt2xq.diagnostics import Diagnostic
 from xslt2xq.reading import find_named
 from xslt2xq.running.preparation import from_keywords
-from xslt2xq.running.prolog import read_prolog
+from xslt2xq.running.prolog import declared_ports, read_prolog
 from xslt2xq.running.session import Request, Session, open_session
 from xslt2xq.running.sources import as_source
 from xslt2xq.running.values import given_values
@@ -103,7 +103,8 @@ def verify_programs(
             if is_folder
             else [Input(as_source(source, None), "")]
         )
-    with open_session(Request(programs, inputs, options, setup, given_values(parameters))) as session:
+    ports = [name for name, is_primary in declared_ports(programs[0], "input").items() if not is_primary]
+    with open_session(Request(programs, inputs, options, setup, given_values(parameters, ports))) as session:
         chosen = choose_reference(session, reference)
         found = tuple(verdicts(session, chosen, strict))
         return Verification(chosen, found, tuple(session.prepared.warnings))
