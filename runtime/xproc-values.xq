@@ -16,8 +16,16 @@ declare function rt:p-guarded($body as function(*), $code as xs:string) as item(
   (
     try { [$body()] }
     catch Q{http://www.w3.org/ns/xproc-error}* { error($err:code, $err:description, $err:value) }
-    catch * { rt:p-error($code, $err:description || " (" || $err:code || ")") }
+    catch * {
+      if (rt:p-is-raised($err:value)) then error($err:code, $err:description, $err:value)
+      else rt:p-error($code, $err:description || " (" || $err:code || ")")
+    }
   )?1
+};
+
+(: Whether an error comes from p:error. An engine may get to that step only while it works out a later one. :)
+declare function rt:p-is-raised($value as item()*) as xs:boolean {
+  exists($value[. instance of map(*)][map:contains(., "place")])
 };
 
 declare function rt:p-raise($code as xs:QName, $documents as node()*, $place as map(*)) as item()? {

@@ -10,7 +10,9 @@ declare function rt:p-xslt($run as function(*)) as item()* {
       let $code :=
         if (matches($cause, "^(XTSE|XPST|FOXT0002)")) then "XC0093"
         else (map { "XTMM9000": "XC0096", "XTDE0040": "XC0056", "XTDE0045": "XC0008" }($cause), "XC0095")[1]
-      return rt:p-error($code, $err:description || " (" || $cause || ", at line " || $err:line-number || " of the query)")
+      return
+        if (rt:p-is-raised($err:value)) then error($err:code, $err:description, $err:value)
+        else rt:p-error($code, $err:description || " (" || $cause || ", at line " || $err:line-number || " of the query)")
     }
   )?1
 };
