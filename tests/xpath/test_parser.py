@@ -27,6 +27,7 @@ SAME = [
     ("if (if) then then else else", "if (child::if) then (child::then) else (child::else)"),
     ("for $for in in return return", "for $for in (child::in) return (child::return)"),
     ("a-b - c", "(child::a-b) - (child::c)"),
+    ("1(::)to 2-1", "1 to (2 - 1)"),
     ("$a -1", "($a) - (1)"),
     ("1 - 2 - 3", "(1 - 2) - 3"),
     ("1 - (2 - 3) * 4", "1 - ((2 - 3) * 4)"),
@@ -85,6 +86,10 @@ def test_xpath1_binds_a_union_tighter_than_a_minus_and_chains_comparisons():
     assert shape("1 = 2 < 3 = 4", old) == shape("(1 = (2 < 3)) = 4", old)
 
 
+def test_xpath1_needs_no_space_after_a_number():
+    assert shape("1div 2.mod 3", NameContext({}, xpath1=True)) == shape("1 div 2. mod 3")
+
+
 def test_the_default_namespace_is_for_elements_alone():
     path = shape("a/@b", NameContext({}, "urn:d"))
     assert (path.left.test.name, path.right.test.name) == ("{urn:d}a", "b")
@@ -108,6 +113,9 @@ def test_one_text_is_parsed_anew_where_its_prefix_means_something_else():
         ("a =^= b", "XPST0003", "single ="),
         ("a ^&& b", "XPST0003", "write 'and'"),
         ("^{$a}", "XPST0003", "value templates"),
+        ("1^to 3", "XPST0003", "a space must part"),
+        ("1.5^div 2", "XPST0003", "a space must part"),
+        ("1e0^eq 1", "XPST0003", "a space must part"),
         ("1 = 2 ^= 3", "XPST0003", ""),
         ("a/^q:b", "XPST0081", "xmlns:q"),
         ("1 cast as ^xs:nothing", "XPST0051|XQST0052", "nothing"),

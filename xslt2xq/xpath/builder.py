@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from lark import Token
-
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, XML, XS, QName, collapsed, is_ncname
-from xslt2xq.xpath.tokens import XPathError
+from xslt2xq.xpath.tokens import Token, XPathError
 
 Parts = list[Any]
 
@@ -45,7 +43,7 @@ class Builder:
         found = XML if prefix == "xml" else self.context.namespaces.get(prefix)
         if not found:
             hint = f'declare it with xmlns:{prefix}="..." on xsl:stylesheet'
-            raise XPathError("XPST0081", f"the prefix {prefix} is not declared", _at(token), hint)
+            raise XPathError("XPST0081", f"the prefix {prefix} is not declared", token.offset, hint)
         return QName(found, local, prefix)
 
     def _test(self, kind: str, test: Token | x.NodeTest) -> x.NodeTest:
@@ -60,7 +58,7 @@ class Builder:
         name = self._name(token, self.context.element_namespace)
         if name.uri != XS or name.local not in known:
             hint = None if name.uri == XS else "types from a schema are not supported"
-            raise XPathError(code, f"{token} is not a type that can stand here", _at(token), hint)
+            raise XPathError(code, f"{token} is not a type that can stand here", token.offset, hint)
         return QName(XS, name.local, "xs")
 
     def sequence(self, parts: Parts) -> x.Expr:
@@ -113,7 +111,7 @@ class Builder:
     def comparison(self, parts: Parts) -> x.Expr:
         chained = any(isinstance(side, x.Binary) and side.op in x.COMPARISONS for side in parts)
         if chained and not self.context.xpath1:
-            raise XPathError("XPST0003", "comparisons cannot be chained", _at(parts[1]), "add parentheses")
+            raise XPathError("XPST0003", "comparisons cannot be chained", parts[1].offset, "add parentheses")
         return self.binary(parts)
 
     def binary(self, parts: Parts) -> x.Expr:
@@ -191,7 +189,7 @@ class Builder:
         if isinstance(key, x.Expr):
             return key
         if ":" in key or "{" in key:
-            raise XPathError("XPST0003", "a key after ? has no prefix", _at(key))
+            raise XPathError("XPST0003", "a key after ? has no prefix", key.offset)
         return None if key == "*" else x.Literal(str(key), "integer" if key.type == "INTEGER" else "string")
 
     def literal(self, parts: Parts) -> x.Expr:
@@ -207,15 +205,15 @@ class Builder:
         return x.PLACEHOLDER
 
     def variable(self, parts: Parts) -> x.Expr:
-        return x.VarRef(self._name(parts[0]), _at(parts[0]) - 1)
+        return x.VarRef(self._name(parts[0]), parts[0].offset - 1)
 
     def call(self, parts: Parts) -> x.Expr:
-        return x.Call(self._name(parts[0], FN), parts[1], _at(parts[0]))
+        return x.Call(self._name(parts[0], FN), parts[1], parts[0].offset)
 
     def function_ref(self, parts: Parts) -> x.Expr:
         if len(parts[1]) > 9:
-            raise XPathError("XPST0017", f"no function takes {parts[1]:.20} arguments", _at(parts[1]))
-        return x.FunctionRef(self._name(parts[0], FN), int(parts[1]), _at(parts[0]))
+            raise XPathError("XPST0017", f"no function takes {parts[1]:.20} arguments", parts[1].offset)
+        return x.FunctionRef(self._name(parts[0], FN), int(parts[1]), parts[0].offset)
 
     def parameter(self, parts: Parts) -> x.Parameter:
         return x.Parameter(self._name(parts[0]), parts[1])
@@ -246,7 +244,7 @@ class Builder:
     def single_type(self, parts: Parts) -> x.SequenceType:
         name = self._type_name(parts[0], ATOMIC_TYPES | LIST_TYPES | {"anySimpleType"})
         if name.local in ("anyAtomicType", "anySimpleType", "NOTATION"):
-            raise XPathError("XPST0080", f"nothing can be cast to {parts[0]}", _at(parts[0]))
+            raise XPathError("XPST0080", f"nothing can be cast to {parts[0]}", parts[0].offset)
         return x.SequenceType(name, str(parts[1] or ""))
 
     def atomic_type(self, parts: Parts) -> QName:
@@ -274,7 +272,7 @@ class Builder:
 
     def element_test(self, parts: Parts, kind: str = "element") -> x.NodeTest:
         if parts and parts[0] != "*" and parts[0].type == "WILDCARD":
-            raise XPathError("XPST0003", f"{kind}() takes a name or *", _at(parts[0]))
+            raise XPathError("XPST0003", f"{kind}() takes a name or *", parts[0].offset)
         test = self._test(kind, parts[0]) if parts else x.NodeTest(kind)
         if len(parts) < 2:
             return test
@@ -294,14 +292,10 @@ class Builder:
             target = "xml"  # matches nothing, since no instruction has this target
         if not is_ncname(target):
             code = "XPTY0004" if parts[0].type == "STRING" else "XPST0003"
-            raise XPathError(code, f"{target!r} cannot name a processing instruction", _at(parts[0]))
+            raise XPathError(code, f"{target!r} cannot name a processing instruction", parts[0].offset)
         return x.NodeTest("processing-instruction", "", target)
 
     def schema_test(self, parts: Parts) -> x.NodeTest:
         self._name(parts[0])
         message = "schema-element() and schema-attribute() need schema awareness, which is not supported"
-        raise XPathError("XPST0008", message, _at(parts[0]))
-
-
-def _at(token: Token) -> int:
-    return token.start_pos or 0
+        raise XPathError("XPST0008", message, parts[0].offset)

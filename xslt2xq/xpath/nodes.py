@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import operator
+from collections import abc
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import field
 from typing import Any, NamedTuple, TypeVar
 
 from xslt2xq.diagnostics import Location
+from xslt2xq.xpath.layout import LISTERS, MAPPERS, node
 from xslt2xq.xpath.names import QName
 
 REVERSE_AXES = frozenset({"parent", "ancestor", "ancestor-or-self", "preceding", "preceding-sibling"})
@@ -57,9 +58,8 @@ class SequenceType(NamedTuple):
     occurrence: str = ""
 
 
-@dataclass(frozen=True, slots=True)
 class Node:
-    pass
+    __slots__ = ()
 
 
 class Expr(Node):
@@ -70,45 +70,45 @@ class Clause(Node):
     __slots__ = ()
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Literal(Expr):
     value: str
     type: str = "string"
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class VarRef(Expr):
     name: QName
     offset: int = field(default=0, compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Symbol(Expr):
     """The context item ".", the root "/" or the argument placeholder "?"."""
 
     text: str
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Step(Expr):
     axis: str
     test: NodeTest
     predicates: tuple[Expr, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Path(Expr):
     left: Expr
     right: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Filter(Expr):
     base: Expr
     predicate: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Call(Expr):
     name: QName
     args: tuple[Expr, ...] = ()
@@ -116,14 +116,14 @@ class Call(Expr):
     origin: Location | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class FunctionRef(Expr):
     name: QName
     arity: int
     offset: int = field(default=0, compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class DynamicCall(Expr):
     function: Expr
     args: tuple[Expr, ...]
@@ -134,21 +134,21 @@ class Parameter(NamedTuple):
     type: SequenceType | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class InlineFunction(Expr):
     parameters: tuple[Parameter, ...]
     body: Expr
     type: SequenceType | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Sequence(Expr):
     """Also a pair of parentheses, when it has one item."""
 
     items: tuple[Expr, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Binary(Expr):
     op: str
     left: Expr
@@ -156,7 +156,7 @@ class Binary(Expr):
     origin: Location | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Chain(Expr):
     """`or`, `and` or `|`, kept flat so that a long one is not deep."""
 
@@ -164,13 +164,13 @@ class Chain(Expr):
     operands: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Unary(Expr):
     op: str
     operand: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class TypeOp(Expr):
     """`instance of`, `treat as`, `castable as` or `cast as`."""
 
@@ -180,58 +180,58 @@ class TypeOp(Expr):
     origin: Location | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class If(Expr):
     test: Expr
     then: Expr
     otherwise: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class For(Clause):
     name: QName
     value: Expr
     position: QName | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Let(Clause):
     name: QName
     value: Expr
     type: SequenceType | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Flwor(Expr):
     clauses: tuple[Clause, ...]
     result: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Quantified(Expr):
     quantifier: str
     clauses: tuple[For, ...]
     result: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Entry(Node):
     key: Expr
     value: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Map(Expr):
     entries: tuple[Entry, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Array(Expr):
     members: tuple[Expr, ...]
     curly: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Lookup(Expr):
     base: Expr
     key: Expr | None
@@ -245,35 +245,10 @@ DESCENDANT_OR_SELF = Step("descendant-or-self", ANY_NODE)
 PARENT, CHILDREN = Step("parent", ANY_NODE), Step("child", ANY_NODE)
 
 N = TypeVar("N", bound=Node)
-_NODE_TYPES = ("Expr", "Clause", "For", "Entry", "Case", "Catch", "OrderSpec", "DirectAttribute", "Let")
 
 
-class _Layouts(dict[type, tuple[tuple[str, ...], tuple[tuple[int, str, bool], ...]]]):
-    """For each node class: all its fields, and those that hold a node or a tuple of nodes."""
-
-    def __missing__(self, cls: type) -> tuple[tuple[str, ...], tuple[tuple[int, str, bool], ...]]:
-        described = [(f.name, str(f.type)) for f in fields(cls)]
-        holders = tuple(
-            (at, name, kind.startswith("tuple"))
-            for at, (name, kind) in enumerate(described)
-            if kind.removeprefix("tuple[").removesuffix(", ...]").removesuffix(" | None") in _NODE_TYPES
-        )
-        self[cls] = tuple(name for name, _ in described), holders
-        return self[cls]
-
-
-_LAYOUTS = _Layouts()
-
-
-def children(node: Node) -> list[Any]:
-    found: list[Node] = []
-    for _, name, several in _LAYOUTS[type(node)][1]:
-        value = getattr(node, name)
-        if several:
-            found += value
-        elif value is not None:
-            found.append(value)
-    return found
+def children(node: Node) -> abc.Sequence[Any]:
+    return LISTERS[type(node)](node)
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -282,31 +257,13 @@ def walk(node: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        # As `children`, without a call for each node.
-        for _, name, several in _LAYOUTS[type(node)][1]:
-            if several:
-                pending += getattr(node, name)
-            elif (value := getattr(node, name)) is not None:
-                pending.append(value)
+        pending += LISTERS[type(node)](node)
 
 
 def map_children(node: N, change: Callable[[Any], Any]) -> N:
     """The node with each child changed; the very same node if none is."""
-    names, holders = _LAYOUTS[type(node)]
-    values = None
-    for at, name, several in holders:
-        old = getattr(node, name)
-        if not old:
-            continue
-        if several:
-            new = tuple([change(child) for child in old])
-            if all(map(operator.is_, old, new)):
-                continue
-        elif (new := change(old)) is old:
-            continue
-        values = values or [getattr(node, name) for name in names]
-        values[at] = new
-    return node if values is None else type(node)(*values)
+    changed: N = MAPPERS[type(node)](node, change)
+    return changed
 
 
 def unparenthesized(expr: Expr) -> Expr:

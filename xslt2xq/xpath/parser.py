@@ -7,12 +7,13 @@ import re
 import threading
 from typing import Any
 
-from lark import Lark, Token, UnexpectedToken
+from lark import Lark
 
+from xslt2xq.xpath.automaton import END, Automaton, Parse, UnexpectedTokenError
 from xslt2xq.xpath.builder import Builder, NameContext
 from xslt2xq.xpath.grammars import load_grammar
 from xslt2xq.xpath.nodes import Expr, SequenceType
-from xslt2xq.xpath.tokens import XPathError, tokens
+from xslt2xq.xpath.tokens import XPathError, token, tokens
 
 MAX_NESTING = 250
 """How deeply brackets may nest in one expression."""
@@ -36,38 +37,38 @@ def parse_sequence_type(text: str, context: NameContext) -> SequenceType:
 
 def _relevant(text: str, context: NameContext) -> tuple[tuple[tuple[str, str], ...], str, bool]:
     """As much of the context as can change the result, so that equal expressions are parsed once."""
-    words = _PREFIX.findall(text) if ":" in text else ()
-    bindings = tuple(item for item in context.namespaces.items() if any(w.endswith(item[0]) for w in words))
+    bindings: tuple[tuple[str, str], ...] = ()
+    if ":" in text and (words := _PREFIX.findall(text)):
+        prefixes = ":".join(words) + ":"  # a word may end in a prefix, as in `1 -p:a`
+        bindings = tuple(item for item in context.namespaces.items() if item[0] + ":" in prefixes)
     return bindings, context.element_namespace, context.xpath1
 
 
 @functools.lru_cache(maxsize=50_000)
 def _parse(text: str, start: str, bindings: tuple[tuple[str, str], ...], default: str, xpath1: bool) -> Any:
     with _LOCK:
-        parser, terminals = _parser()
+        terminals, parse, depth = _parser()[1], Parse(_automaton(start)), 0
         _BUILDER.context = NameContext(dict(bindings), default, xpath1)
-        session = parser.parse_interactive("", start)
-        depth = 0
         try:
-            for count, (kind, value, at) in enumerate(tokens(text, terminals, session.choices)):
-                depth += _DEPTH.get(value, 0)
+            for count, one in enumerate(tokens(text, terminals, parse.choices, xpath1=xpath1)):
+                depth += _DEPTH.get(one, 0)
                 if depth > MAX_NESTING or count > MAX_TOKENS:
                     limit = f"{MAX_NESTING} levels of brackets or {MAX_TOKENS} tokens"
-                    raise XPathError(None, f"this expression is past the limit of {limit}", at)
-                session.feed_token(Token(kind, value, at))
-            return session.feed_token(Token("$END", "", len(text)))
-        except UnexpectedToken as error:
+                    raise XPathError(None, f"this expression is past the limit of {limit}", one.offset)
+                parse.feed(one)
+            return parse.feed(token(END, "", len(text)))
+        except UnexpectedTokenError as error:
             raise _syntax_error(text, error, terminals) from None
 
 
-def _syntax_error(text: str, error: UnexpectedToken, terminals: dict[str, str]) -> XPathError:
-    found = f"found {error.token.value!r:.40}" if error.token.value else "the expression ends"
+def _syntax_error(text: str, error: UnexpectedTokenError, terminals: dict[str, str]) -> XPathError:
+    found = f"found {error.token!r:.40}" if error.token else "the expression ends"
     spelling = {name: text for text, name in terminals.items()}
     choices = sorted(spelling.get(name, name) for name in error.expected)
     if "STRING" in choices and "$" in choices:
         wanted = "an expression"
     elif "or" in choices:
-        wanted = "an operator or a closing bracket" if not error.token.value else "an operator"
+        wanted = "an operator or a closing bracket" if not error.token else "an operator"
     else:
         words = [c.lower().replace("$end", "the end") if c.isupper() else repr(c) for c in choices]
         wanted = "a node test or type" if len(words) > 8 else " or ".join(words)
@@ -75,10 +76,15 @@ def _syntax_error(text: str, error: UnexpectedToken, terminals: dict[str, str]) 
         "{": "braces are for attribute value templates; write $name alone in an expression",
         "&": "write 'and' for a conjunction",
         "=": "equality is a single =" if "==" in text else None,
-    }.get(error.token.value)
-    return XPathError("XPST0003", f"expected {wanted}, but {found}", error.token.start_pos or 0, hint)
+    }.get(error.token)
+    return XPathError("XPST0003", f"expected {wanted}, but {found}", error.token.offset, hint)
 
 
 @functools.cache
 def _parser() -> tuple[Lark, dict[str, str]]:
     return load_grammar("xpath", start=["expr", "sequence_type"], transformer=_BUILDER)
+
+
+@functools.cache
+def _automaton(start: str) -> Automaton:
+    return Automaton(_parser()[0], start)

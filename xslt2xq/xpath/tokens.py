@@ -20,6 +20,11 @@ TOKEN = re.compile(
       |(?P<SYMBOL>//|\.\.|:=|=>|<<|>>|<=|>=|!=|\|\||.)""",
     re.X | re.S,
 )
+_WORD = re.compile(WORD)
+_NUMBERS = ("INTEGER", "DECIMAL", "DOUBLE")
+_AXES = FORWARD_AXES | REVERSE_AXES
+_SKIPPED = frozenset(" \t\r\n(")
+"""What whitespace or a comment can start with."""
 _SPACE = re.compile(r"[ \t\r\n]*")
 _COMMENT_EDGE = re.compile(r"\(:|:\)")
 _BRACE = re.compile(r"\{\{|\}\}|[{}]")
@@ -42,14 +47,30 @@ class XPathError(Exception):
         self.code, self.message, self.offset, self.hint = code, message, offset, hint
 
 
+class Token(str):
+    __slots__ = ("offset", "type")
+    type: str
+    """Its terminal in the grammar."""
+    offset: int
+
+
+def token(terminal: str, text: str, offset: int) -> Token:
+    made = Token(text)
+    made.type, made.offset = terminal, offset
+    return made
+
+
 def tokens(
-    text: str, terminals: Mapping[str, str], acceptable: Callable[[], Container[str]]
-) -> Iterator[tuple[str, str, int]]:
-    """Each token's terminal, text and offset. `acceptable` tells what the parser can take next."""
+    text: str, terminals: Mapping[str, str], acceptable: Callable[[], Container[str]], *, xpath1: bool
+) -> Iterator[Token]:
+    """`acceptable` tells what the parser can take next."""
     at = _skip(text, 0)
     while match := TOKEN.match(text, at):
-        kind, value, start = match.lastgroup or "", match[0], at
-        at = _skip(text, match.end())
+        kind, value, start, at = match.lastgroup or "", match[0], at, match.end()
+        if kind in _NUMBERS and not xpath1 and _WORD.match(text, at):  # appendix A.2.2; 1.0 allows `1div 2`
+            raise XPathError("XPST0003", "a space must part a number from the word after it", at)
+        if text[at : at + 1] in _SKIPPED:
+            at = _skip(text, at)
         if kind == "SYMBOL":
             if value in "'\"":
                 raise XPathError("XPST0003", "this string is never closed", start)
@@ -59,7 +80,7 @@ def tokens(
             if "NAME" not in choices:
                 kind = terminals.get(value, kind)
             elif text.startswith("::", at):
-                if value not in FORWARD_AXES | REVERSE_AXES:
+                if value not in _AXES:
                     raise XPathError("XPST0003", f"there is no axis named {value}", start)
                 kind, at = "AXIS", _skip(text, at + 2)
             elif value in _OPENERS and (text[at : at + 1] or " ") in _OPENERS[value]:
@@ -68,7 +89,7 @@ def tokens(
             parts = value.rpartition("}")[2].split(":")
             if not all(part == "*" or is_ncname(part) for part in parts):
                 raise XPathError("XPST0003", f"{value!r} is not a valid name", start)
-        yield kind, value, start
+        yield token(kind, value, start)
 
 
 def _skip(text: str, at: int) -> int:
@@ -113,9 +134,9 @@ def split_template(text: str) -> Iterator[str | slice]:
 
 def _closing_brace(text: str, start: int) -> int:
     depth, at = 0, start
-    while token := TOKEN.match(text, _skip(text, at)):
-        if token[0] == "}" and not depth:
-            return token.start()
-        depth += {"{": 1, "}": -1}.get(token[0], 0)
-        at = token.end()
+    while match := TOKEN.match(text, _skip(text, at)):
+        if match[0] == "}" and not depth:
+            return match.start()
+        depth += {"{": 1, "}": -1}.get(match[0], 0)
+        at = match.end()
     raise XPathError("XTSE0350", "this { is never closed", start - 1, "write {{ for the character")

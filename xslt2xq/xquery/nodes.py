@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from xslt2xq.diagnostics import Location
+from xslt2xq.xpath.layout import node
 from xslt2xq.xpath.names import QName
 from xslt2xq.xpath.nodes import Call, Clause, Expr, For, Let, Node, NodeTest, Parameter, SequenceType
 
@@ -27,12 +28,12 @@ def is_unique(name: QName) -> bool:
     return is_generated(name) and name.uri[1:].isdigit()
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Where(Clause):
     test: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Count(Clause):
     name: QName
 
@@ -44,19 +45,19 @@ def bound_by(node: Node) -> tuple[QName, ...]:
     return (node.name,) if isinstance(node, Let | Count) else ()
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class OrderSpec(Node):
     key: Expr
     descending: bool = False
     collation: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class OrderBy(Clause):
     specs: tuple[OrderSpec, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Case(Node):
     """Of a typeswitch, with types, or of a switch, with values."""
 
@@ -65,39 +66,39 @@ class Case(Node):
     values: tuple[Expr, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Switch(Expr):
     operand: Expr
     cases: tuple[Case, ...]
     default: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Catch(Node):
     errors: tuple[NodeTest, ...]
     result: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Try(Expr):
     body: Expr
     catches: tuple[Catch, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Characters(Expr):
     """Text written out inside a direct constructor."""
 
     text: str
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class DirectAttribute(Node):
     name: QName
     parts: tuple[Expr, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class DirectElement(Expr):
     name: QName
     namespaces: tuple[tuple[str, str], ...] = ()
@@ -114,7 +115,7 @@ def is_direct_child(expr: Expr) -> bool:
     return isinstance(expr, Characters) or (isinstance(expr, DirectElement) and not expr.inherits)
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Constructor(Expr):
     """A computed constructor; `kind` is its keyword."""
 
@@ -129,13 +130,13 @@ class Constructor(Expr):
     """For text: whether it goes straight into a tree, so that no one sees it as a node of its own."""
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Commented(Expr):
     comment: str
     expr: Expr
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Invoke(Expr):
     """A call that gives new values to some implicit variables; see `thread_variables`."""
 
@@ -148,7 +149,7 @@ class Invoke(Expr):
         return self.call
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Function(Node):
     name: QName
     parameters: tuple[Parameter, ...]
@@ -160,7 +161,7 @@ class Function(Node):
     public: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Variable(Node):
     name: QName
     value: Expr | None

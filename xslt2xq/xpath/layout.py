@@ -1,0 +1,81 @@
+"""Make a class into a node of the expression tree, with code of its own to reach its children.
+
+Every pass goes over every node, so that code is generated from the fields, as a dataclass's methods are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar, dataclass_transform
+
+T = TypeVar("T")
+
+_NODE_TYPES = ("Expr", "Clause", "For", "Entry", "Case", "Catch", "OrderSpec", "DirectAttribute", "Let")
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def node(cls: type[T]) -> type[T]:
+    """Frozen by the type checker. One that is frozen at run time takes three times as long to make."""
+    return dataclass(slots=True, unsafe_hash=True)(cls)
+
+
+_LISTED = {
+    "one": "node.{0}",
+    "optional": "*(() if node.{0} is None else (node.{0},))",
+    "several": "*node.{0}",
+}
+_CHANGED = {
+    "one": """
+    {0} = change(node.{0})
+    same = same and {0} is node.{0}""",
+    "optional": """
+    {0} = node.{0} and change(node.{0})
+    same = same and {0} is node.{0}""",
+    "several": """
+    {0} = []
+    for child in node.{0}:
+        {0}.append(new := change(child))
+        same = same and new is child""",
+}
+
+
+def _holders(cls: type) -> dict[str, str]:
+    """The fields that hold nodes, and how many each holds."""
+    found = {}
+    for one in fields(cls):
+        written = str(one.type)
+        if written.removeprefix("tuple[").removesuffix(", ...]").removesuffix(" | None") in _NODE_TYPES:
+            found[one.name] = "several" if "..." in written else "optional" if "None" in written else "one"
+    return found
+
+
+def _lister(cls: type) -> str:
+    parts = (_LISTED[count].format(name) + "," for name, count in _holders(cls).items())
+    return f"def function(node): return ({' '.join(parts)})"
+
+
+def _mapper(cls: type) -> str:
+    holders = _holders(cls)
+    values = {one.name: f"node.{one.name}" for one in fields(cls)}
+    values |= {name: f"tuple({name})" if count == "several" else name for name, count in holders.items()}
+    return f"""def function(node, change):
+    same = True{"".join(_CHANGED[count].format(name) for name, count in holders.items())}
+    return node if same else cls({", ".join(values.values())})"""
+
+
+class _Generated(dict[type, T]):
+    def __init__(self, source: Callable[[type], str]) -> None:
+        self._source = source
+
+    def __missing__(self, cls: type) -> T:
+        scope: dict[str, Any] = {"cls": cls}
+        exec(self._source(cls), scope)
+        self[cls] = scope["function"]
+        return self[cls]
+
+
+LISTERS = _Generated[Callable[[Any], Sequence[Any]]](_lister)
+"""For each class, what gives a node's children."""
+MAPPERS = _Generated[Callable[[Any, Callable[[Any], Any]], Any]](_mapper)
+"""For each class, what gives a node with each child changed."""
