@@ -58,6 +58,14 @@ def test_the_same_input_gives_the_same_bytes(repository):
     assert len({in_a_new_process(code, repository, PYTHONHASHSEED=seed) for seed in "1234"}) == 1
 
 
+def test_the_functions_that_evaluated_text_may_call_are_listed_in_one_order(repository):
+    sheet = """<a xsl:version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
+        <xsl:evaluate xpath="*/@path"/></a>"""
+    code = f"print(xslt2xq.compile_string({sheet!r}).text)"
+    (query,) = {in_a_new_process(code, repository, PYTHONHASHSEED=seed) for seed in "12"}
+    assert b" gYear#1 " in query
+
+
 def test_an_earlier_compilation_leaves_no_trace():
     first = BUSY.query("3.0")
     BUSY.query("3.0", library="urn:l")

@@ -236,8 +236,8 @@ SIGNATURES = (
     | _read_exslt()
     | _read(evaluation.DYN_MAP.uri, "evaluate | s | x*\nmap | N* s | N*")
     | _read(evaluation.SAXON6_EVALUATE.uri, "evaluate | s | x*")
-    | _read(XS, " ".join(ATOMIC_TYPES - {"anyAtomicType", "NOTATION"}) + " | a | a?")
-    | _read(XS, " ".join(LIST_TYPES) + " | a | a*")
+    | _read(XS, " ".join(sorted(ATOMIC_TYPES - {"anyAtomicType", "NOTATION"})) + " | a | a?")
+    | _read(XS, " ".join(sorted(LIST_TYPES)) + " | a | a*")
 )
 # Processors had their own names for this function before EXSLT gave it one.
 NODE_SET = frozenset(
