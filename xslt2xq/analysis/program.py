@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.function_results import result_of
@@ -34,8 +33,7 @@ class Program:
         entry = sheet.ports.entry if sheet.ports else options.initial_template
         self.scopes = resolve(sheet, reporter, entry, load)
         principal = sheet.site.scope.semantics
-        self.semantics = replace(
-            principal,
+        self.semantics = principal._replace(
             libxslt=self.scopes.for_libxslt,
             fragments=principal.recovers and not self.scopes.beyond_xslt1,
         )

@@ -25,13 +25,13 @@ class ReferenceCache:
         self._found: dict[int, tuple[x.Expr, References]] = {}
 
     def __call__(self, tree: x.Expr) -> References:
-        if id(tree) not in self._found:
+        if (known := self._found.get(id(tree))) is None:
             variables: list[x.VarRef] = []
             calls: list[x.Call | x.FunctionRef] = []
             axes: set[str] = set()
             _scan(tree, frozenset(), variables, calls, axes)
-            self._found[id(tree)] = tree, References(tuple(variables), tuple(calls), frozenset(axes))
-        return self._found[id(tree)][1]
+            known = self._found[id(tree)] = tree, References(tuple(variables), tuple(calls), frozenset(axes))
+        return known[1]
 
 
 def _scan(
@@ -41,17 +41,17 @@ def _scan(
     calls: list[x.Call | x.FunctionRef],
     axes: set[str],
 ) -> None:
-    if isinstance(node, x.VarRef) and node.name not in bound:
+    if type(node) is x.VarRef and node.name not in bound:
         variables.append(node)
-    elif isinstance(node, x.Call | x.FunctionRef):
+    elif type(node) is x.Call or type(node) is x.FunctionRef:
         calls.append(node)
-    elif isinstance(node, x.Step):
+    elif type(node) is x.Step:
         axes.add(node.axis)
-    elif isinstance(node, x.InlineFunction):
+    elif type(node) is x.InlineFunction:
         bound |= {parameter.name for parameter in node.parameters}
     for child in x.children(node):
         _scan(child, bound, variables, calls, axes)
-        if isinstance(child, x.For | x.Let):
+        if type(child) is x.For or type(child) is x.Let:
             bound |= {child.name}
 
 

@@ -8,7 +8,6 @@ import re
 from xslt2xq.diagnostics import Diagnostic, XsltError
 
 _DECLARED_ENCODING = re.compile(r"""\A(<\?xml\s[^>]*?encoding\s*=\s*["'])([\w.:-]+)""")
-_LINE_END = re.compile(r"\r\n|\r|\n")
 _SIGNATURES = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,12 +24,18 @@ def as_utf8(text: str) -> bytes:
     return _DECLARED_ENCODING.sub(r"\1UTF-8", text.removeprefix("\ufeff")).encode("utf-8", "surrogatepass")
 
 
-def decoded_lines(data: bytes) -> list[str]:
+def decoded(data: bytes) -> str:
+    """With line ends as XML reads them."""
     shown, declared = _encodings(data)
     try:
-        return _LINE_END.split(data.decode(shown or declared or "utf-8", "replace"))
+        text = data.decode(shown or declared or "utf-8", "replace")
     except (LookupError, UnicodeError):
-        return _LINE_END.split(data.decode("latin-1"))
+        text = data.decode("latin-1")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decoded_lines(data: bytes) -> list[str]:
+    return decoded(data).split("\n")
 
 
 def check_encoding(data: bytes, name: str) -> list[Diagnostic]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urljoin
 from xml.parsers import expat
 
-from xslt2xq.reading.encoding import as_utf8, decoded_lines
+from xslt2xq.reading.encoding import as_utf8, decoded
 from xslt2xq.reading.entities import Entity
 
 _MARKUP = re.compile(
@@ -38,17 +38,13 @@ class Place(NamedTuple):
 
 def find_places(root: Any, data: bytes, base_url: str, entities: Mapping[str, Entity]) -> dict[Any, Place]:
     """For each element. One that an internal entity holds is where the reference to that stands."""
-    elements, text = list(root.iter("*")), _text(data)
+    elements, text = list(root.iter("*")), decoded(data)
     places = _scanned(text)
     if len(places) != len(elements):
         places = _expanded(text, base_url, entities)
     if len(places) != len(elements):
         places = [Place(element.sourceline or 1) for element in elements]
     return dict(zip(elements, places, strict=True))
-
-
-def _text(data: bytes) -> str:
-    return "\n".join(decoded_lines(data))
 
 
 def _scanned(text: str) -> list[Place]:
@@ -79,7 +75,7 @@ def _expanded(text: str, base_url: str, entities: Mapping[str, Entity]) -> list[
 
         def external(context: str | None, base: str | None, system: str | None, public: str | None) -> int:
             if inner := entities.get(urljoin(base or "", system or "")):
-                read(parser.ExternalEntityParserCreate(context), _text(inner.data), inner.uri, inner)
+                read(parser.ExternalEntityParserCreate(context), decoded(inner.data), inner.uri, inner)
             return 1
 
         parser.SetBase(uri)

@@ -30,25 +30,24 @@ class _Reduction(NamedTuple):
 
 
 _Move = tuple[int, int | _Reduction | None]
-"""A state, and the state that it shifts to, or its reduction, or None if it has neither."""
+"""The new top state, and the state that it shifts to, or its reduction, or None if it has neither."""
 
 
-class Automaton:
+class Automaton(dict[tuple[int, int, str], _Move]):
+    """The move for the two top states and a terminal, after all the rules that build nothing."""
+
     def __init__(self, parser: Lark, start: str) -> None:
         tables = parser.parse_interactive("", start).parser_state.parse_conf
         self.first, self.last = tables.start_state, tables.end_state
         self.actions: Mapping[int, Mapping[str, tuple[object, Any]]] = tables.states
         """For each state and symbol: the next state, or a rule to reduce by."""
         self._callbacks: Mapping[Any, Any] = tables.callbacks
-        self._moves: dict[tuple[int, int, str], _Move] = {}
 
-    def move(self, below: int, top: int, terminal: str) -> _Move:
-        """Of the state that takes the place of `top`, after all the rules that build nothing."""
-        if (found := self._moves.get(key := (below, top, terminal))) is None:
-            self._moves[key] = found = self._find_move(below, top, terminal)
-        return found
+    def __missing__(self, key: tuple[int, int, str]) -> _Move:
+        self[key] = self._move(*key)
+        return self[key]
 
-    def _find_move(self, below: int, top: int, terminal: str) -> _Move:
+    def _move(self, below: int, top: int, terminal: str) -> _Move:
         while terminal in self.actions[top]:
             action = self.actions[top][terminal][1]
             if not isinstance(action, Rule):
@@ -83,7 +82,7 @@ class Parse:
         """Returns the whole value, after END."""
         automaton, states, values = self._automaton, self._states, self._values
         while True:
-            states[-1], action = automaton.move(states[-2], states[-1], token.type)
+            states[-1], action = automaton[states[-2], states[-1], token.type]
             if isinstance(action, int):
                 states.append(action)
                 values.append(token)

@@ -5,7 +5,7 @@ Every pass goes over every node, so that code is generated from the fields, as a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar, dataclass_transform
 
@@ -51,8 +51,8 @@ def _holders(cls: type) -> dict[str, str]:
 
 
 def _lister(cls: type) -> str:
-    parts = (_LISTED[count].format(name) + "," for name, count in _holders(cls).items())
-    return f"def function(node): return ({' '.join(parts)})"
+    parts = (_LISTED[count].format(name) for name, count in _holders(cls).items())
+    return f"def function(node): return [{', '.join(parts)}]"
 
 
 def _mapper(cls: type) -> str:
@@ -75,7 +75,7 @@ class _Generated(dict[type, T]):
         return self[cls]
 
 
-LISTERS = _Generated[Callable[[Any], Sequence[Any]]](_lister)
+LISTERS = _Generated[Callable[[Any], list[Any]]](_lister)
 """For each class, what gives a node's children."""
 MAPPERS = _Generated[Callable[[Any, Callable[[Any], Any]], Any]](_mapper)
 """For each class, what gives a node with each child changed."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 XSL = "http://www.w3.org/1999/XSL/Transform"
 XML = "http://www.w3.org/XML/1998/namespace"
@@ -43,6 +44,7 @@ def collapsed(text: str) -> str:
     return re.sub(r"[ \t\r\n]+", " ", text).strip(" ")
 
 
+@functools.lru_cache(maxsize=10_000)
 def split_name(text: str) -> tuple[str | None, str, str] | None:
     """The braced URI if any, the prefix and the local part of an EQName; None if it is malformed."""
     if text.startswith("Q{") and "}" in text:
@@ -64,6 +66,9 @@ class QName(str):
         self = super().__new__(cls, f"{{{uri}}}{local}" if uri else local)
         self.uri, self.local, self.prefix = uri, local, prefix
         return self
+
+    if not TYPE_CHECKING:  # which cannot see through the cache
+        __new__ = functools.lru_cache(maxsize=10_000, typed=True)(__new__)
 
     def __getnewargs__(self) -> Any:
         return self.uri, self.local, self.prefix

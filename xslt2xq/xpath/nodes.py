@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import abc
 from collections.abc import Callable, Iterator
 from dataclasses import field
 from typing import Any, NamedTuple, TypeVar
@@ -247,7 +246,7 @@ PARENT, CHILDREN = Step("parent", ANY_NODE), Step("child", ANY_NODE)
 N = TypeVar("N", bound=Node)
 
 
-def children(node: Node) -> abc.Sequence[Any]:
+def children(node: Node) -> list[Any]:
     return LISTERS[type(node)](node)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import re
 import threading
 from typing import Any
 
@@ -19,7 +18,6 @@ MAX_NESTING = 250
 """How deeply brackets may nest in one expression."""
 MAX_TOKENS = 100_000
 
-_PREFIX = re.compile(r"([^\x00-\x2c/:-@\[-^`{-\x7f]+):(?!:)")
 _DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 _BUILDER = Builder()
 _LOCK = threading.Lock()
@@ -37,10 +35,9 @@ def parse_sequence_type(text: str, context: NameContext) -> SequenceType:
 
 def _relevant(text: str, context: NameContext) -> tuple[tuple[tuple[str, str], ...], str, bool]:
     """As much of the context as can change the result, so that equal expressions are parsed once."""
-    bindings: tuple[tuple[str, str], ...] = ()
-    if ":" in text and (words := _PREFIX.findall(text)):
-        prefixes = ":".join(words) + ":"  # a word may end in a prefix, as in `1 -p:a`
-        bindings = tuple(item for item in context.namespaces.items() if item[0] + ":" in prefixes)
+    bindings = (
+        tuple([one for one in context.namespaces.items() if one[0] + ":" in text]) if ":" in text else ()
+    )
     return bindings, context.element_namespace, context.xpath1
 
 

@@ -16,7 +16,8 @@ T = TypeVar("T")
 
 @dataclass_transform(frozen_default=True, eq_default=False)
 def node(cls: type[T]) -> type[T]:
-    return dataclass(frozen=True, eq=False, repr=False)(cls)
+    """Frozen by the type checker, as the nodes of an expression are."""
+    return dataclass(eq=False, repr=False)(cls)
 
 
 @node

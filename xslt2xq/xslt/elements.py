@@ -38,17 +38,19 @@ class Element:
     children: list[Element | str | Remark] = field(default_factory=list)
     lines: dict[str, int] | None = None
     """Of the attributes, by local name, if the start tag spans lines."""
+    xsl: str | None = field(init=False)
+    """The local name, if this is an XSLT element."""
+
+    def __post_init__(self) -> None:
+        self.xsl = self.name.local if self.name.uri == XSL else None
 
     @property
     def scope(self) -> Scope:
         return self.site.scope
 
-    @property
-    def xsl(self) -> str | None:
-        """The local name, if this is an XSLT element."""
-        return self.name.local if self.name.uri == XSL else None
-
     def named(self, *locals: str) -> list[Element]:
+        if not self.children:
+            return []
         return [child for child in self.children if isinstance(child, Element) and child.xsl in locals]
 
     def at(self, attribute: str) -> Site:
@@ -68,6 +70,8 @@ class Element:
         return default if value is None else value
 
     def flag(self, attribute: str, default: bool = False) -> bool:
+        if attribute not in self.attributes:
+            return default
         return BOOLEANS.get(self.choice(attribute, BOOLEANS), default)
 
     def decimal(self, attribute: str, code: str) -> Decimal | None:
@@ -85,7 +89,8 @@ class Element:
 
     def declared_name(self) -> QName:
         """The `name` attribute, which may not lie in a reserved namespace."""
-        return unreserved(self.at("name"), self.qname("name"))
+        site = self.at("name")
+        return unreserved(site, resolve_name(site, site.value))
 
     def optional_name(self) -> QName | None:
         return self.declared_name() if "name" in self.attributes else None
@@ -145,9 +150,10 @@ class Element:
                 self.site.excuse(missing)
                 self.attributes[name] = ""
         for name in self.attributes:
-            known = name in spec.attributes or name in vocabulary.STANDARD_ATTRIBUTES
+            if name in spec.attributes or name in vocabulary.STANDARD_ATTRIBUTES:
+                continue
             foreign = name.startswith("{") and not (self.xsl and name.startswith(f"{{{XSL}}}"))
-            if not (known or foreign or self.scope.forwards):
+            if not (foreign or self.scope.forwards):
                 message = f"{tag} has no attribute {self.at(name).attribute}"
                 hint = did_you_mean(name, spec.attributes)
                 try:
@@ -170,8 +176,7 @@ class Element:
     def _validate_children(self, content: str) -> None:
         children = [child for child in self.children if not isinstance(child, Remark)]
         words = [
-            "TEXT " if isinstance(child, str) else f"{child.xsl} " if child.name in _XSLT else "OTHER "
-            for child in children
+            "TEXT " if isinstance(child, str) else _WORDS.get(child.name, "OTHER ") for child in children
         ]
         pattern = vocabulary.content_pattern(content)
         if pattern.fullmatch("".join(words)):
@@ -205,7 +210,8 @@ class Element:
         return self.site.error("XTSE0010", f"the content of {tag} is incomplete or out of order", hint)
 
 
-_XSLT = frozenset(name for name in vocabulary.ELEMENTS if name.startswith(f"{{{XSL}}}"))
+_WORDS = {name: f"{name.local} " for name in map(QName.from_clark, vocabulary.ELEMENTS) if name.uri == XSL}
+"""How each element of XSLT is written for a content pattern."""
 _IGNORED_IF_INVALID = ("disable-output-escaping", "level", "letter-value", "order", "case-order")
 XML_SPACE, XML_BASE = f"{{{XML}}}space", f"{{{XML}}}base"
 

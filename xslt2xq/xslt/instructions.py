@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from xslt2xq.diagnostics import XsltError, did_you_mean
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import EXSL, FUNC, SAXON6, QName, is_ncname
-from xslt2xq.xslt import ast, vocabulary
+from xslt2xq.xslt import ast, traversal, vocabulary
 from xslt2xq.xslt.declared_names import DeclaredNames
 from xslt2xq.xslt.elements import (
     BOOLEANS,
@@ -53,6 +53,11 @@ _CHOICES: dict[str, Collection[str]] = {
     "stable": BOOLEANS,
     "terminate": BOOLEANS,
 }
+_EXTENSIONS = {EXSL: "result-document", SAXON6: "result-document", FUNC: "function-result"}
+_METHODS = {
+    name: "_" + _EXTENSIONS.get(name.uri, name.local).replace("-", "_")
+    for name in map(QName.from_clark, vocabulary.ELEMENTS)
+}
 _INTEGERS = re.compile(r"\s*-?[0-9]+(\s+-?[0-9]+)*\s*")
 
 
@@ -67,6 +72,8 @@ class InstructionParser:
 
     def body(self, parent: Element) -> ast.Body:
         """The instructions among the children; xsl:sort and its like are for the parent to read."""
+        if not parent.children:
+            return ()
         found: list[ast.Instruction] = []
         for child in parent.children:
             try:
@@ -78,11 +85,11 @@ class InstructionParser:
                     found.append(instruction)
             except XsltError as error:
                 self._reporter.fail(error)
-        code = [item for item in found if not isinstance(item, ast.Note)]
+        code = traversal.code(body := tuple(found))
         for item in code[:-1]:
             if isinstance(item, ast.Conditional) and item.kind == "on-empty":
                 raise item.site.error("XTSE0010", "xsl:on-empty must come last")
-        return tuple(found) if code else ()
+        return body if code else ()
 
     def content(self, element: Element, attribute: str = "select") -> ast.Content:
         select, body = element.optional_expression(attribute), self.body(element)
@@ -125,8 +132,7 @@ class InstructionParser:
         return tuple(found.values())
 
     def _instruction(self, element: Element) -> ast.Instruction | None:
-        extension = element.name.uri in element.scope.extensions
-        if not element.xsl and not extension:
+        if not element.xsl and element.name.uri not in element.scope.extensions:
             return literal_element(element, self._aliases, self._names, self.body, self._reporter)
         spec = vocabulary.ELEMENTS.get(element.name)
         if spec is None:
@@ -138,9 +144,7 @@ class InstructionParser:
         element.validate()
         if element.xsl in vocabulary.UNSUPPORTED:
             raise element.site.error(None, vocabulary.UNSUPPORTED[element.xsl or ""])
-        extensions = {EXSL: "result-document", SAXON6: "result-document", FUNC: "function-result"}
-        method = extensions.get(element.name.uri, element.name.local)
-        instruction: ast.Instruction = getattr(self, "_" + method.replace("-", "_"))(element)
+        instruction: ast.Instruction = getattr(self, _METHODS[element.name])(element)
         return instruction
 
     def _unknown(self, element: Element) -> ast.Instruction | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -30,22 +31,23 @@ XSL_PREFIX = f"{{{XSL}}}"
 _SCOPED = {XML_BASE, XML_SPACE} | {
     p + name for name in vocabulary.STANDARD_ATTRIBUTES for p in ("", XSL_PREFIX)
 }
+_EXSLT_FUNCTION = QName(FUNC, "function")
 _NO_SPACE_BEFORE = frozenset({"param", "sort", "context-item", "on-completion"})
 
 
 def open_element(node: Any, outer: Scope, statics: StaticValues) -> Element | None:
     """An element without its children; None if use-when excludes it."""
-    namespaces = {prefix or "": uri for prefix, uri in node.nsmap.items() if uri}
-    scope = outer if namespaces == outer.namespaces else replace(outer, namespaces=namespaces)
+    scope, namespaces = outer, _namespaces(tuple(node.nsmap.items()))
+    if namespaces != outer.namespaces:
+        scope = replace(outer, namespaces=dict(namespaces))
     place = outer.module.places[node]
     if place.entity:
         scope = _entity_scope(scope, place)
-    uri, _, local = node.tag.rpartition("}")
-    name = QName(uri[1:], local, node.prefix or "")
+    name = _name(node.tag, node.prefix)
     element = Element(name, Site(scope, place.line, name.lexical), dict(node.items()))
     if "\n" in place.tag:
         element.lines = place.attribute_lines()
-    if element.xsl and any(attribute[0] == "_" for attribute in element.attributes):
+    if element.xsl and "_" in [attribute[0] for attribute in element.attributes]:
         if "_use-when" in element.attributes:
             _expand_shadow(element, "_use-when", statics)
         if not _is_used(element, "", statics):
@@ -58,11 +60,22 @@ def open_element(node: Any, outer: Scope, statics: StaticValues) -> Element | No
         if not _is_used(element, prefix, statics):
             return None
         element.site = element.site._replace(scope=_content_scope(element, prefix))
-    if element.name == QName(FUNC, "function") and element.scope.semantics.like != "saxon":
+    if element.name == _EXSLT_FUNCTION and element.scope.semantics.like != "saxon":
         _exclude_outer_namespaces(element, node)
     if not element.xsl:
         element.attributes = {_prefixed(key, namespaces): value for key, value in element.attributes.items()}
     return element
+
+
+@functools.lru_cache(maxsize=100)
+def _namespaces(bindings: tuple[tuple[str | None, str], ...]) -> Mapping[str, str]:
+    return {prefix or "": uri for prefix, uri in bindings if uri}
+
+
+@functools.lru_cache(maxsize=1000)
+def _name(clark: str, prefix: str | None) -> QName:
+    uri, _, local = clark.rpartition("}")
+    return QName(uri[1:], local, prefix or "")
 
 
 def open_excluded_root(node: Any, outer: Scope, statics: StaticValues) -> Element | None:
@@ -74,21 +87,20 @@ def open_excluded_root(node: Any, outer: Scope, statics: StaticValues) -> Elemen
 
 def fill(element: Element, node: Any, statics: StaticValues) -> Element:
     """Add the children. Text on both sides of a comment is one node, so it is stripped or kept as a whole."""
-    spec = vocabulary.ELEMENTS.get(element.name)
+    spec, scope = vocabulary.ELEMENTS.get(element.name), element.scope
     keeps_space = element.xsl == "text" or (
-        element.scope.preserve_space
-        and (not spec or spec.holds_text or not (spec.content or element.scope.semantics.xpath1))
+        scope.preserve_space and (not spec or spec.holds_text or not (spec.content or scope.semantics.xpath1))
     )
     text = node.text or ""
     for child in node:
         if child.tag is etree.Comment:
-            if not keeps_space and element.scope.semantics.libxslt:  # it strips each side on its own
+            if not keeps_space and scope.semantics.libxslt:  # it strips each side on its own
                 if _parts_space_from_text(child):
                     element.site = element.site._replace(habit="whitespace beside a comment is stripped")
                 element.children += [text] * bool(text.strip(SPACE))
                 text = ""
             element.children.append(Remark(child.text or ""))
-        elif isinstance(child.tag, str) and (opened := open_element(child, element.scope, statics)):
+        elif isinstance(child.tag, str) and (opened := open_element(child, scope, statics)):
             if text.strip(SPACE) or (text and keeps_space and opened.xsl not in _NO_SPACE_BEFORE):
                 element.children.append(text)
             element.children.append(fill(opened, child, statics))
@@ -139,7 +151,7 @@ def shown_path(path: Path, referrer: Module) -> str:
     return str(path) if os.path.isabs(referrer.file) else min(os.path.relpath(path), str(path), key=len)
 
 
-def _prefixed(clark: str, namespaces: dict[str, str]) -> QName:
+def _prefixed(clark: str, namespaces: Mapping[str, str]) -> QName:
     name = QName.from_clark(clark)
     prefix = next((prefix for prefix, uri in namespaces.items() if prefix and uri == name.uri), "xml")
     return QName(name.uri, name.local, prefix if name.uri else "")

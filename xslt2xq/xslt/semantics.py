@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Semantics:
+class Semantics(NamedTuple):
     """Of one place in a stylesheet. Code asks this record, and never compares a version."""
 
     xpath1: bool
@@ -72,4 +71,4 @@ def of_version(version: float, principal_version: float, like: str, exslt: bool)
 @functools.cache
 def within(whole: Semantics, place: Semantics) -> Semantics:
     """The semantics of a place, with what analysis found of the whole stylesheet."""
-    return replace(whole, xpath1=place.xpath1)
+    return whole._replace(xpath1=place.xpath1)

@@ -82,7 +82,7 @@ class Scope:
     def forwards(self) -> bool:
         return self.version > 3 or 1 < self.version < 2
 
-    @property
+    @functools.cached_property
     def names(self) -> NameContext:
         return NameContext(self.namespaces, self.element_namespace, self.semantics.xpath1)
 

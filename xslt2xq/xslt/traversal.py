@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 from xslt2xq.xslt import ast
@@ -11,40 +12,66 @@ from xslt2xq.xslt import ast
 N = TypeVar("N", bound=ast.Located)
 
 
+_PLAIN = frozenset(
+    "Site Expr QName SequenceType Precedence ContextItem Decimal str bool None tuple Mapping".split()
+)
+
+
+class _Holders(dict[type, tuple[str, ...]]):
+    """For each class, the fields whose types leave room for nodes."""
+
+    def __missing__(self, cls: type) -> tuple[str, ...]:
+        self[cls] = tuple(f.name for f in fields(cls) if set(re.findall(r"\w+", str(f.type))) - _PLAIN)
+        return self[cls]
+
+
+_HOLDERS = _Holders()
+
+
 def parts(node: ast.Located) -> list[ast.Located]:
     """The expressions, instructions and other nodes directly inside a node."""
     found: list[ast.Located] = []
-    for value in vars(node).values():
-        _collect(value, found)
+    for group in groups(node):
+        if isinstance(group, tuple):
+            found += group
+        else:
+            found.append(group)
     return found
 
 
-def groups(node: ast.Located) -> Iterator[ast.Located | ast.Body]:
+def groups(node: ast.Located) -> list[ast.Located | ast.Body]:
     """As `parts`, but each body stays whole, since its variables are in scope for later instructions."""
-    for name, value in vars(node).items():
+    found: list[ast.Located | ast.Body] = []
+    for name in _HOLDERS[type(node)]:
+        if not (value := getattr(node, name)):
+            continue
         if name == "params":
-            yield from value
-        elif type(value) is tuple or type(value) is dict:
-            yield from _groups(value)
-        elif isinstance(value, ast.Located):
-            yield value
+            found += value
+        elif name == "body" or isinstance(value, ast.Located):
+            found.append(value)
+        else:
+            _collect(value, found)
+    return found
 
 
 def walk(node: ast.Located) -> Iterator[ast.Located]:
-    pending = [node]
+    pending: list[ast.Located | ast.Body] = [node]
     while pending:
-        node = pending.pop()
-        yield node
-        if not isinstance(node, ast.XPath):
-            pending += reversed(parts(node))
+        group = pending.pop()
+        if isinstance(group, tuple):
+            pending += group[::-1]
+        else:
+            yield group
+            if type(group) is not ast.XPath:
+                pending += groups(group)[::-1]
 
 
 def map_groups(node: N, change: Callable[[Any], Any]) -> N:
     """A new node, with each of its `groups` changed, in their order."""
-    values: dict[str, Any] = {
-        name: tuple(map(change, value)) if name == "params" else _map_groups(value, change)
-        for name, value in vars(node).items()
-    }
+    values: dict[str, Any] = {}
+    for name in _HOLDERS[type(node)]:
+        value = getattr(node, name)
+        values[name] = tuple(map(change, value)) if name == "params" else _map_groups(value, change)
     return replace(node, **values)
 
 
@@ -76,22 +103,15 @@ def _is_group(value: object) -> bool:
     )
 
 
-def _collect(value: object, found: list[ast.Located]) -> None:
-    if isinstance(value, ast.Located):
+def _collect(value: Any, found: list[ast.Located | ast.Body]) -> None:
+    if _is_group(value):
         found.append(value)
     elif type(value) is tuple or type(value) is dict:
         for item in value.values() if isinstance(value, dict) else value:
-            _collect(item, found)
-
-
-def _groups(value: Any) -> Iterator[ast.Located | ast.Body]:
-    if _is_group(value):
-        yield value
-    elif type(value) is tuple or type(value) is dict:
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _groups(item)
+            if type(item) is not str:
+                _collect(item, found)
 
 
 def code(body: ast.Body) -> ast.Body:
     """The body without its comments."""
-    return tuple(item for item in body if not isinstance(item, ast.Note))
+    return tuple([item for item in body if type(item) is not ast.Note])
