@@ -33,7 +33,7 @@ def call(name: QName, *args: Operand) -> x.Call:
 
 
 def fn(name: str, *args: Operand) -> x.Call:
-    return call(QName(FN, name), *args)
+    return x.Call(QName(FN, name), tuple(map(expr, args)))
 
 
 def rt(name: str, *args: Operand) -> x.Call:

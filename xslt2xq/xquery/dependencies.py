@@ -20,15 +20,8 @@ def variable_key(name: QName) -> str:
 
 def mentions(node: x.Node) -> list[str]:
     """A local variable that hides a global one counts as that, which only overstates."""
-    inner: Any
-    found = []
-    for inner in x.walk(node):
-        kind = type(inner)
-        if kind is x.Call or kind is x.FunctionRef:
-            found.append(inner.name)
-        elif kind is x.VarRef:
-            found.append(variable_key(inner.name))
-    return found
+    found: list[Any] = q.find(node, x.VarRef, x.Call, x.FunctionRef)
+    return [variable_key(one.name) if type(one) is x.VarRef else one.name for one in found]
 
 
 class Dependencies:

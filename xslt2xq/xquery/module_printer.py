@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from xslt2xq.diagnostics import Location
 from xslt2xq.xpath import nodes as x
@@ -52,13 +52,9 @@ class _ModulePrinter(Printer):
 
     def _enter(self, node: x.Node, parameters: tuple[x.Parameter, ...] = ()) -> None:
         self.visible = {}
-        self.taken = {name.local for name, _ in parameters if not name.uri}
-        for inner in x.walk(node):
-            if isinstance(inner, x.VarRef | x.For | x.Let):
-                if not inner.name.uri:
-                    self.taken.add(inner.name.local)
-            elif isinstance(inner, x.InlineFunction):
-                self.taken.update(name.local for name, _ in inner.parameters if not name.uri)
+        named: list[Any] = q.find(node, x.VarRef, x.For, x.Let)
+        named += (one for function in q.find(node, x.InlineFunction) for one in function.parameters)
+        self.taken = {one.name.local for one in (*parameters, *named) if not one.name.uri}
 
     def _lead(self, node: q.Function | q.Variable) -> str:
         comment = spelling.comment(node.comment, "") + "\n" if node.comment else ""

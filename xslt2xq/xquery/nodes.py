@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from xslt2xq.diagnostics import Location
 from xslt2xq.xpath.layout import node
 from xslt2xq.xpath.names import QName
-from xslt2xq.xpath.nodes import Call, Clause, Expr, For, Let, Node, NodeTest, Parameter, SequenceType
+from xslt2xq.xpath.nodes import Call, Clause, Expr, For, Let, N, Node, NodeTest, Parameter, SequenceType, walk
 
 _GENERATED = "#"
 
@@ -149,8 +150,22 @@ class Invoke(Expr):
         return self.call
 
 
+class Declaration(Node):
+    @cached_property
+    def inside(self) -> list[Node]:
+        """Most passes change few declarations, so each is walked once for all the passes that only look."""
+        return list(walk(self))[1:]
+
+
+def find(code: Node, *kinds: type[N]) -> list[N]:
+    """The nodes of just these classes, in an expression or a declaration."""
+    nodes: Iterable[Any] = code.inside if isinstance(code, Declaration) else walk(code)
+    wanted = set(kinds)
+    return [one for one in nodes if type(one) in wanted]
+
+
 @node
-class Function(Node):
+class Function(Declaration):
     name: QName
     parameters: tuple[Parameter, ...]
     body: Expr
@@ -162,7 +177,7 @@ class Function(Node):
 
 
 @node
-class Variable(Node):
+class Variable(Declaration):
     name: QName
     value: Expr | None
     type: SequenceType | None = None

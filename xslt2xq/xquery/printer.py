@@ -14,6 +14,7 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery import spelling, start_tags
 
 _WIDTH = 100
+_NARROWEST = 50
 STEP = "  "
 MARK = "\0"
 """Followed by one character that numbers a location in the stylesheet. XML cannot hold it."""
@@ -43,6 +44,14 @@ _LEVELS = (
 _RANK = {word: rank for rank, words in enumerate(_LEVELS, 1) for word in words.split()}
 SINGLE, PATH, AXIS_STEP, PRIMARY = _RANK["single"], _RANK["path"], _RANK["step"], _RANK["primary"]
 _BLOCKS = (x.If, x.Flwor, x.Quantified, q.Switch, q.Try, q.Commented)
+_RANK_OF_KIND: dict[type, int] = {
+    **dict.fromkeys(_BLOCKS, SINGLE),
+    x.Step: AXIS_STEP,
+    x.Path: PATH,
+    x.Unary: _RANK["unary"],
+    # Lower than its place in the grammar: a following + or * would read as an occurrence indicator.
+    x.TypeOp: _RANK["="],
+}
 _FLAT_INDENT = 120
 
 
@@ -65,8 +74,9 @@ class Printer:
 
     def print(self, expr: x.Expr, indent: str, rank: int = SINGLE) -> str:
         """`indent` is that of the line on which the expression starts."""
-        kind = type(expr)
-        if (method := self._methods.get(kind)) is None:
+        if type(expr) is x.VarRef:  # a third of all nodes
+            return self.variable(expr.name)
+        if (method := self._methods.get(kind := type(expr))) is None:
             method = self._methods[kind] = getattr(
                 self, "_" + re.sub(r"(?<=.)(?=[A-Z])", "_", kind.__name__).lower()
             )
@@ -81,12 +91,15 @@ class Printer:
 
     def bind(self, name: QName) -> str:
         if q.is_generated(name) and name not in self.visible:
-            used = self.taken.union(self.visible.values())
-            options = (name.local if n == 1 else f"{name.local}{n}" for n in count(1))
-            self.visible = {**self.visible, name: next(option for option in options if option not in used)}
+            chosen, numbers, used = name.local, count(2), set(self.visible.values())
+            while chosen in used or chosen in self.taken:
+                chosen = f"{name.local}{next(numbers)}"
+            self.visible = {**self.visible, name: chosen}
         return self.variable(name)
 
     def variable(self, name: QName) -> str:
+        if not name.uri:
+            return "$" + name
         return "$" + (self.visible[name] if q.is_generated(name) else self.prefixes.name(name))
 
     def typed(self, type: x.SequenceType | None) -> str:
@@ -107,8 +120,10 @@ class Printer:
 
     def items(self, expr: x.Expr, indent: str) -> list[str]:
         """The expression as a list to go between brackets."""
-        parts = expr.items if isinstance(expr, x.Sequence) and expr.items else (expr,)
-        return [self.print(part, deeper(indent)) for part in parts]
+        inner = deeper(indent)
+        if isinstance(expr, x.Sequence) and expr.items:
+            return [self.print(part, inner) for part in expr.items]
+        return [self.print(expr, inner)]
 
     def braces(self, expr: x.Expr, indent: str, opening: str = "") -> str:
         return self.bracket(opening + "{", self.items(expr, indent), "}", indent, " ")
@@ -121,15 +136,13 @@ class Printer:
         return f"{lead} {text}" if _fits(f"{lead} {text}", indent) else f"{lead}\n{deeper(indent)}{text}"
 
     def _arguments(self, opening: str, args: Iterable[x.Expr], indent: str, closing: str = ")") -> str:
-        return self.bracket(opening, [self.print(arg, deeper(indent)) for arg in args], closing, indent)
+        inner = deeper(indent)
+        return self.bracket(opening, [self.print(arg, inner) for arg in args], closing, indent)
 
     def _literal(self, node: x.Literal, indent: str) -> str:
         if node.type != "string":
             return node.value
         return spelling.string(node.value, xpath=True) if self._xpath else spelling.lines(node.value)
-
-    def _var_ref(self, node: x.VarRef, indent: str) -> str:
-        return self.variable(node.name)
 
     def _symbol(self, node: x.Symbol, indent: str) -> str:
         return "(/)" if node.text == "/" else node.text
@@ -142,7 +155,9 @@ class Printer:
             text = test
         else:
             text = f"@{test}" if node.axis == "attribute" else f"{node.axis}::{test}"
-        return text + "".join(self._predicate(predicate, indent) for predicate in node.predicates)
+        for predicate in node.predicates:
+            text += self._predicate(predicate, indent)
+        return text
 
     def _predicate(self, predicate: x.Expr, indent: str) -> str:
         return self.bracket("[", self.items(predicate, indent), "]", indent)
@@ -390,22 +405,10 @@ def deeper(indent: str) -> str:
 
 
 def _fits(text: str, indent: str) -> bool:
-    return len(text) <= max(_WIDTH - len(indent), _WIDTH // 2) and "\n" not in text
+    return (len(text) <= _NARROWEST or len(text) + len(indent) <= _WIDTH) and "\n" not in text
 
 
 def _rank(expr: x.Expr) -> int:
-    match expr:
-        case x.VarRef() | x.Literal() | x.Call():
-            return PRIMARY
-        case x.Step():
-            return AXIS_STEP
-        case x.Path():
-            return PATH
-        case x.Binary(op) | x.Chain(op):
-            return _RANK[op]
-        case x.Unary():
-            return _RANK["unary"]
-        case x.TypeOp():
-            # Lower than its place in the grammar: a following + or * would read as an occurrence indicator.
-            return _RANK["="]
-    return SINGLE if isinstance(expr, _BLOCKS) else PRIMARY
+    if type(expr) is x.Binary or type(expr) is x.Chain:
+        return _RANK[expr.op]
+    return _RANK_OF_KIND.get(type(expr), PRIMARY)

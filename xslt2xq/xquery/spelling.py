@@ -89,9 +89,11 @@ class Prefixes:
         """Whether the prefix means this namespace here, binding it in the prolog if it is free."""
         if prefix in self.local or not prefix:
             return self.local.get(prefix, "") == uri
+        if uri in (self.prolog.get(prefix), PREDECLARED.get(prefix)):
+            return True
         if not uri or prefix == "xmlns" or uri != names.collapsed(uri) or self._fixed.get(prefix, uri) != uri:
             return False
-        return prefix in PREDECLARED or self.prolog.setdefault(prefix, uri) == uri
+        return self.prolog.setdefault(prefix, uri) == uri
 
     def qualifier(self, uri: str, preferred: str, default: str = "") -> str:
         """What to write before a local name, where names without a prefix are in `default`."""

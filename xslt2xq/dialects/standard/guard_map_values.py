@@ -26,15 +26,11 @@ def guard_map_values(module: q.Module) -> q.Module:
 
 
 def _guarded(declaration: Any) -> Any:
+    values = [entry.value for entry in q.find(declaration, x.Entry)]
+    values += (call.args[-1] for call in q.find(declaration, x.Call) if b.is_call(call, "entry", MAP))
     lets: dict[QName, list[x.Expr]] = {}
-    values: list[x.Expr] = []
-    for node in x.walk(declaration):
-        if type(node) is x.Let:
-            lets.setdefault(node.name, []).append(node.value)
-        elif type(node) is x.Entry:
-            values.append(node.value)
-        elif type(node) is x.Call and b.is_call(node, "entry", MAP):
-            values.append(node.args[-1])
+    for let in q.find(declaration, x.Let) if values else ():
+        lets.setdefault(let.name, []).append(let.value)
     risky = {id(value) for value in values if _is_risky(value, lets, frozenset())}
 
     def guarded(value: x.Expr) -> x.Expr:

@@ -41,7 +41,8 @@ class _Lifter:
 
     def limited(self, declaration: q.Function | q.Variable) -> list[Any]:
         """The declaration, and the functions that were taken out of it."""
-        counts = Counter(node.name for node in x.walk(declaration) if type(node) is x.VarRef)
+        references = q.find(declaration, x.VarRef)
+        counts = Counter(one.name for one in references) if len(references) > _MOST_REFERENCES else {}
         self._crowded = {name for name, count in counts.items() if count > _MOST_REFERENCES}
         self._owner, self._lifted = declaration, list[q.Function]()
         return [self._rewrite(declaration, ()) if self._crowded else declaration, *self._lifted]
@@ -69,7 +70,7 @@ class _Lifter:
         return x.Flwor(tuple(head), self._rewrite(node.result, scope))
 
     def _call(self, body: x.Expr, subject: QName, scope: tuple[QName, ...]) -> x.Expr:
-        used = {node.name for node in x.walk(body) if type(node) is x.VarRef}
+        used = {reference.name for reference in q.find(body, x.VarRef)}
         names = [name for name in dict.fromkeys((subject, *scope)) if name in used]
         hint = f"{self._owner.name.local}-to-{subject.local}"
         local = next(one for n in count() if (one := f"{hint}-{n + 1}" if n else hint) not in self._taken)

@@ -21,8 +21,8 @@ def name_long_strings(module: q.Module, fresh: Callable[[str], QName]) -> q.Modu
     counts: Counter[str] = Counter()
     holders: set[int] = set()
     for declaration in (*module.variables, *module.functions):
-        for node in x.walk(declaration):
-            if type(node) is x.Literal and len(node.value) >= _SHORTEST and node.type == "string":
+        for node in q.find(declaration, x.Literal):
+            if len(node.value) >= _SHORTEST and node.type == "string":
                 counts[node.value] += 1
                 holders.add(id(declaration))
     names = {text: fresh("long-string") for text, count in counts.items() if count > 1}

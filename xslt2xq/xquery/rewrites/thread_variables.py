@@ -9,8 +9,8 @@ declare function local:row() { $node/id };
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -35,8 +35,8 @@ def thread_variables(module: q.Module, implicit: Sequence[QName]) -> q.Module:
     return replace(
         module,
         functions=tuple(map(threader.function, module.functions)),
-        variables=tuple(threader.rewrite(variable, {}) for variable in module.variables),
-        body=module.body and threader.rewrite(module.body, {}),
+        variables=tuple(map(threader.rewrite, module.variables)),
+        body=module.body and threader.rewrite(module.body),
     )
 
 
@@ -46,10 +46,8 @@ def _needs(functions: Sequence[q.Function], implicit: Names) -> dict[QName, set[
 
     def scan(node: Any, free: Names, owner: QName) -> None:
         kind = type(node)
-        if kind is x.VarRef:
-            if node.name in free:
-                needs[owner].add(node.name)
-            return
+        if kind is x.VarRef and node.name in free:
+            needs[owner].add(node.name)
         if kind is q.Invoke:
             callers[node.call.name].add((owner, free - {let.name for let in node.context}))
             for part in (*node.call.args, *(let.value for let in node.context)):
@@ -60,7 +58,7 @@ def _needs(functions: Sequence[q.Function], implicit: Names) -> dict[QName, set[
         elif kind is x.InlineFunction:
             free = free - {name for name, _ in node.parameters}
         for child in x.children(node):
-            if type(child) not in _LEAVES:
+            if type(child) not in _LEAVES and (type(child) is not x.VarRef or child.name in free):
                 scan(child, free, owner)
                 if kind is x.Flwor and not free.isdisjoint(bound := q.bound_by(child)):
                     free = free.difference(bound)
@@ -82,77 +80,81 @@ class _Threader:
         self._needs, self._first = needs, first
         self._private = private
         """An engine may refuse a reference by name to a library's private function, even from within."""
-        self._used: Counter[QName] = Counter()
+        self._used: defaultdict[QName, int] = defaultdict(int)
+        self._constants: Constants = {}
+        """The variables in scope whose values take their place."""
 
     def function(self, function: q.Function) -> q.Function:
         extra = [x.Parameter(name, function.implicit_types.get(name)) for name in self._needs[function.name]]
         leading = extra[:1] if extra and extra[0].name == self._first else []
         parameters = (*leading, *function.parameters, *extra[len(leading) :])
-        return replace(function, parameters=parameters, body=self.rewrite(function.body, {}))
+        return replace(function, parameters=parameters, body=self.rewrite(function.body))
 
-    def rewrite(self, node: Any, constants: Constants) -> Any:
+    def rewrite(self, node: Any) -> Any:
         kind = type(node)
-        if kind in _LEAVES:
-            return node
         if kind is x.VarRef:
-            if node.name in constants:
-                return self.rewrite(constants[node.name], {})
+            if node.name in self._constants:
+                return self._with({}, self._constants[node.name])
             self._used[node.name] += 1
             return node
-        if kind is x.Flwor:
-            return self._flwor(node, constants)
-        if kind is q.Invoke:
-            return self._call(node.call, {let.name: let.value for let in node.context}, constants)
+        if kind in _LEAVES:
+            return node
         if kind is x.Call and self._needs.get(node.name):
-            return self._call(node, {}, constants)
+            return self._call(node, {})
+        if kind is x.Flwor:
+            return self._flwor(node)
+        if kind is q.Invoke:
+            return self._call(node.call, {let.name: let.value for let in node.context})
         if kind is x.FunctionRef and (
             self._needs.get(node.name) or (self._private and node.name in self._needs)
         ):
-            return self._reference(node, constants)
+            return self._reference(node)
         if kind is x.InlineFunction:
-            names = {name for name, _ in node.parameters}
-            before = {name: self._used[name] for name in names}
-            body = self.rewrite(
-                node.body, {name: value for name, value in constants.items() if name not in names}
-            )
-            dict.update(self._used, before)
+            before = {name: self._used[name] for name, _ in node.parameters}
+            body = self._with(_without(self._constants, before), node.body)
+            self._used.update(before)
             return x.InlineFunction(node.parameters, body, node.type)
-        return x.map_children(node, lambda child: self.rewrite(child, constants))
+        return x.map_children(node, self.rewrite)
 
-    def _call(self, call: x.Call, context: Constants, constants: Constants) -> x.Expr:
+    def _with(self, constants: Constants, node: x.Node) -> Any:
+        outer, self._constants = self._constants, constants
+        rewritten = self.rewrite(node)
+        self._constants = outer
+        return rewritten
+
+    def _call(self, call: x.Call, context: Constants) -> x.Expr:
         needs = self._needs[call.name]
         extra = [context.get(name) or x.VarRef(name) for name in needs]
         leading = extra[:1] if needs and needs[0] == self._first else []
         args = (*leading, *call.args, *extra[len(leading) :])
-        return x.Call(call.name, tuple(self.rewrite(arg, constants) for arg in args), origin=call.origin)
+        return x.Call(call.name, tuple([self.rewrite(arg) for arg in args]), origin=call.origin)
 
-    def _reference(self, reference: x.FunctionRef, constants: Constants) -> x.Expr:
+    def _reference(self, reference: x.FunctionRef) -> x.Expr:
         # Not a partial application, on which an engine may fail if the function is declared later.
         names = [q.generated("argument", f"reference {at}") for at in range(reference.arity)]
-        return self.rewrite(b.function(names, b.call(reference.name, *names)), constants)  # type: ignore[no-any-return]
+        return self.rewrite(b.function(names, b.call(reference.name, *names)))  # type: ignore[no-any-return]
 
-    def _flwor(self, node: x.Flwor, constants: Constants) -> x.Expr:
+    def _flwor(self, node: x.Flwor) -> x.Expr:
         # Forwards to learn the constants in scope at each clause, then backwards to learn what is used.
-        scoped: list[tuple[x.Clause, Constants]] = []
+        scoped: list[tuple[x.Clause, tuple[QName, ...], Constants]] = []
+        constants = self._constants
         for clause in node.clauses:
-            bound = q.bound_by(clause)
             if isinstance(clause, x.Let) and q.is_generated(clause.name) and _is_constant(clause.value):
                 known = constants.get(clause.value.name) if isinstance(clause.value, x.VarRef) else None
                 constants = {**constants, clause.name: known or clause.value}
                 continue
-            scoped.append((clause, constants))
-            if not constants.keys().isdisjoint(bound):
-                constants = {name: value for name, value in constants.items() if name not in bound}
-        outer, self._used = self._used, Counter()
-        result = self.rewrite(node.result, constants)
+            scoped.append((clause, bound := q.bound_by(clause), constants))
+            constants = _without(constants, bound)
+        outer, self._used = self._used, defaultdict(int)
+        result = self._with(constants, node.result)
         kept: list[x.Clause] = []
-        for clause, visible in reversed(scoped):
-            uses = [self._used.pop(name, 0) for name in q.bound_by(clause)]
+        for clause, bound, visible in reversed(scoped):
+            uses = [self._used.pop(name, 0) for name in bound]
             if isinstance(clause, x.Let | q.Count) and not uses[0] and q.is_generated(clause.name):
                 continue
             if isinstance(clause, x.For) and clause.position and not uses[1]:
                 clause = x.For(clause.name, clause.value)
-            clause = x.map_children(clause, lambda child, visible=visible: self.rewrite(child, visible))  # type: ignore[misc]
+            clause = self._with(visible, clause)
             following = kept[-1] if kept else None
             if isinstance(clause, x.Let) and uses[0] == 1 and q.is_generated(clause.name):
                 if isinstance(following, x.For) and following.value == x.VarRef(clause.name):
@@ -162,11 +164,18 @@ class _Threader:
                     result = inlined
                     continue
             kept.append(clause)
-        outer.update(self._used)
+        for name, count in self._used.items():
+            outer[name] += count
         self._used = outer
         if len(kept) == 1 and isinstance(kept[0], x.For) and result == x.VarRef(kept[0].name):
             return kept[0].value
         return b.flwor(reversed(kept), result)
+
+
+def _without(constants: Constants, hidden: Collection[QName]) -> Constants:
+    if constants.keys().isdisjoint(hidden):
+        return constants
+    return {name: value for name, value in constants.items() if name not in hidden}
 
 
 def _is_constant(value: x.Expr) -> bool:
