@@ -110,6 +110,8 @@ class DirectElement(Expr):
     """Whether it stands in braces even in a direct constructor, which makes it inherit namespaces."""
     rebinds: bool = False
     """Whether its content may bind a prefix anew, unless it declares that prefix itself."""
+    gets_attributes: bool = True
+    """For an element: whether its content may hold an attribute."""
 
 
 def is_direct_child(expr: Expr) -> bool:
@@ -129,6 +131,8 @@ class Constructor(Expr):
     """False for an element whose children must not inherit its namespaces."""
     merges: bool = False
     """For text: whether it goes straight into a tree, so that no one sees it as a node of its own."""
+    gets_attributes: bool = True
+    """For an element: whether its content may hold an attribute."""
 
 
 @node
