@@ -16,6 +16,12 @@ KEY = let("k", "string(doc/a[2])")
         "1y1",
         rule("a", '<xsl:param name="v"/>{$v/@n}'),
     ),
+    error_in_a_loop_that_has_a_constant_part=Case(
+        '<xsl:try><xsl:for-each select="doc/a"><b>{count(b[9]) idiv count(b[9]), $p || 1}</b></xsl:for-each>'
+        "<xsl:catch>caught</xsl:catch></xsl:try>",
+        "caught",
+        '<xsl:param name="p"/>',
+    ),
     empty_text_nodes=Case(
         variable("v", "<xsl:text>{()}</xsl:text><xsl:text>{'a'[false()]}</xsl:text>", 'as="text()*"')
         + "{count($v)}",

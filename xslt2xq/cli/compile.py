@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from xslt2xq.cli.parser import Parser, UsageError
+from xslt2xq.cli.parser import Parser, UsageError, xml_text
 from xslt2xq.cli.stylesheets import (
     add_compiler_flags,
     add_program_flags,
@@ -34,7 +34,7 @@ def configure(parser: Parser) -> None:
     add("programs", nargs="*", type=Path, metavar="PROGRAM", help="several are a chain, in this order")
     add_program_flags(parser)
     parser.add_output("OUT.xq", "write the query here (default: standard output); OUT.xar is a package")
-    add("--library", metavar="URI", help="write a library module with this namespace")
+    add("--library", type=xml_text, metavar="URI", help="write a library module with this namespace")
     add("--result", choices=RESULTS, default="output", help="what the query returns")
     add("--to", choices=("xquery", "xslt"), default="xquery", help="xslt writes a rule set as a stylesheet")
     add_compiler_flags(parser)

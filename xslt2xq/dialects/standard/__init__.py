@@ -14,10 +14,11 @@ Some shapes of code are there for Saxon's sake. They harm no other engine, so ev
 
 from xslt2xq.dialects.dialect import Dialect
 from xslt2xq.dialects.standard.guard_map_values import guard_map_values
+from xslt2xq.dialects.standard.keep_loops_in_try import keep_loops_in_try
 from xslt2xq.dialects.standard.limit_references import limit_references
 
 DIALECT = Dialect(
-    rewrites=(guard_map_values, limit_references),
+    rewrites=(guard_map_values, keep_loops_in_try, limit_references),
     copies_tail_calls=True,
     # Any other engine ignores an option that it does not know.
     prolog_options={"Q{http://basex.org}compile-this-with-target-basex": ""},
