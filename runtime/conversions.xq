@@ -38,6 +38,19 @@ declare function rt:unequal($left as item()*, $right as item()*) as xs:boolean {
   rt:comparable($left, $right) != rt:comparable($right, $left)
 };
 
+(: Text that compares with "" and with the literals as the value does in XPath 1.0. :)
+declare function rt:as-text($value as item()*, $literals as xs:string*) as xs:anyAtomicType* {
+  let $other := string-join($literals) || "?"
+  return
+    if ($value instance of xs:boolean) then
+      if (not($value)) then "" else if (exists($literals)) then $literals else $other
+    else if ($value[1] instance of xs:numeric) then
+      for $number in $value ! rt:number(.)
+      let $same := $literals[rt:to-number(.) = $number]
+      return if (exists($same)) then $same else $other
+    else data($value)
+};
+
 (: Beside a boolean, a node-set counts as a boolean. :)
 declare function rt:ordinals($value as item()*, $other as item()*) as xs:double* {
   if ($other instance of xs:boolean and $value instance of node()*) then number(exists($value))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.codegen.cases import DOC, IDENTITY, Case, apply, call, each, let, named, rule, value
+from tests.codegen.cases import DOC, IDENTITY, Case, apply, call, each, let, named, rule, value, variable
 from xslt2xq.optimise.order import OPTIMISATIONS
 
 N = value("@n")
@@ -23,7 +23,8 @@ CASES = {
         IDENTITY + rule("@m", f'<xsl:attribute name="n">{value(".")}</xsl:attribute>'),
         '<d><a n="1" m="2"/><a m="3"/></d>',
     ),
-    "convert_parameters_once": Case(value("$p") * 3, "777", '<xsl:param name="p" select="7"/>'),
+    "spare_helpers": Case(variable("n", value("count(*)")) + value("$n + 1"), "2"),
+    "convert_once": Case(value("$p") * 3, "777", '<xsl:param name="p" select="7"/>'),
     "strip_in_the_walk": Case(value("count(d/node())"), "1", STRIPPING, "<d> <a/> </d>"),
     "inherit_bindings": Case(
         f'<o xmlns:p="urn:p">{call("t")}</o>',

@@ -6,7 +6,7 @@ the question goes on to the variable or parameter that receives it.
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 
 from xslt2xq.analysis.scopes import Scopes
@@ -31,8 +31,6 @@ class Strings:
         self._users: dict[Hashable, list[Hashable]] = defaultdict(list)
         """From a template or a mode to the templates and variables that hold its output."""
         self._candidates: list[ast.Variable] = []
-        self.readers = Counter[ast.Variable]()
-        """How many expressions name each variable."""
         for unit in sheet.units():
             self._unit(unit)
         self._users[_TREE] += [CURRENT_MODE]
@@ -66,7 +64,6 @@ class Strings:
             self._sources[_TREE].append(variable)
         if select and isinstance(select.tree, x.VarRef) and (source := self._named(select.tree, scope)):
             self._sources[variable].append(source)
-            self.readers[source] += 1
         elif select:
             self._expression(select, scope, as_text=False)
         elif body:
@@ -124,7 +121,6 @@ class Strings:
         ):
             self._sources[_TREE] += (*scope.values(), *self._sheet.variables.values())
         if found.variables:
-            self.readers.update(filter(None, (self._named(one, scope) for one in found.variables)))
             shown = self._shown(xpath.tree, as_text, xpath.site.scope.semantics.xpath1, scope)
             self._sources[_TREE] += (self._named(reference, scope) or _TREE for reference in shown)
 

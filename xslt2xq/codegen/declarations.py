@@ -30,11 +30,9 @@ def declare(unit: ast.Unit, translator: Translator) -> QName:
                 unit, naming.template_hint(unit), lambda name: _template(name, unit, translator)
             )
         case ast.Variable():
-            name = translator.builder.once(
+            return translator.builder.once(
                 unit, _kept(unit.name, translator), lambda name: _variable(name, unit, translator)
             )
-            translator.builder.globals[name] = unit
-            return name
         case ast.Function():
             return translator.builder.once(
                 unit, _function_name(unit, translator), lambda name: _function(name, unit, translator)

@@ -34,8 +34,6 @@ COMPUTED_NAME: Hook[[ast.Element | ast.Attribute, x.Expr, Frame], x.Expr] = Hook
 """The QName, from the text of the name."""
 COPIED_NAMESPACES: Hook[[x.Expr, Frame], x.Expr] = Hook()
 """The namespace nodes for xsl:copy, given the usual code."""
-CONVERSION: Hook[[x.Expr, x.Expr, str, Frame], x.Expr] = Hook()
-"""A value of unknown type as a "string", a "number" or "numbers", given the value and the usual code."""
 UNSTRIPPED_SOURCE: Hook[[Facts], frozenset[QName]] = Hook()
 """That steps pass over stripped whitespace, with the names of the elements that must hold none for that."""
 SUM: Hook[[x.Expr, Frame], x.Expr] = Hook()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.optimisations import Optimisation
-from xslt2xq.optimise.convert_parameters_once import convert_parameters_once
+from xslt2xq.optimise.convert_once import convert_once
 from xslt2xq.optimise.copy_leaves_in_place import copy_leaves_in_place
 from xslt2xq.optimise.copy_whole_subtrees import copy_whole_subtrees
 from xslt2xq.optimise.dispatch_in_place import dispatch_in_place
@@ -25,6 +25,7 @@ from xslt2xq.optimise.shelve_documents import shelve_documents
 from xslt2xq.optimise.shelve_listed_documents import shelve_listed_documents
 from xslt2xq.optimise.skip_silent_walk import skip_silent_walk
 from xslt2xq.optimise.skip_unchanged_subtrees import skip_unchanged_subtrees
+from xslt2xq.optimise.spare_helpers import spare_helpers
 from xslt2xq.optimise.stream_last_calls import stream_last_calls
 from xslt2xq.optimise.strip_in_the_walk import strip_in_the_walk
 from xslt2xq.optimise.trust_node_names import trust_node_names
@@ -43,11 +44,12 @@ OPTIMISATIONS = (
     hooks.REPAIR.offered(repair_several_attributes),
     hooks.COMPUTED_NAME.offered(trust_node_names),
     hooks.COPIED_NAMESPACES.offered(scan_for_namespaces),
-    hooks.CONVERSION.offered(convert_parameters_once),
     hooks.UNSTRIPPED_SOURCE.offered(strip_in_the_walk),
     hooks.SUM.offered(keep_running_totals),
     hooks.LOADED_DOCUMENTS.offered(shelve_documents),
     hooks.LOADED_DOCUMENTS.offered(shelve_listed_documents),
+    hooks.STYLESHEET.offered(spare_helpers),
+    hooks.STYLESHEET.offered(convert_once),
     hooks.STYLESHEET.offered(inherit_bindings),
     hooks.STYLESHEET.offered(inline_small_rules),
     hooks.STYLESHEET.offered(pass_parents),

@@ -5,7 +5,6 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import is_dated, stays_integer
 from xslt2xq.analysis.types import Type
-from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions import engine_numbers
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
@@ -53,13 +52,7 @@ def string(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
     else:
         found = held_string(value) or b.fn("string", engine_numbers.for_text(first(value, type), type, frame))
     marked = type.kinds & _FRAGMENTS and frame.facts.captures_unescaped
-    return _offered(value, type, b.rt("escaped", found) if marked else found, "string", frame)
-
-
-def _offered(value: x.Expr, type: Type, converted: x.Expr, kind: str, frame: Frame) -> x.Expr:
-    unknown = type.kinds & t.NODE and type.kinds & t.NUMBER
-    better = frame.optimisations.first(hooks.CONVERSION, value, converted, kind, frame) if unknown else None
-    return better or converted
+    return b.rt("escaped", found) if marked else found
 
 
 def spelled(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
@@ -89,7 +82,7 @@ def number(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
             return x.Literal(value.value + "e0", "double")
         if type.only(t.TEXTUAL):
             return b.rt("to-number", first(value, type))
-        return _offered(value, type, b.rt("number", value), "number", frame)
+        return b.rt("number", value)
     return b.fn("number", first(value, type))
 
 
@@ -109,9 +102,7 @@ def numbers(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
         return value
     if not type.many and not type.optional:
         return number(value, type, frame)
-    return _offered(
-        value, type, b.binary(value, "!", number(x.CONTEXT_ITEM, type.item, frame)), "numbers", frame
-    )
+    return b.binary(value, "!", number(x.CONTEXT_ITEM, type.item, frame))
 
 
 def strings(value: x.Expr, type: Type, frame: Frame) -> x.Expr:
