@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from xslt2xq import dialects
 from xslt2xq.analysis.flow import analyse_flow
@@ -45,18 +46,39 @@ from xslt2xq.xslt.site import Reporter
 class Compiled:
     text: str
     warnings: tuple[Diagnostic, ...]
-    parameters: tuple[str, ...]
-    """The global parameters, as `local` or `{uri}local`."""
-    versions: tuple[float, ...]
     encoding: str
     origins: tuple[tuple[int, Location | None], ...]
-    outline: Outline
-    ports: tuple[ast.Ports | None, ...] = ()
-    """For each program of the chain: its ports, if it is a pipeline."""
-    stages: tuple[str, ...] = ()
-    """The files of the stylesheets that transform() or a pipeline runs, and that are compiled in."""
-    sheets: tuple[ast.Stylesheet, ...] = ()
-    """Those of the chain, and then those others."""
+    chain: tuple[ast.Stylesheet, ...]
+    called: tuple[ast.Stylesheet, ...]
+    """The stylesheets that transform() or a pipeline runs, and that are compiled in."""
+
+    @property
+    def sheets(self) -> tuple[ast.Stylesheet, ...]:
+        return self.chain + self.called
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The global parameters, as `local` or `{uri}local`."""
+        variables = (variable for sheet in self.chain for variable in sheet.variables.values())
+        return tuple(dict.fromkeys(str(variable.name) for variable in variables if variable.is_param))
+
+    @property
+    def versions(self) -> tuple[float, ...]:
+        return tuple(sheet.version for sheet in self.chain)
+
+    @property
+    def ports(self) -> tuple[ast.Ports | None, ...]:
+        """For each program of the chain: its ports, if it is a pipeline."""
+        return tuple(sheet.ports for sheet in self.chain)
+
+    @property
+    def stages(self) -> tuple[str, ...]:
+        """The files of the called stylesheets."""
+        return tuple(dict.fromkeys(sheet.site.scope.module.file for sheet in self.called))
+
+    @cached_property
+    def outline(self) -> Outline:
+        return Outline(self.sheets)
 
     def locate(self, query_line: int) -> Location | None:
         """The place in the stylesheet that a line of the query came from."""
@@ -150,12 +172,5 @@ def _compile(
     for rewrite in dialect.rewrites:
         module = rewrite(module)
     text, origins = print_module(module)
-
-    parameters = {str(v.name): None for sheet in sheets for v in sheet.variables.values() if v.is_param}
-    versions = tuple(sheet.version for sheet in sheets)
-    ports, warnings = tuple(sheet.ports for sheet in sheets), tuple(reporter.diagnostics)
-    others = [stage.facts.sheet for stage in called.translated]
-    every, files = (*sheets, *others), tuple(dict.fromkeys(one.site.scope.module.file for one in others))
-    return Compiled(
-        text, warnings, tuple(parameters), versions, encoding, origins, Outline(every), ports, files, every
-    )
+    others = tuple(stage.facts.sheet for stage in called.translated)
+    return Compiled(text, tuple(reporter.diagnostics), encoding, origins, tuple(sheets), others)
