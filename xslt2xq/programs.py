@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from xslt2xq import reading, rules
+from xslt2xq import reading
 from xslt2xq.options import Options
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.loader import load_parsed
@@ -27,12 +27,14 @@ ProgramSource = Path | InlineRules
 
 
 def is_rule_set(program: ProgramSource) -> bool:
-    return isinstance(program, InlineRules) or program.suffix.lower() == rules.SUFFIX
+    return isinstance(program, InlineRules) or program.suffix.lower() == reading.RULES_SUFFIX
 
 
 def load_file(program: ProgramSource, options: Options, reporter: Reporter) -> ast.Stylesheet:
     name, uri = str(program), program_uri(program)
     if isinstance(program, InlineRules) or is_rule_set(program):
+        from xslt2xq import rules  # on demand, since most programs are stylesheets
+
         return rules.load(_rules(program, options), name, uri, options, reporter)
     parsed = reading.read_xml(program, confine=options.folder, manner=options.manner)
     return _load_xml(parsed, name, uri, options, reporter)
@@ -47,12 +49,16 @@ def load_text(text: str | bytes, options: Options, reporter: Reporter) -> ast.St
 
 def rules_as_xslt(program: ProgramSource, options: Options, *, movable: bool = False) -> str:
     """A rule set's stylesheet. A `movable` one resolves relative URIs as the rules do, wherever it is put."""
+    from xslt2xq import rules
+
     base = (options.base_url or program_uri(program)) if movable else None
     return rules.to_xslt(_rules(program, options), str(program), base)
 
 
 def program_uri(program: ProgramSource) -> str:
-    return reading.file_uri(Path("inline" + rules.SUFFIX) if isinstance(program, InlineRules) else program)
+    return reading.file_uri(
+        Path("inline" + reading.RULES_SUFFIX) if isinstance(program, InlineRules) else program
+    )
 
 
 def _rules(program: ProgramSource, options: Options) -> bytes:
@@ -65,7 +71,7 @@ def _load_xml(
     parsed: reading.Parsed, name: str, uri: str, options: Options, reporter: Reporter
 ) -> ast.Stylesheet:
     if "/xproc}" in str(tag := parsed.tree.getroot().tag):
-        from xslt2xq import xproc  # on demand, since most programs are stylesheets
+        from xslt2xq import xproc  # on demand too
 
         if tag in xproc.ROOTS:
             return xproc.load(parsed, name, uri, options, reporter)

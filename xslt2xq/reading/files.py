@@ -13,6 +13,8 @@ from xslt2xq.diagnostics import Diagnostic, XsltError, did_you_mean
 from xslt2xq.reading.manner import PLAIN, Manner
 
 MAX_FILE_BYTES = 256 * 2**20
+RULES_SUFFIX = ".rules"
+"""How the name of a rule set ends."""
 
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:/|urn:")
 

@@ -244,6 +244,7 @@ DESCENDANT_OR_SELF = Step("descendant-or-self", ANY_NODE)
 PARENT, CHILDREN = Step("parent", ANY_NODE), Step("child", ANY_NODE)
 
 N = TypeVar("N", bound=Node)
+_LEAVES = {Literal, VarRef, Symbol}
 
 
 def children(node: Node) -> list[Any]:
@@ -256,7 +257,8 @@ def walk(node: Node) -> Iterator[Node]:
     while pending:
         node = pending.pop()
         yield node
-        pending += LISTERS[type(node)](node)
+        if type(node) not in _LEAVES:
+            pending += LISTERS[type(node)](node)
 
 
 def map_children(node: N, change: Callable[[Any], Any]) -> N:

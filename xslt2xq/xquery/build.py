@@ -80,8 +80,11 @@ def mapping(entries: Mapping[str, Operand]) -> x.Map:
 
 def sequence(items: Iterable[Operand]) -> x.Expr:
     flat: list[x.Expr] = []
-    for item in map(expr, items):
-        flat += item.items if isinstance(item, x.Sequence) else (item,)
+    for item in items:
+        if isinstance(item, x.Sequence):
+            flat += item.items
+        else:
+            flat.append(expr(item))
     return flat[0] if len(flat) == 1 else x.Sequence(tuple(flat))
 
 
@@ -90,7 +93,7 @@ def is_empty(node: x.Expr) -> bool:
 
 
 def if_(test: x.Expr, then: Operand, otherwise: Operand = x.EMPTY) -> x.Expr:
-    if is_call(test, "true") or is_call(test, "false"):
+    if isinstance(test, x.Call) and (is_call(test, "true") or is_call(test, "false")):
         return expr(then if is_call(test, "true") else otherwise)
     return x.If(test, expr(then), expr(otherwise))
 
