@@ -1,6 +1,6 @@
 """An optimisation stands back where it would change the result."""
 
-from tests.codegen.cases import Case, apply, call, let, named, rule, table, value
+from tests.codegen.cases import IDENTITY, Case, apply, call, each, let, named, rule, table, value, variable
 from tests.running import execute
 
 P = 'xmlns:p="urn:outer"'
@@ -63,3 +63,57 @@ def test_a_later_parameter_does_not_hide_the_global_in_a_default_of_a_called_tem
     outer = named("outer", params + value("concat($x, $g)") + call("inner", p="1"))
     inner = named("inner", '<xsl:param name="p" select="$g"/>' + value("$p"))
     Case(call("outer", g="'L'"), "GL1", let("g", "'G'") + outer + inner).check("1.0")
+
+
+RENAMING = IDENTITY + rule("@m", '<xsl:attribute name="n">2</xsl:attribute>')
+POSITION = value("position()")
+OWN_SET = (
+    f'<xsl:attribute-set name="s"><xsl:attribute name="at">{POSITION}</xsl:attribute></xsl:attribute-set>'
+)
+
+
+def positioned(body, expected, declarations=""):
+    return Case(
+        None, f'<d n="2">{expected}</d>', RENAMING + rule("a", body) + declarations, '<d n="1" m="1"><a/></d>'
+    )
+
+
+@table(
+    directly=positioned(POSITION, "3"),
+    in_a_called_template=positioned(call("t"), "3", named("t", POSITION)),
+    in_an_attribute_set=positioned('<i xsl:use-attribute-sets="s"/>', '<i at="3"/>', OWN_SET),
+    in_the_next_rule=positioned("<xsl:next-match/>", "3", rule("d/a", POSITION, 'priority="-0.1"')),
+    in_a_selection=positioned(each("1 to position()", ""), ";;;"),
+    in_a_sort_option=positioned(
+        each("1, 2", """<xsl:sort order="{if (last() = 3) then 'descending' else ''}"/>""" + value(".")),
+        "2;1;",
+    ),
+)
+def test_children_are_counted_after_the_attributes(case):
+    case.check("2.0")
+
+
+def test_a_position_in_a_loop_or_function_is_not_that_of_the_rule():
+    function = f'<xsl:function name="f:one">{each("7", POSITION)}</xsl:function>'
+    case = positioned(each("5, 6", POSITION) + value("f:one()"), "1;2;1;", function)
+    assert "repair_attributes_alone" in case.without_each_optimisation("2.0")
+    case.check("2.0")
+
+
+def disinheriting(name, attribute):
+    made = f'<xsl:element name="{name}" inherit-namespaces="no">{attribute}<i/></xsl:element>'
+    tree = variable("v", f'<xsl:for-each select="d/@*">{made}</xsl:for-each>')
+    return Case(tree + value("count(in-scope-prefixes($v/*/i))"), "1", source=REBOUND)
+
+
+@table(
+    plain=disinheriting("{local-name()}", """<xsl:attribute name="{substring-after(name(), ':')}"/>"""),
+    plain_by_concatenation=disinheriting("x-{lower-case(local-name())}", ""),
+)
+def test_an_element_without_bindings_has_none_to_keep_from_its_children(case):
+    assert "no-inherit" not in case.query("2.0")
+    case.check("2.0")
+
+
+def test_an_attribute_can_give_an_element_a_binding_to_keep():
+    disinheriting("e", "<xsl:copy/>").check("2.0")

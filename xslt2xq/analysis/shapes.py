@@ -17,13 +17,15 @@ from xslt2xq.analysis.rules import Bucket, RuleSet, bucket_type, built_in_select
 from xslt2xq.analysis.types import Type
 from xslt2xq.xpath import evaluation, functions
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import XHTML, XML, QName
+from xslt2xq.xpath.names import FN, XHTML, XML, QName
+from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
 
-ANY_NAME, OWN_NAME = "*", "."
-"""Among attribute names: one that is not known, and that of the context node."""
+ANY_NAME, PLAIN_NAME, OWN_NAME = _UNKNOWN = "*", "Q{}*", "."
+"""Among attribute names: one that is not known, one in no namespace, and that of the context node."""
 _BINDINGS = "the namespace axis"
 NOTHING_YET = "nothing"
+_OF_LOCAL_NAMES = ("concat", "translate", "lower-case", "upper-case", "substring-before", "substring-after")
 _XML = frozenset({"xml"})
 _ANY_METHOD = frozenset({"html", "xhtml", "xml"})
 
@@ -56,19 +58,20 @@ class Shape(NamedTuple):
         return Shape(both.attributes, both.children, both.untidy or clash, methods, both.carries)
 
     def collides(self, names: frozenset[str]) -> bool:
-        unknown = not {ANY_NAME, OWN_NAME}.isdisjoint(self.attributes | names)
+        unknown = not (self.attributes | names).isdisjoint(_UNKNOWN)
         both = self.attributes - {_BINDINGS} and names - {_BINDINGS}
         return bool(both) and (unknown or not self.attributes.isdisjoint(names))
 
     @property
     def namespace_nodes(self) -> bool:
         """Whether it is known to hold some."""
-        return any(not isinstance(one, QName) and one not in (ANY_NAME, OWN_NAME) for one in self.attributes)
+        return any(not isinstance(one, QName) and one not in _UNKNOWN for one in self.attributes)
 
     @property
     def binds_prefixes(self) -> bool:
         """Whether it may give its parent a binding, by a namespace node or by the name of an attribute."""
-        return any(not isinstance(one, QName) or one.uri not in ("", XML) for one in self.attributes)
+        names = self.attributes - {PLAIN_NAME}
+        return any(not isinstance(one, QName) or one.uri not in ("", XML) for one in names)
 
 
 BLANK = Shape()
@@ -142,7 +145,7 @@ class Shapes:
             case ast.Element():
                 return _elements([known] if (known := constant_name(node)) else None)
             case ast.Attribute():
-                return Shape(frozenset({constant_name(node) or ANY_NAME}))
+                return Shape(frozenset({constant_name(node) or (PLAIN_NAME if is_plain(node) else ANY_NAME)}))
             case ast.Leaf(kind=kind):
                 return (
                     Shape(frozenset({f"namespace {id(node)}"}))
@@ -275,6 +278,27 @@ def constant_name(node: ast.Element | ast.Attribute) -> QName | None:
     if not prefix and isinstance(node, ast.Attribute) and scope.semantics.xpath1:
         prefix = next((known for known, bound in scope.namespaces.items() if known and bound == uri), "")
     return QName(uri, local, prefix if uri else "")
+
+
+def is_plain(node: ast.Element | ast.Attribute) -> bool:
+    """Whether its name is sure to be in no namespace."""
+    if node.namespace:
+        return node.namespace.constant == ""
+    if isinstance(node, ast.Element) and node.site.scope.namespaces.get(""):
+        return False
+    return all(_is_local(x.Literal(part) if isinstance(part, str) else part.tree) for part in node.name.parts)
+
+
+def _is_local(name: x.Expr) -> bool:
+    """Whether a piece of a name can hold no prefix or URI."""
+    match name:
+        case x.Literal(text):
+            return ":" not in text and "{" not in text
+        case x.Call(_, [whole, x.Literal(":")]) if b.is_call(name, "substring-after"):
+            return b.is_call(whole, "name")
+        case x.Call(function, args) if function.uri == FN and function.local in _OF_LOCAL_NAMES:
+            return all(map(_is_local, args))
+    return b.is_call(name, "local-name")
 
 
 def _any(shapes: Iterable[Shape]) -> Shape:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.bindings import Bindings, heritable_bindings
 from xslt2xq.analysis.flow import Flow
+from xslt2xq.analysis.positions import Positions
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import Shapes
 from xslt2xq.analysis.stages.entries import Entry, Source
@@ -87,6 +88,10 @@ class Facts:
             return False
         variables = (type for node, type in self.flow.types.items() if isinstance(node, ast.Variable))
         return self.program.semantics.fragments and not any(type.kinds & t.FRAGMENT for type in variables)
+
+    @cached_property
+    def positions(self) -> Positions:
+        return Positions(self.program)
 
     @cached_property
     def heritable_bindings(self) -> Bindings:

@@ -51,4 +51,4 @@ def _dispatched(select: x.Expr, leaves: t.Type, rules: RuleSet, frame: Frame) ->
 
 def _nameless_come_first(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> bool:
     """Whether they do so in document order, and no rule can tell if they are a list of their own."""
-    return sorting.is_by_name(node.sorts) and not frame.facts.program.mode_may_use_position(rules.mode)
+    return sorting.is_by_name(node.sorts) and not frame.facts.positions.used_in(rules.mode)

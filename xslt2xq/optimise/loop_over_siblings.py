@@ -38,7 +38,7 @@ def loop_over_siblings(template: ast.Template, frame: Frame) -> x.Expr | None:
     )
     if any(isinstance(node, ast.Conditional) for node in code):
         return None
-    if not again or scopes.uses_current_mode or frame.facts.program.may_use_position(template):
+    if not again or scopes.uses_current_mode or frame.facts.positions.used_by(template):
         return None
     siblings = b.sequence([frame.node, frame.lower(x.Step(step.axis, step.test))])
     return x.Flwor((x.For(frame.node, siblings),), frame.body(template.body[: template.body.index(last)]))

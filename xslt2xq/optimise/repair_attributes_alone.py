@@ -41,7 +41,7 @@ def repair_attributes_alone(
     items = typed(children.select.tree)
     for mode in frame.situation.modes if node.mode == CURRENT_MODE else (node.mode,):
         rules = facts.program.rules(mode)
-        if facts.shapes.of_rules(rules, items).attributes or facts.program.mode_may_use_position(mode):
+        if facts.shapes.of_rules(rules, items).attributes or facts.positions.used_in(mode):
             return None
         if facts.shapes.of_rules(rules, typed(attributes.select.tree)).carries:
             return None  # the flow would not know that a secondary result must move behind the attributes

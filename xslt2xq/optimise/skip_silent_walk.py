@@ -49,4 +49,4 @@ def _is_contextual(rule: Rule, frame: Frame) -> bool:
     program = frame.facts.program
     if program.scopes.references(rule.pattern.tree).calls_function("current"):
         return True
-    return program.may_use_position(rule.template)
+    return frame.facts.positions.used_by(rule.template)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from xslt2xq.analysis import types as t
-from xslt2xq.analysis.shapes import Shape, constant_name
+from xslt2xq.analysis.shapes import Shape, constant_name, is_plain
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions import conversions, engine_numbers, originals, values
 from xslt2xq.codegen.frame import Frame, Translator
@@ -148,6 +148,8 @@ def _shape(node: ast.LiteralElement | ast.Element | ast.Copy, frame: Frame) -> S
 def _made(node: ast.LiteralElement | ast.Element | ast.Copy, made: q.Constructor, frame: Frame) -> x.Expr:
     if node.inherit_namespaces:
         return made
+    if isinstance(node, ast.Element) and is_plain(node) and not _shape(node, frame).binds_prefixes:
+        return made  # it has no binding to pass on
     if frame.facts.dialect.honours_no_inherit:
         frame.builder.uses.disinheriting.add(frame.builder.caller)
         return replace(made, bequeaths=False)
