@@ -160,6 +160,28 @@ def test_numbers_of_xslt1(case):
     case.check("1.0")
 
 
+def with_variable(select, attributes, expected, **rest):
+    number = let("v", "'2'") + f'<xsl:number level="any" {attributes}/>'
+    return Case(each(select, number), expected, source=BOOK, **rest)
+
+
+@table(
+    name=with_variable("//p", 'count="p[@k >= $v]"', "1;1;2;2;"),
+    union=with_variable("//p", 'count="p[@k = $v] | c[@k != $v]"', "2;2;2;2;"),
+    path=with_variable("//p", 'count="c/p[not(@k = $v)] | n"', "0;2;2;4;"),
+    on_an_attribute=with_variable("//p/@k", 'count="p[starts-with(@k, $v)] | c"', "2;2;"),
+    since_a_start=with_variable("//p", 'count="p" from="*[@k = $v]/none | n[$v]"', "1;1;2;1;"),
+    other_tree=Case(
+        TREE + each("exsl:node-set($t)//a", let("v", "1") + '<xsl:number level="any" count="a[$v = 1]"/>'),
+        "1;2;",
+    ),
+)
+def test_a_variable_in_a_pattern_leaves_its_names_to_be_indexed(case, basex_server):
+    assert "index-all-" in case.query("1.0")
+    case.check("1.0")
+    case.check_on_basex(basex_server, "1.0")
+
+
 @table(
     start_is_counted=numbered("//p", 'level="any" count="c|p" from="c"', "2;3;4;2;"),
     selected_node=Case('<xsl:number select="doc/a[2]"/>', "2"),

@@ -19,11 +19,13 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
 
 _NEVER_FAIL = frozenset({"not", "exists", "empty", "position", "last", "count", "true", "false", "current"})
-_NAMES = frozenset({"name", "local-name"})
+_NAMES = frozenset({"name", "local-name", "namespace-uri"})
 _TEXT_TO_TEXT = frozenset(
     {"string", "normalize-space", "lower-case", "upper-case", "substring-before", "substring-after"}
 )
 _OF_TEXT = _TEXT_TO_TEXT | {"contains", "starts-with", "ends-with", "string-length"}
+_CONDITIONS = frozenset({"and", "or", "|", *x.GENERAL_COMPARISONS})
+_TESTS = ("not", "true", "false", "boolean", "exists", "empty", "contains", "starts-with", "ends-with")
 _ANY_ERROR = x.NodeTest("element")
 _ERROR_CODE = ERROR_VARIABLES[0]
 
@@ -91,8 +93,9 @@ def _may_fail(pattern: x.Expr, frame: Frame) -> bool:
             case x.Call(name, args) if name.uri == FN and name.local in _OF_TEXT and len(args) < 3:
                 if not all(map(is_text, args or (x.CONTEXT_ITEM,))):
                     return True
-            case x.Call(name, ()) if name.uri == FN and name.local in _NAMES and is_text(x.CONTEXT_ITEM):
-                pass
+            case x.Call(name, [] | [x.Symbol(".")]) if name.uri == FN and name.local in _NAMES:
+                if not is_text(x.CONTEXT_ITEM):
+                    return True
             case x.Call(name) if name.uri != FN or name.local not in _NEVER_FAIL:
                 return True
             case x.Binary(_, left, right):
@@ -136,17 +139,21 @@ def _as_predicate(test: x.Expr, node: QName) -> x.Expr | None:
         match part:
             case x.Path(x.VarRef(name), x.Step() as step) if name == node:
                 return step
+            case x.VarRef(name) if name == node:
+                return x.CONTEXT_ITEM
             case x.Path(left, right):
                 return x.Path(relative(left), right)
-            case x.Chain() | x.Binary("=" | "!="):
+            case x.Filter(base, inner):
+                return x.Filter(relative(base), inner)
+            case x.Chain() | x.Call() | x.Binary() if getattr(part, "op", None) != "!":
                 return x.map_children(part, relative)
-        return x.map_children(part, relative) if b.is_call(part, "not") else part
+        return part
 
     found: x.Expr = relative(test)
-    is_condition = (
-        isinstance(found, x.Step | x.Chain) or b.is_call(found, "not") or found in (b.TRUE, b.FALSE)
-    )
-    return found if is_condition and x.VarRef(node) not in x.walk(found) else None
+    if x.VarRef(node) in x.walk(found):
+        return None
+    is_condition = isinstance(found, x.Step) or getattr(found, "op", None) in _CONDITIONS
+    return found if is_condition or any(b.is_call(found, name) for name in _TESTS) else b.fn("boolean", found)
 
 
 def all_matches(pattern: ast.XPath, frame: Frame) -> x.Expr:

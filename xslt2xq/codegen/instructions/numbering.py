@@ -136,18 +136,24 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
 
     if node.level == "any":
 
-        def before(kind: x.NodeTest, predicate: x.Expr) -> x.Expr:
+        def before(pattern: ast.XPath | None, kind: x.NodeTest, predicate: x.Expr) -> x.Expr:
             axes = ("preceding", "ancestor-or-self")
-            return x.Filter(b.union(b.path(current, x.Step(axis, kind)) for axis in axes), predicate)
+            found = x.Filter(b.union(b.path(current, x.Step(axis, kind)) for axis in axes), predicate)
+            return found if indexable else _among_candidates(pattern, found, frame)
 
-        marks = before(_element_test(node.start, focus, frame), starts) if starts else x.EMPTY
-        slowly: x.Expr = b.rt("number-any", before(test, counted), marks)
-        if not starts:
+        slowly: x.Expr
+        if node.start and starts:
+            marks = before(node.start, _element_test(node.start, focus, frame), starts)
+            slowly = b.rt("number-any", before(count, test, counted), marks)
+        else:
             earlier, above = (
                 b.fn("count", b.path(current, x.Step(axis, test, (counted,))))
                 for axis in ("preceding", "ancestor-or-self")
             )
-            slowly = b.filtered(b.binary(earlier, "+", above), b.binary(x.CONTEXT_ITEM, "gt", 0))
+            total = (
+                b.binary(earlier, "+", above) if indexable else b.fn("count", before(count, test, counted))
+            )
+            slowly = b.filtered(total, b.binary(x.CONTEXT_ITEM, "gt", 0))
         return numbered(
             current, lambda root: b.rt("running-numbers", nodes(count, root), nodes(node.start, root)), slowly
         )
@@ -172,6 +178,36 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
     return one if ancestors is current else b.flwor([x.For(item, ancestors)], one)
 
 
+def _among_candidates(pattern: ast.XPath | None, slowly: x.Expr, frame: Frame) -> x.Expr:
+    """The matches up to the current node. A variable in the pattern leaves only its names to be indexed."""
+    tests = _element_tests(pattern, frame) if pattern else []
+    # A namespace node is made outside its tree.
+    if (
+        not pattern
+        or not tests
+        or not all(test.name for test in tests)
+        or frame.env.focus.kinds & t.NAMESPACE
+    ):
+        return slowly
+    names, origins = frozenset(filter(None, (test.name for test in tests))), frame.env.focus.origins
+    matching_ones = matching.predicate(pattern, t.Type(t.ELEMENT, names=names, origins=origins), frame)
+    so_far = b.not_(b.binary(x.CONTEXT_ITEM, ">>", frame.node))
+    index = Index(
+        ("candidates", names),
+        f"all-{naming.loop_hint(pattern.tree)}",
+        pattern.site,
+        naming.provenance("xsl:number", pattern.site, None),
+        lambda root: b.union(b.path(root.node, x.Step("descendant-or-self", test)) for test in tests),
+    )
+    return index.use(
+        x.VarRef(frame.node),
+        origins,
+        frame,
+        lambda candidates: x.Filter(x.Filter(candidates, so_far), matching_ones),
+        lambda: slowly,
+    )
+
+
 def _for_each_name(node: ast.Number, frame: Frame) -> x.Expr | None:
     """Namesakes since a start have an index only if their name is known, so a few names are told apart."""
     focus = frame.env.focus
@@ -192,15 +228,18 @@ def _element_test(count: ast.XPath | None, focus: t.Type, frame: Frame) -> x.Nod
     """A test that all the counted nodes pass, which an engine makes much faster than a predicate."""
     if count is None:
         return x.NodeTest("element") if focus.only(t.ELEMENT) else x.ANY_NODE
-    trees = alternatives(count.tree)
-    conditions = [frame.facts.program.condition(ast.XPath(count.site, tree), frame.env) for tree in trees]
+    tests = _element_tests(count, frame)
+    return tests[0] if len(tests) == 1 else x.NodeTest("element") if tests else x.ANY_NODE
+
+
+def _element_tests(pattern: ast.XPath, frame: Frame) -> list[x.NodeTest]:
+    """Those of its alternatives; none if it may match another kind of node."""
+    trees = alternatives(pattern.tree)
+    conditions = [frame.facts.program.condition(ast.XPath(pattern.site, tree), frame.env) for tree in trees]
     if any(one.kinds != {"element"} for one in conditions):
-        return x.ANY_NODE
-    return (
-        conditions[0].test
-        if len(conditions) == 1 and conditions[0].test.kind == "element"
-        else x.NodeTest("element")
-    )
+        return []
+    tests = (one.test if one.test.kind == "element" else x.NodeTest("element") for one in conditions)
+    return list(dict.fromkeys(tests))
 
 
 def _own_name(node: ast.Number, focus: t.Type) -> ast.XPath | None:
