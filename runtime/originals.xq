@@ -7,8 +7,12 @@ declare function rt:note($notes as map(*)) as map(*) {
 
 (: The copies, and after them a note. An original that is a string is a base URI. :)
 declare function rt:traced($copies as item()*, $originals as item()*, $kind as xs:string) as item()* {
-  $copies,
-  rt:note(map:merge(
+  $copies, rt:note(rt:noted(map {}, $copies, $originals, $kind))
+};
+
+declare function rt:noted($known as map(*), $copies as item()*, $originals as item()*, $kind as xs:string) as map(*) {
+  map:merge((
+    $known,
     for-each-pair($copies, $originals, function($copy, $original) {
       if (not($copy instance of node()) or $original[. instance of node()] is $copy) then ()
       else map:entry(generate-id(root($copy)), map { "copy": $copy, "original": $original, "kind": $kind })

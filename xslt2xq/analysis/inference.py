@@ -96,7 +96,7 @@ def is_positional(predicate: x.Expr, env: Env) -> bool:
 def infer(expr: x.Expr, env: Env) -> Type:
     match expr:
         case x.VarRef(name):
-            return env.variables.get(name) or env.globals.global_type(name)
+            return env.variables.get(name) or _of_global(env.globals.global_type(name))
         case x.Literal(value, kind):
             exact = kind == "string" or (kind == "integer" and len(value) < 16)
             exact = exact or env.globals.semantics.number_types_show
@@ -148,6 +148,10 @@ def infer(expr: x.Expr, env: Env) -> Type:
         case x.Lookup() | x.DynamicCall():
             return t.ANY
     raise TypeError(f"no type for {expr!r}")
+
+
+def _of_global(value: Type) -> Type:
+    return Type(*value[:-1], t.GLOBAL) if value.origins == t.ANYWHERE else value
 
 
 def _picks_one(predicate: x.Expr) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
@@ -58,6 +58,8 @@ class Scopes:
     """The name of every function that is called."""
     axes: set[str] = field(default_factory=set)
     instructions: set[type] = field(default_factory=set)
+    sort_keys: Counter[x.Expr] = field(default_factory=Counter)
+    """How many sorts have each."""
     beyond_xslt1: bool = False
     """Whether anything has a later version, a declared type, or an instruction that makes other items."""
     for_libxslt: bool = False
@@ -211,6 +213,8 @@ class _Resolver:
             case ast.CallTemplate():
                 self._callers.templates[node.name].append((self._unit, node, place.variables))
                 self._call_template(node)
+            case ast.Sort(key=ast.Content(select=ast.XPath(tree=tree))):
+                self.scopes.sort_keys[tree] += 1
             case ast.ApplyTemplates(mode=mode):
                 self.scopes.uses_current_mode |= mode == CURRENT_MODE
             case ast.NextMatch():

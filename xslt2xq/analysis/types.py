@@ -37,6 +37,8 @@ KINDS = {
 }
 SOURCE, ELSEWHERE = frozenset[object]({"source"}), frozenset[object]({"elsewhere"})
 ANYWHERE = SOURCE | ELSEWHERE
+GLOBAL = SOURCE | {"global"}
+"""Any tree that a global variable holds, and so none that the running template has made or loaded."""
 HELD_AS_STRING = frozenset[object]({"string"})
 """In place of a tree: the variable holds just the string of its text fragment."""
 _MOST_NAMES = 16

@@ -7,7 +7,7 @@ and is widened until nothing changes.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 
 from xslt2xq.analysis import estimates as e
 from xslt2xq.analysis import types as t
@@ -82,8 +82,10 @@ class ValueFlow:
         self._functions: dict[QName, Place] = {}
         self._globals: dict[QName, Place] = {}
         self._referenced: set[QName] = set()
-        self._entries: dict[x.Expr, list[Trail]] = defaultdict(list)
-        self.calls: dict[QName, list[Trail]] = defaultdict(list)
+        self._entries: dict[x.Expr, dict[Place, None]] = defaultdict(dict)
+        """For each parameter of a rule, the declarations that give it a value."""
+        self._calling: dict[QName, dict[Place, None]] = defaultdict(dict)
+        self._trails: dict[Place, dict[QName, list[Trail]]] = {}
         for root in roots:
             self._survey(root)
         self._known: dict[Hashable, Estimate] = {}
@@ -99,18 +101,30 @@ class ValueFlow:
     def _survey(self, root: Place) -> None:
         if isinstance(root.node, q.Function | q.Variable):
             (self._functions if isinstance(root.node, q.Function) else self._globals)[root.node.name] = root
-        for trail in root.trails():
-            kind = type(node := trail[0])
-            if kind is x.Call:
-                self.calls[node.name].append(trail)
-            elif kind is x.FunctionRef:
+        for node in q.find(root.node, x.Call, x.FunctionRef, x.Let):
+            if type(node) is x.Call:
+                self._calling[node.name][root] = None
+            elif type(node) is x.FunctionRef:
                 self._referenced.add(node.name)
-            elif kind is x.Let and node.name == self._given:
-                assert isinstance(node.value, x.Map), (
-                    "a rule's parameters are written out where it is applied"
-                )
+            elif type(node) is x.Let and node.name == self._given:
+                assert isinstance(node.value, x.Map), "parameters are written out where rules are applied"
                 for entry in node.value.entries:
-                    self._entries[entry.key].append((entry.value, (entry, (node.value, trail))))
+                    self._entries[entry.key][root] = None
+
+    def _named(self, name: QName, roots: Iterable[Place]) -> Iterator[Place]:
+        """The calls and lets of this name."""
+        for root in roots:
+            if root not in self._trails:
+                found = self._trails[root] = defaultdict(list)
+                for trail in root.trails():
+                    if (kind := type(node := trail[0])) is x.Call or (
+                        kind is x.Let and node.name == self._given
+                    ):
+                        found[node.name].append(trail)
+            yield from map(place_of, self._trails[root][name])
+
+    def calls(self, name: QName) -> Iterator[Place]:
+        return self._named(name, self._calling.get(name, ()))
 
     def estimate(self, place: Place) -> Estimate:
         self._held(place)
@@ -192,7 +206,9 @@ class ValueFlow:
         return e.ANY
 
     def _entry(self, key: x.Literal) -> Estimate:
-        return e.any_of(self._of(place_of(trail)) for trail in self._entries.get(key, ())).join(e.EMPTY)
+        maps = (let.at(let.node.value) for let in self._named(self._given, self._entries.get(key, ())))
+        entries = (given.at(entry) for given in maps for entry in given.node.entries if entry.key == key)
+        return e.any_of(self._of(entry.at(entry.node.value)) for entry in entries).join(e.EMPTY)
 
     def _variable(self, name: QName, place: Place) -> Estimate:
         if name in self._counters:
@@ -216,10 +232,10 @@ class ValueFlow:
             return e.ANY
         if root in self._callers:
             calls: Iterable[Place] = [self._callers[root][0]]
-        elif function.name in self._referenced or function.name not in self.calls:
+        elif function.name in self._referenced or function.name not in self._calling:
             return e.ANY
         else:
-            calls = map(place_of, self.calls[function.name])
+            calls = self.calls(function.name)
         return e.any_of(self._held(call.at(call.node.args[at])) for call in calls)
 
     def _call(self, call: x.Call, place: Place) -> Estimate:

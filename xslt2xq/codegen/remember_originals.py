@@ -50,14 +50,15 @@ class _Tracer:
             stage.uses.origin_questions and (stage.uses.derivations or SOURCE_BASE in stage.uses.parameters)
         )
         self._asking: set[str] = set()
+        """What may ask about a copy that no global variable holds."""
         self._yielding: set[str] = set()
         self._yields_cache: dict[int, tuple[x.Node, bool]] = {}
         self._callees: dict[str, set[str]] = {}
         self._twins: dict[QName, QName] = {}
         self._warned: set[str] = set()
         self._pending: list[QName] = []
-        self._global_notes: list[x.Expr] = []
-        self._traced_globals: dict[QName, QName] = {}
+        self._traced_globals: dict[QName, tuple[QName, QName]] = {}
+        """For a global variable that holds copies: those for its traced value and for its notes."""
 
     def run(self) -> Translated:
         stage = self._stage
@@ -80,21 +81,31 @@ class _Tracer:
         def keys(callers: set[QName | None]) -> list[str]:
             return [name if name in self._functions else variable_key(name) for name in callers if name]
 
-        self._asking = graph.reaching(keys(stage.uses.origin_questions))
+        asking_at_all = graph.reaching(keys(stage.uses.origin_questions))
+        declared: dict[QName | None, x.Node] = {one.name: one for one in stage.functions}
+        self._asking = graph.reaching(
+            keys(
+                {
+                    one
+                    for one in stage.uses.origin_questions
+                    if one not in declared or self._asks(declared[one])
+                }
+            )
+        )
         if not stage.facts.program.semantics.fragments:  # there, a constructor copies what a template returns
             self._find_yielding(graph.reaching(keys(stage.uses.derivations)))
             self._callees = {name: self._yielding.intersection(graph.edges[name]) for name in self._functions}
             self._touched |= {name for name in self._functions if self._callees[name]}
         for variable in stage.variables:
             if variable.value and self._yields(variable.value):
-                if variable_key(variable.name) in self._asking:
+                if variable_key(variable.name) in asking_at_all:
                     # Its notes would depend on themselves.
                     self._warn("this global variable holds", variable.origin)
                     continue
-                name = self._traced_globals[variable.name] = stage.names.fresh(
-                    f"traced-{variable.name.local}"
+                traced, notes = (
+                    stage.names.fresh(f"{kind}-{variable.name.local}") for kind in ("traced", "originals-of")
                 )
-                self._global_notes.append(b.rt("noted", x.Map(), name))
+                self._traced_globals[variable.name] = traced, notes
 
     def _find_yielding(self, candidates: set[str]) -> None:
         functions = [
@@ -107,9 +118,13 @@ class _Tracer:
             self._yields_cache.clear()
 
     def _variable(self, variable: q.Variable) -> list[q.Variable]:
-        if variable.value and (name := self._traced_globals.get(variable.name)):
-            traced = q.Variable(name, self._traced(variable.value), origin=variable.origin)
-            return [traced, replace(variable, value=b.rt("unnoted", name))]
+        if variable.value and variable.name in self._traced_globals:
+            traced, notes = self._traced_globals[variable.name]
+            return [
+                q.Variable(traced, self._traced(variable.value), origin=variable.origin),
+                q.Variable(notes, b.rt("noted", x.Map(), traced), origin=variable.origin),
+                replace(variable, value=b.rt("unnoted", traced)),
+            ]
         return [self._rewrite(variable)]
 
     def _yields(self, node: x.Node) -> bool:
@@ -153,9 +168,9 @@ class _Tracer:
 
     def _asks(self, *nodes: x.Node) -> bool:
         return any(
-            type(inner) is x.Call and (inner.name == KNOWN or inner.name in self._asking)
+            call.name in self._asking or (call.name == KNOWN and not b.is_empty(call.args[0]))
             for node in nodes
-            for inner in x.walk(node)
+            for call in q.find(node, x.Call)
         )
 
     def _rewrite(self, node: Any) -> Any:
@@ -164,7 +179,7 @@ class _Tracer:
             case x.Call(name, [made, _, _]) if name == DERIVED:
                 return self._rewrite(made)
             case x.Call(name, [known]) if name == KNOWN:
-                return b.sequence([known, *self._global_notes])
+                return b.sequence([known, *(notes for _, notes in self._traced_globals.values())])
             case x.Call(name, [nodes, *_]) if (
                 name.uri == RUNTIME and name.local in _QUESTIONS and not self._active
             ):
@@ -270,16 +285,32 @@ class _Tracer:
             ):
                 clauses.append(x.map_children(clause, self._rewrite))
                 continue
-            name = self._stage.names.variable("traced")
-            clauses += [
-                x.Let(name, self._traced(clause.value)),
-                x.Let(ORIGINALS, b.rt("noted", ORIGINALS, name)),
-                replace(clause, value=b.rt("unnoted", name)),
-            ]
+            clauses += self._noting(clause)
             # In a loop, only the notes on the item at hand are passed on.
             notes += [b.rt("notes-on", clause.name, ORIGINALS)] * leaves
         result = self._traced(node.result) if traced else self._rewrite(node.result)
         return x.Flwor(tuple(clauses), b.sequence([result, *notes]))
+
+    def _noting(self, clause: x.For | x.Let) -> list[x.Clause]:
+        """The clause, with the originals of its copies added to those that are known."""
+        match clause.value:
+            case x.Flwor([x.Let(_, items) as original], x.Call(name, [made, *rest])) if (
+                name == DERIVED and not self._yields(items)
+            ):
+                # The copies are made right here, so no note need travel with them.
+                copies = self._stage.names.variable("copies")
+                return [
+                    self._rewrite(original),
+                    x.Let(copies, self._rewrite(made)),
+                    x.Let(ORIGINALS, b.rt("noted", ORIGINALS, copies, *rest)),
+                    replace(clause, value=x.VarRef(copies)),
+                ]
+        traced = self._stage.names.variable("traced")
+        return [
+            x.Let(traced, self._traced(clause.value)),
+            x.Let(ORIGINALS, b.rt("noted", ORIGINALS, traced)),
+            replace(clause, value=b.rt("unnoted", traced)),
+        ]
 
 
 def _operands(node: x.Node) -> list[x.Expr]:

@@ -71,6 +71,8 @@ class _Sharer:
 
     def run(self) -> Translated | None:
         for root in self._roots:
+            if _WANTED.isdisjoint(call.name for call in q.find(root.node, x.Call)):
+                continue
             for trail in root.trails():
                 if type(trail[0]) is x.Call and trail[0].name in _WANTED:
                     self._note(place_of(trail))

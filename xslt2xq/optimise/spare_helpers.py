@@ -19,7 +19,7 @@ from xslt2xq.codegen.expressions.conversions import held_string
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import RUNTIME, XML, QName, is_ncname
 from xslt2xq.xquery import build as b
-from xslt2xq.xquery.places import Change, Place, place_of
+from xslt2xq.xquery.places import Change, Place
 
 
 class _Site:
@@ -51,11 +51,7 @@ def spare_helpers(stage: Translated) -> Translated | None:
         return None
     roots = roots_of(stage)
     flow = ValueFlow(roots, implicit.PARAMS, (implicit.POSITION, implicit.LAST))
-    places = (
-        (place_of(trail), rule)
-        for name, rule in _RULES.items()
-        for trail in flow.calls.get(QName(RUNTIME, name), ())
-    )
+    places = ((place, rule) for name, rule in _RULES.items() for place in flow.calls(QName(RUNTIME, name)))
     changes = {place: change for place, rule in places if (change := rule(_Site(place, flow)))}
     return changed(stage, roots, changes) if changes else None
 
