@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.shapes import constant_name
-from xslt2xq.xslt import ast, traversal
+from xslt2xq.xslt import ast
 
 
 class Bindings(NamedTuple):
@@ -22,7 +22,7 @@ def heritable_bindings(program: Program, units: Iterable[ast.Unit]) -> Bindings:
     copies = copies or any(mode.on_no_match == "shallow-copy" for mode in program.sheet.modes.values())
     prefixes = {"", "?"} if copies else set()
     written: set[str] = set()
-    for node in (node for unit in units for node in traversal.walk(unit)):
+    for node in (node for unit in units for node in program.scopes.inside[unit]):
         match node:
             case ast.LiteralElement() | ast.Element():
                 own = own_bindings(node)

@@ -34,7 +34,7 @@ _NOT_IN_PATTERNS = {
     "current-merge-key": "XTSE3500",
 }
 _UNSPELLABLE = (evaluation.INTERNAL, functions.HELPERS)
-_LATER = (ast.Iterate, ast.ForEachGroup, ast.AnalyzeString, ast.Merge, ast.Map, ast.Try, ast.PerformSort)
+_LATER = {ast.Iterate, ast.ForEachGroup, ast.AnalyzeString, ast.Merge, ast.Map, ast.Try, ast.PerformSort}
 _PATTERNS = {
     ast.Template: ("match",),
     ast.KeyPart: ("match",),
@@ -58,8 +58,13 @@ class Scopes:
     """The name of every function that is called."""
     axes: set[str] = field(default_factory=set)
     instructions: set[type] = field(default_factory=set)
+<<<<<<< ours
     sort_keys: Counter[x.Expr] = field(default_factory=Counter)
     """How many sorts have each."""
+=======
+    inside: dict[ast.Unit, list[ast.Located]] = field(default_factory=lambda: defaultdict(list))
+    """The instructions in each declaration, at any depth, and their parts other than expressions."""
+>>>>>>> theirs
     beyond_xslt1: bool = False
     """Whether anything has a later version, a declared type, or an instruction that makes other items."""
     for_libxslt: bool = False
@@ -164,8 +169,8 @@ class _Resolver:
     def _note(self, node: ast.Located) -> None:
         if node.site.habit:
             self.scopes.habits.setdefault(self._unit, node.site)
-        later = isinstance(node, _LATER) or (isinstance(node, ast.Function) and not node.exslt)
-        later = later or (isinstance(node, ast.Sequence) and node.content.select is not None)
+        later = type(node) in _LATER or (type(node) is ast.Function and not node.exslt)
+        later = later or (type(node) is ast.Sequence and node.content.select is not None)
         if later or not node.site.scope.semantics.xpath1 or getattr(node, "type", None):
             self.scopes.beyond_xslt1 = True
 
@@ -188,7 +193,7 @@ class _Resolver:
         return place
 
     def _inside(self, node: ast.Located, place: _Place) -> None:
-        patterns = [getattr(node, name) for name in _PATTERNS.get(type(node), ())]
+        patterns = [getattr(node, name) for name in _PATTERNS[type(node)]] if type(node) in _PATTERNS else ()
         for part in traversal.groups(node):
             if isinstance(part, tuple):
                 self._body(part, place)
@@ -204,10 +209,13 @@ class _Resolver:
                     self._expression(part, place)
             return
         self.scopes.instructions.add(type(node))
+        self.scopes.inside[self._unit].append(node)
         self._note(node)
         match node:
-            case ast.Text(unescaped=True) | ast.ValueOf(unescaped=True):
-                self.scopes.unescapes = True
+            case ast.Content() | ast.Variable() | ast.Choose():  # the commonest
+                pass
+            case ast.Text() | ast.ValueOf():
+                self.scopes.unescapes |= node.unescaped
             case ast.LiteralElement() | ast.Element() | ast.Copy():
                 self._attribute_sets(node.attribute_sets)
             case ast.CallTemplate():

@@ -19,6 +19,7 @@ from xslt2xq.xslt.site import ALL_MODES, CURRENT_MODE
 
 _Scope = Mapping[QName, ast.Variable]
 _SILENT = (ast.Variable, ast.Message, ast.Note, ast.Failure)
+_ATOMIZING = x.ARITHMETIC | x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS | {"||"}
 _TREE = "tree"
 """In both graphs, what leads to this needs a tree."""
 
@@ -116,7 +117,7 @@ class Strings:
 
     def _expression(self, xpath: ast.XPath, scope: _Scope, *, as_text: bool) -> None:
         found = self._scopes.references(xpath.tree)
-        if any(
+        if found.calls and any(
             one.name.uri == evaluation.INTERNAL or one.name in evaluation.EVALUATORS for one in found.calls
         ):
             self._sources[_TREE] += (*scope.values(), *self._sheet.variables.values())
@@ -130,6 +131,8 @@ class Strings:
         match expr:
             case x.VarRef():
                 yield from [expr] * (not as_text)
+                return
+            case x.Literal() | x.Step(predicates=()):
                 return
             case x.Sequence([inner]):
                 parts = [(inner, as_text)]
@@ -145,7 +148,7 @@ class Strings:
             case x.Binary(op, left, right) if op in x.GENERAL_COMPARISONS and xpath1:
                 parts = [(left, self._is_no_boolean(right, scope)), (right, self._is_no_boolean(left, scope))]
             case x.Binary(op, left, right):
-                atomizes = op in x.ARITHMETIC | x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS or op == "||"
+                atomizes = op in _ATOMIZING
                 parts = [(left, atomizes), (right, atomizes)]
             case x.Flwor() | x.Quantified() | x.InlineFunction():
                 yield from (one for one in x.walk(expr) if isinstance(one, x.VarRef))

@@ -78,7 +78,9 @@ class Type(NamedTuple):
 
     @property
     def item(self) -> Type:
-        return Type(self.kinds, False, False, self.names, self.origins)
+        return (
+            Type(self.kinds, False, False, self.names, self.origins) if self.optional or self.many else self
+        )
 
     def counted(self, optional: bool, many: bool) -> Type:
         return Type(self.kinds, optional, many, self.names, self.origins)

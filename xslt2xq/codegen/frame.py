@@ -83,10 +83,11 @@ class Frame(NamedTuple):
 
     @property
     def semantics(self) -> Semantics:
-        return within(self.facts.program.semantics, self.site.scope.semantics)
+        return within(self.translator.facts.program.semantics, self.site.scope.semantics)
 
     def at(self, site: Site) -> Frame:
-        return self._replace(site=site, env=self.env.versioned(site.scope.semantics.xpath1))
+        # Asked for each instruction and expression, and `_replace` takes twice as long.
+        return Frame(self.translator, self.env.versioned(site.scope.semantics.xpath1), site, *self[3:])
 
     def type(self, expr: x.Expr) -> t.Type:
         return infer(expr, self.env)
@@ -120,6 +121,8 @@ class Frame(NamedTuple):
         )
 
     def writing(self, *, observed: bool, captured: bool = False) -> Frame:
+        if observed == self.situation.observed and not captured:
+            return self
         situation = self.situation._replace(observed=observed)
         return self._replace(
             situation=situation._replace(captured=True, final=False) if captured else situation
