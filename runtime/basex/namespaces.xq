@@ -3,8 +3,12 @@ module namespace rt = "urn:xslt2xq:runtime";
 
 (: The element's name brings its own namespace, and BaseX may refuse to be told twice. :)
 declare function rt:copy-namespaces($element as node()) {
-  for $prefix in in-scope-prefixes($element)[. ne "xml" and . ne substring-before(name($element), ":")]
-  return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
+  let $prefixes := in-scope-prefixes($element)
+  return
+    if (count($prefixes) = 1) then ()
+    else
+      for $prefix in $prefixes[. ne "xml" and . ne substring-before(name($element), ":")]
+      return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
 };
 
 (: An element that goes into a constructor loses the bindings that it inherits, unless it is stored. :)

@@ -86,9 +86,8 @@ def element(node: ast.Element, frame: Frame) -> x.Expr:
     if name := constant_name(node):
         return _direct(node, name, {}, (), frame)
     _, content = _content(node, (), frame)
-    return _made(
-        node, q.Constructor("element", content, None, computed_name(node, frame), node.site.location), frame
-    )
+    made = q.Constructor("element", content, None, computed_name(node, frame), node.site.location)
+    return _made(node, made, frame)
 
 
 def _direct(
@@ -135,9 +134,8 @@ def _direct(
     if bindings.keys() - {name.prefix, ""}:
         frame.builder.uses.spare_bindings.add(frame.builder.caller)
     inherits = must_inherit(name, bindings, frame)
-    return q.DirectElement(
-        name, tuple(bindings.items()), tuple(direct), _enclosed(parts), inherits, shape.binds_prefixes
-    )
+    flags = inherits, shape.binds_prefixes, bool(shape.attributes)
+    return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts), *flags)
 
 
 def _shape(node: ast.LiteralElement | ast.Element | ast.Copy, frame: Frame) -> Shape:
@@ -146,9 +144,11 @@ def _shape(node: ast.LiteralElement | ast.Element | ast.Copy, frame: Frame) -> S
 
 
 def _made(node: ast.LiteralElement | ast.Element | ast.Copy, made: q.Constructor, frame: Frame) -> x.Expr:
+    shape = _shape(node, frame)
+    made = replace(made, gets_attributes=bool(shape.attributes or getattr(node, "attributes", ())))
     if node.inherit_namespaces:
         return made
-    if isinstance(node, ast.Element) and is_plain(node) and not _shape(node, frame).binds_prefixes:
+    if isinstance(node, ast.Element) and is_plain(node) and not shape.binds_prefixes:
         return made  # it has no binding to pass on
     if frame.facts.dialect.honours_no_inherit:
         frame.builder.uses.disinheriting.add(frame.builder.caller)

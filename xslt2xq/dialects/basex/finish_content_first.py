@@ -59,7 +59,8 @@ def finish_content_first(module: q.Module) -> q.Module:
             and may_bind(b.sequence(parts))
         ):
             node = _computed(node)
-        if isinstance(node, q.Constructor) and node.kind == "element" and may_bind(_later(node.content)):
+        is_element = isinstance(node, q.Constructor) and node.kind == "element"
+        if is_element and node.gets_attributes and may_bind(_later(node.content)):
             return replace(node, content=b.rt("opaque", node.content))
         return node
 
@@ -86,7 +87,9 @@ def _is_no_attribute(expr: x.Expr) -> bool:
 
 
 def _after_attributes(element: q.DirectElement) -> tuple[x.Expr, ...]:
-    return element.content if element.attributes else (_later(b.sequence(element.content)),)
+    if element.attributes:
+        return element.content
+    return (_later(b.sequence(element.content)),) if element.gets_attributes else ()
 
 
 def _computed(element: q.DirectElement) -> q.Constructor:
