@@ -49,6 +49,7 @@ CASES = {
         None, "<doc><a/><b/><a/></doc>", rule("*", f"<xsl:copy>{apply('*')}</xsl:copy>")
     ),
     "keep_running_totals": Case(each("doc/a", value("sum(preceding-sibling::a/@n)")), "0;2;"),
+    "leave_look_ups_unstripped": Case(value("count($list/*)"), "1", STRIPPING + LIST, peer=None),
     "shelve_documents": Case(value("count($list/*/text())"), "0", STRIPPING + LIST, peer=None),
     "shelve_listed_documents": Case(
         value("count(document($list/*/@none))"), "0", STRIPPING + LIST, peer=None

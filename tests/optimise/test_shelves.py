@@ -3,7 +3,7 @@
 import pytest
 
 import xslt2xq
-from tests.codegen.cases import Case, each, let, value
+from tests.codegen.cases import Case, apply, each, let, value
 from tests.running import run, run_on_basex, saxon
 
 STRIP = '<xsl:strip-space elements="*"/>'
@@ -64,3 +64,30 @@ def test_a_library_keeps_its_defaults_apart_from_given_parameters(folder):
 def test_parameters_that_are_defined_by_each_other_compile():
     circle = '<xsl:param name="folder" select="$other"/><xsl:param name="other" select="$folder"/>'
     assert "shelf" not in Case(IN_FOLDER, "", STRIP + KEYS + circle).query("1.0")
+
+
+WORDS = let("words", "document('en/words.xml')")
+
+
+@pytest.mark.parametrize(
+    ("body", "expected", "left"),
+    [
+        (value("$words/ws/w"), "sea", True),
+        (each("$words", value("key('word', 'k')/@k")), "k;", True),
+        (value("concat('[', $words/ws, ']')"), "[sea]", True),
+        ('<xsl:copy-of select="$words/ws"/>', '<ws><w k="k">sea</w></ws>', True),
+        (value("concat('[', $words, ']')"), "[sea]", False),
+        (value("concat('[', $words/*, ']')"), "[sea]", False),
+        (value("count($words//text())"), "1", False),
+        (value("count($words/ws/w/following-sibling::node())"), "0", False),
+        (each("$words/ws/node()", value("position()")), "1;", False),
+        (f"[{apply('$words/ws')}]", "[sea]", False),
+    ],
+)
+def test_a_look_up_keeps_its_whitespace_only_where_that_cannot_show(
+    folder, basex_server, body, expected, left
+):
+    case, place = Case(body, expected, STRIP + KEYS + WORDS, peer=None), {"base_uri": str(folder)}
+    assert ("stripped-if-read" in case.query("1.0", **place)) == left
+    case.check("1.0", **place)
+    assert run_on_basex(basex_server, case.stylesheet("1.0"), SOURCE, **place) == expected

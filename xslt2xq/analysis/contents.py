@@ -1,4 +1,4 @@
-"""Which elements of the source have their whole content read: as a string value, or to be copied."""
+"""Which elements of the input have their whole content read: as a string value, or to be copied."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ _PLAIN = (
     *(ast.NextMatch, ast.Content, ast.ValueTemplate, ast.Sort, ast.AttributeSet),
 )
 """These keep the focus, and read the content of all that they select."""
+_NO_NEW_TEXT = ("self", "parent", "attribute", "ancestor", "ancestor-or-self")
 _ANY_NODE = t.Type(t.TREE_NODE, origins=t.ANYWHERE)
 
 
@@ -29,22 +30,34 @@ class _UnknownError(Exception):
 
 
 def read_whole(program: Program, flow: Flow) -> frozenset[QName] | None:
-    """Their names. None if those are not known, or if text can be reached by other means than a step."""
+    """In the source. None if they are not known, or if text can be reached by other means than a step."""
     if any(mode.on_no_match == "deep-copy" for mode in program.sheet.modes.values()):
         return None
-    finder = _Finder(program, flow)
-    try:
-        for unit, focus in flow.focus.items():
-            finder.visit(unit, Env(program, {}, focus, focus))
-    except _UnknownError:
+    return _Finder(program, flow, in_source=True).find()
+
+
+def read_elsewhere(program: Program, flow: Flow) -> frozenset[QName] | None:
+    """In all other trees. None if they are not known, or if text can be reached there at all."""
+    if any(items.origins - t.SOURCE for items in flow.offered.values()):
         return None
-    return frozenset(finder.names)
+    return _Finder(program, flow, in_source=False).find()
 
 
 class _Finder:
-    def __init__(self, program: Program, flow: Flow) -> None:
-        self._program, self._flow = program, flow
-        self.names: set[QName] = set()
+    def __init__(self, program: Program, flow: Flow, *, in_source: bool) -> None:
+        self._program, self._flow, self._in_source = program, flow, in_source
+        self._names: set[QName] = set()
+
+    def find(self) -> frozenset[QName] | None:
+        try:
+            for unit, focus in self._flow.focus.items():
+                self.visit(unit, Env(self._program, {}, focus, focus))
+        except _UnknownError:
+            return None
+        return frozenset(self._names)
+
+    def _is_meant(self, nodes: t.Type) -> bool:
+        return bool(nodes.origins & t.SOURCE if self._in_source else nodes.origins - t.SOURCE)
 
     def visit(self, node: ast.Located, env: Env) -> None:
         match node:
@@ -58,7 +71,8 @@ class _Finder:
                 if node.type:
                     self._read(t.ANY if node.tunnel else self._flow.supplied.get(node, t.NOTHING))
             case ast.Template():
-                self._select(node.match, env._replace(focus=_ANY_NODE), whole=False)
+                offered = _ANY_NODE if self._in_source else _ANY_NODE._replace(origins=t.SOURCE)
+                self._select(node.match, env._replace(focus=offered), whole=False)
                 self._body((*node.params, *node.body), env)
             case ast.Key(parts=parts):
                 for part in parts:
@@ -112,10 +126,10 @@ class _Finder:
         return infer(xpath.tree, env)
 
     def _read(self, value: t.Type) -> None:
-        if value.origins & t.SOURCE and value.kinds & (t.ELEMENT | t.DOCUMENT):
+        if self._is_meant(value) and value.kinds & (t.ELEMENT | t.DOCUMENT):
             if value.names is None or value.kinds & t.DOCUMENT:
                 raise _UnknownError
-            self.names |= value.names
+            self._names |= value.names
 
     def _is_global_parameter(self, expr: x.Expr, env: Env) -> bool:
         if not isinstance(expr, x.VarRef) or expr.name in env.variables:
@@ -132,6 +146,10 @@ class _Finder:
                 env.focus.kinds & t.ATTRIBUTE
             ):
                 raise _UnknownError  # an engine may need other code for these
+            case x.Step(axis, x.NodeTest("node" | "text")) if (
+                not self._in_source and axis not in _NO_NEW_TEXT and self._is_meant(env.focus)
+            ):
+                raise _UnknownError
             case x.Step(predicates=predicates) if expr != x.DESCENDANT_OR_SELF:
                 for predicate in predicates:
                     self._scan(predicate, env.within(infer(expr, env)), False)

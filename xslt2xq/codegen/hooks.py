@@ -36,6 +36,8 @@ COPIED_NAMESPACES: Hook[[x.Expr, Frame], x.Expr] = Hook()
 """The namespace nodes for xsl:copy, given the usual code."""
 UNSTRIPPED_SOURCE: Hook[[Facts], frozenset[QName]] = Hook()
 """That steps pass over stripped whitespace, with the names of the elements that must hold none for that."""
+UNSTRIPPED_DOCUMENTS: Hook[[Facts], frozenset[QName]] = Hook()
+"""That other documents keep their whitespace, with the names of the elements that must hold none for that."""
 SUM: Hook[[x.Expr, Frame], x.Expr] = Hook()
 """XPath 1.0's sum() of an expression."""
 LOADED_DOCUMENTS: Hook[[x.Call, x.Expr, Frame], x.Expr] = Hook()

@@ -13,6 +13,7 @@ from xslt2xq.optimise.inherit_bindings import inherit_bindings
 from xslt2xq.optimise.inline_small_rules import inline_small_rules
 from xslt2xq.optimise.keep_running_totals import keep_running_totals
 from xslt2xq.optimise.keep_tail_calls import keep_tail_calls
+from xslt2xq.optimise.leave_look_ups_unstripped import leave_look_ups_unstripped
 from xslt2xq.optimise.look_up_names import look_up_names
 from xslt2xq.optimise.loop_over_siblings import loop_over_siblings
 from xslt2xq.optimise.pass_parents import pass_parents
@@ -45,6 +46,7 @@ OPTIMISATIONS = (
     hooks.COMPUTED_NAME.offered(trust_node_names),
     hooks.COPIED_NAMESPACES.offered(scan_for_namespaces),
     hooks.UNSTRIPPED_SOURCE.offered(strip_in_the_walk),
+    hooks.UNSTRIPPED_DOCUMENTS.offered(leave_look_ups_unstripped),
     hooks.SUM.offered(keep_running_totals),
     hooks.LOADED_DOCUMENTS.offered(shelve_documents),
     hooks.LOADED_DOCUMENTS.offered(shelve_listed_documents),
@@ -72,6 +74,7 @@ _OBSCURING = {
     pass_parents,
     stream_last_calls,
     strip_in_the_walk,
+    leave_look_ups_unstripped,
 }
 
 

@@ -6,7 +6,7 @@ rt:copy-namespaces($node)   ->   if ($local:has-namespaces) then rt:copy-namespa
 from __future__ import annotations
 
 from xslt2xq.analysis import types as t
-from xslt2xq.codegen.expressions import sources
+from xslt2xq.codegen.expressions import stripping
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
@@ -18,5 +18,5 @@ def scan_for_namespaces(copied: x.Expr, frame: Frame) -> x.Expr | None:
         return None
     if facts.embedded or not facts.dialect.finds_namespaces_quickly:
         return None
-    scan = b.rt("has-namespaces", sources.source(frame.translator))
+    scan = b.rt("has-namespaces", stripping.source(frame.translator))
     return b.if_(frame.builder.constant("has-namespaces", scan), copied)

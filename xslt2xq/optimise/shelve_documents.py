@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import implicit
-from xslt2xq.codegen.expressions import originals, sources
+from xslt2xq.codegen.expressions import originals, sources, stripping
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes.index import PLAIN_KEYS
 from xslt2xq.xpath import nodes as x
@@ -25,7 +25,7 @@ _NEVER_FAIL = frozenset(
 
 
 def shelve_documents(call: x.Call, usual: x.Expr, frame: Frame) -> x.Expr | None:
-    strips = sources.strips(frame.facts)
+    strips = stripping.strips(frame.facts)
     if call.name.local == "collection" or len(call.args) > 1 or not (strips or frame.facts.sheet.keys):
         return None
     if _mentions_a_local(call, frame) or not _is_fixed(call.args[0], frame, frozenset()):
@@ -65,7 +65,7 @@ def _uris(call: x.Call, frame: Frame) -> x.Expr:
 
 
 def prepared(uris: x.Expr, frame: Frame) -> x.Expr:
-    return sources.stripped(
+    return stripping.stripped_look_ups(
         b.rt("local-documents", sources.confined(uris, frame.translator)), frame.translator
     )
 
@@ -76,7 +76,7 @@ def indexed(documents: x.Expr, frame: Frame) -> x.Expr:
 
 
 def remembered(documents: x.Expr, uris: x.Expr, frame: Frame) -> x.Expr:
-    if not sources.strips(frame.facts):
+    if not stripping.strips(frame.facts):
         return documents
     # One that still has its URI is no copy.
     unchanged = b.all_of(

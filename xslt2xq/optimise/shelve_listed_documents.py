@@ -11,7 +11,7 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.dispatch import matching
-from xslt2xq.codegen.expressions import sources
+from xslt2xq.codegen.expressions import sources, stripping
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes.index import SHELVED_ROOT
 from xslt2xq.optimise.shelve_documents import indexed, prepared, quietly, remembered
@@ -28,7 +28,7 @@ _URI, _NUMBER = q.generated("uri"), q.generated("shelf")
 def shelve_listed_documents(call: x.Call, usual: x.Expr, frame: Frame) -> x.Expr | None:
     if call.name.local != "document" or len(call.args) > 1:
         return None
-    if not (sources.strips(frame.facts) or frame.facts.sheet.keys):
+    if not (stripping.strips(frame.facts) or frame.facts.sheet.keys):
         return None
     steps: list[x.Expr] = []
     start = x.unparenthesized(call.args[0])

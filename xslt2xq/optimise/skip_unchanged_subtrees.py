@@ -9,7 +9,7 @@ from itertools import islice
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Bucket
-from xslt2xq.codegen.expressions import sources, whitespace
+from xslt2xq.codegen.expressions import stripping, whitespace
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.optimise.identity_rules import BELOW, copied_kinds, is_copied
 from xslt2xq.xpath import nodes as x
@@ -58,7 +58,7 @@ def _changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
         return b.path(frame.node, x.DESCENDANT_OR_SELF, _step_to(different[0]))
     own = [_step_to(bucket) for bucket in different if bucket.kind != "element"]
     tests = [x.Step("child", x.NodeTest("element")), *own] if different or spaced else []
-    tests += [sources.WHITESPACE] * spaced
+    tests += [stripping.WHITESPACE] * spaced
     return b.any_of(b.path(frame.node, step) for step in tests)
 
 

@@ -1,4 +1,4 @@
-"""Input documents: the source, whitespace stripping, and the functions that take or give a URI."""
+"""Input documents, and the functions that take or give a URI."""
 
 from __future__ import annotations
 
@@ -12,108 +12,14 @@ from urllib.parse import urljoin, urlsplit
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions import conversions, originals
+from xslt2xq.codegen.expressions.stripping import source as source
+from xslt2xq.codegen.expressions.stripping import stripped_look_ups, strips
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xslt import ast
-from xslt2xq.xslt.site import Site
-
-SpaceRules = tuple[ast.SpaceRule, ...]
-_ELEMENT = q.generated("element")
-_MOST_SCANS = 12
-WHITESPACE = x.Step("child", x.NodeTest("text"), (b.not_(b.fn("normalize-space")),))
-
-
-def strips(facts: Facts) -> bool:
-    return any(rule.strip for rule in facts.sheet.space_rules)
-
-
-def source(translator: Translator) -> x.Expr:
-    if not strips(translator.facts):
-        return x.VarRef(translator.builder.input)
-    given, read = x.VarRef(translator.builder.input), read_unstripped(translator)
-    if read is not None and not read:
-        return given
-
-    def declare(name: QName) -> q.Variable:
-        if read is None:
-            return q.Variable(name, stripped(given, translator))
-        tests = (x.NodeTest("element", one.uri, one.local, one.prefix) for one in sorted(read))
-        losing = x.Step(
-            "descendant-or-self",
-            x.NodeTest("element"),
-            (WHITESPACE, b.call(strip_test(translator), x.CONTEXT_ITEM)),
-        )
-        shows = b.any_of(b.path(given, x.Step("descendant", test), losing) for test in tests)
-        return q.Variable(name, x.If(shows, stripped(given, translator), given))
-
-    return x.VarRef(translator.builder.once("source", "source", declare))
-
-
-def read_unstripped(translator: Translator) -> frozenset[QName] | None:
-    """If the source may keep its whitespace: the elements in which that would show."""
-    facts = translator.facts
-    return translator.optimisations.first(hooks.UNSTRIPPED_SOURCE, facts) if strips(facts) else None
-
-
-def stripped(documents: x.Expr, translator: Translator, site: Site | None = None) -> x.Expr:
-    """By the rules of the package that the site lies in, or else of the top-level one."""
-    rules = translator.facts.sheet.at(site or translator.facts.sheet.site).space_rules
-    if not any(rule.strip for rule in rules):
-        return documents
-    name = translator.builder.once(
-        ("stripped", rules), "stripped", lambda name: _stripper(name, rules, translator)
-    )
-    return b.call(name, documents)
-
-
-def _stripper(name: QName, rules: SpaceRules, translator: Translator) -> q.Function:
-    items, item = q.generated("items"), q.generated("item")
-    body: x.Expr = b.rt("strip-space", item, x.FunctionRef(strip_test(translator, rules), 1))
-    tests = [rule.test for rule in rules if rule.strip]
-    if len(tests) > _MOST_SCANS:
-        tests = list(
-            {test.uri: x.NodeTest("element", test.uri, None, test.prefix) for test in tests}.values()
-        )
-    if all(test.uri is not None for test in tests):
-        # A document in another vocabulary is passed over at the cost of a few quick scans.
-        steps = (x.Step("descendant", test) for test in tests)
-        body = x.If(b.any_of(b.path(item, step) for step in steps), body, x.VarRef(item))
-    return q.Function(name, (x.Parameter(items),), b.flwor([x.For(item, x.VarRef(items))], body))
-
-
-def strip_test(translator: Translator, rules: SpaceRules | None = None) -> QName:
-    """The function that tells whether the rules name an element."""
-    chosen = rules or translator.facts.sheet.space_rules
-    return translator.builder.once(
-        ("strips", chosen), "strips-space", lambda name: _strip_test(name, chosen, translator)
-    )
-
-
-def _strip_test(name: QName, rules: SpaceRules, translator: Translator) -> q.Function:
-    runs: list[tuple[bool, list[x.NodeTest]]] = []
-    for test, strip in rules:
-        if not runs or runs[-1][0] != strip:
-            runs.append((strip, []))
-        runs[-1][1].append(test)
-    branches = []
-    for strip, tests in runs:
-        plain = sorted(test.local for test in tests if test.uri == "" and test.local)
-        others = [
-            b.path(_ELEMENT, x.Step("self", test)) for test in tests if test.uri != "" or not test.local
-        ]
-        if plain:
-            listed = translator.builder.constant("space-rules", b.mapping(dict.fromkeys(plain, True)))
-            unqualified = b.binary(b.fn("namespace-uri", _ELEMENT), "eq", "")
-            others.append(b.all_of([b.get(listed, b.fn("local-name", _ELEMENT)), unqualified]))
-        branches.append((b.TRUE if x.NodeTest("element") in tests else b.any_of(others), b.expr(strip)))
-    parameter = x.Parameter(_ELEMENT, x.SequenceType(x.NodeTest("element")))
-    return q.Function(
-        name, (parameter,), b.first_match(branches, b.FALSE), comment="xsl:strip-space and xsl:preserve-space"
-    )
 
 
 def query_base_uri(facts: Facts) -> str:
@@ -200,7 +106,7 @@ def _loaded(documents: x.Expr, constant: bool, frame: Frame) -> x.Expr:
         hint = "unless its URI is a literal, it is also a new copy each time it is read"
         frame.translator.reporter.warn(frame.facts.sheet.site.warning(message, hint))
     copies = originals.derived(
-        documents, lambda items: stripped(items, frame.translator, frame.site), "stripped", frame
+        documents, lambda items: stripped_look_ups(items, frame.translator, frame.site), "stripped", frame
     )
     return frame.builder.constant("document", copies, key=(documents, rules)) if constant else copies
 
@@ -210,7 +116,7 @@ def _own_module(frame: Frame) -> x.Expr:
     module = frame.site.scope.module
 
     def declare(name: QName) -> q.Variable:
-        value = stripped(b.rt("own-module", module.markup()), frame.translator, frame.site)
+        value = stripped_look_ups(b.rt("own-module", module.markup()), frame.translator, frame.site)
         return q.Variable(name, value, comment=f"document('') in {os.path.basename(module.file)}")
 
     return x.VarRef(frame.builder.once(("module", module.uri), "stylesheet", declare))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.stages.entries import Entry
 from xslt2xq.analysis.stages.plans import DELIVERIES, STYLESHEET_OPTIONS, Choice, Plan, plan_number
-from xslt2xq.codegen.expressions import sources, values
+from xslt2xq.codegen.expressions import sources, stripping, values
 from xslt2xq.codegen.facts import Stage
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
@@ -117,7 +117,7 @@ def _moved(uri: str, frame: Frame) -> str:
 
 def _run(stage: Stage, source: x.Expr, params: x.Expr, frame: Frame) -> x.Expr:
     """A source that is a copy has lost its base URI, which the stage is told if it may ask."""
-    if sources.strips(frame.facts) and not _OF_THE_ORIGINAL.isdisjoint(stage.calls):
+    if stripping.strips(frame.facts) and not _OF_THE_ORIGINAL.isdisjoint(stage.calls):
         frame.warn("a document that xsl:strip-space changes reaches transform() without its URI and its DTD")
     if _OF_THE_BASE.isdisjoint(stage.calls) or b.is_empty(source):
         return x.Call(stage.name, (source, params), origin=frame.site.location)
@@ -192,11 +192,11 @@ def _load_module(call: x.Call, frame: Frame) -> x.Expr:
 
 def _stripped(call: x.Call, frame: Frame) -> x.Expr:
     items = frame.lower(call.args[0])
-    if not sources.strips(frame.facts):
+    if not stripping.strips(frame.facts):
         return items
     root = frame.builder.variable("root")
-    strip = b.function([root], sources.stripped(x.VarRef(root), frame.translator))
-    return b.rt("in-stripped-trees", items, frame.builder.input, sources.source(frame.translator), strip)
+    strip = b.function([root], stripping.stripped(x.VarRef(root), frame.translator))
+    return b.rt("in-stripped-trees", items, frame.builder.input, stripping.source(frame.translator), strip)
 
 
 def default_collection(frame: Frame) -> x.Expr | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from xslt2xq.analysis import types as t
-from xslt2xq.codegen.expressions import sources
+from xslt2xq.codegen.expressions import stripping
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
@@ -15,7 +15,7 @@ _MOST_TESTS_IN_PLACE = 3
 
 
 def may_be_unstripped(nodes: t.Type, frame: Frame) -> bool:
-    return bool(nodes.origins & t.SOURCE) and sources.read_unstripped(frame.translator) is not None
+    return bool(nodes.origins & t.SOURCE) and stripping.read_unstripped(frame.translator) is not None
 
 
 def visible(start: x.Expr, step: x.Step, frame: Frame) -> x.Expr | None:
@@ -56,8 +56,8 @@ def _no_whitespace() -> list[x.Expr]:
 
 
 def _loses_space(node: x.Expr, any_tree: bool, frame: Frame) -> x.Expr:
-    listed = b.call(sources.strip_test(frame.translator), node)
-    own = [b.binary(b.fn("root", node), "is", sources.source(frame.translator))] * any_tree
+    listed = b.call(stripping.strip_test(frame.translator), node)
+    own = [b.binary(b.fn("root", node), "is", stripping.source(frame.translator))] * any_tree
     return b.all_of(
         [b.instance_of(node, x.NodeTest("element")), listed, *own, b.not_(b.rt("keeps-space", node))]
     )

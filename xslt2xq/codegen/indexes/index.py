@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import implicit
-from xslt2xq.codegen.expressions import sources
+from xslt2xq.codegen.expressions import stripping
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
@@ -50,7 +50,7 @@ class Index(NamedTuple):
         return translator.builder.once((self.key, "builder"), f"index-{self.hint}", declare)
 
     def of_source(self, translator: Translator) -> x.Expr:
-        index = self._global(sources.source(translator), self.hint, translator)
+        index = self._global(stripping.source(translator), self.hint, translator)
         translator.builder.uses.source_indexes[index.name] = None
         return index
 
@@ -108,7 +108,9 @@ class Index(NamedTuple):
             if isinstance(self.key, ast.Key) and not translator.facts.program.scopes.needs.get(self.key):
                 translator.builder.uses.plain_keys.add(builder)
             carried = x.Lookup(b.get(implicit.TREES, b.fn("generate-id", root)), x.Literal(builder.local))
-            body = x.If(b.binary(root, "is", sources.source(translator)), self.of_source(translator), carried)
+            body = x.If(
+                b.binary(root, "is", stripping.source(translator)), self.of_source(translator), carried
+            )
             return q.Function(name, (x.Parameter(node),), body)
 
         return translator.builder.once((self.key, "finder"), f"find-{self.hint}", declare)
