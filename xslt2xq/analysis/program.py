@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.function_results import result_of
 from xslt2xq.analysis.inference import Env, infer, is_positional
-from xslt2xq.analysis.references import arity, uses_position
 from xslt2xq.analysis.rules import Rule, RuleSet, rank_rules
 from xslt2xq.analysis.scopes import resolve
 from xslt2xq.analysis.stages.entries import Loader
@@ -60,7 +59,6 @@ class Program:
         self._global_types: dict[QName, Type] = {}
         self._result_types: dict[ast.Function, Type] = {}
         self._text_only: dict[ast.Template, bool] = {}
-        self._positional_modes: dict[QName, bool] = {}
         self._by_mode: dict[QName, list[Rule]] = defaultdict(list)
         self._rule_sets: dict[QName, RuleSet] = {}
         for rule in rank_rules(sheet, self.condition):
@@ -84,33 +82,6 @@ class Program:
         return Reverser(lambda predicate: is_positional(predicate, inner), self.semantics.fragments).reverse(
             pattern.tree
         )
-
-    def may_use_position(self, template: ast.Template) -> bool:
-        """Whether the template, or one that it calls, may ask for the position or size of its focus."""
-        seen, pending = {template}, [template]
-        while pending:
-            for node in traversal.walk(pending.pop()):
-                if (
-                    isinstance(node, ast.CallTemplate)
-                    and (callee := self.sheet.named_templates[node.name]) not in seen
-                ):
-                    seen.add(callee)
-                    pending.append(callee)
-                elif isinstance(node, ast.NextMatch) or getattr(node, "attribute_sets", None):
-                    return True
-                elif isinstance(node, ast.XPath) and node.site.attribute != "match":
-                    calls = self.scopes.references(node.tree).calls
-                    if uses_position(node.tree) or any(
-                        (c.name, arity(c)) in self.sheet.functions for c in calls
-                    ):
-                        return True
-        return False
-
-    def mode_may_use_position(self, mode: QName) -> bool:
-        if mode not in self._positional_modes:
-            rules = self.rules(mode).rules
-            self._positional_modes[mode] = any(self.may_use_position(rule.template) for rule in rules)
-        return self._positional_modes[mode]
 
     def variable_type(self, variable: ast.Variable, env: Env) -> Type:
         value = self._value_type(variable, env)

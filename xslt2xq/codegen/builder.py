@@ -74,8 +74,6 @@ class Builder:
         self.uses = Uses()
         self.caller: Caller = None
         """The declaration being made."""
-        self.globals: dict[QName, ast.Variable] = {}
-        """The stylesheet's global variables, by their names in the query."""
         self._declarations: list[Declaration] = []
         self._pending: list[tuple[QName, Callable[[QName], Declaration]]] = []
         self._named: dict[Hashable, QName] = {}
