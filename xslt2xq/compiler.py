@@ -32,7 +32,7 @@ from xslt2xq.programs import ProgramSource, load_file, load_text
 from xslt2xq.stack import with_deep_stack
 from xslt2xq.xquery.module_printer import print_module
 from xslt2xq.xquery.rewrites.count_depth import count_depth
-from xslt2xq.xquery.rewrites.drop_unused import drop_unused
+from xslt2xq.xquery.rewrites.drop_unused import drop_leftovers, drop_unused
 from xslt2xq.xquery.rewrites.inherit_explicitly import inherit_explicitly
 from xslt2xq.xquery.rewrites.name_long_strings import name_long_strings
 from xslt2xq.xquery.rewrites.thread_variables import thread_variables
@@ -169,6 +169,7 @@ def _compile(
     module = relocate(module, (*stages, *called.translated))
     module = name_long_strings(module, names.fresh)
     module = tidy(module)
+    module = drop_leftovers(module)
     for rewrite in dialect.rewrites:
         module = rewrite(module)
     text, origins = print_module(module)

@@ -73,3 +73,8 @@ def test_a_query_names_its_folder_once_and_can_be_moved(tmp_path):
     old.rename(new)
     name = "{http://www.w3.org/2005/xquery-local-functions}stylesheet-folder"
     assert execute(query, params={name: new.as_uri() + "/"}) == b"onetwo"
+
+
+def test_an_index_that_only_dead_code_reads_is_dropped():
+    key = '<xsl:key name="k" match="a" use="@n"/>'
+    assert "index" not in Case("""<xsl:for-each select="key('k', '1')"/>""", "", key).query("1.0")

@@ -31,8 +31,8 @@ class Dependencies:
         ]
         declared += [(function.name, function) for function in functions]
         self.edges: dict[str, dict[str, None]] = {key: {} for key, _ in declared}
-        for key, node in declared:
-            self.edges[key] = {name: None for name in mentions(node) if name in self.edges}
+        for key, node in declared:  # the arities of a function count as one
+            self.edges[key] |= {name: None for name in mentions(node) if name in self.edges}
 
     def reached_from(self, node: x.Node) -> set[str]:
         return closure((name for name in mentions(node) if name in self.edges), self.edges)

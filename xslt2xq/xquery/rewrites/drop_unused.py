@@ -18,8 +18,6 @@ from xslt2xq.xquery.dependencies import Dependencies, closure, components, menti
 
 def drop_unused(module: q.Module) -> q.Module:
     graph = Dependencies(module.variables, module.functions)
-    roots: list[str] = [function.name for function in module.functions if function.public]
-    roots += [variable_key(variable.name) for variable in module.variables if variable.parameter]
     body = module.body
     for variable in module.variables:
         key = variable_key(variable.name)
@@ -31,7 +29,7 @@ def drop_unused(module: q.Module) -> q.Module:
         ):
             body = _substitute(body, x.VarRef(variable.name))
     mentioned = [name for name in mentions(body) if name in graph.edges] if body else []
-    kept = closure(roots + mentioned, graph.edges)
+    kept = closure(_interface(module) + mentioned, graph.edges)
     for variable in module.variables:
         key = variable_key(variable.name)
         if body and key in kept and key not in mentioned and _is_context(variable.value):
@@ -55,6 +53,22 @@ def drop_unused(module: q.Module) -> q.Module:
         ),
         body=body,
     )
+
+
+def drop_leftovers(module: q.Module) -> q.Module:
+    """Those that only code which has since been dropped could reach. The rest keep their order."""
+    graph = Dependencies(module.variables, module.functions)
+    kept = closure(_interface(module), graph.edges) | graph.reached_from(module.body or x.EMPTY)
+    return replace(
+        module,
+        variables=tuple(variable for variable in module.variables if variable_key(variable.name) in kept),
+        functions=tuple(function for function in module.functions if function.name in kept),
+    )
+
+
+def _interface(module: q.Module) -> list[str]:
+    parameters = (variable_key(variable.name) for variable in module.variables if variable.parameter)
+    return [*(function.name for function in module.functions if function.public), *parameters]
 
 
 def _is_context(value: x.Expr | None) -> bool:
