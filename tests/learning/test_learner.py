@@ -124,13 +124,7 @@ def test_the_manual_shows_what_happens():
     assert f"{replace(refusal(source, output.replace('Harbour', 'Harbuor')), file='long.xml')}\n" == typo
 
 
-@pytest.mark.parametrize(
-    "stray",
-    [
-        "Salt\xa0Roads",
-        pytest.param("Quill", marks=pytest.mark.xfail(strict=True, reason="taken for a heading")),
-    ],
-)
+@pytest.mark.parametrize("stray", ["Salt\xa0Roads", "Quill"])
 def test_a_stray_first_value_is_not_put_down_to_its_place(stray):
     assert refusal(SHELF, listed([stray, *TITLES[1:]])).line == 2
 

@@ -7,14 +7,14 @@ import pytest
 from tests.learning.tasks import TASKS, canonical, transform
 from xslt2xq.learning import learn
 
-# All of them take minutes: XSLT2XQ_ALL_TASKS=1 runs them. text-json is not solved.
+# All of them take minutes: XSLT2XQ_ALL_TASKS=1 runs them.
 _USUAL = """
     extract-flag extract-limit extract-last-line extract-keyed-link
     reshape-definitions reshape-optional-attribute reshape-namespaces reshape-to-pairs reshape-headings
     reshape-recursive edit-unwrap edit-drop-inline edit-wrap edit-rename-attribute edit-insert-after
     edit-sort-children edit-move-child edit-drop-repeats
     text-inner-list text-no-last-newline text-columns text-paths text-query text-markdown
-    text-heading-and-marks text-nested-marks
+    text-heading-and-marks text-nested-marks text-json
     values-date values-codes values-slug values-tokens values-order-totals
     relate-join relate-members relate-top-three
 """.split()

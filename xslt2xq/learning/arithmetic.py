@@ -63,7 +63,13 @@ def _constant(value: float) -> Number:
 
 def terms(scope: Scope) -> list[Number]:
     """The scope's numbers, and those that take a little work to get at."""
-    found = [*scope.numbers, *_sums_of_products(scope), *_running_totals(scope)]
+    found = [
+        *scope.numbers,
+        *_sums_of_products(scope),
+        *_running_totals(scope),
+        *_ranks(scope),
+        *_distances(scope),
+    ]
     sample = scope.contexts[:12]
     for field in scope.fields[:12]:
         if all(math.isnan(to_number(field.at(context))) for context in sample):
@@ -83,6 +89,34 @@ def terms(scope: Scope) -> list[Number]:
             term.cost + 1.5 * ("[" in term.text) + 2 * (term.text.startswith("count(") and term.cost > 2.5)
         ),
     )
+
+
+def _distances(scope: Scope) -> Iterator[Number]:
+    fields = [number for number in scope.numbers if number.text in scope.contexts[0].node.fields][:3]
+    for left, right in itertools.combinations(fields, 2):
+        difference = calculate(left, "-", right)
+        if len({difference.at(context) < 0 for context in scope.contexts[:30]}) > 1:
+            yield derive(difference, f"abs({difference.text})", 1.2, abs, XSLT_2)
+
+
+def _ranks(scope: Scope) -> Iterator[Number]:
+    """A record's place among its siblings by a number, which equals share."""
+    nodes = [context.node for context in scope.contexts]
+    name = nodes[0].test
+    if not 2 < len(nodes) <= 100 or nodes[0].kind != "element" or any(node.test != name for node in nodes):
+        return
+
+    def rank(field: str, beats: Callable[[float, float], bool], at: Context) -> float:
+        def number(node: Node) -> float:
+            return to_number(node.named[field][0].value) if field in node.named else math.nan
+
+        peers = (at.node.parent or at.node).named[name]
+        return 1.0 + sum(beats(number(peer), number(at.node)) for peer in peers)
+
+    for field in [number.text for number in scope.numbers if number.text in nodes[0].fields][:3]:
+        for sign, beats in ((">", operator.gt), ("<", operator.lt)):
+            text = f"count(../{name}[number({field}) {sign} current()/{field}]) + 1"
+            yield Expr(text, 3.8, partial(rank, field, beats), binding=SUM)
 
 
 def _running_totals(scope: Scope) -> Iterator[Number]:

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from xslt2xq.learning import ranking
 from xslt2xq.learning.conditions import Conditions
-from xslt2xq.learning.expressions import Expr
-from xslt2xq.learning.instructions import Choose, Plan
+from xslt2xq.learning.expressions import POSITION, Expr
+from xslt2xq.learning.instructions import Choose, Plan, Text, expressions_of, walk
 from xslt2xq.learning.questions import Rows
 
 T = TypeVar("T")
@@ -46,3 +46,17 @@ def branch(
         total += plan
     branches = tuple((test, body) for (test, _), body in zip(tested, bodies, strict=False))
     return total.inside(lambda _: Choose(branches, bodies[-1]), 0)
+
+
+def singles_out(plan: Plan, classes: Sequence[Sequence[int]]) -> bool:
+    """Whether one row gets fixed words of its own for no better reason than its place."""
+    (choice,) = plan.body
+    assert isinstance(choice, Choose)
+    if min(map(len, classes)) > 1 or not any(POSITION in test.needs for test, _ in choice.branches):
+        return False
+    bodies = (list(walk(body)) for body in (*(body for _, body in choice.branches), choice.otherwise))
+    return any(
+        any(isinstance(one, Text) and any(map(str.isalnum, one.text)) for one in body)
+        and not any(map(expressions_of, body))
+        for body in bodies
+    )

@@ -14,8 +14,10 @@ from xslt2xq.learning import arithmetic, doubt, ranking
 from xslt2xq.learning.expressions import (
     AND,
     COMPARISON,
+    DATE,
     OR,
     POSITION,
+    SUM,
     Context,
     Expr,
     combine,
@@ -26,7 +28,6 @@ from xslt2xq.learning.expressions import (
 from xslt2xq.learning.predicates import COMPARISONS, Predicates, Test
 from xslt2xq.learning.scope import Scope
 
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _OPPOSITE = {">=": "<", ">": "<=", "<": ">=", "<=": ">"}
 _MARGIN = 1.0
 
@@ -61,6 +62,11 @@ class Conditions:
             )
         return test.holds if test else None
 
+    def only_in(self, wanted: Iterable[Context]) -> list[Expr[bool]]:
+        """The paths with a predicate that find something in just these contexts."""
+        mask, paths = self.mask(wanted), {path.text for path in self._scope.paths if path.picks}
+        return [test.holds for test in self.tests if test.mask == mask and test.holds.text in paths]
+
     def masks_of_size(self, size: int) -> Iterator[int]:
         """The sets of so many contexts that one condition picks, simplest first."""
         masks = [test.mask for test in self.tests if test.mask.bit_count() == size]
@@ -81,6 +87,8 @@ class Conditions:
             return None
         best = exact[0]
         for rival in exact[1:]:
+            if rival.holds.text.removesuffix(")").startswith(best.holds.text.removesuffix(")") + "/"):
+                continue  # a part of the same node is no rival
             if rival.cost < best.cost + _MARGIN and _subject(rival.holds.text) != _subject(best.holds.text):
                 return replace(
                     best, holds=best.holds.doubting(doubt.rival_condition(best.holds.text, rival.holds.text))
@@ -151,8 +159,12 @@ class Conditions:
         ][:24]
         fields = [term for term in terms if not term.text.endswith(")")][:4]
         terms += [arithmetic.calculate(a, "*", b) for a, b in itertools.combinations(fields, 2)]
+        if len({context.last for context in scope.contexts}) > 1:
+            terms.append(
+                Expr("last() - position()", 1.9, lambda at: float(at.last - at.position), (POSITION,), SUM)
+            )
         for field in scope.fields[:10]:
-            if all(_DATE.fullmatch(field.at(context)) for context in scope.contexts):
+            if all(DATE.fullmatch(field.at(context)) for context in scope.contexts):
                 text = f"number(translate({field.text}, '-', ''))"
                 terms.append(derive(field, text, 0.5, lambda s: to_number(s.replace("-", ""))))
             elif field.cost < 1.5:

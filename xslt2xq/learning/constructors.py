@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from xslt2xq.learning import ranking
 from xslt2xq.learning.alignment import shape
-from xslt2xq.learning.branching import branch
+from xslt2xq.learning.branching import branch, singles_out
 from xslt2xq.learning.instructions import Apply, Copy, CopyOf, Gap, Make, Plan, Text
 from xslt2xq.learning.nodes import Node, Nodes
 from xslt2xq.learning.questions import Answers, Best, Rows, classes
@@ -42,7 +42,8 @@ class Constructors:
             def solve(part: Rows[Node], bound: float) -> Plan | None:
                 return search.sequence(part.wanting(item.alone for item in part.targets), bound)
 
-            best.offer(branch(search.conditions(rows.scope), rows, parts, solve, best.bound))
+            plan = branch(search.conditions(rows.scope), rows, parts, solve, best.bound)
+            best.offer(plan and plan.dearer(ranking.SLIP * singles_out(plan, parts)))
 
     def _named(self, rows: Rows[Node], best: Best) -> None:
         first = rows.targets[0]

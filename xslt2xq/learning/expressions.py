@@ -15,6 +15,7 @@ U = TypeVar("U")
 V = TypeVar("V")
 
 OR, AND, COMPARISON, SUM, PRODUCT, PRIMARY = range(6)
+DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NUMBER = re.compile(r"\s*-?(\d+\.?\d*|\.\d+)\s*", re.ASCII)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from xslt2xq.learning.alignment import Alignment, Cutter, Evidence, assign, cutters, shape
+from xslt2xq.learning.alignment import Alignment, Cutter, Evidence, assign, cutters, opening, shape
 from xslt2xq.learning.nodes import Nodes, words_of
 from xslt2xq.learning.populations import Members, Population, all_rounds
 from xslt2xq.learning.questions import Rows
@@ -210,6 +210,10 @@ class _Signs:
             )
             starts_vary = len({repr(self._shape(chunk[0])) for chunk in self._rounds[:30]}) > 1
             total += 1 + 2 * takes_footer + 1.5 * starts_vary
+        elif len(self._rounds[0]) > 1:  # rounds of unequal length can add up to an even cut by chance
+            total += 2.5 * (
+                len({opening(chunk[0], self._rows.scope.sources) for chunk in self._rounds[:30]}) > 1
+            )
         return total
 
 

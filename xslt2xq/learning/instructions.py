@@ -28,6 +28,14 @@ class Numbering:
 
 
 @dataclass(frozen=True)
+class Place:
+    """The position in the loop, in letters or Roman numerals."""
+
+    position: Expr[float]
+    format: str
+
+
+@dataclass(frozen=True)
 class CopyOf:
     select: Expr[Nodes]
 
@@ -80,7 +88,7 @@ class ForEach:
     grouping: Grouping | None = None
 
 
-Instruction = Text | ValueOf | Numbering | CopyOf | Apply | Make | Copy | Choose | ForEach
+Instruction = Text | ValueOf | Numbering | Place | CopyOf | Apply | Make | Copy | Choose | ForEach
 Body = tuple[Instruction, ...]
 
 
@@ -147,6 +155,8 @@ def expressions_of(instruction: Instruction) -> list[Expr[object]]:
     match instruction:
         case ValueOf() | CopyOf():
             return [instruction.select]
+        case Place():
+            return [instruction.position]
         case Apply():
             return [instruction.select, *(sort.select for sort in instruction.sorts)]
         case ForEach():

@@ -16,6 +16,7 @@ from xslt2xq.learning.correspondence import POLICIES, Correspondence, Policy
 from xslt2xq.learning.examples import Examples, Given, read_examples
 from xslt2xq.learning.expressions import Expr
 from xslt2xq.learning.instructions import Program, Template, expressions_of, walk
+from xslt2xq.learning.nesting import nested_program
 from xslt2xq.learning.nodes import Node, Nodes
 from xslt2xq.learning.printing import Layout, Printed, print_stylesheet
 from xslt2xq.learning.prose import prose_outcomes
@@ -117,6 +118,8 @@ def _programs(examples: Examples, sources: Sources, budget: Budget) -> list[Prog
 
     styles = [rules(rank) for rank in range(len(POLICIES))]
     styles.insert(2 if _favours_rules(examples) else 0, pulling)
+    if examples.is_text and any(_is_recursive(pair.source) for pair in examples.pairs):
+        styles.insert(0, lambda _: nested_program(examples.pairs, sources, budget))
     found: list[Program] = []
     # A style that cannot succeed may take long to find that out, so each first gets only a share of the work.
     for share in (budget.total / 4 + 80 * size, math.inf):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cache
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from xslt2xq.learning import doubt, ordering, ranking
@@ -25,6 +25,8 @@ from xslt2xq.learning.instructions import (
     Plan,
     Sort,
     Text,
+    ValueOf,
+    walk,
 )
 from xslt2xq.learning.nodes import Nodes
 from xslt2xq.learning.populations import (
@@ -55,6 +57,8 @@ class _Selection:
     guard: Expr[bool] | None = None
     """A condition that must wait until the members are grouped or sorted."""
     gaps: tuple[Gap, ...] = ()
+    if_shown: Mapping[str, Expr[Nodes]] = field(default_factory=dict)
+    """For each path that just the chosen members have, the selection by it."""
 
 
 class Loops:
@@ -163,6 +167,11 @@ class Loops:
         if plan is None:
             return
 
+        # Those that lack what the body shows are left out for that reason, whatever else they share.
+        shown = (one.select.text for one in walk(plan.body) if isinstance(one, ValueOf))
+        if path := next((text for text in shown if text in selection.if_shown), None):
+            selection = replace(selection, select=selection.if_shown[path])
+
         def wrap(body: Body) -> Instruction:
             match body:
                 case _ if selection.guard:
@@ -239,8 +248,15 @@ class Loops:
             if population.grouping:
                 options.append(replace(selection, guard=test.holds, cost=cost + ranking.BRANCH))
             else:
-                select = filtered(selection.select, test.holds, rows.contexts, {at.node for at in kept})
-                options.append(replace(selection, select=select, cost=cost))
+                narrowed = partial(
+                    filtered, selection.select, contexts=rows.contexts, kept={at.node for at in kept}
+                )
+                if_shown = {
+                    path.text: narrowed(path.doubting(doubt.rival_condition(path.text, test.holds.text)))
+                    for path in self._search.conditions(scope).only_in(kept)
+                    if path.text != test.holds.text
+                }
+                options.append(replace(selection, select=narrowed(test.holds), cost=cost, if_shown=if_shown))
         most = max(map(len, chosen))
         if all(len(row) == most or not rest for row, rest in zip(chosen, left_out, strict=True)):
             beyond = [(row[-1], at) for row, rest in zip(chosen, left_out, strict=True) for at in rest]

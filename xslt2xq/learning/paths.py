@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import heapq
 import itertools
 from collections import Counter
@@ -12,6 +13,7 @@ from functools import partial
 from xslt2xq.learning import doubt
 from xslt2xq.learning.budget import Budget
 from xslt2xq.learning.expressions import (
+    DATE,
     POSITION,
     XSLT_2,
     Context,
@@ -197,6 +199,7 @@ class Paths:
                     and not self._is_light
                 ):
                     yield from self._picks(path, test, nodes, _named(test))
+                    yield from self._labelled(path, test, nodes) if is_near else ()
         if is_near and (path.is_single or path.text == "*") and any(test.startswith("@") for test in inside):
             yield replace(step(path, "@*", 0.4, lambda node: node.attributes), is_open=False)
         if elements and (path.text == "." or (len(elements) > 1 and is_near and not path.text.endswith("*"))):
@@ -281,7 +284,15 @@ class Paths:
                 partial(lambda f, same: tuple(filter(f, same)), keep),
             )
         for field in (".", *nodes[0].fields) if base.reach != "up" else ():
-            number = {node: to_number(_field(node, field)) for node in nodes}
+            are_dates = all(DATE.match(_field(node, field)) for node in nodes)
+            # Dates and times that are written alike compare as text.
+            order = sorted(_field(node, field) for node in nodes) if are_dates else []
+            number = {
+                node: bisect.bisect(order, _field(node, field))
+                if are_dates
+                else to_number(_field(node, field))
+                for node in nodes
+            }
             if all(value == value for value in number.values()):
                 for name, best in (("max", max), ("min", min)):
 
@@ -292,7 +303,31 @@ class Paths:
                         return tuple(one for one in same if of[one] == top)
 
                     among = f"../{test}" if field == "." else f"../{test}/{field}"
+                    among += "/string()" * are_dates
                     yield pick(f"{field} = {name}({among})", 3.2, extreme, XSLT_2)
+
+    def _labelled(self, base: Path, test: str, nodes: Nodes) -> Iterator[Path]:
+        """The element after a label, as in a list of dt and dd."""
+        if nodes[0].kind != "element" or any(node.elements for node in nodes):
+            return
+        after = {
+            label: value
+            for parent in dict.fromkeys(node.parent or node for node in nodes)
+            for label, value in itertools.pairwise(parent.elements)
+        }
+        self._budget.spend(len(after))
+        if not all(node in after and after[node].test != test for node in nodes):
+            return
+        names = {after[node].name for node in nodes}
+        name = names.pop() if len(names) == 1 else "*"
+        for label, count in Counter(node.value for node in nodes).most_common(12):
+            if len(label) < 30 and (count > 1 or self._is_top):
+
+                def values(node: Node, label: str = label) -> Nodes:
+                    return tuple(after[one] for one in node.named.get(test, ()) if one.value == label)
+
+                text = f"{test}[. = {quoted(label)}]/following-sibling::{name}[1]"
+                yield replace(step(base, text, 1.3 + 0.7 * self._is_top, values), picks=base.picks + 1)
 
     def _by_position(self, base: Path, test: str, select: Callable[[Node], Nodes]) -> Iterator[Path]:
         """The cell in the same column, as a table's heading is."""

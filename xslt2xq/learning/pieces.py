@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from xslt2xq.learning import arithmetic, doubt, ranking, strings
-from xslt2xq.learning.expressions import Context, Contexts, Expr
-from xslt2xq.learning.instructions import Choose, ForEach, Instruction, Numbering, Plan, Text, ValueOf
+from xslt2xq.learning import arithmetic, doubt, ornaments, ranking, strings
+from xslt2xq.learning.expressions import COMPARISON, POSITION, Context, Contexts, Expr
+from xslt2xq.learning.instructions import Choose, ForEach, Instruction, Numbering, Place, Plan, Text, ValueOf
 from xslt2xq.learning.predicates import NOT_LAST
 from xslt2xq.learning.questions import Rows
 from xslt2xq.learning.scope import Scope
@@ -43,6 +43,20 @@ def plan_of(chain: Chain) -> Plan:
 
 def _value(expression: Expr[str]) -> Piece:
     return Piece(ValueOf(expression), expression.cost, expression.at)
+
+
+def _enumeration(path: Path, glue: str, last: str, cost: float) -> Piece:
+    """As in "a, b and c"."""
+
+    def joined(at: Context) -> str:
+        values = [node.value for node in path.at(at)]
+        return last.join([glue.join(values[:-1]), values[-1]]) if len(values) > 1 else "".join(values)
+
+    penultimate = Expr(
+        "position() = last() - 1", 0, lambda at: at.position == at.last - 1, (POSITION,), COMPARISON
+    )
+    between = Choose(((penultimate, (Text(last),)), (NOT_LAST, (Text(glue),))))
+    return Piece(ForEach(path, (_SELF, between)), cost, joined)
 
 
 def uniformity(path: Path, contexts: Contexts) -> float:
@@ -85,7 +99,8 @@ class Pieces:
             for field in self._bases
             for expression in strings.towards(field, few.contexts, few.targets)
         )
-        return self._fitting(rows, itertools.chain(self._functions, aimed))
+        bars = map(_value, ornaments.bars(self._scope, rows.targets))
+        return self._fitting(rows, itertools.chain(self._functions, aimed, bars))
 
     @cached_property
     def _fields(self) -> list[Piece]:
@@ -113,7 +128,12 @@ class Pieces:
                 elif part.cost < field.cost + 3.1:
                     found += strings.month_names(part, sample)
         self._scope.budget.spend(len(found) * 3)
-        return [*map(_value, found), *self._numberings()]
+        return [*map(_value, found), *self._numberings(), *self._places()]
+
+    def _places(self) -> Iterator[Piece]:
+        position = Expr("position()", 1.5, lambda at: float(at.position), (POSITION,))
+        for format, spell in ornaments.FORMATS.items() if self._scope.contexts[-1].last > 1 else ():
+            yield Piece(Place(position, format), 3.5, partial(lambda f, at: f(at.position), spell))
 
     def _numberings(self) -> Iterator[Piece]:
         nodes = [context.node for context in self._scope.contexts]
@@ -150,6 +170,9 @@ class Pieces:
 
                 cost = path.cost + 2.0 + uniformity(path, rows.contexts)
                 yield Piece(ForEach(path, (_SELF, *between)), cost, joined)
+                ending = f"{re.escape(nodes[-2].value)}(.{{1,8}}?){re.escape(nodes[-1].value)}"
+                for last in set(re.findall(ending, target)[:1] if len(nodes) > 2 else ()) - {glue}:
+                    yield _enumeration(path, glue, last, cost + 2.5)
 
     def _indents(self, rows: Rows[str]) -> Iterator[Piece]:
         """The same text once for each of some nodes, as indentation is."""
@@ -276,6 +299,8 @@ def _splits_word(text: str, offset: int) -> bool:
 
 def _rivalled(piece: Piece, rival: Piece) -> Piece:
     match piece.instruction, rival.instruction:
+        case _, ValueOf(other) if "@*" in other.text:  # nobody means whichever attribute there is
+            pass
         case ValueOf(chosen), ValueOf(other) if not chosen.doubts and _last_name(chosen.text) != _last_name(
             other.text
         ):

@@ -19,6 +19,7 @@ from xslt2xq.learning.instructions import (
     Instruction,
     Make,
     Numbering,
+    Place,
     Program,
     Sort,
     Template,
@@ -177,6 +178,8 @@ class _Printer:
                 return _xsl("value-of", select=select.text)
             case Numbering(count, "any" | "multiple" as how):
                 return _xsl("number", count=count, level=how)
+            case Place(position, format):
+                return _xsl("number", value=position.text, format=format)
             case CopyOf(select):
                 return _xsl("copy-of", select=select.text)
             case Apply(select, sorts):

@@ -148,7 +148,7 @@ class Search:
             return False
         first = rows.targets[0][0]
         is_data = self._has_data(first) or any(map(str.isdigit, first.value))
-        return not is_data and not any(
+        return not (is_data or self._unrolling(rows)) and not any(
             item.signature == first.signature for items in rows.targets for item in items[1:]
         )
 
@@ -192,7 +192,8 @@ class Search:
         return all(
             len(same) < 2
             for items in rows.targets
-            for node in items[0].walk()
+            for item in items[:1]
+            for node in item.walk()
             for same in node.named.values()
         )
 

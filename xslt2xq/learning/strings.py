@@ -87,7 +87,14 @@ def _delimiters(values: list[str]) -> list[str]:
         runs = _PUNCTUATION.findall(value)
         between_digits = re.findall(r"(?<=\d)[a-zA-Z](?=\d)", value)
         counts.update(list(dict.fromkeys([*runs, *"".join(runs), *between_digits])))
-    return [mark for mark, count in counts.most_common() if 2 * count >= len(values) and "\n" not in mark]
+    marks = [mark for mark, count in counts.most_common() if 2 * count >= len(values) and "\n" not in mark]
+    return [*_linking_words(values)[:1], *marks]
+
+
+def _linking_words(values: list[str]) -> list[str]:
+    """Those that stand once in each value, between others, as "by" does in "Emma by Austen"."""
+    words = re.findall(r"(?=(\W* [^\W\d_]+\W? ))", values[0]) if len(set(values)) > 1 else []
+    return [word for word in words if all(value.count(word) == 1 for value in values)]
 
 
 def _escaped(text: str) -> str:
@@ -178,6 +185,8 @@ def towards(field: String, contexts: Sequence[Context], targets: Sequence[str]) 
                 yield _translate(field, old, new * len(old))
                 if len(old) > 1 and " " in old:
                     yield _translate(field, " " + old.replace(" ", ""), new)
+    if any(re.search("[a-z][A-Z]", value) for value in values):
+        yield from (words for mark in wanted[:3] if mark in "_- " for words in _uncamelled(field, mark))
     for mark in "'\"\\":
         for escape in (mark * 2, "\\" + mark) if mark in marks else ():
             yield _replace(field, mark, escape)
@@ -188,6 +197,12 @@ def towards(field: String, contexts: Sequence[Context], targets: Sequence[str]) 
     for length in {len(common_start(pair)) for pair in pairs[:1]}:
         if length > 10:
             yield _cut(field, 0, length, 2.2)
+
+
+def _uncamelled(field: String, mark: str) -> Iterator[String]:
+    text = f"replace({field.text}, '([a-z0-9])([A-Z])', '$1{mark}$2')"
+    words = derive(field, text, 2.5, lambda s: re.sub("([a-z0-9])([A-Z])", rf"\1{mark}\2", s), XSLT_2)
+    yield from (words, *cases(words))
 
 
 def _translate(field: String, old: str, new: str) -> String:

@@ -13,6 +13,7 @@ from xslt2xq.learning.expressions import COMPARISON, Expr, derive, quoted
 from xslt2xq.learning.instructions import Choose, Gap, Plan, Text, ValueOf, expressions_of
 from xslt2xq.learning.nodes import Node, words_of
 from xslt2xq.learning.pieces import Chain, plan_of
+from xslt2xq.learning.predicates import NOT_LAST
 from xslt2xq.learning.questions import Answers, Best, Rows, classes
 from xslt2xq.learning.slips import misspelt_once, mistyped
 from xslt2xq.learning.strings import TOKEN, common_start
@@ -67,6 +68,9 @@ class Values:
             best.offer(plan)
             if is_certain:
                 return
+        if chain is None and (lines := self._without_separator(rows, best.bound, choices)):
+            best.offer(lines)
+            return
         glues = _separators(rows.targets)[:1]
         lengths = {len(_split(text, glue)) for text in rows.targets for glue in glues if glue != " "}
         is_framed = any(map(str.isalpha, common_start(rows.targets))) and len(rows.targets) > 1
@@ -88,6 +92,19 @@ class Values:
             )
         )
 
+    def _without_separator(self, rows: Rows[str], bound: float, choices: int) -> Plan | None:
+        """A mark that ends each round of a loop but the last is no part of any other choice."""
+        is_last = [at.position == at.last for at in rows.contexts]
+        marks = {text[-1:] for text, last in zip(rows.targets, is_last, strict=True) if not last}
+        if marks not in ({","}, {";"}) or not 0 < sum(is_last) < len(is_last) - 1:
+            return None
+        if any(text[-1:] in marks for text, last in zip(rows.targets, is_last, strict=True) if last):
+            return None
+        ending = Plan((Choose(((NOT_LAST, (Text(min(marks)),)),)),), ranking.BRANCH + NOT_LAST.cost + 0.6)
+        bare = rows.wanting(text.removesuffix(min(marks)) for text in rows.targets)
+        plan = self.solve(bare, bound - ending.cost, choices)
+        return plan + ending if plan and not plan.gaps else None
+
     def _table(self, rows: Rows[str], best: Best, choices: int) -> None:
         """Codes for words. A table with a line for each row would only memorise them."""
         fields = (
@@ -103,7 +120,10 @@ class Values:
                 continue
             repeats = len(rows.contexts) - len(table)
             is_short = all(
-                len(code) <= 3 and code[0].isalpha() and text.lower().startswith(code[0].lower())
+                len(code) <= 3
+                and code[0].isalpha()
+                and text.lower().startswith(code[0].lower())
+                and code not in TOKEN.findall(text)
                 for code, text in changed.items()
             )
             if not (repeats or (is_short and key in fields)) or len(set(changed.values())) < 2:
@@ -204,8 +224,8 @@ class Values:
             # Where no text comes twice, a fixed word for one row is no rule.
             is_rote = len(part.targets) == 1 and len(set(rows.targets)) == len(rows.targets)
             is_rote = is_rote and (choices < 2 or len(rows.targets) == 2)
-            is_word = all(isinstance(one, Text) for one in plan.body) and any(
-                map(str.isalnum, part.targets[0])
+            is_word = all(isinstance(one, Text) for one in plan.body) and (
+                len(part.targets[0]) > 2 or any(map(str.isalnum, part.targets[0]))
             )
             return plan.dearer(ranking.COINCIDENCE * (is_rote and is_word))
 
