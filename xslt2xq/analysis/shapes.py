@@ -41,8 +41,10 @@ class Shape(NamedTuple):
     """Whether a secondary result may travel in it."""
 
     def either(self, other: Shape) -> Shape:
-        if self == other:
+        if self == other or other is _NEVER:
             return self
+        if self is _NEVER:
+            return other
         flags = self.children or other.children, self.untidy or other.untidy
         methods = self.methods | other.methods
         return Shape(self.attributes | other.attributes, *flags, methods, self.carries or other.carries)
@@ -87,13 +89,16 @@ class Shapes:
     def __init__(self, program: Program, flow: Flow) -> None:
         self._program, self._flow = program, flow
         self._known: dict[_Key, Shape] = {}
+        self._answers: dict[tuple[ast.Body, Type], Shape] = {}
         self._fresh: set[_Key] = set()
         self._visited: list[_Key] = []
         self._changed = False
 
     def of(self, body: Iterable[ast.Instruction], focus: Type) -> Shape:
         instructions = tuple(body)
-        return self._settled(lambda: self._body(instructions, focus))
+        if (key := (instructions, focus)) not in self._answers:
+            self._answers[key] = self._settled(lambda: self._body(instructions, focus))
+        return self._answers[key]
 
     def _settled(self, attempt: Callable[[], Shape]) -> Shape:
         """Templates recurse, so go round until nothing changes; later calls find it all settled."""
@@ -141,9 +146,9 @@ class Shapes:
             case ast.Text() | ast.ValueOf() | ast.Number():
                 return _TEXT
             case ast.LiteralElement(name=name):
-                return _elements([name])
+                return _elements(frozenset({name}))
             case ast.Element():
-                return _elements([known] if (known := constant_name(node)) else None)
+                return _elements(frozenset({known}) if (known := constant_name(node)) else None)
             case ast.Attribute():
                 return Shape(frozenset({constant_name(node) or (PLAIN_NAME if is_plain(node) else ANY_NAME)}))
             case ast.Leaf(kind=kind):
@@ -215,11 +220,13 @@ class Shapes:
         return self._template(loop, focus) if focus.kinds else _NEVER
 
     def _template(self, template: ast.Template | ast.ForEach, focus: Type) -> Shape:
-        focus = _coarse(focus)
+        focus = _coarse(focus.kinds, focus.names)
         return self._remembered((template, focus), lambda: self._body(template.body, focus))
 
     def _rules(self, rules: RuleSet, items: Type) -> Shape:
-        items = items.item._replace(origins=t.ANYWHERE)
+        if not items.kinds:
+            return _NEVER
+        items = Type(items.kinds, False, False, items.names, t.ANYWHERE)
         return self._remembered(
             (rules, items), lambda: _any(self._bucket(rules, one, items) for one in rules.buckets(items))
         )
@@ -305,20 +312,24 @@ def _any(shapes: Iterable[Shape]) -> Shape:
     return functools.reduce(Shape.either, shapes, _NEVER)
 
 
-def _coarse(focus: Type) -> Type:
+@functools.lru_cache(maxsize=4096)
+def _coarse(kinds: int, names: frozenset[QName] | None) -> Type:
     """Enough of a focus to tell what xsl:copy makes, in few enough variants to analyse each."""
-    kinds = focus.kinds & (t.ATTRIBUTE | t.DOCUMENT | t.NAMESPACE | t.VALUE)
-    kinds |= t.CHILD if focus.kinds & t.ELEMENT else t.TEXT if focus.kinds & t.CHILD else 0
-    harmless = focus.kinds & t.ELEMENT and focus.names is not None and _elements(focus.names).methods == _XML
-    return Type(kinds, names=frozenset() if harmless else None)
+    coarse = kinds & (t.ATTRIBUTE | t.DOCUMENT | t.NAMESPACE | t.VALUE)
+    coarse |= t.CHILD if kinds & t.ELEMENT else t.TEXT if kinds & t.CHILD else 0
+    harmless = kinds & t.ELEMENT and names is not None and _elements(names).methods == _XML
+    return Type(coarse, names=frozenset() if harmless else None)
 
 
 def _halves(items: Type) -> tuple[Type, Type]:
     """The attributes among the items, and the rest."""
-    return items.restricted(t.ATTRIBUTE).item, items.restricted(~t.ATTRIBUTE).item
+    kinds, _, _, names, origins = items
+    attributes = Type(kinds & t.ATTRIBUTE, False, False, names, origins)
+    return attributes, Type(kinds & ~t.ATTRIBUTE, False, False, names, origins)
 
 
-def _elements(names: Iterable[QName] | None) -> Shape:
+@functools.lru_cache(maxsize=4096)
+def _elements(names: frozenset[QName] | None) -> Shape:
     def method(name: QName) -> str:
         return "html" if name.lower() == "html" else "xhtml" if name == QName(XHTML, "html") else "xml"
 
@@ -356,9 +367,8 @@ def _elsewhere(shape: Shape, names: Iterable[str] = (ANY_NAME,)) -> Shape:
 
 def _looped(select: ast.XPath | None, items: Type, in_order: bool, halves: list[Shape]) -> Shape:
     """One element's attributes have distinct names, and come before its children."""
-    on_attributes, on_others = (
-        shape if part.kinds else _NEVER for shape, part in zip(halves, _halves(items), strict=True)
-    )
+    on_attributes = halves[0] if items.kinds & t.ATTRIBUTE else _NEVER
+    on_others = halves[1] if items.kinds & ~t.ATTRIBUTE else _NEVER
     names = items.names if items.names is not None and items.only(t.ATTRIBUTE) else (ANY_NAME,)
     both = on_attributes.either(on_others)
     if not items.many:

@@ -176,6 +176,8 @@ class _Tracer:
     def _rewrite(self, node: Any) -> Any:
         """For a place that takes the plain value."""
         match node:
+            case x.VarRef() | x.Literal():
+                return node
             case x.Call(name, [made, _, _]) if name == DERIVED:
                 return self._rewrite(made)
             case x.Call(name, [known]) if name == KNOWN:

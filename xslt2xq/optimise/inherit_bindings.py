@@ -41,12 +41,12 @@ def inherit_bindings(stage: Translated) -> Translated | None:
 
 def _inherited(stage: Translated) -> dict[QName, _Bindings]:
     """For each function: the bindings that all the elements have into which its result can go."""
-    bodies = {function.name: function.body for function in stage.functions}
+    functions = {function.name: function for function in stage.functions}
     found: dict[QName, _Bindings] = {}
     pending: dict[QName, None] = {}
 
     def offer(name: Any, around: _Bindings) -> None:
-        if name in bodies and found.get(name) != (common := around & found.get(name, around)):
+        if name in functions and found.get(name) != (common := around & found.get(name, around)):
             found[name], pending[name] = common, None
 
     def elsewhere(node: x.Node) -> Any:
@@ -56,7 +56,7 @@ def _inherited(stage: Translated) -> dict[QName, _Bindings]:
 
     def visit(node: Any, around: _Bindings) -> Any:
         call = node.callee if isinstance(node, q.Invoke) else node
-        if isinstance(call, x.Call) and call.name in bodies:
+        if isinstance(call, x.Call) and call.name in functions:
             offer(call.name, around)
             for part in (*call.args, *getattr(node, "context", ())):
                 elsewhere(part)
@@ -68,7 +68,10 @@ def _inherited(stage: Translated) -> dict[QName, _Bindings]:
     visit(stage.result, _NONE)
     while pending:
         name, _ = pending.popitem()
-        visit(bodies[name], found[name])
+        if found[name] or any(one.namespaces for one in q.find(functions[name], q.DirectElement)):
+            visit(functions[name].body, found[name])
+        else:  # as for most, it has no binding to pass on
+            elsewhere(functions[name])
     return found
 
 

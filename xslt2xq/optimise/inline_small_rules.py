@@ -62,9 +62,7 @@ def inline_small_rules(stage: Translated) -> Translated:
 
 
 def _calls(function: q.Function, functions: dict[QName, q.Function]) -> int:
-    return len(
-        {node.name for node in x.walk(function) if isinstance(node, x.Call) and node.name in functions}
-    )
+    return len({call.name for call in q.find(function, x.Call) if call.name in functions})
 
 
 def _pays(template: ast.Template, calls: int, function: q.Function) -> bool:
@@ -74,8 +72,7 @@ def _pays(template: ast.Template, calls: int, function: q.Function) -> bool:
     steps = [step for step in x.walk(template.match.tree) if isinstance(step, x.Step)]
     if any(step.predicates for step in steps):
         return False
-    nodes = x.walk(function.body)
-    if any(at * calls >= _MOST_NODES for at, _ in enumerate(nodes)):
+    if (len(function.inside) - 1) * calls >= _MOST_NODES:
         return False
     general = calls == 1 and not any(step.test.local for step in steps)
     return general or not any(

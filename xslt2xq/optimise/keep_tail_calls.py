@@ -20,7 +20,7 @@ from xslt2xq.xpath.names import ARRAY, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.branches import last_calls, map_branches
-from xslt2xq.xquery.dependencies import cycles
+from xslt2xq.xquery.dependencies import cycles, mentions
 
 _DONE = q.generated("done")
 
@@ -49,7 +49,8 @@ def keep_tail_calls(module: q.Module) -> q.Module:
         return node
 
     def declared(function: q.Function) -> q.Function:
-        function = replace(function, body=start(function.body))
+        if not loops.keys().isdisjoint(mentions(function)):
+            function = replace(function, body=start(function.body))
         if function.name not in loops:
             return function
         body = _accumulating(function.body, loops[function.name])

@@ -35,7 +35,8 @@ def reversed_test(pattern: ast.XPath, condition: Condition, frame: Frame) -> x.E
     focus, test = frame.env.focus.item, condition.test
     kinds = t.kinds_named(condition.kinds)
     possible = focus.restricted(kinds)
-    if not (possible if test.kind == "node" else t.passing(possible, test)).kinds:
+    passing = possible if test.kind == "node" else t.passing(possible, test)
+    if not passing.kinds:
         return b.FALSE
     names = focus.names if focus.only(t.ELEMENT | t.ATTRIBUTE) else None
     named = names is not None and all(
@@ -46,11 +47,11 @@ def reversed_test(pattern: ast.XPath, condition: Condition, frame: Frame) -> x.E
         if focus.kinds & t.VALUE and condition.kinds != ALL_KINDS:
             tests.append(b.instance_of(frame.node, x.ANY_NODE))
         tests.append(b.path(frame.node, Condition(condition.kinds, test).on("self")))
-    inside = frame.at(pattern.site).moved(
-        frame.node, possible if test.kind == "node" else t.passing(possible, test)
-    )
+    if not condition.predicates:
+        return b.all_of(tests)
+    inside = frame.at(pattern.site).moved(frame.node, passing)
     predicates = b.all_of(map(inside.lower, condition.predicates))
-    if condition.predicates and inside.semantics.forgives_patterns and _may_fail(pattern.tree, frame):
+    if inside.semantics.forgives_patterns and _may_fail(pattern.tree, frame):
         predicates = _or_no_match(b.fn("boolean", _guard_positions(predicates)))
     if inside.facts.program.scopes.references(pattern.tree).calls_function("regex-group"):
         predicates = b.flwor([x.Let(implicit.MATCH, x.EMPTY)], predicates)

@@ -27,6 +27,8 @@ _Run = tuple[list[tuple[x.Let, _Indexes]], list[x.Expr]]
 
 
 def translate(body: ast.Body, frame: Frame) -> x.Expr:
+    if not body:
+        return x.EMPTY
     if not frame.env.focus.kinds and not frame.env.focus.optional:
         return x.EMPTY  # the body of a loop over nothing, which an engine might refuse for its types
     runs: list[_Run] = [([], [])]
@@ -56,14 +58,16 @@ def translate(body: ast.Body, frame: Frame) -> x.Expr:
             runs[-1][1].append(_noted(notes, result))
         notes = []
     result = _nested(runs, frame)
-    if (
-        not frame.semantics.fragments
-        and not frame.loop
-        and any(isinstance(node, ast.ResultDocument) for node in body[:-1])
-    ):
+    kinds = [node.__class__ for node in body]
+    if ast.ResultDocument in kinds[:-1] and not frame.semantics.fragments and not frame.loop:
         result = b.rt("carried-last", result)
-    deferred = any(isinstance(node, ast.Conditional) and node.kind != "where-populated" for node in body)
-    return b.rt("settle-emptiness", result) if deferred else result
+    if ast.Conditional in kinds and any(map(_is_deferred, body)):
+        result = b.rt("settle-emptiness", result)
+    return result
+
+
+def _is_deferred(node: ast.Instruction) -> bool:
+    return isinstance(node, ast.Conditional) and node.kind != "where-populated"
 
 
 def _may_terminate(variable: ast.Variable) -> bool:
@@ -72,6 +76,8 @@ def _may_terminate(variable: ast.Variable) -> bool:
 
 
 def _nested(runs: list[_Run], frame: Frame) -> x.Expr:
+    if len(runs) == 1 and not runs[0][0]:
+        return b.sequence(runs[0][1])
     groups = [
         ([clause for let, indexes in lets for clause in (let, *indexes.values())], items)
         for lets, items in runs

@@ -91,8 +91,10 @@ class Delivery:
 
 
 def _helpers(stage: Translated) -> set[str]:
-    nodes = (node for declaration in (*stage.functions, *stage.variables) for node in x.walk(declaration))
-    return {node.name.local for node in nodes if type(node) is x.Call and node.name.uri == RUNTIME}
+    calls = (
+        call for declaration in (*stage.functions, *stage.variables) for call in q.find(declaration, x.Call)
+    )
+    return {call.name.local for call in calls if call.name.uri == RUNTIME}
 
 
 def _principal_output(documents: list[ast.ResultDocument], facts: Facts) -> ast.Output | None:
