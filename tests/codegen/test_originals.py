@@ -105,3 +105,18 @@ def test_a_copy_that_cannot_be_followed_draws_a_warning():
     stylesheet = book(let("f", "copy-of#1") + "{base-uri($f(doc))}", "").stylesheet("3.0")
     [warning] = xslt2xq.compile_string(stylesheet).warnings
     assert "a function item or xsl:iterate returns loses its base URI" in warning.message
+
+
+def test_a_question_about_a_global_variable_needs_no_originals_of_local_copies(parts):
+    first = """<xsl:param name="first" select="document('in/first.xml')"/><xsl:strip-space elements="*"/>"""
+    following = "document(concat($first//@href, ''), $first)"
+    case = Case(each(following, f'<xsl:value-of select="{following}"/>'), "found;", first, peer=None)
+    assert "$originals" not in case.query("1.0", base_uri=str(parts)).partition("declare function rt:")[0]
+    case.check("1.0", base_uri=str(parts))
+
+
+def test_a_question_about_a_global_or_a_local_copy_needs_both(parts):
+    other = """<xsl:param name="other" select="/none"/><xsl:strip-space elements="*"/>"""
+    body = let("first", "document(concat('in/first', '.xml'))")
+    body += '<xsl:value-of select="document(($other | $first)//@href)"/>'
+    Case(body, "found", other, peer=None).check("1.0", base_uri=str(parts))

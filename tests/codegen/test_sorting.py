@@ -67,3 +67,20 @@ def test_sort_keys(attributes, given, expected):
 )
 def test_sorting_of_sequences(case):
     case.check("2.0")
+
+
+@pytest.mark.parametrize(("order", "expected"), [("ascending", "a;ä;z;"), ("descending", "z;ä;a;")])
+def test_a_computed_language_alone_needs_one_key(order, expected):
+    sort = f"""<xsl:sort lang="{{concat('d', 'e')}}" order="{order}"/>"""
+    case = Case(each("doc/w", sort + value(".")), expected, source=words("ä z a"), peer="saxon")
+    assert "rt:sort-key" not in case.query("1.0")
+    case.check("1.0")
+
+
+def test_a_long_key_that_two_sorts_have_is_written_once():
+    key = " + ".join(["string-length(normalize-space(.))"] * 7) + " - position() div last()"
+    sort = f'<xsl:sort select="{key}" data-type="number"/>'
+    body = each("doc/w", sort + value(".")) + apply("doc/w", sort)
+    case = Case(body, "c;b;aa;cbaa", source=words("aa b c"))
+    assert case.query("1.0").count("normalize-space") == 7
+    case.check("1.0")

@@ -41,7 +41,7 @@ def asked(helper: str, nodes: x.Expr, type: t.Type, frame: Frame, *more: x.Expr)
     if type.origins <= t.SOURCE and not frame.facts.is_told_source_base:
         return nodes
     frame.builder.uses.origin_questions.add(frame.builder.caller)
-    known: x.Expr = b.call(KNOWN, implicit.ORIGINALS)
+    known: x.Expr = b.call(KNOWN, x.EMPTY if type.origins <= t.GLOBAL else implicit.ORIGINALS)
     if frame.facts.is_told_source_base and helper == "rebased":
         base = frame.builder.parameter(implicit.SOURCE_BASE, keeps_name=False)
         known = b.sequence([known, b.rt("based-at", frame.builder.input, base)])

@@ -7,7 +7,7 @@ from itertools import product
 from urllib.parse import urljoin
 
 from xslt2xq.analysis import types as t
-from xslt2xq.codegen import hooks, implicit
+from xslt2xq.codegen import hooks, implicit, naming
 from xslt2xq.codegen.expressions import conversions, values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
@@ -17,6 +17,7 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, properties
 
 _DEFAULTS = {"order": "ascending", "data-type": "text"}
+_LONG_KEY = 200
 Key = Callable[[ast.Sort], tuple[x.Expr, t.Type]]
 
 
@@ -50,8 +51,26 @@ def is_by_name(sorts: Sequence[ast.Sort]) -> bool:
 
 def key_value(sort: ast.Sort, frame: Frame) -> tuple[x.Expr, t.Type]:
     if sort.key.select:
-        return values.typed(sort.key.select, frame)
+        return _shared_key(sort.key.select, frame) or values.typed(sort.key.select, frame)
     return frame.writing(observed=True, captured=True).body(sort.key.body), t.ANY
+
+
+def _shared_key(select: ast.XPath, frame: Frame) -> tuple[x.Expr, t.Type] | None:
+    """A long key that several sorts have is written once, as a function."""
+    scopes, site = frame.facts.program.scopes, select.site
+    if len(site.value) < _LONG_KEY or scopes.sort_keys[select.tree] < 2 or not frame.semantics.fragments:
+        return None
+    focus, type = frame.env.focus.portable, frame.at(site).type(select.tree)
+    if not type.only(t.ATOMIC) or any(
+        one.name in frame.env.variables for one in scopes.references(select.tree).variables
+    ):
+        return None
+
+    def declare(name: QName) -> q.Function:
+        body = values.expression(select, frame.translator.frame(site, focus))
+        return q.Function(name, (), body, None, naming.provenance("xsl:sort", site, None), site.location)
+
+    return frame.call(frame.builder.once((select.tree, id(site.scope), focus), "sort-key", declare)), type
 
 
 def ordering(sorts: Sequence[ast.Sort], key: Key, frame: Frame) -> tuple[list[x.Clause], list[x.Clause]]:
@@ -85,12 +104,25 @@ def ordering(sorts: Sequence[ast.Sort], key: Key, frame: Frame) -> tuple[list[x.
         collated = sort.site.scope.collation != CODEPOINT_COLLATION or {"lang", "case-order", "collation"} & {
             *given
         }
+        # With a key that may be no string, nothing would read the options, and so check them.
+        if collated and site.semantics.xslt1_instructions and "case-order" not in given and _is_by_text(sort):
+            descending = constants.get("order") == "descending"
+            specs.append(q.OrderSpec(b.rt("collated", value, b.lookup(options, "collation")), descending))
+            continue
         for by_case, down in product((False, True) if "case-order" in given else (False,), (False, True)):
             rank: x.Expr = b.rt("sort-key", value, options, down, by_case)
             if collated and not by_case:
                 rank = b.rt("collated", rank, b.lookup(options, "collation"))
             specs.append(q.OrderSpec(rank, down))
     return settings, [q.OrderBy(tuple(specs)), q.Count(implicit.POSITION)] if specs else []
+
+
+def _is_by_text(sort: ast.Sort) -> bool:
+    """Whether its direction is known now, and it does not sort numbers."""
+    order, kind = (
+        sort.options[name].constant if name in sort.options else _DEFAULTS[name] for name in _DEFAULTS
+    )
+    return order is not None and kind == "text"
 
 
 def _is_plain(options: dict[str, str], frame: Frame) -> bool:
