@@ -58,13 +58,10 @@ class Scopes:
     """The name of every function that is called."""
     axes: set[str] = field(default_factory=set)
     instructions: set[type] = field(default_factory=set)
-<<<<<<< ours
     sort_keys: Counter[x.Expr] = field(default_factory=Counter)
     """How many sorts have each."""
-=======
     inside: dict[ast.Unit, list[ast.Located]] = field(default_factory=lambda: defaultdict(list))
     """The instructions in each declaration, at any depth, and their parts other than expressions."""
->>>>>>> theirs
     beyond_xslt1: bool = False
     """Whether anything has a later version, a declared type, or an instruction that makes other items."""
     for_libxslt: bool = False
