@@ -191,13 +191,14 @@ def _among_candidates(pattern: ast.XPath | None, slowly: x.Expr, frame: Frame) -
         return slowly
     names, origins = frozenset(filter(None, (test.name for test in tests))), frame.env.focus.origins
     matching_ones = matching.predicate(pattern, t.Type(t.ELEMENT, names=names, origins=origins), frame)
+    named = ast.XPath(pattern.site, b.union(x.Step("child", test) for test in tests))
     so_far = b.not_(b.binary(x.CONTEXT_ITEM, ">>", frame.node))
     index = Index(
         ("candidates", names),
         f"all-{naming.loop_hint(pattern.tree)}",
         pattern.site,
         naming.provenance("xsl:number", pattern.site, None),
-        lambda root: b.union(b.path(root.node, x.Step("descendant-or-self", test)) for test in tests),
+        lambda root: matching.all_matches(named, root),
     )
     return index.use(
         x.VarRef(frame.node),
