@@ -31,7 +31,8 @@ class NameContext(NamedTuple):
 class Builder:
     """One method for each rule or alias in grammars/xpath.lark."""
 
-    context = NameContext({})
+    def __init__(self, context: NameContext) -> None:
+        self.context = context
 
     def _name(self, token: Token, default: str = "") -> QName:
         if token.startswith("Q{"):

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import functools
-import threading
 from typing import Any
-
-from lark import Lark
 
 from xslt2xq.xpath.automaton import END, Automaton, Parse, UnexpectedTokenError
 from xslt2xq.xpath.builder import Builder, NameContext
-from xslt2xq.xpath.grammars import load_grammar
+from xslt2xq.xpath.grammars import load_tables
 from xslt2xq.xpath.nodes import Expr, SequenceType
 from xslt2xq.xpath.tokens import XPathError, token, tokens
 
@@ -19,8 +16,6 @@ MAX_NESTING = 250
 MAX_TOKENS = 100_000
 
 _DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
-_BUILDER = Builder()
-_LOCK = threading.Lock()
 
 
 def parse_expression(text: str, context: NameContext) -> Expr:
@@ -43,19 +38,18 @@ def _relevant(text: str, context: NameContext) -> tuple[tuple[tuple[str, str], .
 
 @functools.lru_cache(maxsize=50_000)
 def _parse(text: str, start: str, bindings: tuple[tuple[str, str], ...], default: str, xpath1: bool) -> Any:
-    with _LOCK:
-        terminals, parse, depth = _parser()[1], Parse(_automaton(start)), 0
-        _BUILDER.context = NameContext(dict(bindings), default, xpath1)
-        try:
-            for count, one in enumerate(tokens(text, terminals, parse.choices, xpath1=xpath1)):
-                depth += _DEPTH.get(one, 0)
-                if depth > MAX_NESTING or count > MAX_TOKENS:
-                    limit = f"{MAX_NESTING} levels of brackets or {MAX_TOKENS} tokens"
-                    raise XPathError(None, f"this expression is past the limit of {limit}", one.offset)
-                parse.feed(one)
-            return parse.feed(token(END, "", len(text)))
-        except UnexpectedTokenError as error:
-            raise _syntax_error(text, error, terminals) from None
+    terminals, depth = _automaton().tables.terminals, 0
+    parse = Parse(_automaton(), start, Builder(NameContext(dict(bindings), default, xpath1)))
+    try:
+        for count, one in enumerate(tokens(text, terminals, parse.choices, xpath1=xpath1)):
+            depth += _DEPTH.get(one, 0)
+            if depth > MAX_NESTING or count > MAX_TOKENS:
+                limit = f"{MAX_NESTING} levels of brackets or {MAX_TOKENS} tokens"
+                raise XPathError(None, f"this expression is past the limit of {limit}", one.offset)
+            parse.feed(one)
+        return parse.feed(token(END, "", len(text)))
+    except UnexpectedTokenError as error:
+        raise _syntax_error(text, error, terminals) from None
 
 
 def _syntax_error(text: str, error: UnexpectedTokenError, terminals: dict[str, str]) -> XPathError:
@@ -78,10 +72,5 @@ def _syntax_error(text: str, error: UnexpectedTokenError, terminals: dict[str, s
 
 
 @functools.cache
-def _parser() -> tuple[Lark, dict[str, str]]:
-    return load_grammar("xpath", start=["expr", "sequence_type"], transformer=_BUILDER)
-
-
-@functools.cache
-def _automaton(start: str) -> Automaton:
-    return Automaton(_parser()[0], start)
+def _automaton() -> Automaton:
+    return Automaton(load_tables("xpath", ["expr", "sequence_type"]))
