@@ -17,6 +17,7 @@ _NODE_TYPES = ("Expr", "Clause", "For", "Entry", "Case", "Catch", "OrderSpec", "
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def node(cls: type[T]) -> type[T]:
     """Frozen by the type checker. One that is frozen at run time takes three times as long to make."""
+    cls.__doc__ = cls.__doc__ or cls.__name__  # or `dataclass` makes one, which slows every start
     return dataclass(slots=True, unsafe_hash=True)(cls)
 
 

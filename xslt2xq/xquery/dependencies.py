@@ -4,24 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import nodes as q
+from xslt2xq.xquery.inventory import variable_key as variable_key
 
 V = TypeVar("V")
 
 
-def variable_key(name: QName) -> str:
-    """Variables and functions can share a name."""
-    return f"${name}"
-
-
 def mentions(node: x.Node) -> list[str]:
     """A local variable that hides a global one counts as that, which only overstates."""
-    found: list[Any] = q.find(node, x.VarRef, x.Call, x.FunctionRef)
-    return [variable_key(one.name) if type(one) is x.VarRef else one.name for one in found]
+    return list(q.inventory(node).mentions)
 
 
 class Dependencies:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from xslt2xq.diagnostics import Location
@@ -12,7 +13,6 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery import runtime, spelling
 from xslt2xq.xquery.printer import FIRST_MARK, MARK, STEP, Printer
 
-_MARKS = re.compile(f"{MARK}(.)")
 _NO_ORIGIN = Location("")
 
 
@@ -40,8 +40,7 @@ def print_module(module: q.Module) -> Printed:
         *helpers,
         *body,
     ]
-    text = "\n\n".join(filter(None, blocks)).replace(spelling.LINE_BREAK, "\n")
-    return _extract_origins(text + "\n", list(printer.locations))
+    return _assembled(filter(None, blocks), list(printer.locations))
 
 
 class _ModulePrinter(Printer):
@@ -119,13 +118,17 @@ class _ModulePrinter(Printer):
         ]
 
 
-def _extract_origins(text: str, locations: list[Location]) -> Printed:
-    origins: list[tuple[int, Location | None]] = []
-    line, at = 1, 0
-    for mark in _MARKS.finditer(text):
-        line, at = line + text.count("\n", at, mark.start()), mark.start()
-        location = locations[ord(mark[1]) - FIRST_MARK]
-        if origins and origins[-1][0] == line:
-            origins.pop()
-        origins.append((line, location if location.file else None))
-    return Printed(_MARKS.sub("", text), tuple(origins))
+def _assembled(blocks: Iterable[str], locations: list[Location]) -> Printed:
+    """A block at a time, since a mark makes a string four times as wide."""
+    origins: dict[int, Location | None] = {}
+    texts, line = [], 1
+    for block in blocks:
+        first, *marked = block.replace(spelling.LINE_BREAK, "\n").split(MARK)
+        line += first.count("\n")
+        for piece in marked:
+            location = locations[ord(piece[0]) - FIRST_MARK]
+            origins[line] = location if location.file else None
+            line += piece.count("\n")
+        texts.append("".join([first, *(piece[1:] for piece in marked)]))
+        line += 2
+    return Printed("\n\n".join(texts) + "\n", tuple(origins.items()))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,20 @@ from typing import Any
 from xslt2xq.diagnostics import Location
 from xslt2xq.xpath.layout import node
 from xslt2xq.xpath.names import QName
-from xslt2xq.xpath.nodes import Call, Clause, Expr, For, Let, N, Node, NodeTest, Parameter, SequenceType, walk
+from xslt2xq.xpath.nodes import (
+    Call,
+    Clause,
+    Expr,
+    For,
+    Let,
+    N,
+    Node,
+    NodeTest,
+    Parameter,
+    SequenceType,
+    children,
+)
+from xslt2xq.xquery.inventory import Inventory
 
 _GENERATED = "#"
 
@@ -156,16 +169,23 @@ class Invoke(Expr):
 
 class Declaration(Node):
     @cached_property
-    def inside(self) -> list[Node]:
+    def inventory(self) -> Inventory:
         """Most passes change few declarations, so each is walked once for all the passes that only look."""
-        return list(walk(self))[1:]
+        return Inventory(children(self))
+
+    @property
+    def inside(self) -> list[Node]:
+        return [one for nodes in self.inventory.by_class.values() for one in nodes]
+
+
+def inventory(code: Node) -> Inventory:
+    return code.inventory if isinstance(code, Declaration) else Inventory([code])
 
 
 def find(code: Node, *kinds: type[N]) -> list[N]:
-    """The nodes of just these classes, in an expression or a declaration."""
-    nodes: Iterable[Any] = code.inside if isinstance(code, Declaration) else walk(code)
-    wanted = set(kinds)
-    return [one for one in nodes if type(one) in wanted]
+    """The nodes of just these classes, one class after the other, in an expression or a declaration."""
+    by_class = inventory(code).by_class
+    return [one for kind in kinds for one in by_class.get(kind, ())]
 
 
 @node

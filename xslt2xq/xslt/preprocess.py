@@ -93,14 +93,14 @@ def fill(element: Element, node: Any, statics: StaticValues) -> Element:
     )
     text = node.text or ""
     for child in node:
-        if child.tag is etree.Comment:
+        if (tag := child.tag) is etree.Comment:
             if not keeps_space and scope.semantics.libxslt:  # it strips each side on its own
                 if _parts_space_from_text(child):
                     element.site = element.site._replace(habit="whitespace beside a comment is stripped")
                 element.children += [text] * bool(text.strip(SPACE))
                 text = ""
             element.children.append(Remark(child.text or ""))
-        elif isinstance(child.tag, str) and (opened := open_element(child, scope, statics)):
+        elif isinstance(tag, str) and (opened := open_element(child, scope, statics)):
             if text.strip(SPACE) or (text and keeps_space and opened.xsl not in _NO_SPACE_BEFORE):
                 element.children.append(text)
             element.children.append(fill(opened, child, statics))

@@ -108,7 +108,9 @@ def _collect(value: Any, found: list[ast.Located | ast.Body]) -> None:
         found.append(value)
     elif type(value) is tuple or type(value) is dict:
         for item in value.values() if isinstance(value, dict) else value:
-            if type(item) is not str:
+            if isinstance(item, ast.Located):
+                found.append(item)
+            elif type(item) is not str:
                 _collect(item, found)
 
 

@@ -44,27 +44,30 @@ def _needs(functions: Sequence[q.Function], implicit: Names) -> dict[QName, set[
     needs: dict[QName, set[QName]] = {function.name: set() for function in functions}
     callers: dict[QName, set[tuple[QName, Names]]] = defaultdict(set)
 
-    def scan(node: Any, free: Names, owner: QName) -> None:
-        kind = type(node)
-        if kind is x.VarRef and node.name in free:
-            needs[owner].add(node.name)
-        if kind is q.Invoke:
-            callers[node.call.name].add((owner, free - {let.name for let in node.context}))
-            for part in (*node.call.args, *(let.value for let in node.context)):
-                scan(part, free, owner)
-            return
-        if (kind is x.Call or kind is x.FunctionRef) and node.name in needs:
-            callers[node.name].add((owner, free))
-        elif kind is x.InlineFunction:
-            free = free - {name for name, _ in node.parameters}
-        for child in x.children(node):
-            if type(child) not in _LEAVES and (type(child) is not x.VarRef or child.name in free):
-                scan(child, free, owner)
-                if kind is x.Flwor and not free.isdisjoint(bound := q.bound_by(child)):
-                    free = free.difference(bound)
+    def scan(pending: list[Any], free: Names, owner: QName) -> None:
+        while pending:
+            kind = type(node := pending.pop())
+            if kind is x.VarRef:
+                if node.name in free:
+                    needs[owner].add(node.name)
+            elif kind is x.Flwor:
+                inner = free
+                for clause in node.clauses:
+                    scan(x.children(clause), inner, owner)
+                    inner = inner.difference(q.bound_by(clause))
+                scan([node.result], inner, owner)
+            elif kind is q.Invoke:
+                callers[node.call.name].add((owner, free - {let.name for let in node.context}))
+                pending += (*node.call.args, *(let.value for let in node.context))
+            elif kind is x.InlineFunction:
+                scan([node.body], free - {name for name, _ in node.parameters}, owner)
+            elif kind is not x.Literal:
+                if (kind is x.Call or kind is x.FunctionRef) and node.name in needs:
+                    callers[node.name].add((owner, free))
+                pending += x.children(node)
 
     for function in functions:
-        scan(function.body, implicit - {name for name, _ in function.parameters}, function.name)
+        scan([function.body], implicit - {name for name, _ in function.parameters}, function.name)
     pending = [name for name, found in needs.items() if found]
     while pending:
         callee = pending.pop()
