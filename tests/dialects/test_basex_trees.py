@@ -3,7 +3,7 @@
 import pytest
 from lxml import etree
 
-from tests.codegen.cases import IDENTITY, Case, rule, table, value
+from tests.codegen.cases import IDENTITY, Case, apply, call, let, named, rule, table, value, variable
 from tests.running import run_on_basex
 from xslt2xq.engines.basex.client import Refusal
 
@@ -45,3 +45,48 @@ def test_an_end_that_basex_would_misplace_is_an_error(basex_server):
     Case(value("matches(doc/b, 'y$')"), "true").check_on_basex(basex_server, "3.0")
     with pytest.raises(Refusal, match="cannot match"):
         Case(value("matches(doc/b || '&#x2028;', 'y$')"), "").check_on_basex(basex_server, "3.0")
+
+
+BOUND = '<d xmlns:p="urn:p"> <a k="1"><b/></a> <a k="1"/></d>'
+COPY = '<o><a xmlns:p="urn:p" k="1"><b/></a></o>'
+SELECTED = '<xsl:sequence select="//a[b]"/>'
+TREE = variable("v", "<t><u/></t>")
+
+
+def bound(body, expected, declarations=""):
+    return Case(body, expected, declarations, BOUND)
+
+
+@table(
+    sequence=bound(f"<o>{SELECTED}</o>", COPY),
+    deep_copy=bound(f"<o>{apply('//a[b]')}</o>", COPY, '<xsl:mode on-no-match="deep-copy"/>'),
+    selecting_function=bound(
+        '<o><xsl:copy-of select="f:first(//a)"/></o>',
+        COPY,
+        '<xsl:function name="f:first" as="element()"><xsl:param name="all"/>'
+        '<xsl:sequence select="$all[1]"/></xsl:function>',
+    ),
+    stripped_in_the_walk=bound("<o>{count(d/node())}</o>", "<o>2</o>", '<xsl:strip-space elements="*"/>'),
+)
+def test_constructors_share_nodes_where_trees_are_only_written(case, basex_server):
+    assert "db:copynode" in case.query("3.0", target="basex")
+    case.check_on_basex(basex_server, "3.0")
+
+
+@table(
+    variable=bound(TREE + '<o><xsl:copy-of select="$v/t"/></o>{name($v//u/../..)}', "<o><t><u/></t></o>"),
+    typed_template=bound(f"<o>{call('t')}</o>", COPY, named("t", SELECTED, 'as="element()"')),
+    array=bound('<o><xsl:sequence select="[//a[b]]"/></o>', COPY),
+    parsed=bound(
+        let("v", "parse-xml('&lt;t/>')") + '<o><xsl:copy-of select="$v"/></o>{name($v/t/..)}', "<o><t/></o>"
+    ),
+    stripped_copy=bound("<o>[{d}]</o>", "<o>[]</o>", '<xsl:strip-space elements="*"/>'),
+)
+def test_constructors_copy_nodes_that_can_be_looked_at_again(case, basex_server):
+    assert "db:copynode" not in case.query("3.0", target="basex")
+    case.check_on_basex(basex_server, "3.0")
+
+
+def test_a_key_lists_each_node_once_and_in_order(basex_server):
+    key = '<xsl:key name="k" match="a" use="@k, @k"/>'
+    bound("{key('k', '1') ! count(*)}", "1 0", key).check_on_basex(basex_server, "3.0")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from xslt2xq.codegen.builder import Translated
+from xslt2xq.codegen.copies import shares_nodes
 from xslt2xq.codegen.expressions import sources
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.globals import GIVEN, SOURCE, context_item, optional_parameter, supplied
@@ -57,7 +58,7 @@ def assemble(
         functions=(*module.functions, *(one for stage in called for one in stage.functions), *entries),
         library=facts.options.library,
         runtime=facts.dialect.runtime,
-        engine_options=_engine_options(facts),
+        engine_options=_engine_options(facts, optimisations),
         comment=f"Compiled by xslt2xq from {files}, for the target {facts.options.target}",
         base_uri=sources.query_base_uri(stages[-1].facts)
         if any(s.needs_base_uri for s in everything)
@@ -69,9 +70,10 @@ def assemble(
     return Assembled(module, delivery.encoding)
 
 
-def _engine_options(facts: Facts) -> dict[str, str]:
+def _engine_options(facts: Facts, optimisations: Optimisations) -> dict[str, str]:
     sharing = facts.dialect.node_sharing_option
-    return {**facts.dialect.prolog_options, **dict([sharing] if sharing and facts.shares_nodes else [])}
+    shared = [sharing] if sharing and shares_nodes(facts, optimisations) else []
+    return {**facts.dialect.prolog_options, **dict(shared)}
 
 
 def _file(stage: Translated) -> str:

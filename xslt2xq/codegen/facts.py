@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from xslt2xq.analysis import made_trees
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.bindings import Bindings, heritable_bindings
 from xslt2xq.analysis.flow import Flow
@@ -75,19 +76,8 @@ class Facts:
         return self.called is not None or (self.options.library is not None and self.first)
 
     @cached_property
-    def shares_nodes(self) -> bool:
-        """Whether a constructor need not copy what goes into it, as no path goes through the result."""
-        if not self.dialect.node_sharing_option or self.options.result != "output" or self.embedded:
-            return False
-        if (
-            self.sheet.space_rules
-            or self.sheet.functions
-            or self.calls("transform")
-            or ast.ResultDocument in self.program.scopes.instructions
-        ):
-            return False
-        variables = (type for node, type in self.flow.types.items() if isinstance(node, ast.Variable))
-        return self.program.semantics.fragments and not any(type.kinds & t.FRAGMENT for type in variables)
+    def only_writes_trees(self) -> bool:
+        return made_trees.are_only_written(self.program, self.flow)
 
     @cached_property
     def positions(self) -> Positions:

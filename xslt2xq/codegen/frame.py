@@ -147,22 +147,6 @@ class Frame(NamedTuple):
         call = x.Call(name, args, origin=self.site.location)
         return q.Invoke(call, context) if context else call
 
-    def copied(self, items: x.Expr, type: t.Type) -> x.Expr:
-        """XQuery copies whatever goes into a constructor, so most copies need no code."""
-        # A shared element would lose the namespaces that it inherits.
-        shared = self.facts.shares_nodes and type.kinds & t.ELEMENT
-        if shared or (self.situation.observed and type.kinds & t.NODE):
-            return b.rt("copy", items)
-        return self.as_content(items, type)
-
-    def as_content(self, items: x.Expr, type: t.Type) -> x.Expr:
-        """Nodes that go straight into a constructor."""
-        facts = self.facts
-        if facts.dialect.copies_inherited_namespaces or self.situation.observed or not type.kinds & t.ELEMENT:
-            return items
-        is_stored = type.origins <= t.SOURCE and not facts.embedded and not facts.sheet.space_rules
-        return items if is_stored else b.rt("with-inherited", items)
-
     def error(self, code: str, message: str) -> x.Expr:
         return b.error(code, message, self.site.location)
 

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import as_tree
 from xslt2xq.analysis.rules import RuleSet
+from xslt2xq.codegen.copies import copied
 from xslt2xq.codegen.expressions import values, whitespace
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.optimise.identity_rules import BELOW, copied_kinds, is_copied
@@ -26,7 +27,7 @@ def copy_whole_subtrees(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) 
     if whitespace.may_be_unstripped(items, frame):
         return None
     frame.builder.uses.whole_copies.add(frame.builder.caller)
-    return frame.copied(values.items(node.select, frame)[0], items)
+    return copied(values.items(node.select, frame)[0], items, frame)
 
 
 def _only_copies(rules: RuleSet, items: t.Type) -> bool:

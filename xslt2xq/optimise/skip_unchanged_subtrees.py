@@ -9,6 +9,7 @@ from itertools import islice
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Bucket
+from xslt2xq.codegen.copies import copied
 from xslt2xq.codegen.expressions import stripping, whitespace
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.optimise.identity_rules import BELOW, copied_kinds, is_copied
@@ -24,7 +25,7 @@ def skip_unchanged_subtrees(template: ast.Template, frame: Frame) -> x.Expr | No
         return None
     frame.builder.uses.whole_copies.add(frame.builder.caller)
     body = frame._replace(per_element=False).body(template.body)
-    return b.if_(changes, body, frame.copied(x.VarRef(frame.node), frame.env.focus))
+    return b.if_(changes, body, copied(x.VarRef(frame.node), frame.env.focus, frame))
 
 
 def _changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:

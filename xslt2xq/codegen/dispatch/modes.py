@@ -9,6 +9,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import Situation
 from xslt2xq.analysis.rules import Bucket, Rule, RuleSet, bucket_type, built_in_selection
 from xslt2xq.codegen import hooks, implicit, naming
+from xslt2xq.codegen.copies import as_content
 from xslt2xq.codegen.dispatch import large_modes
 from xslt2xq.codegen.dispatch.strategies import rule_test
 from xslt2xq.codegen.expressions import originals, whitespace
@@ -257,7 +258,7 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
             return (
                 remembering(b.rt("copy", node))
                 if observed
-                else frame.writing(observed=False).as_content(node, frame.env.focus)
+                else as_content(node, frame.env.focus, frame.writing(observed=False))
             )
         return b.text(b.fn("string", node)) if (action, kind) == ("text-only-copy", "attribute") else x.EMPTY
     children = applied(

@@ -8,6 +8,7 @@ from dataclasses import replace
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.shapes import Shape, constant_name, is_plain
 from xslt2xq.codegen import hooks
+from xslt2xq.codegen.copies import copied
 from xslt2xq.codegen.expressions import conversions, engine_numbers, originals, values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import loops
@@ -339,7 +340,7 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
     if cases and focus.only(t.ELEMENT | t.DOCUMENT):
         otherwise = cases.pop()[1]
     else:
-        otherwise = frame.copied(item, focus.restricted(~t.ELEMENT))
+        otherwise = copied(item, focus.restricted(~t.ELEMENT), frame)
     listed = tuple(q.Case(result, (x.SequenceType(x.NodeTest(kind)),)) for kind, result in cases)
     copy = q.Switch(item, listed, otherwise) if listed else otherwise
     if frame.situation.observed and focus.kinds & (t.ELEMENT | t.DOCUMENT) and not frame.semantics.fragments:
@@ -348,8 +349,8 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
 
 
 def _namespaces_of_item(frame: Frame) -> x.Expr:
-    copied = b.rt("copy-namespaces", frame.node)
-    return frame.optimisations.first(hooks.COPIED_NAMESPACES, copied, frame) or copied
+    usual = b.rt("copy-namespaces", frame.node)
+    return frame.optimisations.first(hooks.COPIED_NAMESPACES, usual, frame) or usual
 
 
 def _copied_bindings(select: x.Expr, frame: Frame) -> x.Expr | None:
@@ -383,7 +384,7 @@ def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
     value = engine_numbers.for_content(value, type, frame)
     if not node.copy_namespaces:
         return _remembering(value, type, lambda items: b.rt("copy-without-namespaces", items), node, frame)
-    return _remembering(value, type, lambda items: frame.copied(items, type), node, frame)
+    return _remembering(value, type, lambda items: copied(items, type, frame), node, frame)
 
 
 def _remembering(

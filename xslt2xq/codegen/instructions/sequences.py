@@ -7,6 +7,7 @@ from typing import Any
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
+from xslt2xq.codegen.copies import as_content
 from xslt2xq.codegen.expressions import engine_numbers, values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.instructions import constructors, invocations, loops, numbering
@@ -115,7 +116,7 @@ def _choose(node: ast.Choose, frame: Frame) -> x.Expr:
 def _sequence(node: ast.Sequence, frame: Frame) -> x.Expr:
     if select := node.content.select:
         value, type = values.typed(select, frame)
-        return frame.as_content(engine_numbers.for_content(value, type, frame), type)
+        return as_content(engine_numbers.for_content(value, type, frame), type, frame)
     return values.content_items(node.content, frame)
 
 
