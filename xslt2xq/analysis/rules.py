@@ -105,10 +105,16 @@ class RuleSet:
                     rule
                 )
         self._buckets: dict[tuple[str, QName | None], Bucket] = {}
+        self._lists: dict[tuple[int, frozenset[QName] | None], tuple[Bucket, ...]] = {}
         self._after: dict[tuple[Rule, bool], RuleSet] = {}
 
-    def buckets(self, items: t.Type) -> Iterator[Bucket]:
+    def buckets(self, items: t.Type) -> tuple[Bucket, ...]:
         """The buckets into which such items can fall."""
+        if (key := (items.kinds, items.names)) not in self._lists:
+            self._lists[key] = tuple(self._buckets_for(items))
+        return self._lists[key]
+
+    def _buckets_for(self, items: t.Type) -> Iterator[Bucket]:
         for kind, flag in t.KINDS.items():
             if not items.kinds & flag:
                 continue

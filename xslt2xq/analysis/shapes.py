@@ -91,6 +91,8 @@ class Shapes:
         self._known: dict[_Key, Shape] = {}
         self._answers: dict[tuple[ast.Body, Type], Shape] = {}
         self._fresh: set[_Key] = set()
+        self._open: dict[_Key, bool] = {}
+        """Those being worked out, and whether they were asked for meanwhile: only then can a change show."""
         self._visited: list[_Key] = []
         self._changed = False
 
@@ -244,10 +246,14 @@ class Shapes:
     def _remembered(self, key: _Key, find: Callable[[], Shape]) -> Shape:
         if key not in self._fresh:
             self._fresh.add(key)
+            self._open[key] = False
             shape, old = find(), self._known.get(key, _NEVER)
             self._visited.append(key)
-            self._known[key] = old.either(shape)
-            self._changed |= self._known[key] != old
+            self._known[key] = shape = old.either(shape)
+            self._changed |= self._open.pop(key) and shape != old
+            return shape
+        if key in self._open:
+            self._open[key] = True
         return self._known.get(key, _NEVER)
 
     def _built_in(self, rules: RuleSet, focus: Type) -> Shape:
@@ -309,7 +315,7 @@ def _is_local(name: x.Expr) -> bool:
 
 
 def _any(shapes: Iterable[Shape]) -> Shape:
-    return functools.reduce(Shape.either, shapes, _NEVER)
+    return functools.reduce(Shape.either, dict.fromkeys(shapes), _NEVER)
 
 
 @functools.lru_cache(maxsize=4096)

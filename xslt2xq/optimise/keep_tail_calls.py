@@ -41,6 +41,8 @@ def keep_tail_calls(module: q.Module) -> q.Module:
 
     def start(node: Any) -> Any:
         """A call from outside the loop begins with no output."""
+        if type(node) is x.VarRef or type(node) is x.Literal:
+            return node
         node = x.map_children(node, start)
         if isinstance(node, x.Call) and node.name in loops:
             return replace(node, args=(*node.args, x.Array(())))

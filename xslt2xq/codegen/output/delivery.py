@@ -15,7 +15,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import RUNTIME
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
-from xslt2xq.xslt import ast, traversal
+from xslt2xq.xslt import ast
 
 _RESULT = q.generated("result")
 _CARRIERS = ("result-document", "exsl-document")
@@ -35,7 +35,12 @@ class Delivery:
         self._output = facts.sheet.outputs.get(None, {})
         self._method = serialization.method_of(self._output, result_shape(facts), facts)
         units = facts.flow.focus if ast.ResultDocument in facts.program.scopes.instructions else ()
-        documents = [n for unit in units for n in traversal.walk(unit) if isinstance(n, ast.ResultDocument)]
+        documents = [
+            n
+            for unit in units
+            for n in facts.program.scopes.inside[unit]
+            if isinstance(n, ast.ResultDocument)
+        ]
         helpers = _helpers(stage) if documents or facts.may_mark_unescaped else set()
         self._writes_documents = not helpers.isdisjoint({*_CARRIERS, "claim-principal"})
         self._marked = facts.may_mark_unescaped and not helpers.isdisjoint({*_CARRIERS, "unescaped"})
