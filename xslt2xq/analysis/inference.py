@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
@@ -161,17 +162,24 @@ def _picks_one(predicate: x.Expr) -> bool:
 
 
 def _step(step: x.Step, env: Env) -> Type:
-    focus, axis = env.focus, step.axis
-    kinds, names = _AXIS_KINDS.get(axis, t.CHILD), None
-    if axis == "self":
-        kinds, names = focus.kinds, focus.names
-    elif axis.endswith("-or-self"):
-        kinds = focus.kinds | (_PARENTS if axis.startswith("ancestor") else t.CHILD)
-    elif axis in _NEEDS and not focus.kinds & _NEEDS[axis]:
+    focus = env.focus
+    if step.axis == "self":
+        return t.passing(focus.item, step.test)
+    kinds, _, many, names, _ = _along(step.axis, step.test, focus.kinds)
+    if step.predicates and any(map(_picks_one, step.predicates)):
+        many = False
+    return Type(kinds, True, many, names, focus.origins)
+
+
+@functools.lru_cache(maxsize=4096)
+def _along(axis: str, test: x.NodeTest, start: int) -> Type:
+    kinds = _AXIS_KINDS.get(axis, t.CHILD)
+    if axis.endswith("-or-self"):
+        kinds = start | (_PARENTS if axis.startswith("ancestor") else t.CHILD)
+    elif axis in _NEEDS and not start & _NEEDS[axis]:
         kinds = 0
-    single = axis in ("self", "parent") or (axis in ("attribute", "namespace") and step.test.name is not None)
-    many = not single and not any(map(_picks_one, step.predicates))
-    return t.passing(Type(kinds, True, many, names, focus.origins), step.test)
+    single = axis == "parent" or (axis in ("attribute", "namespace") and test.name is not None)
+    return t.passing(Type(kinds, True, not single), test)
 
 
 def _is_positive_literal(expr: x.Expr) -> bool:

@@ -116,10 +116,8 @@ class ValueFlow:
         for root in roots:
             if root not in self._trails:
                 found = self._trails[root] = defaultdict(list)
-                for trail in root.trails():
-                    if (kind := type(node := trail[0])) is x.Call or (
-                        kind is x.Let and node.name == self._given
-                    ):
+                for trail in root.trails(x.Call, x.Let):
+                    if type(node := trail[0]) is x.Call or node.name == self._given:
                         found[node.name].append(trail)
             yield from map(place_of, self._trails[root][name])
 

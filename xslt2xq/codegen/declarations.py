@@ -6,7 +6,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import template_focus, template_situation
 from xslt2xq.codegen import hooks, implicit, naming
 from xslt2xq.codegen.dispatch import modes
-from xslt2xq.codegen.expressions import sources, values
+from xslt2xq.codegen.expressions import stripping, values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import parameters
 from xslt2xq.codegen.output.serialization import base_output_uri
@@ -190,7 +190,7 @@ def refuse_circular_variables(translator: Translator) -> None:
 def _global_item(translator: Translator) -> x.Expr:
     if translator.facts.program.global_item and translator.facts.program.global_focus.kinds:
         return x.VarRef(declare(translator.facts.program.global_item, translator))
-    return sources.source(translator) if translator.facts.program.global_focus.kinds else x.EMPTY
+    return stripping.source(translator) if translator.facts.program.global_focus.kinds else x.EMPTY
 
 
 def entry(translator: Translator) -> x.Expr:

@@ -71,10 +71,10 @@ class _Sharer:
 
     def run(self) -> Translated | None:
         for root in self._roots:
-            if _WANTED.isdisjoint(call.name for call in q.find(root.node, x.Call)):
+            if _WANTED.isdisjoint(q.inventory(root.node).mentions):
                 continue
-            for trail in root.trails():
-                if type(trail[0]) is x.Call and trail[0].name in _WANTED:
+            for trail in root.trails(x.Call):
+                if trail[0].name in _WANTED:
                     self._note(place_of(trail))
         for (subject, _, kind), places in self._conversions.items():
             tests = [test for place in places if (test := _test_of(place))]

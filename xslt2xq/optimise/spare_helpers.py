@@ -119,7 +119,7 @@ def _name(site: _Site) -> Change | None:
 
 
 def _name_in(site: _Site) -> Change | None:
-    # An element whose name is a literal gets no prefix for XML's own namespace either.
+    # An element in XML's own namespace is then an error, as on Saxon, and as where its name is a literal.
     uris, is_element = site.argument(0).texts, getattr(site.around, "kind", None) == "element"
     if not site.is_name(1) or (XML in uris if uris else not is_element):
         return None

@@ -11,11 +11,12 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.layout import LISTERS
 from xslt2xq.xpath.names import ERR, QName
 from xslt2xq.xquery import nodes as q
 
-Trail = tuple[Any, Any]
-"""A node with the trail of its parent, or a root with its place. It is much cheaper than a place."""
+Trail = list[Any]
+"""A node, the trail of its parent, and its place once that is asked for. It is much cheaper than a place."""
 Change = Callable[[Any], Any]
 _LEAVES = frozenset({x.Literal, x.VarRef, x.Symbol, q.Characters})
 
@@ -87,14 +88,14 @@ class Place:
                     break
         return None
 
-    def trails(self) -> Iterator[Trail]:
-        """To all below a root, apart from the leaves."""
-        pending: list[Trail] = [(self.node, self)]
-        while pending:
-            yield (trail := pending.pop())
-            for child in x.children(trail[0]):
+    def trails(self, *kinds: type) -> list[Trail]:
+        """To the nodes of these classes below a root."""
+        trails: list[Trail] = [[self.node, None, self]]
+        for trail in trails:
+            for child in LISTERS[type(trail[0])](trail[0]):
                 if type(child) not in _LEAVES:
-                    pending.append((child, trail))
+                    trails.append([child, trail, None])
+        return [trail for trail in trails if type(trail[0]) in kinds]
 
     def rewritten(self, changes: Mapping[Place, Change]) -> Any:
         """For the changes of `with_ancestors`. Each gets its node when all below that is changed."""
@@ -108,8 +109,10 @@ class Place:
 
 
 def place_of(trail: Trail) -> Place:
-    node, above = trail
-    return above if isinstance(above, Place) else place_of(above).at(node)
+    node, above, place = trail
+    found: Place = place or place_of(above).at(node)
+    trail[2] = found
+    return found
 
 
 def with_ancestors(changes: Mapping[Place, Change]) -> dict[Place, Change]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen import implicit
-from xslt2xq.codegen.expressions import calls, conversions, engine_numbers, sources, values, whitespace
+from xslt2xq.codegen.expressions import calls, conversions, engine_numbers, stripping, values, whitespace
 from xslt2xq.codegen.expressions.attribute_order import in_document_order
 from xslt2xq.codegen.expressions.caveats import warn_of_namespace_identity
 from xslt2xq.codegen.frame import Frame
@@ -221,7 +221,7 @@ def _namespace_index(frame: Frame) -> x.Expr:
     if not frame.env.focus.origins & t.SOURCE:
         return x.Map()
     return frame.builder.constant(
-        "namespace-nodes", b.rt("namespace-index", sources.source(frame.translator))
+        "namespace-nodes", b.rt("namespace-index", stripping.source(frame.translator))
     )
 
 
