@@ -173,10 +173,6 @@ class Declaration(Node):
         """Most passes change few declarations, so each is walked once for all the passes that only look."""
         return Inventory(children(self))
 
-    @property
-    def inside(self) -> list[Node]:
-        return [one for nodes in self.inventory.by_class.values() for one in nodes]
-
 
 def inventory(code: Node) -> Inventory:
     return code.inventory if isinstance(code, Declaration) else Inventory([code])
