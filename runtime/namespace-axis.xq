@@ -24,6 +24,11 @@ declare function rt:namespace-index($root as node()?) as map(*) {
   )
 };
 
+(: For a node that is not known to come from the axis: one that xsl:namespace has made has no parent. :)
+declare function rt:any-owner-or-self($node as node(), $index as map(*)) as node() {
+  if ($node instance of namespace-node()) then head(($index(generate-id($node)), $node)) else $node
+};
+
 declare function rt:owner-or-self($node as node(), $index as map(*)) as node() {
   if (not($node instance of namespace-node())) then $node
   else if (map:contains($index, generate-id($node))) then $index(generate-id($node))

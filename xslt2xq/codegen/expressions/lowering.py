@@ -207,18 +207,16 @@ def _root(frame: Frame) -> x.Expr:
 
 
 def _may_be_namespace(frame: Frame) -> bool:
-    """Whether the context item may come from the namespace axis. An unknown type does not count."""
-    kinds = frame.env.focus.kinds
-    return (
-        bool(kinds & t.NAMESPACE)
-        and not kinds & t.DOCUMENT
-        and "namespace" in frame.facts.program.scopes.axes
-    )
+    """Whether the context item may come from the namespace axis."""
+    facts = frame.facts
+    if not frame.env.focus.kinds & t.NAMESPACE or "namespace" not in facts.program.scopes.axes:
+        return False
+    return not facts.only_reads_namespace_nodes
 
 
 def _namespace_index(frame: Frame) -> x.Expr:
     """For the source, namespace nodes are made once, which gives them an identity and a known parent."""
-    if not frame.env.focus.origins & t.SOURCE:
+    if not frame.env.focus.origins & t.SOURCE or frame.facts.only_reads_namespace_nodes:
         return x.Map()
     return frame.builder.constant(
         "namespace-nodes", b.rt("namespace-index", stripping.source(frame.translator))
@@ -229,7 +227,8 @@ def _in_the_tree(frame: Frame) -> x.Expr:
     """The context node, or its parent if it is a namespace node."""
     if frame.owner:
         return x.VarRef(frame.owner)
-    return values.located(b.rt("owner-or-self", frame.focus(), _namespace_index(frame)), frame)
+    helper = "any-owner-or-self" if frame.env.focus.kinds & t.DOCUMENT else "owner-or-self"
+    return values.located(b.rt(helper, frame.focus(), _namespace_index(frame)), frame)
 
 
 def _path(path: x.Path, frame: Frame) -> x.Expr:
