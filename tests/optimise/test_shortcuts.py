@@ -290,7 +290,7 @@ MANY = "".join(rule(f"e{n}", f"[{n}]") for n in range(40))
 
 
 def test_a_large_mode_looks_its_rules_up_by_name():
-    assert "$local:cases(node-name(" in Case(None, "", MANY).query("1.0")
+    assert "map:get($local:cases, node-name(" in Case(None, "", MANY).query("1.0")
 
 
 @pytest.mark.parametrize("dispatch", ["reverse-pattern", "match-node-set"])

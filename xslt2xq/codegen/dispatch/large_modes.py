@@ -69,7 +69,8 @@ def _ranked(buckets: Sequence[Bucket]) -> list[tuple[Bucket, Rule]]:
 def looked_up(numbers: Mapping[QName | None, int], mode: QName, frame: Frame) -> x.Expr:
     """The number for the current node's name, or else 0."""
     table = x.Map(tuple(x.Entry(b.qname(name), b.expr(at)) for name, at in numbers.items() if name and at))
-    found = b.get(frame.builder.constant(naming.in_mode("cases", mode), table), b.fn("node-name", frame.node))
+    cases = frame.builder.constant(naming.in_mode("cases", mode), table)
+    found = b.on_map("get", cases, b.fn("node-name", frame.node))
     return b.filtered(b.sequence([found, 0]), 1)
 
 

@@ -174,7 +174,22 @@ def all_matches(pattern: ast.XPath, frame: Frame) -> x.Expr:
     return _filtered_tree(pattern, frame)
 
 
+def element_tests(pattern: ast.XPath, frame: Frame) -> list[x.NodeTest]:
+    """Those of its alternatives; none if it may match another kind of node."""
+    trees = alternatives(pattern.tree)
+    conditions = [frame.facts.program.condition(ast.XPath(pattern.site, tree), frame.env) for tree in trees]
+    if any(one.kinds != {"element"} for one in conditions):
+        return []
+    tests = (one.test if one.test.kind == "element" else x.NodeTest("element") for one in conditions)
+    return list(dict.fromkeys(tests))
+
+
 def _filtered_tree(pattern: ast.XPath, frame: Frame) -> x.Expr:
+    if tests := element_tests(pattern, frame):
+        test = tests[0] if len(tests) == 1 else x.NodeTest("element")
+        elements = t.passing(t.Type(t.ELEMENT, origins=frame.env.focus.origins), test)
+        step = x.Step("descendant-or-self", test)
+        return b.path(frame.node, b.filtered(step, predicate(pattern, elements, frame)))
     tree = b.path(
         frame.node, x.DESCENDANT_OR_SELF, x.Sequence((x.CONTEXT_ITEM, x.Step("attribute", x.ANY_NODE)))
     )

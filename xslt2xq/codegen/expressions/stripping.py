@@ -15,6 +15,7 @@ from xslt2xq.xslt.site import Site
 SpaceRules = tuple[ast.SpaceRule, ...]
 _ELEMENT, _ITEMS, _ITEM = (q.generated(hint) for hint in ("element", "items", "item"))
 _MOST_SCANS = 12
+_MOST_TESTS = 6
 WHITESPACE = x.Step("child", x.NodeTest("text"), (b.not_(b.fn("normalize-space")),))
 
 
@@ -108,14 +109,13 @@ def _strip_test(name: QName, rules: SpaceRules, translator: Translator) -> q.Fun
         runs[-1][1].append(test)
     branches = []
     for strip, tests in runs:
-        plain = sorted(test.local for test in tests if test.uri == "" and test.local)
-        others = [
-            b.path(_ELEMENT, x.Step("self", test)) for test in tests if test.uri != "" or not test.local
-        ]
-        if plain:
-            listed = translator.builder.constant("space-rules", b.mapping(dict.fromkeys(plain, True)))
-            unqualified = b.binary(b.fn("namespace-uri", _ELEMENT), "eq", "")
-            others.append(b.all_of([b.get(listed, b.fn("local-name", _ELEMENT)), unqualified]))
+        names = sorted({test.name for test in tests if test.name})
+        looked_up = len(names) > _MOST_TESTS
+        others = [b.path(_ELEMENT, x.Step("self", test)) for test in tests if not (looked_up and test.name)]
+        if looked_up:
+            table = x.Map(tuple(x.Entry(b.qname(name), b.TRUE) for name in names))
+            listed = translator.builder.constant("space-rules", table)
+            others.append(b.on_map("contains", listed, b.fn("node-name", _ELEMENT)))
         branches.append((b.TRUE if x.NodeTest("element") in tests else b.any_of(others), b.expr(strip)))
     parameter = x.Parameter(_ELEMENT, x.SequenceType(x.NodeTest("element")))
     return q.Function(

@@ -11,7 +11,6 @@ from xslt2xq.codegen.dispatch import matching
 from xslt2xq.codegen.expressions import conversions, values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes.index import Index
-from xslt2xq.patterns.parts import alternatives
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -180,7 +179,7 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
 
 def _among_candidates(pattern: ast.XPath | None, slowly: x.Expr, frame: Frame) -> x.Expr:
     """The matches up to the current node. A variable in the pattern leaves only its names to be indexed."""
-    tests = _element_tests(pattern, frame) if pattern else []
+    tests = matching.element_tests(pattern, frame) if pattern else []
     # A namespace node is made outside its tree.
     if (
         not pattern
@@ -229,18 +228,8 @@ def _element_test(count: ast.XPath | None, focus: t.Type, frame: Frame) -> x.Nod
     """A test that all the counted nodes pass, which an engine makes much faster than a predicate."""
     if count is None:
         return x.NodeTest("element") if focus.only(t.ELEMENT) else x.ANY_NODE
-    tests = _element_tests(count, frame)
+    tests = matching.element_tests(count, frame)
     return tests[0] if len(tests) == 1 else x.NodeTest("element") if tests else x.ANY_NODE
-
-
-def _element_tests(pattern: ast.XPath, frame: Frame) -> list[x.NodeTest]:
-    """Those of its alternatives; none if it may match another kind of node."""
-    trees = alternatives(pattern.tree)
-    conditions = [frame.facts.program.condition(ast.XPath(pattern.site, tree), frame.env) for tree in trees]
-    if any(one.kinds != {"element"} for one in conditions):
-        return []
-    tests = (one.test if one.test.kind == "element" else x.NodeTest("element") for one in conditions)
-    return list(dict.fromkeys(tests))
 
 
 def _own_name(node: ast.Number, focus: t.Type) -> ast.XPath | None:

@@ -45,6 +45,7 @@ class _Lifter:
         counts = Counter(one.name for one in references) if len(references) > _MOST_REFERENCES else {}
         self._crowded = {name for name, count in counts.items() if count > _MOST_REFERENCES}
         self._owner, self._lifted = declaration, list[q.Function]()
+        self._types = dict(declaration.parameters) if isinstance(declaration, q.Function) else {}
         return [self._rewrite(declaration, ()) if self._crowded else declaration, *self._lifted]
 
     def _rewrite(self, node: Any, scope: tuple[QName, ...]) -> Any:
@@ -63,6 +64,7 @@ class _Lifter:
         for at, clause in enumerate(node.clauses):
             head.append(self._rewrite(clause, scope))
             scope += q.bound_by(clause)
+            self._note_type(clause)
             crowded += (name for name in q.bound_by(clause) if name in self._crowded)
             if crowded and at >= last:
                 body = self._rewrite(b.flwor(node.clauses[at + 1 :], node.result), scope)
@@ -77,5 +79,16 @@ class _Lifter:
         self._taken.add(local)
         name = QName(LOCAL, local, "local")
         body = b.sequence([body, b.rt("nothing")])
-        self._lifted.append(q.Function(name, tuple(map(x.Parameter, names)), body, origin=self._owner.origin))
+        parameters = tuple(
+            x.Parameter(one, self._types.get(one) if one == subject else None) for one in names
+        )
+        self._lifted.append(q.Function(name, parameters, body, origin=self._owner.origin))
         return b.call(name, *names)
+
+    def _note_type(self, clause: x.Clause) -> None:
+        """A path from a variable without a type is checked and sorted at run time."""
+        over = clause.value if isinstance(clause, x.For) else None
+        items = self._types.get(over.name) if isinstance(over, x.VarRef) else None
+        self._types.update(dict.fromkeys(q.bound_by(clause)))
+        if isinstance(clause, x.For) and items:
+            self._types[clause.name] = x.SequenceType(items.item)

@@ -20,6 +20,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.dependencies import Dependencies, closure, components, cycles, variable_key
 
+_VALUE = q.generated("value", "of a global")
 _NAMES = q.generated("names", "in the source")
 
 
@@ -79,7 +80,10 @@ def carry_globals(
 
     def getter(variable: q.Variable) -> q.Function:
         key = keys[variable.name]
-        value = x.If(b.on_map("contains", environment, key), b.get(environment, key), rewrite(variable.value))
+        # One look-up for most, and by map:get, which an engine need not treat as a call of any function.
+        known = b.any_of([b.fn("exists", _VALUE), b.on_map("contains", environment, key)])
+        chosen = x.If(known, x.VarRef(_VALUE), rewrite(variable.value))
+        value = b.let(_VALUE, b.on_map("get", environment, key), chosen)
         return q.Function(getters[variable.name], (), value, variable.type, variable.comment, variable.origin)
 
     # A constant default costs nothing to work out again.
