@@ -31,7 +31,7 @@ declare function rt:p-attributes($values as map(*)?) as attribute()* {
 
 (: An element's bindings, short of one that its new name would contradict. :)
 declare function rt:p-namespaces-beside($element as element(), $name as xs:QName) {
-  rt:copy-namespaces($element)[name() != string(prefix-from-QName($name))]
+  rt:bindings-except($element, "xml")[name() != string(prefix-from-QName($name))]
 };
 
 declare function rt:p-renamed-instruction($node as node(), $name as xs:QName) as node() {
@@ -186,7 +186,7 @@ declare function rt:p-moved-names($node as node(), $from as xs:string*, $to as x
       let $attributes := $node/@* ! $moved(., "attributes")
       let $used := ($name, $attributes[exists(prefix-from-QName(.))])
       return element { $name } {
-        for $binding in rt:copy-namespaces($node)
+        for $binding in rt:bindings-except($node, "xml")
         let $uri := if (string($binding) = $from) then $to else string($binding)
         where $uri and not(name($binding) = $used ! string(prefix-from-QName(.)))
         return namespace { name($binding) } { $uri },

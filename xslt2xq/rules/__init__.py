@@ -14,8 +14,6 @@ from xslt2xq.xslt import ast
 from xslt2xq.xslt.loader import load_parsed
 from xslt2xq.xslt.site import Reporter
 
-SUFFIX = ".rules"
-
 
 def load(data: bytes, name: str, uri: str, options: Options, reporter: Reporter) -> ast.Stylesheet:
     source = decode(data, name)

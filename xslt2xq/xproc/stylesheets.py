@@ -34,7 +34,7 @@ class _Inline(reading.Parsed):
 
 
 def from_file(site: Site, href: str, options: Options, reporter: Reporter) -> ast.Stylesheet:
-    if (path := linked_path(site, href, "XD0011")).suffix.lower() == rules.SUFFIX:
+    if (path := linked_path(site, href, "XD0011")).suffix.lower() == reading.RULES_SUFFIX:
         try:
             data = reading.read_bytes(path, confine=options.folder)
         except XsltError as error:
