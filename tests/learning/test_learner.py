@@ -129,6 +129,17 @@ def test_a_stray_first_value_is_not_put_down_to_its_place(stray):
     assert refusal(SHELF, listed([stray, *TITLES[1:]])).line == 2
 
 
+def test_a_stray_first_record_gets_no_loop_of_its_own():
+    longest = ["Amber\xa0Coast", "Salt Roads", "Tin Harbour"]
+    result = learned(SHELF, listed(f"<b>{title}</b>" for title in longest))
+    assert result.stylesheet.count("<xsl:for-each") == 1 and "max(" in result.doubts[-1].message
+
+
+def test_the_first_few_lines_need_no_last_line_end():
+    lines = "Amber Coast: 420\nSalt Roads: 310\nTin Harbour: 240"
+    assert transform(learned(SHELF, lines).stylesheet, SHELF) == lines
+
+
 def test_a_miscalculated_number_is_named():
     products = zip(TITLES, [620, 665, 546, 2100, 960], strict=True)
     found = refusal(SHELF, "".join(f"{title}: {pages}\n" for title, pages in products))

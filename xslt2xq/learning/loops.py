@@ -11,7 +11,7 @@ from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from xslt2xq.learning import doubt, ordering, ranking
-from xslt2xq.learning.alignment import Alignment
+from xslt2xq.learning.alignment import Alignment, shape
 from xslt2xq.learning.expressions import COMPARISON, POSITION, Expr
 from xslt2xq.learning.guessing import USUAL_FILTER, USUAL_ORDER, Guesses
 from xslt2xq.learning.instructions import (
@@ -24,7 +24,6 @@ from xslt2xq.learning.instructions import (
     Instruction,
     Plan,
     Sort,
-    Text,
     ValueOf,
     walk,
 )
@@ -36,8 +35,8 @@ from xslt2xq.learning.populations import (
     lists,
     rounds,
 )
-from xslt2xq.learning.predicates import NOT_LAST
 from xslt2xq.learning.questions import Best, Rows, Step
+from xslt2xq.learning.tidying import separated
 
 if TYPE_CHECKING:
     from xslt2xq.learning.search import Search
@@ -147,7 +146,7 @@ class Loops:
         for plan, _ in self.steps(rows, best, whole=True):
             (loop,) = plan.body
             if isinstance(loop, ForEach) and not plan.gaps:
-                best.offer(replace(plan, body=(_separated(loop, glue),)))
+                best.offer(replace(plan, body=(separated(loop, glue),)))
         return best.plan and best.plan.dearer(1)
 
     def _loop(
@@ -209,7 +208,7 @@ class Loops:
 
     def _selection(self, rows: Rows[Nodes], alignment: Alignment) -> _Selection:
         population = alignment.population
-        toll = ranking.COINCIDENCE * self._swallows(alignment)
+        toll = ranking.COINCIDENCE * self._swallows(alignment) + ranking.UNROLLED * _peels(rows, alignment)
         selection = _Selection(population.select, population.cost + ranking.LOOP + toll)
         candidates = all_rounds(self._search, rows, population)
         scope = self._search.scope(tuple(itertools.chain(*candidates)))
@@ -272,9 +271,10 @@ class Loops:
         return min(options, key=lambda option: option.cost) if options else failing(reason)
 
 
-def _separated(loop: ForEach, glue: str) -> ForEach:
-    match loop.body:
-        case (Choose(((guard, body),), ()),) if POSITION in guard.needs:
-            later = Expr("position() > 1", 0, lambda at: at.position > 1, (POSITION,), COMPARISON)
-            return replace(loop, body=(Choose(((guard, (Choose(((later, (Text(glue),)),)), *body)),)),))
-    return replace(loop, body=(*loop.body, Choose(((NOT_LAST, (Text(glue),)),))))
+def _peels(rows: Rows[Nodes], alignment: Alignment) -> bool:
+    """Whether its one round only takes the first record off a list of others like it."""
+    shape_of = partial(shape, sources=rows.scope.sources)
+    return rows.scope.is_top and all(
+        alignment.is_filtered and taken == 1 < len(items) and shape_of(items[0]) == shape_of(items[1])
+        for items, taken in zip(rows.targets, alignment.taken, strict=True)
+    )

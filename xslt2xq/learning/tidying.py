@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from xslt2xq.learning.expressions import COMPARISON, POSITION, Expr
 from xslt2xq.learning.instructions import Body, Choose, Copy, ForEach, Instruction, Make, Program, Text
 from xslt2xq.learning.predicates import NOT_LAST
 
@@ -49,10 +50,7 @@ def without_last_newline(body: Body) -> Body:
         case Text(text) if text.endswith("\n"):
             return (*before, *[replace(last, text=text[:-1])] * (text != "\n"))
         case ForEach():
-            return (
-                *before,
-                replace(last, body=(*without_last_newline(last.body), Choose(((NOT_LAST, (Text("\n"),)),)))),
-            )
+            return (*before, separated(replace(last, body=without_last_newline(last.body)), "\n"))
         case Choose([(test, inner)], ()) if test.text == NOT_LAST.text:
             return (
                 *without_last_newline(tuple(before)),
@@ -67,3 +65,12 @@ def without_last_newline(body: Body) -> Body:
                 ),
             )
     return body
+
+
+def separated(loop: ForEach, glue: str) -> ForEach:
+    """With text between its rounds. The last that it shows is not the last of a loop over the first few."""
+    match loop.body:
+        case (Choose(((guard, body),), ()),) if POSITION in guard.needs:
+            later = Expr("position() > 1", 0, lambda at: at.position > 1, (POSITION,), COMPARISON)
+            return replace(loop, body=(Choose(((guard, (Choose(((later, (Text(glue),)),)), *body)),)),))
+    return replace(loop, body=(*loop.body, Choose(((NOT_LAST, (Text(glue),)),))))
