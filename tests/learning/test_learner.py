@@ -131,8 +131,7 @@ def test_a_stray_first_value_is_not_put_down_to_its_place(stray):
 
 def test_a_stray_first_record_gets_no_loop_of_its_own():
     longest = ["Amber\xa0Coast", "Salt Roads", "Tin Harbour"]
-    result = learned(SHELF, listed(f"<b>{title}</b>" for title in longest))
-    assert result.stylesheet.count("<xsl:for-each") == 1 and "max(" in result.doubts[-1].message
+    assert refusal(SHELF, listed(f"<b>{title}</b>" for title in longest)).line == 2
 
 
 def test_the_first_few_lines_need_no_last_line_end():

@@ -210,3 +210,7 @@ def test_verify_file_takes_documents_for_a_port():
         "bibliography.xpl", "group.xml", {"guests": Path("guests.xml").read_bytes()}
     )
     assert verification, str(verification)
+
+
+def test_the_example_has_no_findings():
+    assert xslt2xq.check_file("bibliography.xpl").findings == ()

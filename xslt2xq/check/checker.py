@@ -135,6 +135,7 @@ def _unchecked(findings: list[Finding], schemas: Schemas) -> Report:
 
 def _compilation(path: Path, options: Options) -> Iterator[Finding]:
     """What will not compile for the target, or will behave differently there."""
+    options = replace(options, result="documents")  # or every secondary result would be a finding
     try:
         yield from (Finding("compilation", found) for found in compile_files([path], options).warnings)
     except XsltError as refusal:

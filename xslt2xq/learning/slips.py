@@ -70,6 +70,8 @@ def is_misspelt(expected: str, actual: str) -> bool:
     if len(before) != len(behind) or len(pairs) != 1:
         return False
     old, new = pairs[0]
+    if old.isspace() and new.isspace():  # such as a no-break space that came with pasted text
+        return True
     is_plural = "s" in (old.removeprefix(new), new.removeprefix(old))
     is_word = old.isalpha() and len(old) > 2 and not is_plural
     return is_word and difflib.SequenceMatcher(None, old, new).ratio() >= 0.66
