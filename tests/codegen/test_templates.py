@@ -239,3 +239,18 @@ def test_the_test_for_several_matches_grows_with_the_rules():
         for size in (100, 400)
     )
     assert large / small < 5
+
+
+@pytest.mark.parametrize(
+    ("arguments", "declared", "expected"),
+    [
+        (["(doc/a)[1]", "(doc/none)[1]"], "$n as element()?", "2;;"),
+        (["(doc/b)[1]", "/"], "$n as node()?", "10;;"),
+        (["(doc/b)[1]", "doc/a"], "$n", "10;2;"),
+    ],
+)
+def test_a_parameter_of_at_most_one_node_says_so(arguments, declared, expected):
+    body = "".join(call("t", n=one) for one in arguments)
+    case = Case(body, expected, named("t", f'<xsl:param name="n"/>{value("$n/@n")};'))
+    assert f"function local:t({declared})" in case.query("1.0")
+    case.check("1.0")

@@ -194,6 +194,28 @@ def receive(
     return declared, clauses, frame
 
 
+def with_node_types(
+    declared: list[x.Parameter], template: ast.Template, body: x.Expr, frame: Frame
+) -> list[x.Parameter]:
+    """An engine sorts the result of a path, unless it knows that the path starts from at most one node."""
+    single = {
+        param.name: "element" if type.only(t.ELEMENT) else "node"
+        for param in template.params
+        if (type := frame.facts.flow.types.get(param, t.ANY)).kinds
+        and type.only(t.TREE_NODE)
+        and not (type.many or param.type)
+        and passing(param, template, frame.translator) is Passing.PLAIN
+    }
+    paths = q.find(body, x.Path) if single else ()
+    starts = single.keys() & {path.left.name for path in paths if isinstance(path.left, x.VarRef)}
+    return [
+        x.Parameter(one.name, x.SequenceType(x.NodeTest(single[one.name]), "?"))
+        if one.name in starts
+        else one
+        for one in declared
+    ]
+
+
 def missing(template: ast.Template, frame: Frame) -> x.Expr | None:
     """The error for a required parameter, which must not wait until the value is used."""
     branches = []
