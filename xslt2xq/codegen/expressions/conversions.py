@@ -20,10 +20,8 @@ def first(value: x.Expr, type: Type) -> x.Expr:
     if not type.many:
         return value
     match value:
-        case x.Path(x.VarRef(name) as start, x.Step(axis) as step) if (
-            q.is_generated(name) and axis in x.FORWARD_AXES
-        ):
-            return x.Path(start, b.filtered(step, _ONE))
+        case x.Path(x.VarRef(name), x.Step(axis)) if q.is_generated(name) and axis in x.FORWARD_AXES:
+            return b.fn("head", value)  # an engine may be slower to count positions
     return b.filtered(value, _ONE)
 
 
