@@ -42,17 +42,35 @@ declare function rt:snapshot($items as item()*) as item()* {
       return if ($item instance of attribute()) then $parent/@*[node-name() = node-name($item)] else $parent/node()
 };
 
-(: Of two attributes with one name, the later takes the place of the earlier. :)
+(: Of two attributes with one name, the later takes the place of the earlier. One after a child stays an error. :)
 declare function rt:attributes-once($content as item()*) as item()* {
   let $attributes := $content[. instance of attribute()]
   return
     if (empty($attributes[2]) or count(distinct-values($attributes ! node-name())) = count($attributes)) then $content
     else
-      for $item at $at in $content
-      return
-        if (not($item instance of attribute())) then $item
-        else if (subsequence($content, 1, $at - 1)[. instance of attribute()] ! node-name() = node-name($item)) then ()
-        else $attributes[node-name() = node-name($item)][last()]
+      let $start := rt:before-children($content)
+      return (
+        for $item at $at in $start
+        return
+          if (not($item instance of attribute())) then $item
+          else if (subsequence($start, 1, $at - 1)[. instance of attribute()] ! node-name() = node-name($item)) then ()
+          else $start[. instance of attribute()][node-name() = node-name($item)][last()],
+        subsequence($content, count($start) + 1)
+      )
+};
+
+declare function rt:before-children($content as item()*) as item()* {
+  let $first-child := (
+    for $item at $at in $content
+    where typeswitch ($item)
+      case attribute() | namespace-node() return false()
+      case text() return $item != ""
+      case document-node() return has-children($item)
+      default return true()
+    return $at,
+    count($content) + 1
+  )[1]
+  return subsequence($content, 1, $first-child - 1)
 };
 
 (: XSLT 1.0 also ignores an attribute that comes after a child. :)
@@ -61,19 +79,10 @@ declare function rt:content($content as item()*) as item()* {
   return
     if (empty($children)) then rt:attributes-once($content)
     else if (count($children) = count($content)) then $content
-    else
-      let $first-child := (
-        for $item at $at in $content
-        where typeswitch ($item)
-          case attribute() | namespace-node() return false()
-          case text() return $item != ""
-          case document-node() return has-children($item)
-          default return true()
-        return $at,
-        count($content) + 1
-      )[1]
-      let $start := subsequence($content, 1, $first-child - 1)
-      return (rt:attributes-once($start[. instance of attribute() or . instance of namespace-node()]), $children)
+    else (
+      rt:attributes-once(rt:before-children($content)[. instance of attribute() or . instance of namespace-node()]),
+      $children
+    )
 };
 
 (: Stands behind a call so that it is no tail call, whose elements Saxon would build first and then copy. :)

@@ -119,9 +119,8 @@ def _name(site: _Site) -> Change | None:
 
 
 def _name_in(site: _Site) -> Change | None:
-    # An element in XML's own namespace is then an error, as on Saxon, and as where its name is a literal.
-    uris, is_element = site.argument(0).texts, getattr(site.around, "kind", None) == "element"
-    if not site.is_name(1) or (XML in uris if uris else not is_element):
+    uris = site.argument(0).texts
+    if not uris or XML in uris or not site.is_name(1):
         return None
     return lambda call: replace(b.fn("QName", *call.args[:2]), origin=call.origin)
 
