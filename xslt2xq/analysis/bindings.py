@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from xslt2xq.analysis.made_names import constant_name
 from xslt2xq.analysis.program import Program
-from xslt2xq.analysis.shapes import constant_name
 from xslt2xq.xslt import ast
 
 

@@ -12,22 +12,36 @@ from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import Flow
+from xslt2xq.analysis.made_names import AttributeNames, constant_name, is_plain
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Bucket, RuleSet, bucket_type, built_in_selection
 from xslt2xq.analysis.types import Type
 from xslt2xq.xpath import evaluation, functions
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN, XHTML, XML, QName
-from xslt2xq.xquery import build as b
+from xslt2xq.xpath.names import XHTML, XML, QName
 from xslt2xq.xslt import ast
 
-ANY_NAME, PLAIN_NAME, OWN_NAME = _UNKNOWN = "*", "Q{}*", "."
-"""Among attribute names: one that is not known, one in no namespace, and that of the context node."""
+ANY_NAME, OWN_NAME = "*", "."
+"""Among attribute names: one that is not known, and that of the context node."""
 _BINDINGS = "the namespace axis"
 NOTHING_YET = "nothing"
-_OF_LOCAL_NAMES = ("concat", "translate", "lower-case", "upper-case", "substring-before", "substring-after")
 _XML = frozenset({"xml"})
 _ANY_METHOD = frozenset({"html", "xhtml", "xml"})
+
+
+class PlainName(str):
+    """Among attribute names: one in no namespace. Its known start follows an equals sign."""
+
+    def may_be(self, other: str) -> bool:
+        if isinstance(other, PlainName):
+            return self.startswith(other) or other.startswith(self)
+        return isinstance(other, QName) and not other.uri and other.local.startswith(self[1:])
+
+
+class _Namespace(NamedTuple):
+    """Among the origins of a focus: it is an attribute in this namespace."""
+
+    uri: str
 
 
 class Shape(NamedTuple):
@@ -60,19 +74,24 @@ class Shape(NamedTuple):
         return Shape(both.attributes, both.children, both.untidy or clash, methods, both.carries)
 
     def collides(self, names: frozenset[str]) -> bool:
-        unknown = not (self.attributes | names).isdisjoint(_UNKNOWN)
-        both = self.attributes - {_BINDINGS} and names - {_BINDINGS}
-        return bool(both) and (unknown or not self.attributes.isdisjoint(names))
+        if not self.attributes - {_BINDINGS} or not names - {_BINDINGS}:
+            return False
+        if not {ANY_NAME, OWN_NAME}.isdisjoint(self.attributes | names) or self.attributes & names:
+            return True
+        sides = (self.attributes, names), (names, self.attributes)
+        return any(
+            any(map(one.may_be, theirs)) for own, theirs in sides for one in own if isinstance(one, PlainName)
+        )
 
     @property
     def namespace_nodes(self) -> bool:
         """Whether it is known to hold some."""
-        return any(not isinstance(one, QName) and one not in _UNKNOWN for one in self.attributes)
+        return any(not isinstance(one, QName | PlainName) for one in self.attributes - {ANY_NAME, OWN_NAME})
 
     @property
     def binds_prefixes(self) -> bool:
         """Whether it may give its parent a binding, by a namespace node or by the name of an attribute."""
-        names = self.attributes - {PLAIN_NAME}
+        names = (one for one in self.attributes if not isinstance(one, PlainName))
         return any(not isinstance(one, QName) or one.uri not in ("", XML) for one in names)
 
 
@@ -88,6 +107,7 @@ _Key = tuple[ast.Template | ast.ForEach | RuleSet | tuple[RuleSet, str], Type]
 class Shapes:
     def __init__(self, program: Program, flow: Flow) -> None:
         self._program, self._flow = program, flow
+        self._names = AttributeNames(program)
         self._known: dict[_Key, Shape] = {}
         self._answers: dict[tuple[ast.Body, Type], Shape] = {}
         self._fresh: set[_Key] = set()
@@ -152,7 +172,7 @@ class Shapes:
             case ast.Element():
                 return _elements(frozenset({known}) if (known := constant_name(node)) else None)
             case ast.Attribute():
-                return Shape(frozenset({constant_name(node) or (PLAIN_NAME if is_plain(node) else ANY_NAME)}))
+                return Shape(frozenset({constant_name(node) or self._computed_name(node)}))
             case ast.Leaf(kind=kind):
                 return (
                     Shape(frozenset({f"namespace {id(node)}"}))
@@ -177,9 +197,8 @@ class Shapes:
                 )
             case ast.ForEach(select=select):
                 items = self._flow.types.get(select, t.ANY)
-                return _looped(
-                    select, items, not node.sorts, [self._loop_body(node, part) for part in _halves(items)]
-                )
+                halves = [self._loop_body(node, part) for part in self._selected(node, items, focus)]
+                return _looped(select, items, not node.sorts, halves)
             case ast.ForEachGroup():
                 return _repeated(self._body(node.body, self._flow.types.get(node.select, t.ANY)))
             case ast.AnalyzeString():
@@ -192,13 +211,29 @@ class Shapes:
                 return Shape(children=True, methods=_ANY_METHOD | {NOTHING_YET}, carries=True)
         return _ANYTHING
 
+    def _computed_name(self, node: ast.Attribute) -> str:
+        start = self._names.start(node)
+        return PlainName(f"={start}") if start or is_plain(node) else ANY_NAME
+
+    def _selected(
+        self, node: ast.ForEach | ast.ApplyTemplates, items: Type, focus: Type
+    ) -> tuple[Type, Type]:
+        """The attributes among the items, with their namespace if that is known, and the rest."""
+        attributes, others = _halves(items)
+        if attributes.kinds and node.select.tree is x.CONTEXT_ITEM:
+            return attributes._replace(origins=_namespace(focus)), others
+        uri = self._names.namespace(node) if attributes.kinds and not others.kinds else None
+        return (
+            attributes if uri is None else attributes._replace(origins=frozenset({_Namespace(uri)}))
+        ), others
+
     def _applied(self, node: ast.ApplyTemplates | ast.NextMatch, focus: Type) -> Shape:
         shape = _NEVER
         for rules, items in self._flow.selections.get(node, {}).items():
             if isinstance(node, ast.NextMatch):
                 shape = shape.either(self._rules(rules, items.restricted(focus.kinds)))
             else:
-                halves = [self._rules(rules, part) for part in _halves(items)]
+                halves = [self._rules(rules, part) for part in self._selected(node, items, focus)]
                 shape = shape.either(_looped(node.select, items, not node.sorts, halves))
         return BLANK if shape is _NEVER else shape
 
@@ -222,19 +257,47 @@ class Shapes:
         return self._template(loop, focus) if focus.kinds else _NEVER
 
     def _template(self, template: ast.Template | ast.ForEach, focus: Type) -> Shape:
-        focus = _coarse(focus.kinds, focus.names)
-        return self._remembered((template, focus), lambda: self._body(template.body, focus))
+        shape = self._unrepaired(template, focus)
+        if shape.untidy and not shape.children and isinstance(template, ast.Template):
+            return shape._replace(untidy=False) if self._may_repair(template) else shape
+        return shape
+
+    def _unrepaired(self, template: ast.Template | ast.ForEach, focus: Type) -> Shape:
+        coarse = _coarse(focus.kinds, focus.names)
+        if focus.kinds == t.ATTRIBUTE:
+            coarse = coarse._replace(origins=_namespace(focus))
+        return self._remembered((template, coarse), lambda: self._body(template.body, coarse))
+
+    def _may_repair(self, template: ast.Template) -> bool:
+        """Whether it makes only attributes, of which XSLT 1.0 can see just the last of each name."""
+        if not self._program.semantics.fragments or template not in self._flow.focus:
+            return False
+        whole = self._unrepaired(template, self._flow.focus[template])
+        if whole.children or whole.namespace_nodes:
+            return False
+        calls = (node for node in self._program.scopes.inside[template] if isinstance(node, ast.CallTemplate))
+        return all(call.name != template.name for call in calls)  # a repair would undo its tail call
+
+    def repairs_itself(self, template: ast.Template) -> bool:
+        """One repair in a template of attributes spares those in all the elements that call it."""
+        if not self._program.semantics.fragments:
+            return False
+        whole = self._settled(lambda: self._unrepaired(template, self._flow.focus[template]))
+        return whole.untidy and self._may_repair(template)
 
     def _rules(self, rules: RuleSet, items: Type) -> Shape:
         if not items.kinds:
             return _NEVER
-        items = Type(items.kinds, False, False, items.names, t.ANYWHERE)
+        items = Type(items.kinds, False, False, items.names, _namespace(items) or t.ANYWHERE)
         return self._remembered(
             (rules, items), lambda: _any(self._bucket(rules, one, items) for one in rules.buckets(items))
         )
 
     def _bucket(self, rules: RuleSet, bucket: Bucket, items: Type) -> Shape:
         focus = bucket_type(bucket, items)
+        for origin in items.origins:
+            if isinstance(origin, _Namespace):
+                bucket = _in_namespace(bucket, origin.uri)
 
         def find() -> Shape:
             shape = _any(self._template(rule.template, focus) for rule in bucket.rules)
@@ -271,49 +334,6 @@ class Shapes:
         )
 
 
-def constant_name(node: ast.Element | ast.Attribute) -> QName | None:
-    """The name, if it is known now and valid."""
-    text, scope = node.name.constant, node.site.scope
-    if text is None or text.strip().startswith("Q{"):
-        return None
-    if node.namespace is None:
-        return scope.resolve(text, scope.namespaces.get("", "") if isinstance(node, ast.Element) else "")
-    uri, (prefix, _, local) = node.namespace.constant, text.strip().rpartition(":")
-    if (
-        uri is None
-        or not scope.resolve(local)
-        or (":" in text and not scope.resolve(prefix))
-        or ":" in prefix
-    ):
-        return None
-    if prefix in ("xml", "xmlns") or uri in (XML, "http://www.w3.org/2000/xmlns/"):
-        return None  # the reserved prefixes and namespaces have rules of their own
-    if not prefix and isinstance(node, ast.Attribute) and scope.semantics.xpath1:
-        prefix = next((known for known, bound in scope.namespaces.items() if known and bound == uri), "")
-    return QName(uri, local, prefix if uri else "")
-
-
-def is_plain(node: ast.Element | ast.Attribute) -> bool:
-    """Whether its name is sure to be in no namespace."""
-    if node.namespace:
-        return node.namespace.constant == ""
-    if isinstance(node, ast.Element) and node.site.scope.namespaces.get(""):
-        return False
-    return all(_is_local(x.Literal(part) if isinstance(part, str) else part.tree) for part in node.name.parts)
-
-
-def _is_local(name: x.Expr) -> bool:
-    """Whether a piece of a name can hold no prefix or URI."""
-    match name:
-        case x.Literal(text):
-            return ":" not in text and "{" not in text
-        case x.Call(_, [whole, x.Literal(":")]) if b.is_call(name, "substring-after"):
-            return b.is_call(whole, "name")
-        case x.Call(function, args) if function.uri == FN and function.local in _OF_LOCAL_NAMES:
-            return all(map(_is_local, args))
-    return b.is_call(name, "local-name")
-
-
 def _any(shapes: Iterable[Shape]) -> Shape:
     return functools.reduce(Shape.either, dict.fromkeys(shapes), _NEVER)
 
@@ -325,6 +345,22 @@ def _coarse(kinds: int, names: frozenset[QName] | None) -> Type:
     coarse |= t.CHILD if kinds & t.ELEMENT else t.TEXT if kinds & t.CHILD else 0
     harmless = kinds & t.ELEMENT and names is not None and _elements(names).methods == _XML
     return Type(coarse, names=frozenset() if harmless else None)
+
+
+def _namespace(focus: Type) -> frozenset[object]:
+    return frozenset(one for one in focus.origins if isinstance(one, _Namespace))
+
+
+def _in_namespace(bucket: Bucket, uri: str) -> Bucket:
+    """With only the rules that can fire for those of its nodes that are in the namespace."""
+    if bucket.name:
+        return bucket if bucket.name.uri == uri else bucket._replace(rules=(), falls_through=False)
+    rules = [rule for rule in bucket.rules if rule.condition.test.uri in (None, uri)]
+    for at, rule in enumerate(rules):
+        test = rule.condition.test
+        if test == x.NodeTest("attribute", uri, None, test.prefix) and not rule.condition.predicates:
+            return bucket._replace(rules=tuple(rules[: at + 1]), falls_through=False)
+    return bucket._replace(rules=tuple(rules))
 
 
 def _halves(items: Type) -> tuple[Type, Type]:

@@ -75,6 +75,8 @@ def _template(name: QName, template: ast.Template, translator: Translator) -> q.
     general = template.match and offered.names is None and offered.origins == t.SOURCE
     inside = inside._replace(per_element=bool(general))
     body = frame.optimisations.first(hooks.TEMPLATE_BODY, template, inside) or inside.body(template.body)
+    if translator.facts.shapes.repairs_itself(template):
+        body = b.rt("attributes-once", body)
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])
     body = b.flwor(clauses, values.for_type(body, template.type))

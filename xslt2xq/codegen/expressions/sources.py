@@ -12,8 +12,7 @@ from urllib.parse import urljoin, urlsplit
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions import conversions, originals
-from xslt2xq.codegen.expressions.stripping import source as source
-from xslt2xq.codegen.expressions.stripping import stripped_look_ups, strips
+from xslt2xq.codegen.expressions.stripping import source, stripped_look_ups, strips
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.xpath import nodes as x

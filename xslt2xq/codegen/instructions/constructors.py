@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from xslt2xq.analysis import types as t
-from xslt2xq.analysis.shapes import Shape, constant_name, is_plain
+from xslt2xq.analysis.made_names import constant_name, is_plain
+from xslt2xq.analysis.shapes import Shape
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.copies import copied
 from xslt2xq.codegen.expressions import conversions, engine_numbers, originals, values
