@@ -18,6 +18,7 @@ from xslt2xq.xslt import ast
 
 _PLAIN_FORMAT = re.compile(r"[ -/:-@\[-`{-~]*(?:(?:0*1|[aAiI])(?:[ -/:-@\[-`{-~]+|$))*")
 _MOST_NAMES = 6
+_BEFORE = ("preceding", "ancestor-or-self")
 
 
 def number(node: ast.Number, frame: Frame) -> x.Expr:
@@ -100,10 +101,14 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
         counted = b.binary(b.fn("node-name"), "eq", b.fn("node-name", current))
     else:
         counted = b.rt("same-name", x.CONTEXT_ITEM, current)
-    starts = matching.predicate(node.start, tree, frame) if node.start else None
     patterns = [count, node.start] if node.level == "any" else [count]
-    test = _element_test(count, focus, frame)
     indexable = all(matching.is_fixed(pattern, frame) for pattern in patterns if pattern)
+
+    def step(axis: str, pattern: ast.XPath | None) -> x.Step:
+        """To the nodes that match, or without a pattern to the current node's namesakes."""
+        test = _element_test(pattern, focus, frame)
+        rest = matching.predicate(pattern, t.passing(tree, test), frame) if pattern else counted
+        return x.Step(axis, test, () if rest == b.TRUE else (rest,))
 
     def nodes(pattern: ast.XPath | None, root: Frame) -> x.Expr:
         return matching.all_matches(pattern, root) if pattern else x.EMPTY
@@ -116,42 +121,33 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
             f"numbers-{naming.loop_hint(count.tree) if count else 'by-name'}",
             naming.provenance("xsl:number", node.site, None),
         )
-        found = frame.builder.variable("number")
 
         def by_name(root: Frame) -> x.Expr:
             return b.rt("namesake-numbers", root.node, node.level != "any")
 
-        def hit(index: x.Expr) -> x.Expr:
-            number = b.get(index, b.fn("generate-id", item))
-            return (
-                b.let(found, number, x.If(b.fn("exists", found), x.VarRef(found), slowly))
-                if node.level == "any" or not count
-                else number
+        def looked_up(otherwise: x.Expr) -> x.Expr:
+            return Index(key, hint, node.site, comment, build if count else by_name).use(
+                item, focus.origins, frame, lambda index: b.get(index, identity), lambda: otherwise
             )
 
-        return Index(key, hint, node.site, comment, build if count else by_name).use(
-            item, focus.origins, frame, hit, lambda: slowly
-        )
+        identity, found = b.fn("generate-id", item), frame.builder.variable("number")
+        if count and node.level != "any":
+            return looked_up(slowly)
+        # Such an index need not have the node.
+        return b.let(found, looked_up(x.EMPTY), x.If(b.fn("exists", found), x.VarRef(found), slowly))
 
     if node.level == "any":
 
-        def before(pattern: ast.XPath | None, kind: x.NodeTest, predicate: x.Expr) -> x.Expr:
-            axes = ("preceding", "ancestor-or-self")
-            found = x.Filter(b.union(b.path(current, x.Step(axis, kind)) for axis in axes), predicate)
+        def before(pattern: ast.XPath | None) -> x.Expr:
+            found = b.union(b.path(current, step(axis, pattern)) for axis in _BEFORE)
             return found if indexable else _among_candidates(pattern, found, frame)
 
         slowly: x.Expr
-        if node.start and starts:
-            marks = before(node.start, _element_test(node.start, focus, frame), starts)
-            slowly = b.rt("number-any", before(count, test, counted), marks)
+        if node.start:
+            slowly = b.rt("number-any", before(count), before(node.start))
         else:
-            earlier, above = (
-                b.fn("count", b.path(current, x.Step(axis, test, (counted,))))
-                for axis in ("preceding", "ancestor-or-self")
-            )
-            total = (
-                b.binary(earlier, "+", above) if indexable else b.fn("count", before(count, test, counted))
-            )
+            earlier, above = (b.fn("count", b.path(current, step(axis, count))) for axis in _BEFORE)
+            total = b.binary(earlier, "+", above) if indexable else b.fn("count", before(count))
             slowly = b.filtered(total, b.binary(x.CONTEXT_ITEM, "gt", 0))
         return numbered(
             current, lambda root: b.rt("running-numbers", nodes(count, root), nodes(node.start, root)), slowly
@@ -162,7 +158,8 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
             "ancestor-or-self", x.ANY_NODE, (counted,) if node.level == "multiple" else (counted, b.expr(1))
         ),
     )
-    if starts:
+    if node.start:
+        starts = matching.predicate(node.start, tree, frame)
         # XSLT 1.0 counts only below the node where counting starts; later versions count that node too.
         ancestors = b.rt(
             "after" if frame.semantics.xslt1_instructions else "not-before",
@@ -172,7 +169,7 @@ def _count(node: ast.Number, frame: Frame) -> x.Expr:
     elif not node.count and node.level == "single":
         ancestors = current
     item = frame.node if ancestors is current else frame.builder.variable("counted")
-    slowly = b.binary(b.fn("count", b.path(item, x.Step("preceding-sibling", test, (counted,)))), "+", 1)
+    slowly = b.binary(b.fn("count", b.path(item, step("preceding-sibling", count))), "+", 1)
     one = numbered(x.VarRef(item), lambda root: b.rt("sibling-numbers", nodes(count, root)), slowly)
     return one if ancestors is current else b.flwor([x.For(item, ancestors)], one)
 
