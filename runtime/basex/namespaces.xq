@@ -49,3 +49,13 @@ declare function rt:stripped($node as node(), $strips as function(*), $preserved
 declare %basex:inline(0) function rt:rebuilt($element as element(), $children as item()*) as element() {
   element { node-name($element) } { rt:copy-namespaces($element), $element/@*, $children }
 };
+
+(: Once this is inlined, version 9 can take a namespace node for the element. :)
+declare %basex:inline(0) function rt:namespaces($node as node(), $index as map(*)) {
+  for $element in $node/self::element()
+  return
+    if (map:contains($index, generate-id($element))) then $index(generate-id($element))
+    else
+      for $prefix in ("xml", in-scope-prefixes($element)[. ne "xml"])
+      return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
+};

@@ -3,6 +3,7 @@
 from tests.codegen.cases import Case, apply, call, each, let, named, rule, table, value
 
 SOURCE = '<d xmlns:p="urn:p"><e/></d>'
+SORT = '<xsl:sort select="name()"/>'
 P = "d/namespace::p"
 
 
@@ -12,6 +13,10 @@ def case(body, expected, declarations=""):
 
 @table(
     named=case(value("name(d/namespace::*[. = 'urn:p'])"), "p"),
+    filtered_and_sorted=case(
+        each("(//e)[1]", each("namespace::*[local-name(.) = 'a' or name(.) = 'p']", SORT + value("."))),
+        "urn:p;;",
+    ),
     counted=case(value("count(//*/namespace::*)"), "4"),
     copied=case(f'<o><xsl:copy-of select="{P}"/></o>', '<o xmlns:p="urn:p"/>'),
     in_a_loop=case(each(P, let("unused", ".") + value("concat(name(.), '=', .)")), "p=urn:p;"),
@@ -19,9 +24,10 @@ def case(body, expected, declarations=""):
         f'<o><xsl:for-each select="{P}"><xsl:copy/></xsl:for-each></o>', '<o xmlns:p="urn:p"/>'
     ),
 )
-def test_nodes_that_are_only_read_need_no_index(case):
+def test_nodes_that_are_only_read_need_no_index(case, basex_server):
     assert "namespace-index" not in case.query("2.0")
     case.check("2.0")
+    case.check_on_basex(basex_server, "2.0")
 
 
 @table(
