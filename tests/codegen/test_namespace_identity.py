@@ -39,6 +39,20 @@ def test_nodes_that_are_only_read_need_no_index(case, basex_server):
     called_template=case(each(P, call("t")), "d;", named("t", value("name(..)"))),
     applied_rule=case(apply(P), "d", rule("namespace-node()", value("name(..)"))),
     inner_loop=case(each(P, each(".", value("count(. | current())"))), "1;;"),
+    current_in_a_predicate=case(
+        let("all", "//*") + each(P, value("count($all[name() = name(current()/..)])")), "1;"
+    ),
+    order_of_an_inner_loop=case(
+        let("all", "//*")
+        + each(
+            P,
+            each(
+                "$all",
+                """<xsl:sort select="name()" order="{concat(name(..), 'escending')}"/>""" + value("name()"),
+            ),
+        ),
+        "e;d;;",
+    ),
     function=case(
         value("name(f:first(d)/..)"),
         "d",

@@ -77,6 +77,20 @@ def test_constructors_share_nodes_where_trees_are_only_written(case, basex_serve
     variable=bound(TREE + '<o><xsl:copy-of select="$v/t"/></o>{name($v//u/../..)}', "<o><t><u/></t></o>"),
     typed_template=bound(f"<o>{call('t')}</o>", COPY, named("t", SELECTED, 'as="element()"')),
     array=bound('<o><xsl:sequence select="[//a[b]]"/></o>', COPY),
+    comment=bound(
+        variable("v", "<xsl:comment>c</xsl:comment>", 'as="comment()"')
+        + '<o><xsl:sequence select="$v"/></o>{count($v/..)}',
+        "<o><!--c--></o>0",
+    ),
+    tried=bound('<o><xsl:try select="//a[b]"><xsl:catch/></xsl:try></o>', COPY),
+    caught=bound('<o><xsl:try select="error()"><xsl:catch select="//a[b]"/></xsl:try></o>', COPY),
+    on_empty=bound('<o><xsl:on-empty select="//a[b]"/></o>', COPY),
+    broken_off=bound('<o><xsl:iterate select="//a"><xsl:break select="."/></xsl:iterate></o>', COPY),
+    completed=bound(
+        '<o><xsl:iterate select="1"><xsl:on-completion select="$a"/></xsl:iterate></o>',
+        COPY,
+        let("a", "//a[b]"),
+    ),
     parsed=bound(
         let("v", "parse-xml('&lt;t/>')") + '<o><xsl:copy-of select="$v"/></o>{name($v/t/..)}', "<o><t/></o>"
     ),

@@ -13,7 +13,8 @@ _MAKE_TREES = (
 )
 _HOLD_CONTENT = (ast.PerformSort, ast.Map, ast.MapEntry, ast.SourceDocument, ast.Merge)
 _SELECT_ONLY = (ast.Sequence, ast.Choose, ast.Variable, ast.Content, ast.Note)
-_TREES = t.ELEMENT | t.DOCUMENT | t.FRAGMENT | t.FUNCTION
+_TREES = t.ELEMENT | t.COMMENT | t.INSTRUCTION | t.DOCUMENT | t.FRAGMENT | t.FUNCTION
+"""A constructor would adopt these, or what is in them. It makes text and attributes anew."""
 
 
 def are_only_written(program: Program, flow: Flow) -> bool:
@@ -40,11 +41,22 @@ def _may_make_a_tree(function: str) -> bool:
 
 
 def _hands_on_nodes(unit: ast.Unit, program: Program, flow: Flow) -> bool:
-    """Uncopied: as the result of a function or a typed template, or in an array."""
+    """Uncopied: as the result of a function or a typed template, in an array, or by a rare `select`."""
     inside = program.scopes.inside[unit]
     if isinstance(unit, ast.Function):
         return not all(isinstance(node, _SELECT_ONLY) for node in inside)
+    rare = (content.select for node in inside for content in _rare_contents(node))
+    if any(flow.types.get(select, t.ANY).kinds & _TREES for select in rare if select):
+        return True
     selects = [node.select for node in inside if isinstance(node, ast.CopyOf)]
     selects += filter(None, (node.content.select for node in inside if isinstance(node, ast.Sequence)))
     is_typed = isinstance(unit, ast.Template) and unit.type is not None
     return is_typed or any(flow.types.get(select, t.ANY).kinds & t.FUNCTION for select in selects)
+
+
+def _rare_contents(node: ast.Located) -> tuple[ast.Content, ...]:
+    if isinstance(node, ast.Try):
+        return (node.content, *(handler for _, handler in node.catches))
+    if isinstance(node, ast.Iterate):
+        return (node.completion,) if node.completion else ()
+    return (node.content,) if isinstance(node, ast.Break | ast.Conditional) else ()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN
+from xslt2xq.xpath.names import FN, QName
 from xslt2xq.xslt import ast, traversal
 
 _READERS = frozenset(
@@ -23,13 +23,20 @@ def are_only_read(program: Program, flow: Flow) -> bool:
     def reads(node: ast.Located, on_one: bool, passed_on: bool) -> bool:
         """`on_one`: the focus is such a node. `passed_on`: what is selected here is kept."""
         if isinstance(node, ast.XPath):
-            if not on_one and "namespace" not in program.scopes.references(node.tree).axes:
+            found = program.scopes.references(node.tree)
+            if not on_one and "namespace" not in found.axes:
                 return True
+            # current() gives this node even in a predicate on others, also from within a function.
+            if on_one and not all(_is_reader(call.name) for call in found.calls):
+                return False
             return _is_read(node.tree, on_one) and not (passed_on and _gives_some(node.tree, on_one))
         if isinstance(node, ast.ForEach):
             inside = _gives_some(node.select.tree, on_one)
-            parts = (*node.sorts, *node.body)
-            return reads(node.select, on_one, False) and all(reads(one, inside, False) for one in parts)
+            return (
+                reads(node.select, on_one, False)
+                and all(reads(one, inside or on_one, False) for one in node.sorts)  # options have this focus
+                and all(reads(one, inside, False) for one in node.body)
+            )
         if isinstance(node, ast.Variable):
             passed_on = node in program.scopes.used or not on_one
         elif isinstance(node, ast.Copy) and not node.select:
@@ -45,6 +52,10 @@ def are_only_read(program: Program, flow: Flow) -> bool:
         return all(reads(part, on_one, passed_on) for part in traversal.parts(node))
 
     return all(reads(unit, False, True) for unit in flow.focus)
+
+
+def _is_reader(function: QName) -> bool:
+    return function.uri == FN and function.local in _READERS
 
 
 def _gives_some(expr: x.Expr, on_one: bool) -> bool:
@@ -69,7 +80,7 @@ def _is_read(expr: x.Expr, on_one: bool) -> bool:
             return _is_read(base, on_one) and _is_read(predicate, _gives_some(base, on_one))
         case x.Path(left, x.Step() as step):
             return _is_read(left, on_one) and not _gives_some(left, on_one) and _is_read(step, False)
-        case x.Call(name, args) if name.uri == FN and name.local in _READERS:
+        case x.Call(name, args) if _is_reader(name):
             return all(_is_read(arg, on_one) for arg in args)
         case x.Binary(op) | x.Chain(op) if op not in (*_BY_IDENTITY, "|"):
             return all(_is_read(part, on_one) for part in x.children(expr))
