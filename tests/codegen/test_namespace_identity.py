@@ -18,6 +18,7 @@ def case(body, expected, declarations=""):
         "urn:p;;",
     ),
     counted=case(value("count(//*/namespace::*)"), "4"),
+    of_a_repeated_element=case(let("v", "d/e, d, d") + value("count($v/namespace::p)"), "2"),
     copied=case(f'<o><xsl:copy-of select="{P}"/></o>', '<o xmlns:p="urn:p"/>'),
     in_a_loop=case(each(P, let("unused", ".") + value("concat(name(.), '=', .)")), "p=urn:p;"),
     copied_in_a_loop=case(

@@ -241,7 +241,11 @@ def _path(path: x.Path, frame: Frame) -> x.Expr:
     if left is x.ROOT and frame.inner and not _may_be_namespace(frame):
         return x.Path(x.ROOT, end)
     if isinstance(right, x.Step) and right.axis == "namespace":
-        return x.Binary("!", _nodes(left, frame), end)
+        owners = _nodes(left, frame)
+        in_order = frame.facts.program.semantics.fragments or isinstance(left, x.Path | x.Step)
+        if frame.type(left).many and not in_order:
+            owners = x.Path(owners, x.Step("self", x.NodeTest("element")))
+        return x.Binary("!", owners, end)
     return x.Path(_nodes(left, frame), end)
 
 
