@@ -15,27 +15,29 @@ from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.made_names import AttributeNames, constant_name, is_plain
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Bucket, RuleSet, bucket_type, built_in_selection
+from xslt2xq.analysis.shape import (
+    ANY_METHOD,
+    ANY_NAME,
+    ANYTHING,
+    BINDINGS,
+    BLANK,
+    NEVER,
+    NOTHING_YET,
+    TEXT,
+    XML_METHOD,
+    PlainName,
+    Shape,
+    any_of,
+    looped,
+    of_elements,
+    of_nodes,
+    repeated,
+)
 from xslt2xq.analysis.types import Type
 from xslt2xq.xpath import evaluation, functions
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import XHTML, XML, QName
+from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast
-
-ANY_NAME, OWN_NAME = "*", "."
-"""Among attribute names: one that is not known, and that of the context node."""
-_BINDINGS = "the namespace axis"
-NOTHING_YET = "nothing"
-_XML = frozenset({"xml"})
-_ANY_METHOD = frozenset({"html", "xhtml", "xml"})
-
-
-class PlainName(str):
-    """Among attribute names: one in no namespace. Its known start follows an equals sign."""
-
-    def may_be(self, other: str) -> bool:
-        if isinstance(other, PlainName):
-            return self.startswith(other) or other.startswith(self)
-        return isinstance(other, QName) and not other.uri and other.local.startswith(self[1:])
 
 
 class _Namespace(NamedTuple):
@@ -43,63 +45,6 @@ class _Namespace(NamedTuple):
 
     uri: str
 
-
-class Shape(NamedTuple):
-    attributes: frozenset[str] = frozenset()
-    children: bool = False
-    untidy: bool = False
-    """Whether an attribute may repeat a name or follow a child."""
-    methods: frozenset[str] = frozenset({NOTHING_YET})
-    """The output methods that the first element or text can imply."""
-    carries: bool = False
-    """Whether a secondary result may travel in it."""
-
-    def either(self, other: Shape) -> Shape:
-        if self == other or other is _NEVER:
-            return self
-        if self is _NEVER:
-            return other
-        flags = self.children or other.children, self.untidy or other.untidy
-        methods = self.methods | other.methods
-        return Shape(self.attributes | other.attributes, *flags, methods, self.carries or other.carries)
-
-    def then(self, other: Shape) -> Shape:
-        if self is BLANK or other is BLANK:
-            return other if self is BLANK else self
-        clash = bool(other.attributes) and (self.children or self.collides(other.attributes))
-        methods = (
-            self.methods - {NOTHING_YET} | other.methods if NOTHING_YET in self.methods else self.methods
-        )
-        both = self.either(other)
-        return Shape(both.attributes, both.children, both.untidy or clash, methods, both.carries)
-
-    def collides(self, names: frozenset[str]) -> bool:
-        if not self.attributes - {_BINDINGS} or not names - {_BINDINGS}:
-            return False
-        if not {ANY_NAME, OWN_NAME}.isdisjoint(self.attributes | names) or self.attributes & names:
-            return True
-        sides = (self.attributes, names), (names, self.attributes)
-        return any(
-            any(map(one.may_be, theirs)) for own, theirs in sides for one in own if isinstance(one, PlainName)
-        )
-
-    @property
-    def namespace_nodes(self) -> bool:
-        """Whether it is known to hold some."""
-        return any(not isinstance(one, QName | PlainName) for one in self.attributes - {ANY_NAME, OWN_NAME})
-
-    @property
-    def binds_prefixes(self) -> bool:
-        """Whether it may give its parent a binding, by a namespace node or by the name of an attribute."""
-        names = (one for one in self.attributes if not isinstance(one, PlainName))
-        return any(not isinstance(one, QName) or one.uri not in ("", XML) for one in names)
-
-
-BLANK = Shape()
-_NEVER = Shape(methods=frozenset())
-_TEXT = Shape(children=True, methods=_XML | {NOTHING_YET})
-_OWN_ATTRIBUTE = Shape(frozenset({OWN_NAME}))
-_ANYTHING = Shape(frozenset({ANY_NAME}), True, True, _ANY_METHOD | {NOTHING_YET}, True)
 
 _Key = tuple[ast.Template | ast.ForEach | RuleSet | tuple[RuleSet, str], Type]
 
@@ -134,7 +79,7 @@ class Shapes:
     def of_rules(self, rules: RuleSet, items: Type) -> Shape:
         """Of applying the rules to some of one node's attributes and children."""
         return self._settled(
-            lambda: _looped(None, items, True, [self._rules(rules, part) for part in _halves(items)])
+            lambda: looped(None, items, True, [self._rules(rules, part) for part in _halves(items)])
         )
 
     def of_one(self, rules: RuleSet, items: Type) -> Shape:
@@ -164,13 +109,13 @@ class Shapes:
             case ast.Note() | ast.Variable() | ast.Message() | ast.Failure() | ast.NextIteration():
                 return BLANK
             case ast.Text(value=value) if value.constant is not None:
-                return Shape(children=True, methods=_XML if value.constant.strip() else BLANK.methods)
+                return Shape(children=True, methods=XML_METHOD if value.constant.strip() else BLANK.methods)
             case ast.Text() | ast.ValueOf() | ast.Number():
-                return _TEXT
+                return TEXT
             case ast.LiteralElement(name=name):
-                return _elements(frozenset({name}))
+                return of_elements(frozenset({name}))
             case ast.Element():
-                return _elements(frozenset({known}) if (known := constant_name(node)) else None)
+                return of_elements(frozenset({known}) if (known := constant_name(node)) else None)
             case ast.Attribute():
                 return Shape(frozenset({constant_name(node) or self._computed_name(node)}))
             case ast.Leaf(kind=kind):
@@ -189,7 +134,7 @@ class Shapes:
             case ast.CopyOf(select=select):
                 return self._copied(select, focus)
             case ast.Copy(select=None):
-                shape = _nodes(focus.restricted(~t.DOCUMENT))
+                shape = of_nodes(focus.restricted(~t.DOCUMENT))
                 return shape.either(self._body(node.body, focus)) if focus.kinds & t.DOCUMENT else shape
             case ast.Document():
                 return self._body(node.body, focus)._replace(
@@ -198,18 +143,18 @@ class Shapes:
             case ast.ForEach(select=select):
                 items = self._flow.types.get(select, t.ANY)
                 halves = [self._loop_body(node, part) for part in self._selected(node, items, focus)]
-                return _looped(select, items, not node.sorts, halves)
+                return looped(select, items, not node.sorts, halves)
             case ast.ForEachGroup():
-                return _repeated(self._body(node.body, self._flow.types.get(node.select, t.ANY)))
+                return repeated(self._body(node.body, self._flow.types.get(node.select, t.ANY)))
             case ast.AnalyzeString():
-                return _repeated(self._body(node.matching + node.non_matching, Type(t.STRING)))
+                return repeated(self._body(node.matching + node.non_matching, Type(t.STRING)))
             case ast.CallTemplate(name=name):
                 return self._template(self._program.sheet.named_templates[name], focus)
             case ast.ApplyTemplates() | ast.NextMatch():
                 return self._applied(node, focus)
             case ast.ResultDocument():
-                return Shape(children=True, methods=_ANY_METHOD | {NOTHING_YET}, carries=True)
-        return _ANYTHING
+                return Shape(children=True, methods=ANY_METHOD | {NOTHING_YET}, carries=True)
+        return ANYTHING
 
     def _computed_name(self, node: ast.Attribute) -> str:
         start = self._names.start(node)
@@ -228,24 +173,24 @@ class Shapes:
         ), others
 
     def _applied(self, node: ast.ApplyTemplates | ast.NextMatch, focus: Type) -> Shape:
-        shape = _NEVER
+        shape = NEVER
         for rules, items in self._flow.selections.get(node, {}).items():
             if isinstance(node, ast.NextMatch):
                 shape = shape.either(self._rules(rules, items.restricted(focus.kinds)))
             else:
                 halves = [self._rules(rules, part) for part in self._selected(node, items, focus)]
-                shape = shape.either(_looped(node.select, items, not node.sorts, halves))
-        return BLANK if shape is _NEVER else shape
+                shape = shape.either(looped(node.select, items, not node.sorts, halves))
+        return BLANK if shape is NEVER else shape
 
     def _copied(self, select: ast.XPath, focus: Type) -> Shape:
         items = self._flow.types.get(select, t.ANY)
         if select.tree is x.CONTEXT_ITEM:
-            return _nodes(focus)
+            return of_nodes(focus)
         if isinstance(select.tree, x.Step) and select.tree.axis == "namespace":
-            return Shape(frozenset({_BINDINGS}))
+            return Shape(frozenset({BINDINGS}))
         if isinstance(call := select.tree, x.Call) and self._is_missing(call):
             return BLANK
-        return _looped(select, items, True, [_nodes(part) for part in _halves(items)])
+        return looped(select, items, True, [of_nodes(part) for part in _halves(items)])
 
     def _is_missing(self, call: x.Call) -> bool:
         """Reaching a call of another processor's extension is an error."""
@@ -254,7 +199,7 @@ class Shapes:
         return not own and not known
 
     def _loop_body(self, loop: ast.ForEach, focus: Type) -> Shape:
-        return self._template(loop, focus) if focus.kinds else _NEVER
+        return self._template(loop, focus) if focus.kinds else NEVER
 
     def _template(self, template: ast.Template | ast.ForEach, focus: Type) -> Shape:
         shape = self._unrepaired(template, focus)
@@ -287,10 +232,10 @@ class Shapes:
 
     def _rules(self, rules: RuleSet, items: Type) -> Shape:
         if not items.kinds:
-            return _NEVER
+            return NEVER
         items = Type(items.kinds, False, False, items.names, _namespace(items) or t.ANYWHERE)
         return self._remembered(
-            (rules, items), lambda: _any(self._bucket(rules, one, items) for one in rules.buckets(items))
+            (rules, items), lambda: any_of(self._bucket(rules, one, items) for one in rules.buckets(items))
         )
 
     def _bucket(self, rules: RuleSet, bucket: Bucket, items: Type) -> Shape:
@@ -300,7 +245,7 @@ class Shapes:
                 bucket = _in_namespace(bucket, origin.uri)
 
         def find() -> Shape:
-            shape = _any(self._template(rule.template, focus) for rule in bucket.rules)
+            shape = any_of(self._template(rule.template, focus) for rule in bucket.rules)
             return shape.either(self._built_in(rules, focus)) if bucket.falls_through else shape
 
         # Many selections share the bucket for any name, which can be long.
@@ -310,32 +255,28 @@ class Shapes:
         if key not in self._fresh:
             self._fresh.add(key)
             self._open[key] = False
-            shape, old = find(), self._known.get(key, _NEVER)
+            shape, old = find(), self._known.get(key, NEVER)
             self._visited.append(key)
             self._known[key] = shape = old.either(shape)
             self._changed |= self._open.pop(key) and shape != old
             return shape
         if key in self._open:
             self._open[key] = True
-        return self._known.get(key, _NEVER)
+        return self._known.get(key, NEVER)
 
     def _built_in(self, rules: RuleSet, focus: Type) -> Shape:
         action = rules.settings.on_no_match
         if focus.kinds & t.FUNCTION:
-            return _ANYTHING
+            return ANYTHING
         if action == "deep-copy" or (action == "shallow-copy" and not focus.kinds & t.DOCUMENT):
-            return _nodes(focus)
+            return of_nodes(focus)
         below = built_in_selection(rules.settings, focus)
         if below.kinds:
             halves = [self._rules(self._program.rules(rules.mode), part) for part in _halves(below)]
-            return _looped(None, below, True, halves)
+            return looped(None, below, True, halves)
         return (
-            _TEXT if action == "text-only-copy" and focus.kinds & (t.TEXT | t.ATTRIBUTE | t.VALUE) else BLANK
+            TEXT if action == "text-only-copy" and focus.kinds & (t.TEXT | t.ATTRIBUTE | t.VALUE) else BLANK
         )
-
-
-def _any(shapes: Iterable[Shape]) -> Shape:
-    return functools.reduce(Shape.either, dict.fromkeys(shapes), _NEVER)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -343,7 +284,7 @@ def _coarse(kinds: int, names: frozenset[QName] | None) -> Type:
     """Enough of a focus to tell what xsl:copy makes, in few enough variants to analyse each."""
     coarse = kinds & (t.ATTRIBUTE | t.DOCUMENT | t.NAMESPACE | t.VALUE)
     coarse |= t.CHILD if kinds & t.ELEMENT else t.TEXT if kinds & t.CHILD else 0
-    harmless = kinds & t.ELEMENT and names is not None and _elements(names).methods == _XML
+    harmless = kinds & t.ELEMENT and names is not None and of_elements(names).methods == XML_METHOD
     return Type(coarse, names=frozenset() if harmless else None)
 
 
@@ -368,76 +309,3 @@ def _halves(items: Type) -> tuple[Type, Type]:
     kinds, _, _, names, origins = items
     attributes = Type(kinds & t.ATTRIBUTE, False, False, names, origins)
     return attributes, Type(kinds & ~t.ATTRIBUTE, False, False, names, origins)
-
-
-@functools.lru_cache(maxsize=4096)
-def _elements(names: frozenset[QName] | None) -> Shape:
-    def method(name: QName) -> str:
-        return "html" if name.lower() == "html" else "xhtml" if name == QName(XHTML, "html") else "xml"
-
-    return Shape(
-        children=True, methods=_ANY_METHOD if names is None else frozenset(map(method, names)) or _XML
-    )
-
-
-def _nodes(item: Type) -> Shape:
-    """The shape of a copy of the context item."""
-    shape = _NEVER
-    if item.kinds & t.ATTRIBUTE:
-        shape = _OWN_ATTRIBUTE
-    if item.kinds & t.ELEMENT:
-        shape = shape.either(_elements(item.names))
-    if item.kinds & (t.DOCUMENT | t.FRAGMENT):
-        shape = shape.either(Shape(children=True, methods=_ANYTHING.methods))
-    if item.kinds & (t.CHILD & ~t.ELEMENT | t.TEXT_FRAGMENT | t.ATOMIC):
-        shape = shape.either(_TEXT)
-    if item.kinds & t.NAMESPACE:
-        shape = shape.either(Shape(frozenset({"namespace"})))
-    return _ANYTHING._replace(carries=False) if item.kinds & t.FUNCTION else shape
-
-
-def _repeated(shape: Shape) -> Shape:
-    return _elsewhere(shape.then(shape)).either(BLANK)
-
-
-def _elsewhere(shape: Shape, names: Iterable[str] = (ANY_NAME,)) -> Shape:
-    """As seen from outside the loop, where the context node is another."""
-    if OWN_NAME not in shape.attributes:
-        return shape
-    return shape._replace(attributes=shape.attributes - {OWN_NAME} | frozenset(names))
-
-
-def _looped(select: ast.XPath | None, items: Type, in_order: bool, halves: list[Shape]) -> Shape:
-    """One element's attributes have distinct names, and come before its children."""
-    on_attributes = halves[0] if items.kinds & t.ATTRIBUTE else _NEVER
-    on_others = halves[1] if items.kinds & ~t.ATTRIBUTE else _NEVER
-    names = items.names if items.names is not None and items.only(t.ATTRIBUTE) else (ANY_NAME,)
-    both = on_attributes.either(on_others)
-    if not items.many:
-        return _elsewhere(both, names).either(BLANK)
-    keeps_names = (
-        on_attributes.attributes <= {OWN_NAME} and not on_attributes.untidy and not on_others.attributes
-    )
-    ordered = in_order or not both.children
-    if (
-        keeps_names
-        and not on_attributes.children
-        and ordered
-        and (select is None or _from_one_node(select.tree))
-    ):
-        return _elsewhere(both, names).either(BLANK)
-    return _repeated(both)
-
-
-def _from_one_node(expr: x.Expr) -> bool:
-    """Whether any attributes selected are the context node's, and come first."""
-    match x.unparenthesized(expr):
-        case x.Step("attribute" | "child"):
-            return True
-        case x.Chain("|", operands):
-            return all(map(_from_one_node, operands))
-        case x.Sequence([x.Step("attribute"), *rest]):
-            return all(isinstance(step, x.Step) and step.axis == "child" for step in rest)
-        case x.Binary("except", left, _) | x.Filter(left, _) | x.Path(x.Symbol("."), left):
-            return _from_one_node(left)
-    return False

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.made_names import constant_name, is_plain
-from xslt2xq.analysis.shapes import Shape
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.copies import copied
 from xslt2xq.codegen.expressions import conversions, engine_numbers, originals, values
@@ -15,13 +14,12 @@ from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import loops
 from xslt2xq.codegen.instructions.computed_names import computed_name
 from xslt2xq.codegen.instructions.namespaces import can_be_direct, must_inherit
+from xslt2xq.codegen.instructions.repairs import Attributes, content_shape, element_content
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import CODEPOINT_COLLATION, FN, QName, is_ncname
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
-
-Attributes = Iterable[tuple[QName, ast.ValueTemplate]]
 
 
 def text(node: ast.Text | ast.ValueOf, frame: Frame) -> x.Expr:
@@ -87,7 +85,7 @@ def literal_element(node: ast.LiteralElement, frame: Frame) -> x.Expr:
 def element(node: ast.Element, frame: Frame) -> x.Expr:
     if name := constant_name(node):
         return _direct(node, name, {}, (), frame)
-    _, content = _content(node, (), frame)
+    _, content = element_content(node, (), frame)
     made = q.Constructor("element", content, None, computed_name(node, frame), node.site.location)
     return _made(node, made, frame)
 
@@ -99,8 +97,8 @@ def _direct(
     attributes: Attributes,
     frame: Frame,
 ) -> x.Expr:
-    kept, content = _content(node, attributes, frame)
-    shape = _shape(node, frame)
+    kept, content = element_content(node, attributes, frame)
+    shape = content_shape(node, frame)
     # A literal name would bring the bindings of a direct constructor around it, which can clash.
     scoped = frame.facts.dialect.scopes_direct_namespaces
     may_clash = scoped and isinstance(node, ast.Element) and shape.namespace_nodes
@@ -140,13 +138,8 @@ def _direct(
     return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts), *flags)
 
 
-def _shape(node: ast.LiteralElement | ast.Element | ast.Copy, frame: Frame) -> Shape:
-    shapes = frame.facts.shapes
-    return shapes.of_sets(node.attribute_sets).then(shapes.of(node.body, frame.env.focus))
-
-
 def _made(node: ast.LiteralElement | ast.Element | ast.Copy, made: q.Constructor, frame: Frame) -> x.Expr:
-    shape = _shape(node, frame)
+    shape = content_shape(node, frame)
     made = replace(made, gets_attributes=bool(shape.attributes or getattr(node, "attributes", ())))
     if node.inherit_namespaces:
         return made
@@ -206,60 +199,6 @@ def _enclosed(parts: list[x.Expr]) -> tuple[x.Expr, ...]:
         elif part:
             found.append(string or part)
     return tuple(found)
-
-
-def _content(
-    node: ast.LiteralElement | ast.Element | ast.Copy, literal: Attributes, frame: Frame
-) -> tuple[Attributes, x.Expr]:
-    """The literal attributes that can stay in the start tag, and the content, repaired if need be."""
-    focus = frame.env.focus
-    frame = frame.writing(observed=False)
-    sets = [frame.call(frame.declare(frame.facts.sheet.attribute_sets[name])) for name in node.attribute_sets]
-    shape = _shape(node, frame)
-    moved = [(name, value) for name, value in literal if shape.collides(frozenset({name}))]
-    kept = [pair for pair in literal if pair not in moved]
-    if not shape.untidy and not moved:
-        return kept, b.sequence([*sets, frame.body(node.body)])
-    leading = [
-        *sets,
-        *(q.Constructor("attribute", values.template(value, frame), name) for name, value in moved),
-    ]
-    repair = "content" if frame.facts.program.semantics.recovers else "attributes-once"
-    shapes = [frame.facts.shapes.of([instruction], focus) for instruction in node.body]
-    end = max((at + 1 for at, one in enumerate(shapes) if one.attributes), default=0)
-    head, tail = node.body[:end], node.body[end:]
-    if head and (apart := frame.optimisations.first(hooks.ATTRIBUTES_APART, head[-1], frame)):
-        head, tail = (*head[:-1], apart[0]), (apart[1], *tail)
-    variables = tuple(instruction for instruction in head if isinstance(instruction, ast.Variable))
-    names = [variable.name for variable in variables]
-    hides = len(set(names)) < len(names) or any(
-        n in frame.env.variables or n in frame.facts.sheet.variables for n in names
-    )
-    if hides or any(isinstance(instruction, ast.Conditional) for instruction in node.body):
-        return kept, repaired(Repaired(node.site, repair, tuple(leading), node.body), frame)
-    # Only the part that holds attributes is repaired, so the rest is still written as it is made.
-    rest = tuple(instruction for instruction in head if not isinstance(instruction, ast.Variable))
-    only_attributes = not any(one.children for one in shapes[:end])
-    start = Repaired(node.site, "attributes-once" if only_attributes else repair, tuple(leading), rest)
-    return kept, frame.body((*variables, start, *tail))
-
-
-@ast.node
-class Repaired(ast.Instruction):
-    """The start of an element's content, which a helper must put in order."""
-
-    helper: str
-    leading: tuple[x.Expr, ...]
-    body: ast.Body
-
-
-def repaired(node: Repaired, frame: Frame) -> x.Expr:
-    content = b.sequence([*node.leading, frame.body(node.body)])
-    writes_documents = ast.ResultDocument in frame.facts.program.scopes.instructions
-    if writes_documents and frame.facts.shapes.of(node.body, frame.env.focus).carries:
-        content = b.rt("carried-last", content)
-    usual = b.rt(node.helper, content)
-    return frame.optimisations.first(hooks.REPAIR, node.body, node.leading, content, usual, frame) or usual
 
 
 def attribute(node: ast.Attribute, frame: Frame) -> x.Expr:
@@ -327,7 +266,7 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
     if focus.kinds & t.ELEMENT:
         inside = frame._replace(env=frame.env.moved(focus.restricted(t.ELEMENT)))
         namespaces = [_namespaces_of_item(inside)] * node.copy_namespaces
-        content = b.sequence([*namespaces, _content(node, (), inside)[1]])
+        content = b.sequence([*namespaces, element_content(node, (), inside)[1]])
         made = q.Constructor("element", content, None, b.fn("node-name", item))
         cases.append(("element", _made(node, made, inside)))
     if focus.kinds & t.DOCUMENT:

@@ -10,7 +10,7 @@ from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen.copies import as_content
 from xslt2xq.codegen.expressions import engine_numbers, values
 from xslt2xq.codegen.frame import Frame
-from xslt2xq.codegen.instructions import constructors, invocations, loops, numbering
+from xslt2xq.codegen.instructions import constructors, invocations, loops, numbering, repairs
 from xslt2xq.codegen.output import serialization
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ERR, QName
@@ -208,7 +208,7 @@ _INSTRUCTIONS: dict[type, Callable[[Any, Frame], x.Expr]] = {
     ast.CopyOf: constructors.copy_of,
     ast.Map: constructors.map_,
     ast.MapEntry: constructors.map_entry,
-    constructors.Repaired: constructors.repaired,
+    repairs.Repaired: repairs.repaired,
     ast.Sequence: _sequence,
     ast.Choose: _choose,
     ast.Try: _try,

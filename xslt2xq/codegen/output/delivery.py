@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from xslt2xq.analysis import types as t
-from xslt2xq.analysis.shapes import Shape
+from xslt2xq.analysis.shape import Shape
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.builder import Translated
 from xslt2xq.codegen.facts import Facts

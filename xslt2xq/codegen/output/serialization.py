@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from xslt2xq.analysis.shapes import NOTHING_YET, Shape
+from xslt2xq.analysis.shape import NOTHING_YET, Shape
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.expressions import sources, values
 from xslt2xq.codegen.facts import Facts
