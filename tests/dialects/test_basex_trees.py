@@ -104,3 +104,13 @@ def test_constructors_copy_nodes_that_can_be_looked_at_again(case, basex_server)
 def test_a_key_lists_each_node_once_and_in_order(basex_server):
     key = '<xsl:key name="k" match="a" use="@k, @k"/>'
     bound("{key('k', '1') ! count(*)}", "1 0", key).check_on_basex(basex_server, "3.0")
+
+
+@table(
+    element=bound('<xsl:if test="d/a/descendant-or-self::*[b]">yes</xsl:if>', "yes"),
+    node=bound('<xsl:if test="d/a/descendant-or-self::node()[b]">yes</xsl:if>', "yes"),
+    attribute=bound('<xsl:if test="d/a/descendant-or-self::node()[@k]">yes</xsl:if>', "yes"),
+    path=bound('<xsl:if test="d/descendant-or-self::*[a/b][true()]">yes</xsl:if>', "yes"),
+)
+def test_a_test_on_a_subtree_takes_in_its_top(case, basex_server):
+    case.check_on_basex(basex_server, "3.0")

@@ -36,6 +36,9 @@ def _rewrite(node: Any) -> Any:
             return x.Binary("!", b.rt("opaque", x.Path(start, elements)), step)
         case x.Step(axis, test) if axis.endswith("-or-self") and test.kind != "node":
             return _without_or_self(node)
+        case x.Step("descendant-or-self", x.ANY_NODE, [_, *_]):
+            # A predicate can make it read node() as *, and then drop the "or-self".
+            return b.rt("opaque", node)
         case x.Step(_, x.ANY_NODE, predicates) if not all(map(_is_condition, predicates)):
             # Before a step to an attribute, it reads node() as *, and so counts other nodes.
             return b.rt("opaque", node)
@@ -85,10 +88,11 @@ def _without_or_self(step: x.Step) -> x.Expr:
     test = step.test
     if not step.predicates:
         return x.Chain("|", (x.Step("self", test), x.Step(step.axis.removesuffix("-or-self"), test)))
+    item = b.rt("opaque", x.CONTEXT_ITEM)  # or version 11 puts the test back into the step
     if (test.uri is None) == (test.local is None):
-        tests = [b.instance_of(x.CONTEXT_ITEM, test)]
+        tests = [b.instance_of(item, test)]
     else:
-        tests = [b.instance_of(x.CONTEXT_ITEM, x.NodeTest(test.kind)), b.half_name(test)]
+        tests = [b.instance_of(item, x.NodeTest(test.kind)), b.half_name(test)]
     return x.Step(step.axis, x.ANY_NODE, (*tests, *step.predicates))
 
 
