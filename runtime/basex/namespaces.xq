@@ -11,10 +11,31 @@ declare function rt:copy-namespaces($element as node()) {
       return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
 };
 
+(: From the prefix of a name to the namespace nodes that go with it, if the root has some and all elements have the same.
+   Only the serializer tells that quickly. :)
+declare function rt:common-namespaces($source as node()?) as map(*)? {
+  for $root in $source[count(element()) = 1]/element()
+  let $nodes :=
+    for $prefix in in-scope-prefixes($root)[. ne "xml"]
+    return namespace-uri-for-prefix($prefix, $root)[.] ! namespace { $prefix } { . }
+  return
+    if (empty($nodes)) then ()
+    else if (contains(substring-after(serialize($root, map { "indent": false() }), ">"), "xmlns")) then ()
+    else map:merge(for $own in distinct-values(("", "xml", $nodes ! name())) return map:entry($own, $nodes[name() ne $own]))
+};
+
+declare function rt:copy-namespaces($element as node(), $common as map(*)?) {
+  if (empty($common)) then rt:copy-namespaces($element) else $common(substring-before(name($element), ":"))
+};
+
 (: An element that goes into a constructor loses the bindings that it inherits, unless it is stored. :)
 declare function rt:with-inherited($items as item()*) as item()* {
   for $item in $items
   return if ($item instance of element() and exists($item/parent::element())) then rt:copy($item) else $item
+};
+
+declare function rt:element-copy($element as node(), $namespaces as node()*) as element() {
+  element { node-name($element) } { $namespaces, $element/@*, $element/node() }
 };
 
 (: For inherit-namespaces="no". Only the parser can undeclare the default namespace on a name with a prefix. :)

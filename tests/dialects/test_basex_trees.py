@@ -4,7 +4,7 @@ import pytest
 from lxml import etree
 
 from tests.codegen.cases import IDENTITY, Case, apply, call, let, named, rule, table, value, variable
-from tests.running import run_on_basex
+from tests.running import run_on_basex, run_saxon_xslt
 from xslt2xq.engines.basex.client import Refusal
 
 INCLUDE = "<a><include xmlns=&quot;http://www.w3.org/2001/XInclude&quot; href=&quot;none.xml&quot;/></a>"
@@ -114,3 +114,27 @@ def test_a_key_lists_each_node_once_and_in_order(basex_server):
 )
 def test_a_test_on_a_subtree_takes_in_its_top(case, basex_server):
     case.check_on_basex(basex_server, "3.0")
+
+
+@pytest.mark.parametrize("stripping", ["", '<xsl:strip-space elements="*"/>'], ids=["stored", "stripped"])
+@pytest.mark.parametrize(
+    "source",
+    [
+        '<d xmlns="urn:d" xmlns:p="urn:p" k=">"> <w><p:a k="1"><b m="2"/></p:a><b/><xml:c/></w></d>',
+        '<p:d xmlns:p="urn:p" xmlns:u="urn:u"> <w><p:a m="1"/><b k="2"/></w></p:d>',
+        '<d xmlns:p="urn:p"><w><a xmlns:p="urn:other" m="1"/><b xmlns:p="urn:other"/><b/></w></d>',
+        '<d xmlns="urn:d" xmlns:p="urn:p"><w><p:a xmlns="" m="1"/><p:a/></w></d>',
+        '<d><w><a xmlns:p="urn:p" m="1"/><b/></w></d>',
+    ],
+    ids=["default", "prefixed", "bound_anew", "undeclared", "only_below"],
+)
+def test_copies_have_their_bindings_without_their_ancestors(source, stripping, basex_server):
+    rules = rule("/", f"<o>{apply('*/*/*')}</o>") + IDENTITY + rule("@m") + rule("none")
+    stylesheet = Case(None, "", stripping + rules).stylesheet("1.0")
+    found, expected = run_on_basex(basex_server, stylesheet, source), run_saxon_xslt(stylesheet, source)
+    assert _described(found) == _described(expected)
+
+
+def _described(markup):
+    elements = etree.fromstring(markup).iter()
+    return [(one.tag, one.keys(), {key: uri for key, uri in one.nsmap.items() if uri}) for one in elements]

@@ -48,6 +48,7 @@ CASES = {
     "scan_for_namespaces": Case(
         None, "<doc><a/><b/><a/></doc>", rule("*", f"<xsl:copy>{apply('*')}</xsl:copy>")
     ),
+    "reuse_namespace_nodes": Case(None, WITHOUT_B, IDENTITY + rule("b") + rule("@m")),
     "keep_running_totals": Case(each("doc/a", value("sum(preceding-sibling::a/@n)")), "0;2;"),
     "leave_look_ups_unstripped": Case(value("count($list/*)"), "1", STRIPPING + LIST, peer=None),
     "shelve_documents": Case(value("count($list/*/text())"), "0", STRIPPING + LIST, peer=None),
@@ -64,7 +65,8 @@ CASES = {
 @pytest.mark.parametrize("name", [one.name for one in OPTIMISATIONS])
 def test_an_optimisation_changes_the_query_and_not_the_result(name):
     case = CASES[name]
-    assert case.without_each_optimisation("1.0")[name] != case.query("1.0")
+    target = "basex" if name == "reuse_namespace_nodes" else "standard"
+    assert case.without_each_optimisation("1.0", target=target)[name] != case.query("1.0", target=target)
     case.check("1.0")
 
 

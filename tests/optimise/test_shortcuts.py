@@ -1,5 +1,7 @@
 """Each shortcut through dispatch is taken where it is safe, and changes no result at its edges."""
 
+import re
+
 import pytest
 
 import xslt2xq
@@ -437,3 +439,26 @@ def test_stored_nodes_keep_their_place_beside_new_ones_on_basex(basex_server):
     source = "<!--first--><a><!--inner-->text<b/></a><!--last-->"
     case = Case(None, source, '<xsl:output omit-xml-declaration="yes"/>' + IDENTITY, source)
     case.check_on_basex(basex_server, "1.0")
+
+
+RECORDS = '<d><r><a k="2">1</a></r><r><a/><!--c--></r><r><a><?p q?></a></r><r k="4"><a/><c/></r><r/></d>'
+OTHER_NAMES = rule("e|f|g|h|@e|@f|@g|@h")
+
+
+@pytest.mark.parametrize("others", ["", OTHER_NAMES], ids=["few_names", "many_names"])
+@table(
+    child=Case(None, RECORDS.replace("<c/>", ""), rule("c") + rule("@m"), RECORDS),
+    attributes=Case(None, re.sub(' k="."', "", RECORDS), rule("@k") + rule("m"), RECORDS),
+    comment=Case(None, RECORDS.replace("<!--c-->", ""), rule("comment()") + rule("m"), RECORDS),
+    instruction=Case(
+        None, RECORDS.replace("<a><?p q?></a>", "<a/>"), rule("processing-instruction('p')"), RECORDS
+    ),
+    namesake_in_a_namespace=Case(
+        None, '<d><c xmlns="urn:c"/></d>', rule("c") + rule("@m"), '<d><c xmlns="urn:c"/><c/></d>'
+    ),
+    grandchild=Case(None, "<d><r><s/></r></d>", rule("c") + rule("@m"), "<d><r><s><c/></s></r></d>"),
+)
+def test_a_record_is_copied_whole_only_if_nothing_in_it_changes(case, others):
+    case = case._replace(declarations=IDENTITY + case.declarations + others)
+    assert "$node/*/*" in case.query("1.0")
+    case.check("1.0")

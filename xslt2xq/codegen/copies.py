@@ -25,9 +25,22 @@ def as_content(items: x.Expr, type: t.Type, frame: Frame) -> x.Expr:
     if facts.dialect.copies_inherited_namespaces or frame.situation.observed or not type.kinds & t.ELEMENT:
         return items
     if shares_nodes(facts, frame.optimisations):
-        return b.rt("copy", items)  # a shared element would lose the namespaces that it inherits
+        return _rebuilt(items, type, frame)
     is_stored = type.origins <= t.SOURCE and not facts.embedded and not strips(facts)
     return items if is_stored else b.rt("with-inherited", items)
+
+
+def _rebuilt(items: x.Expr, type: t.Type, frame: Frame) -> x.Expr:
+    """A shared element would lose the namespaces that it inherits."""
+    if items != x.VarRef(frame.node) or not type.only(t.ELEMENT) or type.optional:
+        return b.rt("copy", items)
+    return b.rt("element-copy", items, copied_namespaces(frame))
+
+
+def copied_namespaces(frame: Frame) -> x.Expr:
+    """Those of the current item, which is an element."""
+    usual = b.rt("copy-namespaces", frame.node)
+    return frame.optimisations.first(hooks.COPIED_NAMESPACES, usual, frame) or usual
 
 
 def shares_nodes(facts: Facts, optimisations: Optimisations) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
@@ -47,6 +48,14 @@ class Translator(ABC):
         return Frame(self, env, site, situation or Situation(observed=True, captured=True))
 
 
+class Share(IntEnum):
+    """For how many elements of the source some code runs, which tells whether one scan of it pays."""
+
+    FEW = 0
+    MANY = 1
+    MOST = 2
+
+
 class Frame(NamedTuple):
     translator: Translator
     env: Env
@@ -60,8 +69,7 @@ class Frame(NamedTuple):
     """False where text cannot have its escaping disabled."""
     owner: QName | None = None
     """The parent of the context item, where that is a namespace node."""
-    per_element: bool = False
-    """Whether this runs for most elements of the source, so that one scan of it pays."""
+    share: Share = Share.FEW
     loops: int = 0
     """How many loops and predicates lie around this place."""
     trees: Mapping[ast.Variable, tuple[int, dict[QName, x.Let]]] = {}

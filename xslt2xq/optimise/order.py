@@ -19,6 +19,7 @@ from xslt2xq.optimise.loop_over_siblings import loop_over_siblings
 from xslt2xq.optimise.pass_parents import pass_parents
 from xslt2xq.optimise.repair_attributes_alone import repair_attributes_alone
 from xslt2xq.optimise.repair_several_attributes import repair_several_attributes
+from xslt2xq.optimise.reuse_namespace_nodes import reuse_namespace_nodes
 from xslt2xq.optimise.reverse_by_position import reverse_by_position
 from xslt2xq.optimise.scan_for_namespaces import scan_for_namespaces
 from xslt2xq.optimise.serialize_in_place import serialize_in_place
@@ -45,6 +46,7 @@ OPTIMISATIONS = (
     hooks.REPAIR.offered(repair_several_attributes),
     hooks.COMPUTED_NAME.offered(trust_node_names),
     hooks.COPIED_NAMESPACES.offered(scan_for_namespaces),
+    hooks.COPIED_NAMESPACES.offered(reuse_namespace_nodes),
     hooks.UNSTRIPPED_SOURCE.offered(strip_in_the_walk),
     hooks.UNSTRIPPED_DOCUMENTS.offered(leave_look_ups_unstripped),
     hooks.SUM.offered(keep_running_totals),

@@ -7,14 +7,14 @@ from __future__ import annotations
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen.expressions import stripping
-from xslt2xq.codegen.frame import Frame
+from xslt2xq.codegen.frame import Frame, Share
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 
 
 def scan_for_namespaces(copied: x.Expr, frame: Frame) -> x.Expr | None:
     facts = frame.facts
-    if not frame.per_element or frame.env.focus.origins != t.SOURCE:
+    if frame.share < Share.MOST or frame.env.focus.origins != t.SOURCE:
         return None
     if facts.embedded or not facts.dialect.finds_namespaces_quickly:
         return None

@@ -1,34 +1,43 @@
 """In a rule that copies its node and goes on below it, first ask whether any other rule could fire there.
 
 identity rule, <template match="price">   ->   if ($node//price) then ... else $node
+
+A search below each element pays only as one quick scan for a name. For anything else it goes down two
+levels at most, which is where most of a document is, and keeps the cost linear.
 """
 
 from __future__ import annotations
-
-from itertools import islice
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Bucket
 from xslt2xq.codegen.copies import copied
 from xslt2xq.codegen.expressions import stripping, whitespace
-from xslt2xq.codegen.frame import Frame
+from xslt2xq.codegen.frame import Frame, Share
 from xslt2xq.optimise.identity_rules import BELOW, copied_kinds, is_copied
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
 
-_MOST_SEARCHES = 6
+_MOST_SEARCHES = 4
+_ELEMENTS = x.Step("child", x.NodeTest("element"))
 
 
 def skip_unchanged_subtrees(template: ast.Template, frame: Frame) -> x.Expr | None:
-    if not (changes := _changes_something(template, frame)):
+    different = _changed_buckets(template, frame)
+    if different is None or any(bucket.kind == "text" for bucket in different):
         return None
+    spaced = whitespace.may_be_unstripped(frame.env.focus, frame)
+    if len(different) == 1 and different[0].kind == "element" and different[0].name and not spaced:
+        changes, share = b.path(frame.node, x.DESCENDANT_OR_SELF, _step_to(different[0])), Share.FEW
+    else:
+        changes, share = _changes_nearby(different, spaced, frame), min(frame.share, Share.MANY)
     frame.builder.uses.whole_copies.add(frame.builder.caller)
-    body = frame._replace(per_element=False).body(template.body)
-    return b.if_(changes, body, copied(x.VarRef(frame.node), frame.env.focus, frame))
+    frame = frame._replace(share=share)
+    return b.if_(changes, frame.body(template.body), copied(x.VarRef(frame.node), frame.env.focus, frame))
 
 
-def _changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
+def _changed_buckets(template: ast.Template, frame: Frame) -> list[Bucket] | None:
+    """Those whose nodes may not come out as they are; None unless this is such a rule."""
     modes, focus = {mode for mode, _ in frame.facts.flow.fired.get(template, ())}, frame.env.focus
     if (
         len(modes) != 1
@@ -47,20 +56,35 @@ def _changes_something(template: ast.Template, frame: Frame) -> x.Expr | None:
         same = is_copied(bucket, rules) and all(rule.template is template for rule in bucket.rules)
         return not same or not selected & t.KINDS[bucket.kind] or (sorts and bucket.kind != "text")
 
-    different = [bucket for bucket in rules.general_buckets(BELOW) if differs(bucket)]
-    kinds = {bucket.kind for bucket in different}
-    others = (bucket for bucket in rules.buckets(BELOW.restricted(~t.kinds_named(kinds))) if bucket.name)
-    different += islice(filter(differs, others), _MOST_SEARCHES + 1)
-    if "text" in kinds or len(different) > _MOST_SEARCHES:
-        return None
-    # A search below each element pays only as one quick scan for a name. Otherwise only leaves are spared.
-    spaced = whitespace.may_be_unstripped(focus, frame)
-    if len(different) == 1 and different[0].kind == "element" and different[0].name and not spaced:
-        return b.path(frame.node, x.DESCENDANT_OR_SELF, _step_to(different[0]))
-    own = [_step_to(bucket) for bucket in different if bucket.kind != "element"]
-    tests = [x.Step("child", x.NodeTest("element")), *own] if different or spaced else []
-    tests += [stripping.WHITESPACE] * spaced
-    return b.any_of(b.path(frame.node, step) for step in tests)
+    general = [bucket for bucket in rules.general_buckets(BELOW) if differs(bucket)]
+    other_kinds = BELOW.restricted(~t.kinds_named({bucket.kind for bucket in general}))
+    return general + [bucket for bucket in rules.buckets(other_kinds) if bucket.name and differs(bucket)]
+
+
+def _changes_nearby(different: list[Bucket], spaced: bool, frame: Frame) -> x.Expr:
+    """False only for an unchanged leaf, or an unchanged element whose children are all leaves."""
+    if not different and not spaced:
+        return b.FALSE
+    kinds = dict.fromkeys(bucket.kind for bucket in different)
+    steps = {kind: _steps_to([one for one in different if one.kind == kind], frame) for kind in kinds}
+    children = steps.pop("element", [])
+    own = [step for some in steps.values() for step in some]
+    if spaced or children == [_ELEMENTS]:
+        paths = [_ELEMENTS, *own, *[stripping.WHITESPACE] * spaced]
+        return b.any_of(b.path(frame.node, step) for step in paths)
+    near = (b.path(frame.node, step) for step in (*children, *own))
+    below = (b.path(frame.node, _ELEMENTS, step) for step in own)
+    return b.any_of([b.path(frame.node, _ELEMENTS, _ELEMENTS), *near, *below])
+
+
+def _steps_to(buckets: list[Bucket], frame: Frame) -> list[x.Expr]:
+    """To the nodes of these buckets, which are of one kind, and maybe to their namesakes."""
+    if len(buckets) <= _MOST_SEARCHES:
+        return [_step_to(bucket) for bucket in buckets]
+    kind = buckets[0].kind
+    names = b.mapping({bucket.name.local: True for bucket in buckets if bucket.name})
+    changed = frame.builder.constant(f"changed-{kind}s", names)
+    return [b.filtered(_step_to(buckets[0]._replace(name=None)), b.get(changed, b.fn("local-name")))]
 
 
 def _step_to(bucket: Bucket) -> x.Step:

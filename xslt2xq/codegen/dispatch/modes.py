@@ -9,11 +9,11 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import Situation
 from xslt2xq.analysis.rules import Bucket, Rule, RuleSet, bucket_type, built_in_selection
 from xslt2xq.codegen import hooks, implicit, naming
-from xslt2xq.codegen.copies import as_content
+from xslt2xq.codegen.copies import as_content, copied_namespaces
 from xslt2xq.codegen.dispatch import large_modes
 from xslt2xq.codegen.dispatch.strategies import rule_test
 from xslt2xq.codegen.expressions import originals, whitespace
-from xslt2xq.codegen.frame import Frame, Translator
+from xslt2xq.codegen.frame import Frame, Share, Translator
 from xslt2xq.codegen.instructions import parameters, sorting
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
@@ -282,7 +282,6 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
             if mixed
             else b.sequence([b.rt("attributes-once", attributes), children])
         )
-    bindings, everywhere = b.rt("copy-namespaces", node), frame._replace(per_element=True)
-    namespaces = frame.optimisations.first(hooks.COPIED_NAMESPACES, bindings, everywhere) or bindings
+    namespaces = copied_namespaces(frame._replace(share=Share.MOST))
     copy = q.Constructor("element", b.sequence([namespaces, content]), None, b.fn("node-name", node))
     return remembering(copy)

@@ -7,8 +7,7 @@ from dataclasses import replace
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.made_names import constant_name, is_plain
-from xslt2xq.codegen import hooks
-from xslt2xq.codegen.copies import copied
+from xslt2xq.codegen.copies import copied, copied_namespaces
 from xslt2xq.codegen.expressions import conversions, engine_numbers, originals, values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import loops
@@ -265,7 +264,7 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
     cases: list[tuple[str, x.Expr]] = []
     if focus.kinds & t.ELEMENT:
         inside = frame._replace(env=frame.env.moved(focus.restricted(t.ELEMENT)))
-        namespaces = [_namespaces_of_item(inside)] * node.copy_namespaces
+        namespaces = [copied_namespaces(inside)] * node.copy_namespaces
         content = b.sequence([*namespaces, element_content(node, (), inside)[1]])
         made = q.Constructor("element", content, None, b.fn("node-name", item))
         cases.append(("element", _made(node, made, inside)))
@@ -286,11 +285,6 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
     if frame.situation.observed and focus.kinds & (t.ELEMENT | t.DOCUMENT) and not frame.semantics.fragments:
         return originals.derived(item, lambda _: copy, "based", frame)
     return copy
-
-
-def _namespaces_of_item(frame: Frame) -> x.Expr:
-    usual = b.rt("copy-namespaces", frame.node)
-    return frame.optimisations.first(hooks.COPIED_NAMESPACES, usual, frame) or usual
 
 
 def _copied_bindings(select: x.Expr, frame: Frame) -> x.Expr | None:
