@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from xslt2xq.analysis import made_trees, namespace_nodes
+from xslt2xq.analysis import contents, made_trees, namespace_nodes
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.bindings import Bindings, heritable_bindings
 from xslt2xq.analysis.flow import Flow
@@ -82,6 +82,14 @@ class Facts:
     @cached_property
     def only_reads_namespace_nodes(self) -> bool:
         return namespace_nodes.are_only_read(self.program, self.flow)
+
+    @cached_property
+    def read_whole(self) -> frozenset[QName] | None:
+        return contents.read_whole(self.program, self.flow)
+
+    @cached_property
+    def read_elsewhere(self) -> frozenset[QName] | None:
+        return contents.read_elsewhere(self.program, self.flow)
 
     @cached_property
     def positions(self) -> Positions:

@@ -5,18 +5,11 @@ local:stripped(doc("labels.xml"))   ->   doc("labels.xml"), unless an element th
 
 from __future__ import annotations
 
-from weakref import WeakKeyDictionary
-
-from xslt2xq.analysis.contents import read_elsewhere
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.xpath.names import QName
-
-_FOUND: WeakKeyDictionary[Facts, frozenset[QName] | None] = WeakKeyDictionary()
 
 
 def leave_look_ups_unstripped(facts: Facts) -> frozenset[QName] | None:
     if facts.program.global_item:
         return None
-    if facts not in _FOUND:
-        _FOUND[facts] = read_elsewhere(facts.program, facts.flow)
-    return _FOUND[facts]
+    return facts.read_elsewhere

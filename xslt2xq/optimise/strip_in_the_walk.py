@@ -8,19 +8,12 @@ that the stylesheet reads in that way has any.
 
 from __future__ import annotations
 
-from weakref import WeakKeyDictionary
-
-from xslt2xq.analysis.contents import read_whole
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.xpath.names import QName
-
-_FOUND: WeakKeyDictionary[Facts, frozenset[QName] | None] = WeakKeyDictionary()
 
 
 def strip_in_the_walk(facts: Facts) -> frozenset[QName] | None:
     # Another stage's result mostly has no whitespace to strip, which one scan shows.
     if not facts.first or facts.program.global_item:
         return None
-    if facts not in _FOUND:
-        _FOUND[facts] = read_whole(facts.program, facts.flow)
-    return _FOUND[facts]
+    return facts.read_whole
