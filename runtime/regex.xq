@@ -19,13 +19,23 @@ declare function rt:analyze-string($text as xs:string?, $regex as xs:string, $fl
 };
 
 declare function rt:regex-group($part as element()?, $number as xs:integer) as xs:string {
-  string(
-    if ($number = 0) then $part/self::*:match
-    else ($part/@*[name() = "group" || $number], $part//*:group[@nr = $number])[last()]
-  )
+  if ($number eq 0) then string($part/self::*:match)
+  else if ($part/@*) then string($part/@*[name() eq "group" || $number])
+  else
+    let $nr := string($number)
+    return string($part/descendant::*[@nr = $nr][last()])
 };
 
+(: To compile a long expression can take more time than to use it, so the usual case does that only once.
+   An engine either refuses an empty match, or shows it. :)
 declare function rt:analyze-any($text as xs:string?, $regex as xs:string, $flags as xs:string) as element()* {
+  let $parts :=
+    if (not($text) or contains($flags, "m") or matches($regex, "\)\s*[*+{]")) then ()
+    else try { analyze-string($text, $regex, $flags)/* } catch Q{http://www.w3.org/2005/xqt-errors}FORX0003 { () }
+  return if (exists($parts) and not($parts = "")) then $parts else rt:analyze-carefully($text, $regex, $flags)
+};
+
+declare function rt:analyze-carefully($text as xs:string?, $regex as xs:string, $flags as xs:string) as element()* {
   if (not(matches("", $regex, translate($flags, "m", "")))) then rt:analyze-string($text, $regex, $flags)
   else
     let $text := string($text)

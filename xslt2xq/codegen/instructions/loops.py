@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from xslt2xq.analysis import types as t
+from xslt2xq.analysis.evaluation.texts import Callers, TextFinder
 from xslt2xq.analysis.inference import CURRENT_GROUP
 from xslt2xq.codegen import implicit, naming
 from xslt2xq.codegen.dispatch import matching
@@ -112,11 +113,10 @@ def for_each_group(node: ast.ForEachGroup, frame: Frame) -> x.Expr:
 def analyze_string(node: ast.AnalyzeString, frame: Frame) -> x.Expr:
     value, type = values.typed(node.select, frame)
     text = conversions.string(value, type, frame) if frame.semantics.xpath1 else value
-    flags = values.template(node.flags, frame) if node.flags else x.Literal("")
     parts, item = frame.builder.variable("parts"), frame.builder.variable("text")
     inside = frame.moved(item, t.Type(t.STRING))
     clauses = [
-        x.Let(parts, _parts(text, values.template(node.regex, frame), flags, frame)),
+        x.Let(parts, _parts(text, node, frame)),
         *sorting.loop(parts, implicit.MATCH, t.ANY, (), frame),
         x.Let(item, b.fn("string", implicit.MATCH)),
         _NO_RULE,
@@ -128,16 +128,31 @@ def analyze_string(node: ast.AnalyzeString, frame: Frame) -> x.Expr:
     return b.flwor(clauses, x.If(matched, matching, others))
 
 
-def _parts(text: x.Expr, regex: x.Expr, flags: x.Expr, frame: Frame) -> x.Expr:
+def _parts(text: x.Expr, node: ast.AnalyzeString, frame: Frame) -> x.Expr:
     """The engine's own function will do if no group is repeated, and no match is empty."""
-    if not (isinstance(regex, x.Literal) and isinstance(flags, x.Literal)) or _matches_nothing(
-        regex.value, flags.value
-    ):
-        return values.located(b.rt("analyze-any", text, regex, flags), frame)
-    if not re.search(r"\)\s*[*+{]", regex.value):
-        analysed = values.located(b.fn("analyze-string", text, regex, flags), frame)
+    given = values.template(node.flags, frame) if node.flags else x.Literal("")
+    args = text, values.template(node.regex, frame), given
+    regex, flags = _fixed(node.regex, frame), _fixed(node.flags, frame) if node.flags else ""
+    if regex is None or flags is None or _matches_nothing(regex, flags):
+        return values.located(b.rt("analyze-any", *args), frame)
+    if not re.search(r"\)\s*[*+{]", regex):
+        analysed = values.located(b.fn("analyze-string", *args), frame)
         return b.path(analysed, x.Step("child", x.NodeTest("element")))
-    return values.located(b.rt("analyze-string", text, regex, flags), frame)
+    return values.located(b.rt("analyze-string", *args), frame)
+
+
+def _fixed(template: ast.ValueTemplate, frame: Frame) -> str | None:
+    """Its text, if literals and global variables spell that out."""
+    finder, hidden = TextFinder(frame.facts.sheet, Callers()), dict.fromkeys(frame.env.variables)
+    pieces = []
+    for part in template.parts:
+        if not isinstance(part, str):
+            found = finder.of(part.tree, hidden)
+            if found.open or len(found.known) != 1:
+                return None
+            part = found.known[0]
+        pieces.append(part)
+    return "".join(pieces)
 
 
 def _matches_nothing(regex: str, flags: str) -> bool:
