@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import naming
@@ -14,6 +15,7 @@ from xslt2xq.codegen.indexes.index import Index
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
 
 _PLAIN_FORMAT = re.compile(r"[ -/:-@\[-`{-~]*(?:(?:0*1|[aAiI])(?:[ -/:-@\[-`{-~]+|$))*")
@@ -90,9 +92,32 @@ def _punctuated(
 
 def _count(node: ast.Number, frame: Frame) -> x.Expr:
     """Section 12.3, for the current item."""
+    return _for_each_name(node, frame) or _by_function(node, frame) or _counted(node, frame)
+
+
+def _by_function(node: ast.Number, frame: Frame) -> x.Expr | None:
+    """Counting through a whole tree takes a dozen lines, which would bury the template around them."""
+    focus = frame.env.focus
+    count = node.count or _own_name(node, focus)
+    if node.level != "any" or not count or focus.portable.origins != focus.origins:
+        return None
+    patterns = [pattern for pattern in (count, node.start) if pattern]
+    if not all(matching.is_fixed(pattern, frame) for pattern in patterns):
+        return None
+    items = t.Type(focus.kinds, origins=focus.origins)
+
+    def declare(name: QName) -> q.Function:
+        body = _counted(replace(node, count=count), frame.translator.frame(node.site, items))
+        comment = naming.provenance("xsl:number", node.site, None)
+        return q.Function(name, (), body, None, comment, node.site.location)
+
+    key = ast.Number, items, *((one.tree, one.site.scope.semantics) for one in patterns)
+    hint = "-since-".join(naming.loop_hint(pattern.tree) for pattern in patterns)
+    return frame.call(frame.builder.once(key, f"number-of-{hint}", declare))
+
+
+def _counted(node: ast.Number, frame: Frame) -> x.Expr:
     focus, current = frame.env.focus, x.VarRef(frame.node)
-    if by_name := _for_each_name(node, frame):
-        return by_name
     tree = t.Type(t.TREE_NODE, origins=focus.origins)
     count = node.count or _own_name(node, focus)
     if count:
