@@ -5,7 +5,8 @@ import pytest
 import xslt2xq
 from tests.running import root_template, run, run_on_basex, run_saxon_xslt
 
-PARTS = """<xsl:matching-substring>[{.}/{regex-group(1)}/{regex-group(2)}/{regex-group(-1)}]</xsl:matching-substring>
+PARTS = """<xsl:matching-substring
+    >[{.}/{regex-group(1)}/{regex-group(2)}/{regex-group(-1)}]</xsl:matching-substring>
     <xsl:non-matching-substring>({.}{regex-group(1)})</xsl:non-matching-substring>"""
 REGEXES = ("a", "(a)(b)?", "((a)|b)+", "a*", "b?", "(^|,)([^,]*)", "^a?|$", "$", "^", "a|", "|a", "(a*?)")
 TEXTS = ("", "a", "aa", "c", "baab", ",a,,b,", "ab&#10;a")
@@ -13,8 +14,9 @@ TEXTS = ("", "a", "aa", "c", "baab", ",a,,b,", "ab&#10;a")
 
 def stylesheet(regex, declarations="", before="", around="{}"):
     analysis = f'<xsl:analyze-string select="$text" regex="{regex}">{PARTS}</xsl:analyze-string>;'
-    loop = f'<xsl:for-each select="doc/t"><xsl:variable name="text" select="."/>{before}{around.format(analysis)}'
-    return root_template(loop + "</xsl:for-each>", declarations, "3.0", 'expand-text="yes"')
+    body = f'<xsl:variable name="text" select="."/>{before}{around.format(analysis)}'
+    loop = f'<xsl:for-each select="doc/t">{body}</xsl:for-each>'
+    return root_template(loop, declarations, "3.0", 'expand-text="yes"')
 
 
 def source(texts, regexes=()):
