@@ -20,6 +20,9 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
 
 _NO_RULE = x.Let(implicit.RULE, x.Literal(""))
+_MARK = "\ufdd6\ufdd5"
+"""As in runtime/regex.xq."""
+_NO_GROUP = re.compile(r"\\.|\[(\\.|[^\]\\])*\]|\s", re.S)
 _STATE, _VALUES = q.generated("state"), q.generated("values")
 
 
@@ -116,29 +119,36 @@ def analyze_string(node: ast.AnalyzeString, frame: Frame) -> x.Expr:
     parts, item = frame.builder.variable("parts"), frame.builder.variable("text")
     inside = frame.moved(item, t.Type(t.STRING))
     clauses = [
-        x.Let(parts, _parts(text, node, frame)),
+        x.Let(parts, values.located(_parts(text, node, frame), frame)),
         *sorting.loop(parts, implicit.MATCH, t.ANY, (), frame),
-        x.Let(item, b.fn("string", implicit.MATCH)),
         _NO_RULE,
     ]
-    matched = b.binary(b.fn("local-name", implicit.MATCH), "eq", "match")
     matching, others = inside.body(node.matching), inside.body(node.non_matching)
     if b.is_empty(matching) and b.is_empty(others):  # a bad regular expression is an error even so
         return b.flwor(clauses[:1], b.rt("evaluate", parts))
-    return b.flwor(clauses, x.If(matched, matching, others))
+    choice = x.If(
+        b.instance_of(implicit.MATCH, x.FunctionTest("array")),
+        b.let(item, b.get(implicit.MATCH, 1), matching),
+        b.let(item, b.fn("string", implicit.MATCH), others),
+    )
+    return b.flwor(clauses, choice)
 
 
 def _parts(text: x.Expr, node: ast.AnalyzeString, frame: Frame) -> x.Expr:
-    """The engine's own function will do if no group is repeated, and no match is empty."""
-    given = values.template(node.flags, frame) if node.flags else x.Literal("")
-    args = text, values.template(node.regex, frame), given
+    """Where the expression is known, it stands in the call of replace(), so an engine compiles it once."""
+    pattern = values.template(node.regex, frame)
+    options = values.template(node.flags, frame) if node.flags else x.Literal("")
     regex, flags = _fixed(node.regex, frame), _fixed(node.flags, frame) if node.flags else ""
-    if regex is None or flags is None or _matches_nothing(regex, flags):
-        return values.located(b.rt("analyze-any", *args), frame)
-    if not re.search(r"\)\s*[*+{]", regex):
-        analysed = values.located(b.fn("analyze-string", *args), frame)
-        return b.path(analysed, x.Step("child", x.NodeTest("element")))
-    return values.located(b.rt("analyze-string", *args), frame)
+    if regex is None or flags is None or "q" in flags or _matches_nothing(regex, flags):
+        return b.rt("analyze-any", text, pattern, options)
+    groups = len(re.findall(r"\((?!\?)", _NO_GROUP.sub("", regex))) if frame.facts.calls("regex-group") else 0
+    marks = "".join(f"{_MARK}${number}" for number in range(groups + 1)) + _MARK
+    whole, marked = (
+        values.located(b.rt("unmarked", text), frame),
+        frame.builder.constant("marks", b.expr(marks)),
+    )
+    replaced = b.fn("replace", whole, pattern, marked, *[options] * bool(flags))
+    return b.rt("parts", values.located(replaced, frame), groups)
 
 
 def _fixed(template: ast.ValueTemplate, frame: Frame) -> str | None:
@@ -159,8 +169,6 @@ def _matches_nothing(regex: str, flags: str) -> bool:
     """Whether it may match the empty string."""
     from elementpath.regex import RegexError, translate_pattern
 
-    if "q" in flags:
-        return not regex
     try:
         return bool(
             re.match(translate_pattern(regex, re.X if "x" in flags else 0), "", re.X if "x" in flags else 0)
