@@ -1,4 +1,4 @@
-"""xsl:analyze-string, with an expression that is not a literal, and on text that holds the runtime's marks."""
+"""xsl:analyze-string, with computed expressions, and on text that holds the runtime's marks."""
 
 import pytest
 from saxonche import PySaxonApiError
@@ -85,5 +85,5 @@ def test_groups_and_flags_are_read_alike_in_a_literal_and_in_a_parameter(regex, 
 
 @pytest.mark.parametrize("regex", ["a", "{name(/*)}"])
 def test_the_mark_itself_is_refused(regex):
-    with pytest.raises(PySaxonApiError, match="U.FDD6 followed by U.FDD5"):
+    with pytest.raises(PySaxonApiError, match=r"U\+FDD6 followed by U\+FDD5"):
         run(stylesheet(regex), source(["a&#xFDD6;&#xFDD5;"]))
