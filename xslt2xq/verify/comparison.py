@@ -28,6 +28,14 @@ _XML_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _VERBATIM = {"pre", "textarea"}
 _VERBATIM_XHTML = {_XHTML + name for name in (*_VERBATIM, "script", "style")}
 _SHOWN = 70
+_UNESCAPED = re.compile(
+    r"(?P<markup><!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>)"
+    r"|(?P<start><(?P<name>script|style)(?:\s[^>]*)?(?<!/)>)(?P<code>.*?)(?=</(?P=name)>)"
+    r"|&(?!(?:lt|gt|amp|quot|apos|#\d+|#x[\da-fA-F]+);)|<(?![^\W\d]|/)",
+    re.DOTALL,
+)
+_DISGUISES = str.maketrans("<>&", "\ufdd0\ufdd1\ufdd2")
+_UNDISGUISES = {disguise: sign for sign, disguise in _DISGUISES.items()}
 
 
 class Difference(NamedTuple):
@@ -96,6 +104,8 @@ def _pieces(
             return [_markup(text, tree, reading) for text, tree in zip(texts, trees, strict=True)]
     elif method in (None, "xml", "xhtml"):
         trees = [_parse_xml(text) for text in texts]
+        if all(tree is None for tree in trees):
+            trees = [_parse_xml(text, unescaped=True) for text in texts]
         if all(tree is not None for tree in trees):
             is_page = method == "xhtml" or trees[0].find(_XHTML + "html") is not None
             wraps = serialization.indents_xhtml and is_page
@@ -109,16 +119,32 @@ def _without_declaration(text: str) -> str:
     return _DECLARATION.sub("", text).strip("\n")
 
 
-def _parse_xml(text: str) -> Any:
+def _parse_xml(text: str, *, unescaped: bool = False) -> Any:
     """Inside a wrapper, since a result may have several elements or none."""
     body = _DOCTYPE.sub(r"\1", _DECLARATION.sub("", text))
     if _HTML_START.match(body):
         body = _CONTENT_TYPE.sub("", body)
-    parser = etree.XMLParser(huge_tree=True, collect_ids=False, resolve_entities=False)
+    if unescaped:
+        body = _UNESCAPED.sub(_disguised, body)
+    parser = etree.XMLParser(huge_tree=True, collect_ids=False, resolve_entities=False, recover=True)
     try:
-        return etree.fromstring(f"<_>{body}</_>", parser)
+        tree = etree.fromstring(f"<_>{body}</_>", parser)
     except etree.XMLSyntaxError:
         return None
+    # XSLT takes any string for a namespace name.
+    faults = (one for one in parser.error_log.filter_from_errors() if one.type_name != "WAR_NS_URI")
+    return None if next(faults, None) else tree
+
+
+def _disguised(found: re.Match[str]) -> str:
+    """Text that was written without escaping, so that it parses and still differs from escaped text."""
+    if found["markup"]:
+        return found[0]
+    return (
+        found["start"] + found["code"].translate(_DISGUISES)
+        if found["start"]
+        else found[0].translate(_DISGUISES)
+    )
 
 
 def _parse_html(text: str) -> Any:
@@ -219,6 +245,7 @@ def _show(kind: str, value: str, mismatch: int) -> str:
     """A value, cut so that the first differing character shows."""
     if not value and not kind.endswith(("=", "namespaces", "declarations", "comment")):
         return kind
+    value = value.translate(_UNDISGUISES)
     start = max(0, mismatch - _SHOWN // 2) if len(value) > _SHOWN else 0
     lead, trail = "..." * (start > 0), "..." * (len(value) > start + _SHOWN)
     return f"{kind} {lead}{value[start : start + _SHOWN]!r}{trail}"
