@@ -44,9 +44,9 @@ declare function rt:snapshot($items as item()*) as item()* {
 
 (: Of two attributes with one name, the later takes the place of the earlier. One after a child stays an error. :)
 declare function rt:attributes-once($content as item()*) as item()* {
-  let $attributes := $content[. instance of attribute()]
+  let $names := for $item in $content return if ($item instance of attribute()) then local-name($item) else ()
   return
-    if (empty($attributes[2]) or count(distinct-values($attributes ! node-name())) = count($attributes)) then $content
+    if (count($names) lt 2 or count(distinct-values($names)) eq count($names)) then $content
     else
       let $start := rt:before-children($content)
       return (
@@ -75,13 +75,16 @@ declare function rt:before-children($content as item()*) as item()* {
 
 (: XSLT 1.0 also ignores an attribute that comes after a child. :)
 declare function rt:content($content as item()*) as item()* {
-  let $children := rt:children($content)
+  let $names :=
+    for $item in $content
+    return if ($item instance of attribute() or $item instance of namespace-node()) then local-name($item) else ()
+  let $count := count($names)
   return
-    if (empty($children)) then rt:attributes-once($content)
-    else if (count($children) = count($content)) then $content
+    if ($count eq 0) then $content
+    else if (subsequence($content, 1, $count) instance of attribute()+ and count(distinct-values($names)) eq $count) then $content
     else (
       rt:attributes-once(rt:before-children($content)[. instance of attribute() or . instance of namespace-node()]),
-      $children
+      rt:children($content)
     )
 };
 
@@ -111,7 +114,7 @@ declare function rt:separated($items as item()*, $separator as xs:string) as ite
 };
 
 declare function rt:comment-text($text as xs:string) as xs:string {
-  replace(replace(replace($text, "--", "- -"), "--", "- -"), "-$", "- ")
+  if (contains($text || "-", "--")) then replace(replace(replace($text, "--", "- -"), "--", "- -"), "-$", "- ") else $text
 };
 
 declare function rt:instruction-text($text as xs:string) as xs:string {
