@@ -16,8 +16,8 @@ def case(content, expected, declarations=""):
     return Case(f"<o>{content}</o>", expected, declarations, SOURCE)
 
 
-def repairs(one):
-    own = one.query("1.0", style="plain").partition("declare function rt:")[0]
+def repairs(one, version="1.0"):
+    own = one.query(version, style="plain").partition("declare function rt:")[0]
     return own.count("rt:content(") + own.count("rt:attributes-once(")
 
 
@@ -94,3 +94,65 @@ def test_a_template_that_can_write_a_child_leaves_the_repair_to_its_caller():
 def test_a_late_attribute_is_an_error_from_xslt2_on(late):
     late_one = rule("e", attribute(late, 2))
     case(attribute("k", 1) + "<c/>" + apply("d/e"), "XQTY0024", late_one).check_failure("2.0")
+
+
+def populated(content):
+    return f"<xsl:where-populated>{content}</xsl:where-populated>"
+
+
+def tried(content, handler):
+    return f"<xsl:try>{content}<xsl:catch>{handler}</xsl:catch></xsl:try>"
+
+
+def iterated(content, completion=""):
+    ending = f"<xsl:on-completion>{completion}</xsl:on-completion>" if completion else ""
+    return f'<xsl:iterate select="1 to 2">{ending}{content}</xsl:iterate>'
+
+
+FAILING = attribute("k", value("xs:integer(name(*))"))
+
+
+@table(
+    populated=case(ID + populated(attribute("k", "") + "<a/><b>x</b>"), '<o id="i"><b>x</b></o>'),
+    on_empty=case(f"<xsl:on-empty>{ID}</xsl:on-empty>", '<o id="i"/>'),
+    tried=case(ID + tried(FAILING, attribute("k", "none")), '<o id="i" k="none"/>'),
+    iterated=case(ID + iterated("<a/>", "<b/>"), '<o id="i"><a/><a/><b/></o>'),
+    listed=Case(
+        '<xsl:for-each select="d"><o><xsl:sequence select="@k, @id, text()"/></o></xsl:for-each>',
+        '<o k="1" id="2">x</o>',
+        source='<d id="2" k="1">x</d>',
+    ),
+)
+def test_later_instructions_show_what_they_write(case):
+    assert repairs(case, "3.0") == 0
+    case.check("3.0")
+
+
+@table(
+    populated=case(attribute("id", 1) + populated(ID), '<o id="i"/>'),
+    caught=case(attribute("id", 1) + tried(FAILING, ID), '<o id="i"/>'),
+    each_round=case(iterated(attribute("id", value("."))), '<o id="2"/>'),
+    at_a_break=case(ID + iterated(f"<xsl:break>{attribute('id', 1)}</xsl:break>"), '<o id="1"/>'),
+    on_completion=case(attribute("id", 1) + iterated("", ID), '<o id="i"/>'),
+    listed_twice=Case(
+        '<xsl:for-each select="d"><o><xsl:sequence select="@id, @*:id, @id"/></o></xsl:for-each>',
+        '<o id="2"/>',
+        source=SOURCE,
+    ),
+)
+def test_later_instructions_can_repeat_an_attribute(case):
+    case.check("3.0")
+
+
+@table(
+    one_local_name=case(
+        attribute("lang", 1) + attribute("xml:lang", 2) + attribute("{'id'}", 3) + attribute("{name(*)}", 4),
+        '<o lang="1" xml:lang="2" id="3" d="4"/>',
+    ),
+    late=case(attribute("{name(*)}", 1) + "<a/>" + ID + "<b/>", '<o d="1"><a/><b/></o>'),
+    after_empty_text=case(value("none") + attribute("{name(*)}", 1) + "<a/>" + ID, '<o d="1"><a/></o>'),
+)
+def test_a_repair_keeps_what_is_in_order(case, basex_server):
+    assert repairs(case) == 1
+    case._replace(peer=None).check("1.0")
+    case.check_on_basex(basex_server, "1.0")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
@@ -157,8 +158,15 @@ def _from_one_node(expr: x.Expr) -> bool:
             return True
         case x.Chain("|", operands):
             return all(map(_from_one_node, operands))
-        case x.Sequence([x.Step("attribute"), *rest]):
-            return all(isinstance(step, x.Step) and step.axis == "child" for step in rest)
+        case x.Sequence(parts):
+            attributes = list(takewhile(lambda part: _is_along("attribute", part), parts))
+            names = {part.test.name for part in attributes if isinstance(part, x.Step)} - {None}
+            distinct = len(attributes) in (1, len(names))
+            return distinct and all(_is_along("child", part) for part in parts[len(attributes) :])
         case x.Binary("except", left, _) | x.Filter(left, _) | x.Path(x.Symbol("."), left):
             return _from_one_node(left)
     return False
+
+
+def _is_along(axis: str, expr: x.Expr) -> bool:
+    return isinstance(expr, x.Step) and expr.axis == axis

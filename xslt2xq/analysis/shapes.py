@@ -129,8 +129,16 @@ class Shapes:
                 for _, body in branches:
                     shape = shape.either(self._body(body, focus))
                 return shape
-            case ast.Sequence(content=content):
+            case ast.Sequence(content=content) | ast.Break(content=content):
                 return self._content(content, focus)
+            case ast.Try(content=content, catches=catches):
+                return any_of(self._content(one, focus) for one in (content, *(one for _, one in catches)))
+            case ast.Conditional(content=content):
+                # What it drops can leave any element first, or a secondary result without its parent.
+                return self._content(content, focus)._replace(methods=ANYTHING.methods, carries=True)
+            case ast.Iterate(completion=completion):
+                rounds = repeated(self._body(node.body, self._flow.types.get(node.select, t.ANY)))
+                return rounds.then(self._content(completion, t.EMPTY).either(BLANK)) if completion else rounds
             case ast.CopyOf(select=select):
                 return self._copied(select, focus)
             case ast.Copy(select=None):
