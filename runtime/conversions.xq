@@ -74,6 +74,11 @@ declare function rt:fragment-root($value as item()*) as item()* {
   if ($value instance of text() and empty(($value[2], $value/..))) then document { $value } else $value
 };
 
+(: The same value, whose type the engine does not know beforehand. :)
+declare function rt:opaque($value as item()*) as item()* {
+  $value
+};
+
 (: exsl:node-set() :)
 declare function rt:node-set($value as item()*) as node()* {
   if ($value instance of node()*) then $value else document { rt:string($value) }/text()

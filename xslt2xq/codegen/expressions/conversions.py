@@ -116,9 +116,10 @@ def boolean(value: x.Expr, type: Type) -> x.Expr:
 
 def nodes(value: x.Expr, type: Type, *, required: bool = True) -> x.Expr:
     """A fragment that is a bare text node gets its document node."""
-    if type.kinds and type.one(t.ATOMIC) and required:
+    if type.kinds and type.only(t.ATOMIC) and not type.many and required:
         # An engine would refuse the whole query, though this is often behind a test that fails.
-        return b.error("XPTY0019", "nodes are needed here, but the value is a string, number or boolean")
+        error = b.error("XPTY0019", "nodes are needed here, but the value is a string, number or boolean")
+        return b.if_(b.fn("exists", value), error) if type.optional else error
     return b.rt("fragment-root", value) if type.kinds & t.TEXT_FRAGMENT else value
 
 

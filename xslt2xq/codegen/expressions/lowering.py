@@ -192,7 +192,17 @@ def _binary(expr: x.Binary, frame: Frame) -> x.Expr:
     return engine_numbers.binary(expr, x.Binary(op, left, right, frame.site.location), frame)
 
 
+def _without_a_node(frame: Frame) -> x.Expr | None:
+    """An engine would refuse the whole query, though this place may never be reached."""
+    focus = frame.env.focus
+    if focus.kinds and focus.only(t.ATOMIC):
+        return frame.error("XPTY0020", "a path needs a node, but the context item is an atomic value")
+    return None
+
+
 def _root(frame: Frame) -> x.Expr:
+    if failure := _without_a_node(frame):
+        return failure
     if _may_be_namespace(frame):
         return b.fn("root", _in_the_tree(frame))
     if frame.inner:
@@ -238,7 +248,7 @@ def _path(path: x.Path, frame: Frame) -> x.Expr:
         if isinstance(last, x.Step) and last.axis == "namespace":
             return lower(x.Filter(start[0], last), frame)
     end = lower(right, frame.within(frame.type(left)))
-    if left is x.ROOT and frame.inner and not _may_be_namespace(frame):
+    if left is x.ROOT and frame.inner and not _may_be_namespace(frame) and not _without_a_node(frame):
         return x.Path(x.ROOT, end)
     if isinstance(right, x.Step) and right.axis == "namespace":
         owners = _nodes(left, frame)
@@ -250,6 +260,8 @@ def _path(path: x.Path, frame: Frame) -> x.Expr:
 
 
 def _step(step: x.Step, frame: Frame) -> x.Expr:
+    if failure := _without_a_node(frame):
+        return failure
     inside = frame.within(frame.type(step)) if step.predicates else frame
     if step.axis == "attribute" and frame.env.focus.one(t.DOCUMENT):
         return x.EMPTY  # An engine would refuse the attributes that it thinks a copy of this node gets

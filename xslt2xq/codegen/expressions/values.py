@@ -36,7 +36,7 @@ def condition(xpath: ast.XPath, frame: Frame) -> x.Expr:
 def items(xpath: ast.XPath, frame: Frame) -> tuple[x.Expr, t.Type]:
     """What a loop runs over."""
     value, type = typed(xpath, frame)
-    return conversions.nodes(value, type, required=frame.semantics.fragments), type
+    return conversions.nodes(value, type, required=frame.semantics.fragments and not type.optional), type
 
 
 def string(xpath: ast.XPath, frame: Frame, separator: x.Expr | None = None) -> x.Expr:

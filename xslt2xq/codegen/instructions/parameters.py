@@ -10,6 +10,7 @@ from xslt2xq.analysis.flow import template_situation
 from xslt2xq.codegen import implicit, naming
 from xslt2xq.codegen.expressions import values
 from xslt2xq.codegen.frame import Frame, Translator
+from xslt2xq.codegen.instructions import lone_defaults
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -189,7 +190,9 @@ def receive(
             present = b.on_map("contains", implicit.TUNNEL, _key(param.name))
             clauses.append(x.Let(param.name, x.If(present, value, _default(param, frame))))
         elif param.is_mandatory or param in frame.facts.program.scopes.used:
-            clauses.append(x.Let(param.name, _default(param, frame)))
+            clauses.append(
+                x.Let(param.name, lone_defaults.guarded(_default(param, frame), param, unit, frame))
+            )
         frame = frame.bind(param.name, frame.facts.flow.types.get(param, frame.facts.program.unknown))
     return declared, clauses, frame
 
