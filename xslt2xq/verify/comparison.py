@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from lxml import etree
 
+from xslt2xq.verify import json_values
 from xslt2xq.verify.bindings import describe_bindings, is_declaration
 from xslt2xq.verify.serialization import Serialization
 from xslt2xq.verify.spellings import Spellings, possible_ids
@@ -112,6 +113,10 @@ def _pieces(
             reading = _Reading(False, serialization.indented or wraps, wraps, unused_bindings)
             return [_markup(text, tree, reading) for text, tree in zip(texts, trees, strict=True)]
         texts = (_without_declaration(expected), _without_declaration(actual))
+    elif method == "json":
+        left, right = (json_values.values(text) for text in texts)
+        if left and right:
+            return [(_Piece(*value) for value in side) for side in (left, right)]
     return [_lines(text) for text in texts]
 
 
