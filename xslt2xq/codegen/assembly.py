@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from xslt2xq import dialects
 from xslt2xq.codegen.builder import Translated
 from xslt2xq.codegen.copies import shares_nodes
 from xslt2xq.codegen.expressions import sources
@@ -34,7 +35,10 @@ class Assembled(NamedTuple):
 
 def module_names(options: Options) -> Names:
     """A library's own functions, its exports and its helpers share one namespace."""
-    return Names((*_EXPORTS, *runtime.declarations()) if options.library else ())
+    if not options.library:
+        return Names(())
+    own = runtime.declarations(dialects.named(options.target).runtime or ".")
+    return Names((*_EXPORTS, *runtime.declarations(), *own))
 
 
 def assemble(
