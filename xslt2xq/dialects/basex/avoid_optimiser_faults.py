@@ -9,11 +9,14 @@ from dataclasses import replace
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import FN, RUNTIME, XS
+from xslt2xq.xpath.names import FN, LOCAL, RUNTIME, XS
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
 _EQUALITIES = frozenset({"=", "!=", "eq", "ne"})
+_MAY_PASS_ON = frozenset(
+    "string data concat string-join substring translate head zero-or-one exactly-one".split()
+)
 _COUNTS = ("position", "last", "count", "string-length")
 
 
@@ -108,7 +111,9 @@ def _exact_comparison(comparison: x.Binary) -> x.Expr:
     """It solves `$a * -1 > 1` for `$a`, and turns `not($a > $b)` into `$a <= $b`, which NaN fails too."""
     sides = comparison.left, comparison.right
     if any(isinstance(side, x.Literal) and side.type == "string" for side in sides):
-        return comparison
+        # Before version 11, `(if ($a) then "x" else $b) = "x"` becomes `boolean($a)`, whatever $b is.
+        left, right = (b.rt("opaque", side) if _may_be_a_choice(side) else side for side in sides)
+        return replace(comparison, left=left, right=right)
     if comparison.op in _EQUALITIES and any(isinstance(side, x.Step | x.Path) for side in sides):
         return comparison  # an index may serve it
     if any(b.is_call(side, "position") for side in sides) and not any(map(_is_arithmetic, sides)):
@@ -120,9 +125,22 @@ def _exact_comparison(comparison: x.Binary) -> x.Expr:
         )
         # Anything else may turn into arithmetic once variables and functions are inlined.
         library = isinstance(side, x.Call) and side.name.uri in (FN, RUNTIME) and side.name.local != "number"
+        library = library and not (b.is_call(side, "string") and _may_be_a_choice(side))
         return side if plain or (library and comparison.op in _EQUALITIES) else b.rt("opaque", side)
 
     return replace(comparison, left=hidden(sides[0]), right=hidden(sides[1]))
+
+
+def _may_be_a_choice(expr: x.Expr) -> bool:
+    """Once variables and functions are inlined, and what changes nothing is dropped."""
+    match expr:
+        case x.Literal() | x.Symbol() | x.Step() | x.Path(_, x.Step()) | x.Chain():
+            return False
+        case x.VarRef(name):
+            return name != q.generated("node") and name.uri != LOCAL  # a global is inlined only as a value
+        case x.Call(name, args) if name.uri in (FN, XS):
+            return (name.uri == XS or name.local in _MAY_PASS_ON) and any(map(_may_be_a_choice, args))
+    return not b.is_call(expr, "opaque", RUNTIME)
 
 
 def _may_be_cast(operand: x.Expr) -> bool:
