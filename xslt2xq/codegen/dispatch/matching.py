@@ -101,7 +101,7 @@ def _may_fail(pattern: x.Expr, frame: Frame) -> bool:
                 return True
             case x.Binary(_, left, right):
                 textual = is_text(left, several=True) and is_text(right, several=True)
-                counted = all(map(_is_count, (left, right))) and node.op not in ("div", "idiv")
+                counted = all(map(_is_count, (left, right))) and not _may_divide_by_zero(node)
                 if not counted and not (textual and node.op in x.GENERAL_COMPARISONS):
                     return True
             case x.TypeOp("cast as" | "treat as") | x.Lookup() | x.DynamicCall() | x.Unary():
@@ -114,8 +114,13 @@ def _may_fail(pattern: x.Expr, frame: Frame) -> bool:
 def _is_count(expr: x.Expr) -> bool:
     if isinstance(expr, x.Binary):
         return expr.op in x.ARITHMETIC and _is_count(expr.left) and _is_count(expr.right)
-    counts = any(b.is_call(expr, name) for name in ("position", "last", "count"))
-    return counts or (isinstance(expr, x.Literal) and expr.type == "integer" and bool(expr.value.strip("0")))
+    counts = any(b.is_call(expr, name) for name in ("position", "last", "count", "string-length"))
+    return counts or (isinstance(expr, x.Literal) and expr.type == "integer")
+
+
+def _may_divide_by_zero(expr: x.Binary) -> bool:
+    constant = isinstance(expr.right, x.Literal) and expr.right.value.strip("0")
+    return expr.op in ("div", "idiv", "mod") and not constant
 
 
 def matches(pattern: ast.XPath, frame: Frame) -> x.Expr:
