@@ -21,6 +21,7 @@ def with_deep_stack(work: Callable[[], _T]) -> _T:
     results: list[_T] = []
     errors: list[BaseException] = []
 
+    @_roomy
     def run() -> None:
         try:
             results.append(work())
@@ -45,6 +46,15 @@ def with_deep_stack(work: Callable[[], _T]) -> _T:
     if errors:
         raise errors[0]
     return results[0]
+
+
+def _roomy(function: Callable[[], None]) -> Callable[[], None]:
+    """CPython maps 16 kB for frames each time that a call outgrows the last, and unmaps them on return.
+
+    After one large frame, it has as much room again to spare.
+    """
+    function.__code__ = function.__code__.replace(co_stacksize=2**16)
+    return function
 
 
 def _start(thread: threading.Thread) -> None:

@@ -142,3 +142,9 @@ def test_an_error_points_at_its_place(marked, code, words):
 )
 def test_a_value_template_splits_into_text_and_expressions(text, parts):
     assert [part if isinstance(part, str) else (text[part],) for part in split_template(text)] == parts
+
+
+@pytest.mark.parametrize("text", ["a", "div", "if", "text", "_a.b-c1", "e1", "$a", "$for", "$a.b-1"])
+def test_a_name_alone_is_parsed_as_it_is_anywhere(text):
+    context = NameContext({}, "urn:default")
+    assert repr(parse_expression(text, context)) == repr(parse_expression(text + " ", context))

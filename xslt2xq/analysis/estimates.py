@@ -46,11 +46,16 @@ class Estimate(NamedTuple):
         return not self.kinds & t.DOUBLE or self.digits < ANY_NUMBER
 
     def counted(self, optional: bool, many: bool) -> Estimate:
-        return Estimate(self.kinds, optional, many and bool(self.kinds), *self[3:])
+        many = many and bool(self.kinds)
+        if optional == self.optional and many == self.many:
+            return self
+        return Estimate(self.kinds, optional, many, *self[3:])
 
     def join(self, other: Estimate) -> Estimate:
-        if self == other:
+        if self == other or other is NEVER:
             return self
+        if self is NEVER:
+            return other
         texts = None if self.texts is None or other.texts is None else self.texts | other.texts
         return Estimate(
             self.kinds | other.kinds,

@@ -24,6 +24,8 @@ from xslt2xq.xslt.site import CURRENT_MODE, UNNAMED_MODE
 Arguments = frozenset[tuple[QName, Type]]
 ActiveRule = tuple[QName, Rule]
 """A rule, and the mode in which it fired."""
+_INERT = (ast.Note, ast.Text)
+NO_RULE = frozenset[ActiveRule | None]({None})
 
 
 class Situation(NamedTuple):
@@ -42,8 +44,21 @@ class Situation(NamedTuple):
     def join(self, other: Situation) -> Situation:
         if self == other:
             return self
-        flags = (mine or theirs for mine, theirs in zip(self[2:], other[2:], strict=True))
-        return Situation(self.modes | other.modes, self.rules | other.rules, *map(bool, flags))
+        flags = self.observed or other.observed, self.captured or other.captured, self.final or other.final
+        return Situation(self.modes | other.modes, self.rules | other.rules, *flags)
+
+    def with_rules(self, rules: frozenset[ActiveRule | None]) -> Situation:
+        if rules == self.rules:
+            return self
+        return Situation(self.modes, rules, self.observed, self.captured, self.final)
+
+    def writing(self, *, observed: bool, captured: bool = False) -> Situation:
+        """Inside an instruction that takes the output; if that is `captured`, into a variable."""
+        if observed == self.observed and not captured:
+            return self
+        return Situation(
+            self.modes, self.rules, observed, captured or self.captured, self.final and not captured
+        )
 
 
 @dataclass
@@ -160,7 +175,7 @@ class _Analyser:
 
     def _offer(self, rules: RuleSet, items: Type, arguments: Arguments, situation: Situation) -> None:
         items = as_tree(items).item.portable
-        situation = situation._replace(modes=frozenset({rules.mode}), rules=frozenset())
+        situation = Situation(frozenset({rules.mode}), frozenset(), *situation[2:])
         if (rules, items, arguments, situation) not in self._offers:
             self._offers.add((rules, items, arguments, situation))
             self._flow.offered[rules] = self._flow.offered.get(rules, t.NOTHING).join(items)
@@ -218,12 +233,11 @@ class _Analyser:
 
     def _unit(self, unit: ast.Unit) -> None:
         self._needs(unit)
-        flow, focus = self._flow, self._flow.focus[unit]
-        env, situation = Env(self._program, {}, focus, focus), flow.situation[unit]
+        flow = self._flow
+        focus, situation = flow.focus[unit], flow.situation[unit]
         if isinstance(unit, ast.Template):
-            focus = template_focus(unit, focus)
-            env = Env(self._program, {}, focus, focus)
-            situation = template_situation(flow, unit)
+            focus, situation = template_focus(unit, focus), template_situation(flow, unit)
+        env = Env(self._program, {}, focus, focus, unit.site.scope.semantics.xpath1)
         if isinstance(unit, ast.Template | ast.Function):
             for param in unit.params:
                 value = self._variable(param, env, situation)
@@ -252,14 +266,18 @@ class _Analyser:
 
     def _variable(self, variable: ast.Variable, env: Env, situation: Situation) -> Type:
         if variable.content.body:
-            inner = situation._replace(observed=variable.type is not None, captured=True, final=False)
+            inner = situation.writing(observed=variable.type is not None, captured=True)
             self._body(variable.content.body, env, inner)
         self._flow.types[variable] = value = self._program.variable_type(variable, env)
         return value
 
     def _arguments(self, params: Iterable[ast.Variable], env: Env, situation: Situation) -> Arguments:
-        values = [(param, self._variable(param, env, situation)) for param in params]
-        return frozenset((param.name, value.portable) for param, value in values if not param.tunnel)
+        given = []
+        for param in params:
+            value = self._variable(param, env, situation)
+            if not param.tunnel:
+                given.append((param.name, value.portable))
+        return frozenset(given)
 
     def _select(self, xpath: ast.XPath, env: Env) -> Type:
         self._flow.types[xpath] = found = infer(xpath.tree, env.versioned(xpath.site.scope.semantics.xpath1))
@@ -267,9 +285,9 @@ class _Analyser:
 
     def _body(self, body: ast.Body, env: Env, situation: Situation) -> None:
         for instruction in body:
-            if isinstance(instruction, ast.Variable):
+            if type(instruction) is ast.Variable:
                 env = env.bind(instruction.name, self._variable(instruction, env, situation))
-            elif not isinstance(instruction, ast.Note | ast.Text):
+            elif type(instruction) not in _INERT:
                 self._instruction(instruction, env, situation)
 
     def _inside(self, node: ast.Located, env: Env, situation: Situation) -> None:
@@ -282,39 +300,41 @@ class _Analyser:
                 if part.select:
                     self._select(part.select, env)
                 self._body(part.body, env, situation)
-            elif not isinstance(part, ast.XPath | ast.ValueTemplate):
+            elif not isinstance(part, (ast.XPath, ast.ValueTemplate)):
                 self._inside(part, env, situation)
 
     def _loop(
         self, items: Type, sorts: Iterable[ast.Sort], body: ast.Body, env: Env, situation: Situation
     ) -> None:
-        env, situation = env.moved(items), situation._replace(rules=frozenset({None}))
+        env, situation = env.moved(items), situation.with_rules(NO_RULE)
         for sort in sorts:
-            self._inside(sort, env, situation._replace(observed=True, captured=True, final=False))
+            self._inside(sort, env, situation.writing(observed=True, captured=True))
         self._body(body, env, situation)
 
     def _instruction(self, node: ast.Instruction, env: Env, situation: Situation) -> None:
         match node:
-            case ast.Choose(branches=branches, otherwise=otherwise):
-                for body in (*(body for _, body in branches), otherwise):
+            case ast.Choose():
+                for _, body in node.branches:
                     self._body(body, env, situation)
-            case ast.Document():
-                self._body(node.body, env, situation._replace(observed=False))
-            case ast.LiteralElement() | ast.Element():
-                self._use_sets(node.attribute_sets, env.focus, situation)
-                self._body(node.body, env, situation._replace(observed=False))
+                self._body(node.otherwise, env, situation)
             case ast.CallTemplate():
                 arguments = self._arguments(node.params, env, situation)
                 if template := self._sheet.named_templates.get(node.name):
                     self._call(template, env.focus.portable, arguments, self._inherited(situation))
             case ast.ApplyTemplates():
-                items, arguments = (
-                    self._select(node.select, env),
-                    self._arguments(node.params, env, situation),
-                )
-                self._loop(items, node.sorts, (), env, situation)
+                items = self._select(node.select, env)
+                arguments = self._arguments(node.params, env, situation)
+                if node.sorts:
+                    self._loop(items, node.sorts, (), env, situation)
                 for mode in sorted(situation.modes) if node.mode == CURRENT_MODE else (node.mode,):
                     self._apply(node, self._program.rules(mode), items, arguments, situation)
+            case ast.LiteralElement() | ast.Element():
+                self._use_sets(node.attribute_sets, env.focus, situation)
+                self._body(node.body, env, situation.writing(observed=False))
+            case ast.ValueOf() | ast.Attribute():
+                self._content(node.content, env, situation)
+            case ast.Document():
+                self._body(node.body, env, situation.writing(observed=False))
             case ast.NextMatch():
                 arguments = self._arguments(node.params, env, situation)
                 for mode, rule in in_order(situation.rules):
@@ -328,7 +348,7 @@ class _Analyser:
                 self._use_sets(
                     node.attribute_sets,
                     items.item,
-                    situation._replace(rules=frozenset({None})) if select else situation,
+                    situation.with_rules(NO_RULE) if select else situation,
                 )
                 if select:
                     self._loop(items, (), node.body, env, situation)
@@ -409,9 +429,8 @@ def template_focus(template: ast.Template, offered: Type) -> Type:
 def template_situation(flow: Flow, template: ast.Template) -> Situation:
     situation = flow.situation[template]
     if template.context_item and template.context_item.use == "absent":
-        return situation._replace(rules=frozenset({None}))
-    rules = situation.rules | frozenset(flow.fired.get(template, ()))
-    return situation._replace(rules=rules)
+        return situation.with_rules(NO_RULE)
+    return situation.with_rules(situation.rules.union(flow.fired.get(template, ())))
 
 
 def in_order(rules: Iterable[ActiveRule | None]) -> list[ActiveRule]:

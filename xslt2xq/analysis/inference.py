@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, Protocol
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.references import uses_position
 from xslt2xq.analysis.types import Type
 from xslt2xq.patterns.parts import alternatives
+from xslt2xq.records import filled
 from xslt2xq.xpath import functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, XS, QName
@@ -32,7 +33,12 @@ _RESULT_KINDS = {
     "x": t.ITEM,
 }
 _COUNTS = frozenset(f"{{{FN}}}{name}" for name in ("position", "last", "count", "string-length"))
-_LITERALS = {"string": t.STRING, "integer": t.INTEGER, "decimal": t.OTHER_NUMBER, "double": t.DOUBLE}
+_LITERALS = {
+    "string": Type(t.STRING),
+    "integer": Type(t.INTEGER),
+    "decimal": Type(t.OTHER_NUMBER),
+    "double": Type(t.DOUBLE),
+}
 _SMALL = 1_000_000
 CURRENT_GROUP = QName("#", "group")
 """Stands among the variables for the items of the xsl:for-each-group around an expression."""
@@ -61,12 +67,12 @@ class Env(NamedTuple):
 
     def within(self, items: Type) -> Env:
         """Inside a predicate or to the right of a slash."""
-        return Env(self.globals, self.variables, as_tree(items).item, self.current, self.xpath1)
+        return filled(Env, (self.globals, self.variables, as_tree(items).item, self.current, self.xpath1))
 
     def moved(self, items: Type) -> Env:
         """Inside an instruction that changes the current item."""
         focus = as_tree(items).item
-        return Env(self.globals, self.variables, focus, focus, self.xpath1)
+        return filled(Env, (self.globals, self.variables, focus, focus, self.xpath1))
 
     def versioned(self, xpath1: bool) -> Env:
         return (
@@ -95,30 +101,35 @@ def is_positional(predicate: x.Expr, env: Env) -> bool:
 
 
 def infer(expr: x.Expr, env: Env) -> Type:
+    return _COMMON.get(type(expr), _other)(expr, env)
+
+
+def _variable(reference: x.VarRef, env: Env) -> Type:
+    if local := env.variables.get(reference.name):
+        return local
+    value = env.globals.global_type(reference.name)
+    return value.among(t.GLOBAL) if value.origins == t.ANYWHERE else value
+
+
+def _literal(literal: x.Literal, env: Env) -> Type:
+    exact = literal.type == "string" or (literal.type == "integer" and len(literal.value) < 16)
+    exact = exact or env.globals.semantics.number_types_show
+    return _LITERALS[literal.type if exact or not env.xpath1 else "double"]
+
+
+def _path(path: x.Path | x.Binary, env: Env) -> Type:
+    start = infer(path.left, env)
+    end = infer(path.right, env.within(start))
+    return end.counted(start.optional or end.optional, start.many or end.many)
+
+
+def _other(expr: x.Expr, env: Env) -> Type:
     match expr:
-        case x.VarRef(name):
-            return env.variables.get(name) or _of_global(env.globals.global_type(name))
-        case x.Literal(value, kind):
-            exact = kind == "string" or (kind == "integer" and len(value) < 16)
-            exact = exact or env.globals.semantics.number_types_show
-            return Type(_LITERALS[kind] if exact or not env.xpath1 else t.DOUBLE)
-        case x.Step():
-            return _step(expr, env)
-        case x.Path(left, right) | x.Binary("!", left, right):
-            start = infer(left, env)
-            end = infer(right, env.within(start))
-            return end.counted(start.optional or end.optional, start.many or end.many)
-        case x.Call():
-            return Type(t.FUNCTION) if x.PLACEHOLDER in expr.args else _call(expr, env)
-        case x.Symbol("/"):
-            return Type(t.DOCUMENT, origins=env.focus.origins)
         case x.Symbol():
-            return env.focus.item
+            return Type(t.DOCUMENT, origins=env.focus.origins) if expr.text == "/" else env.focus.item
         case x.Filter(base, predicate):
             items = as_tree(infer(base, env))
             return items.counted(True, items.many and not _picks_one(predicate))
-        case x.Binary():
-            return _binary(expr, env)
         case x.Chain("|", operands):
             found = [as_tree(infer(operand, env)) for operand in operands]
             return t.join_all(found).restricted(t.TREE_NODE).counted(all(one.optional for one in found), True)
@@ -151,10 +162,6 @@ def infer(expr: x.Expr, env: Env) -> Type:
     raise TypeError(f"no type for {expr!r}")
 
 
-def _of_global(value: Type) -> Type:
-    return Type(*value[:-1], t.GLOBAL) if value.origins == t.ANYWHERE else value
-
-
 def _picks_one(predicate: x.Expr) -> bool:
     if isinstance(predicate, x.Call):
         return predicate.name == f"{{{FN}}}last"
@@ -165,21 +172,22 @@ def _step(step: x.Step, env: Env) -> Type:
     focus = env.focus
     if step.axis == "self":
         return t.passing(focus.item, step.test)
-    kinds, _, many, names, _ = _along(step.axis, step.test, focus.kinds)
+    # The cache must not keep a stylesheet's variables alive.
+    found = _along(step.axis, step.test, focus.kinds, focus.origins & t.ANYWHERE)
     if step.predicates and any(map(_picks_one, step.predicates)):
-        many = False
-    return Type(kinds, True, many, names, focus.origins)
+        found = found.counted(True, False)
+    return found if focus.origins == found.origins else found.among(focus.origins)
 
 
 @functools.lru_cache(maxsize=4096)
-def _along(axis: str, test: x.NodeTest, start: int) -> Type:
+def _along(axis: str, test: x.NodeTest, start: int, origins: frozenset[object]) -> Type:
     kinds = _AXIS_KINDS.get(axis, t.CHILD)
     if axis.endswith("-or-self"):
         kinds = start | (_PARENTS if axis.startswith("ancestor") else t.CHILD)
     elif axis in _NEEDS and not start & _NEEDS[axis]:
         kinds = 0
     single = axis == "parent" or (axis in ("attribute", "namespace") and test.name is not None)
-    return t.passing(Type(kinds, True, not single), test)
+    return t.passing(Type(kinds, True, not single, None, origins), test)
 
 
 def _is_positive_literal(expr: x.Expr) -> bool:
@@ -213,6 +221,8 @@ def stays_integer(expr: x.Binary, env: Env) -> bool:
 
 def _binary(expr: x.Binary, env: Env) -> Type:
     op = expr.op
+    if op == "!":
+        return _path(expr, env)
     if op in x.COMPARISONS:
         return Type(t.BOOLEAN, op not in x.GENERAL_COMPARISONS)
     if op in x.ARITHMETIC and env.xpath1:
@@ -243,6 +253,8 @@ def _arithmetic(op: str, left: Type, right: Type) -> Type:
 
 def _call(call: x.Call, env: Env) -> Type:
     name, args = call.name, call.args
+    if call.is_partial:
+        return Type(t.FUNCTION)
     if (declared := env.globals.result_type(name, len(args))) is not None:
         return declared
     signature = functions.signature(name, len(args))
@@ -283,7 +295,7 @@ def _standard_call(name: str, args: tuple[x.Expr, ...], env: Env) -> Type | None
         case "current":
             return env.current.item
         case "key":
-            return _keyed(args[0], env.globals.sheet)._replace(origins=tree_of(2))
+            return _keyed(args[0], env.globals.sheet).among(tree_of(2))
         case "id" | "element-with-id":
             return Type(t.ELEMENT, True, True, None, tree_of(1))
         case "root":
@@ -330,3 +342,13 @@ def _keyed(name: x.Expr, sheet: ast.Stylesheet) -> Type:
 
 def _lacks_fragment(uri: x.Expr) -> bool:
     return isinstance(uri, x.Literal) and "#" not in uri.value
+
+
+_COMMON: dict[type, Callable[[Any, Env], Type]] = {
+    x.VarRef: _variable,
+    x.Literal: _literal,
+    x.Step: _step,
+    x.Path: _path,
+    x.Call: _call,
+    x.Binary: _binary,
+}

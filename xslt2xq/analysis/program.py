@@ -15,6 +15,7 @@ from xslt2xq.analysis.types import Type
 from xslt2xq.diagnostics import did_you_mean
 from xslt2xq.options import Options
 from xslt2xq.patterns.reversal import Condition, Reverser
+from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, QName
 from xslt2xq.xpath.transform import GLOBAL_ITEM, PRINCIPAL_TREE
 from xslt2xq.xslt import ast, traversal
@@ -76,17 +77,17 @@ class Program:
 
     def condition(self, pattern: ast.XPath, env: Env | None = None) -> Condition:
         """The pattern as a test of one item."""
-        inner = (
-            (env or Env(self, {}, t.ANY, t.ANY)).moved(t.ANY).versioned(pattern.site.scope.semantics.xpath1)
-        )
-        return Reverser(lambda predicate: is_positional(predicate, inner), self.semantics.fragments).reverse(
-            pattern.tree
-        )
+
+        def positional(predicate: x.Expr) -> bool:
+            inner = (env or Env(self, {}, t.ANY, t.ANY)).moved(t.ANY)
+            return is_positional(predicate, inner.versioned(pattern.site.scope.semantics.xpath1))
+
+        return Reverser(positional, self.semantics.fragments).reverse(pattern.tree)
 
     def variable_type(self, variable: ast.Variable, env: Env) -> Type:
         value = self._value_type(variable, env)
         if value.one(t.TEXT_FRAGMENT) and value.kinds and not variable.is_param:
-            return value._replace(origins=t.HELD_AS_STRING)
+            return value.among(t.HELD_AS_STRING)
         return value.portable if variable.is_param else value
 
     def _value_type(self, variable: ast.Variable, env: Env) -> Type:
@@ -94,9 +95,7 @@ class Program:
         if select:
             value = infer(select.tree, env.versioned(select.site.scope.semantics.xpath1))
             one_tree = value.origins == t.ELSEWHERE and not value.many and value.kinds & t.NODE == value.kinds
-            return t.converted(
-                value._replace(origins=frozenset({variable})) if one_tree else value, variable.type
-            )
+            return t.converted(value.among(frozenset({variable})) if one_tree else value, variable.type)
         if variable.type:
             return t.converted(t.ANY if body else t.EMPTY, variable.type)
         if not body:

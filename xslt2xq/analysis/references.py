@@ -41,9 +41,11 @@ def _scan(
     calls: list[x.Call | x.FunctionRef],
     axes: set[str],
 ) -> None:
-    if type(node) is x.VarRef and node.name not in bound:
-        variables.append(node)
-    elif type(node) is x.Call or type(node) is x.FunctionRef:
+    if type(node) is x.VarRef:
+        if node.name not in bound:
+            variables.append(node)
+        return
+    if type(node) is x.Call or type(node) is x.FunctionRef:
         calls.append(node)
     elif type(node) is x.Step:
         axes.add(node.axis)

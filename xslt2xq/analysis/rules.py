@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import chain, islice
+from operator import attrgetter
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
 from xslt2xq.patterns.parts import alternatives
 from xslt2xq.patterns.priorities import default_priority
 from xslt2xq.patterns.reversal import Condition
+from xslt2xq.records import filled
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast
@@ -25,6 +27,9 @@ _MOST_MERGED = 32
 """With more rules than this for any name, repeating them in each name's bucket would be quadratic."""
 _MOST_REMAINING = 64
 """With more candidates than this, a list of the remaining rules for each xsl:next-match would be too."""
+_MOST_SORTED = 8
+"""More are merged, since often only the first few are needed."""
+_RANK = attrgetter("rank")
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,11 +185,14 @@ class RuleSet:
     def _candidates(self, kind: str, name: QName | None) -> Iterable[Rule]:
         if name is None:
             return self._general[kind]
+        named = self._named[kind].get(name, [])
         general = (rule for rule in self._general[kind] if t.name_passes(name, rule.condition.test))
-        return heapq.merge(self._named[kind].get(name, ()), general, key=lambda rule: rule.rank)
+        if len(named) + len(self._general[kind]) <= _MOST_SORTED:
+            return sorted([*named, *general], key=_RANK)
+        return heapq.merge(named, general, key=_RANK)
 
     def _bucket(self, kind: str, name: QName | None) -> Bucket:
-        if (kind, name) not in self._buckets:
+        if (bucket := self._buckets.get((kind, name))) is None:
             rules: list[Rule] = []
             certain, partial = None, name is not None and self._is_crowded(kind)
             for rule in self._named[kind].get(name, ()) if name and partial else self._candidates(kind, name):
@@ -200,14 +208,15 @@ class RuleSet:
                 )
                 if sure and not certain:
                     certain = rule
-            self._buckets[kind, name] = Bucket(kind, name, tuple(rules), not certain and not partial, partial)
-        return self._buckets[kind, name]
+            bucket = Bucket(kind, name, tuple(rules), not certain and not partial, partial)
+            self._buckets[kind, name] = bucket
+        return bucket
 
 
 def bucket_type(bucket: Bucket, items: t.Type) -> t.Type:
     """Those of the items that fall into the bucket."""
     names = frozenset({bucket.name}) if bucket.name else None
-    return t.Type(items.kinds & t.KINDS[bucket.kind], False, False, names, items.origins)
+    return filled(t.Type, (items.kinds & t.KINDS[bucket.kind], False, False, names, items.origins))
 
 
 def built_in_selection(settings: ast.Mode, parents: t.Type) -> t.Type:

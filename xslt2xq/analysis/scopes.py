@@ -184,7 +184,7 @@ class _Resolver:
                 )
             except XsltError as error:
                 self._reporter.fail(error)
-            if isinstance(instruction, ast.Variable):
+            if type(instruction) is ast.Variable:
                 self._callers.places[instruction] = self._unit, place.variables
                 place = place.bind(instruction.name, instruction)
         return place
@@ -192,15 +192,15 @@ class _Resolver:
     def _inside(self, node: ast.Located, place: _Place) -> None:
         patterns = [getattr(node, name) for name in _PATTERNS[type(node)]] if type(node) in _PATTERNS else ()
         for part in traversal.groups(node):
-            if isinstance(part, tuple):
-                self._body(part, place)
-            elif isinstance(part, ast.XPath):
+            if type(part) is ast.XPath:
                 self._expression(part, place, pattern=part in patterns)
+            elif isinstance(part, tuple):
+                self._body(part, place)
             else:
                 self._node(part, place)
 
     def _node(self, node: ast.Located, place: _Place) -> None:
-        if isinstance(node, ast.ValueTemplate):
+        if type(node) is ast.ValueTemplate:
             for part in node.parts:
                 if isinstance(part, ast.XPath):
                     self._expression(part, place)
@@ -211,6 +211,8 @@ class _Resolver:
         match node:
             case ast.Content() | ast.Variable() | ast.Choose():  # the commonest
                 pass
+            case ast.ApplyTemplates():
+                self.scopes.uses_current_mode |= node.mode == CURRENT_MODE
             case ast.Text() | ast.ValueOf():
                 self.scopes.unescapes |= node.unescaped
             case ast.LiteralElement() | ast.Element() | ast.Copy():
@@ -220,8 +222,6 @@ class _Resolver:
                 self._call_template(node)
             case ast.Sort(key=ast.Content(select=ast.XPath(tree=tree))):
                 self.scopes.sort_keys[tree] += 1
-            case ast.ApplyTemplates(mode=mode):
-                self.scopes.uses_current_mode |= mode == CURRENT_MODE
             case ast.NextMatch():
                 self.scopes.continues_by_name |= not isinstance(self._unit, ast.Template) or bool(
                     self._unit.name
@@ -273,6 +273,8 @@ class _Resolver:
             hint = did_you_mean(call.name, self._sheet.named_templates)
             # Under libxslt's habits, such a call has been made into an ast.Failure.
             return call.site.excuse(call.site.error("XTSE0650", f"there is no template named {name}", hint))
+        if not template.params and not call.params:
+            return
         declared = {param.name: param for param in template.params if not param.tunnel}
         given = {param.name: param for param in call.params if not param.tunnel}
         for key, param in given.items():
@@ -285,7 +287,7 @@ class _Resolver:
 
     def _expression(self, xpath: ast.XPath, place: _Place, *, pattern: bool = False) -> None:
         found = self.scopes.references(xpath.tree)
-        self.scopes.axes |= found.axes
+        self.scopes.axes.update(found.axes)
         for variable in found.variables:
             try:
                 self._variable(xpath.site, variable, place)

@@ -6,8 +6,9 @@ the question goes on to the variable or parameter that receives it.
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 
 from xslt2xq.analysis.scopes import Scopes
 from xslt2xq.xpath import evaluation, functions
@@ -18,7 +19,7 @@ from xslt2xq.xslt import ast, traversal
 from xslt2xq.xslt.site import ALL_MODES, CURRENT_MODE
 
 _Scope = Mapping[QName, ast.Variable]
-_SILENT = (ast.Variable, ast.Message, ast.Note, ast.Failure)
+_SILENT = (ast.Variable, ast.Message, ast.Note, ast.Failure, ast.Number)
 _ATOMIZING = x.ARITHMETIC | x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS | {"||"}
 _TREE = "tree"
 """In both graphs, what leads to this needs a tree."""
@@ -87,14 +88,19 @@ class Strings:
         match node:
             case ast.XPath():
                 self._expression(node, scope, as_text=False)
-            case ast.ValueTemplate(parts=parts):
-                for part in parts:
+            case ast.Choose():
+                for test, body in node.branches:
+                    self._expression(test, scope, as_text=False)
+                    self._body(body, scope)
+                self._body(node.otherwise, scope)
+            case ast.ValueTemplate():
+                for part in node.parts:
                     if not isinstance(part, str):
                         self._expression(part, scope, as_text=True)
-            case ast.ValueOf(content=content) | ast.Attribute(content=content) if content.select:
-                self._expression(content.select, scope, as_text=True)
-                for other in (*traversal.parts(node), *traversal.parts(content)):
-                    if other is not content and other is not content.select:
+            case ast.ValueOf() | ast.Attribute() if select := node.content.select:
+                self._expression(select, scope, as_text=True)
+                for other in (*traversal.parts(node), *traversal.parts(node.content)):
+                    if other is not node.content and other is not select:
                         self._inside(other, scope)
             case ast.CopyOf(select=select):
                 self._expression(select, scope, as_text=self._fragments)
@@ -105,7 +111,7 @@ class Strings:
                     elif isinstance(group, ast.Variable):
                         self._variable(group, scope)
                         self._sources[self._receiver(node, group)].append(group)
-                        if isinstance(node, ast.Function | ast.Iterate):
+                        if isinstance(node, (ast.Function, ast.Iterate)):
                             scope = {**scope, group.name: group}
                     else:
                         self._inside(group, scope)
@@ -113,50 +119,44 @@ class Strings:
     def _receiver(self, node: ast.Located, given: ast.Variable) -> Hashable:
         if isinstance(node, ast.CallTemplate) and (callee := self._sheet.named_templates.get(node.name)):
             return next((param for param in callee.params if param.name == given.name), None)
-        return given.name if isinstance(node, ast.ApplyTemplates | ast.NextMatch) else _TREE
+        return given.name if isinstance(node, (ast.ApplyTemplates, ast.NextMatch)) else _TREE
 
     def _expression(self, xpath: ast.XPath, scope: _Scope, *, as_text: bool) -> None:
         found = self._scopes.references(xpath.tree)
-        if found.calls and any(
-            one.name.uri == evaluation.INTERNAL or one.name in evaluation.EVALUATORS for one in found.calls
-        ):
-            self._sources[_TREE] += (*scope.values(), *self._sheet.variables.values())
+        for call in found.calls:
+            if call.name.uri == evaluation.INTERNAL or call.name in evaluation.EVALUATORS:
+                self._sources[_TREE] += (*scope.values(), *self._sheet.variables.values())
+                break
         if found.variables:
-            shown = self._shown(xpath.tree, as_text, xpath.site.scope.semantics.xpath1, scope)
-            self._sources[_TREE] += (self._named(reference, scope) or _TREE for reference in shown)
+            self._show(xpath.tree, as_text, xpath.site.scope.semantics.xpath1, scope)
 
-    def _shown(self, expr: x.Node, as_text: bool, xpath1: bool, scope: _Scope) -> Iterator[x.VarRef]:
-        """The references at which a tree would show."""
+    def _show(self, expr: x.Node, as_text: bool, xpath1: bool, scope: _Scope) -> None:
+        """Note the references at which a tree would show."""
         parts: list[tuple[x.Node, bool]]
         match expr:
             case x.VarRef():
-                yield from [expr] * (not as_text)
+                if not as_text:
+                    self._sources[_TREE].append(self._named(expr, scope) or _TREE)
                 return
-            case x.Literal() | x.Step(predicates=()):
+            case x.Literal():
                 return
-            case x.Sequence([inner]):
-                parts = [(inner, as_text)]
-            case x.Call(name, args) if name.uri == FN and (known := functions.signature(name, len(args))):
-                reads_text = name.local == "string"
+            case x.Call() if expr.name.uri == FN:
                 parts = [
-                    (arg, reads_text or (known.parameter(at)[0] in "sdnia" and name.local != "sum"))
-                    for at, arg in enumerate(args)
-                ]
-                parts = [
-                    (arg, text or (name.local, at) == ("key", 1)) for at, (arg, text) in enumerate(parts)
+                    (arg, _reads_text(expr.name, len(expr.args), at)) for at, arg in enumerate(expr.args)
                 ]
             case x.Binary(op, left, right) if op in x.GENERAL_COMPARISONS and xpath1:
                 parts = [(left, self._is_no_boolean(right, scope)), (right, self._is_no_boolean(left, scope))]
             case x.Binary(op, left, right):
                 atomizes = op in _ATOMIZING
                 parts = [(left, atomizes), (right, atomizes)]
+            case x.Sequence([inner]):
+                parts = [(inner, as_text)]
             case x.Flwor() | x.Quantified() | x.InlineFunction():
-                yield from (one for one in x.walk(expr) if isinstance(one, x.VarRef))
-                return
+                parts = [(one, False) for one in x.walk(expr) if isinstance(one, x.VarRef)]
             case _:
                 parts = [(child, False) for child in x.children(expr)]
         for part, text in parts:
-            yield from self._shown(part, text, xpath1, scope)
+            self._show(part, text, xpath1, scope)
 
     def _is_no_boolean(self, expr: x.Expr, scope: _Scope | None) -> bool:
         match x.unparenthesized(expr):
@@ -175,17 +175,27 @@ class Strings:
     def _writes(self, body: ast.Body, holder: ast.Template | ast.Variable) -> None:
         for node in body:
             match node:
-                case ast.Text(unescaped=False) | ast.ValueOf(unescaped=False) | ast.Number():
+                case ast.Text() | ast.ValueOf() if not node.unescaped:
                     pass
-                case ast.Choose(branches=branches, otherwise=otherwise):
-                    for inner in (*(inner for _, inner in branches), otherwise):
+                case ast.Choose():
+                    for _, inner in node.branches:
                         self._writes(inner, holder)
+                    self._writes(node.otherwise, holder)
                 case ast.ForEach():
                     self._writes(node.body, holder)
-                case ast.CallTemplate(name=name):
-                    self._users[self._sheet.named_templates.get(name, _TREE)].append(holder)
-                case ast.ApplyTemplates(mode=mode):
-                    self._users[mode].append(holder)
+                case ast.CallTemplate():
+                    self._users[self._sheet.named_templates.get(node.name, _TREE)].append(holder)
+                case ast.ApplyTemplates():
+                    self._users[node.mode].append(holder)
                     self._users[ALL_MODES].append(holder)
                 case _ if not isinstance(node, _SILENT):
                     self._users[_TREE].append(holder)
+
+
+@functools.lru_cache(maxsize=1000)
+def _reads_text(name: QName, arity: int, at: int) -> bool:
+    """Whether a standard function takes only the text of this argument."""
+    if (known := functions.signature(name, arity)) is None:
+        return False
+    atomizes = known.parameter(at)[0] in "sdnia" and name.local != "sum"
+    return atomizes or name.local == "string" or (name.local, at) == ("key", 1)

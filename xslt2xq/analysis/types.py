@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from xslt2xq.records import filled
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 
@@ -41,6 +42,7 @@ GLOBAL = SOURCE | {"global"}
 """Any tree that a global variable holds, and so none that the running template has made or loaded."""
 HELD_AS_STRING = frozenset[object]({"string"})
 """In place of a tree: the variable holds just the string of its text fragment."""
+_NAMED = ELEMENT | ATTRIBUTE
 _MOST_NAMES = 16
 
 _ATOMIC_KINDS = {
@@ -78,12 +80,14 @@ class Type(NamedTuple):
 
     @property
     def item(self) -> Type:
-        return (
-            Type(self.kinds, False, False, self.names, self.origins) if self.optional or self.many else self
-        )
+        if self.optional or self.many:
+            return filled(Type, (self.kinds, False, False, self.names, self.origins))
+        return self
 
     def counted(self, optional: bool, many: bool) -> Type:
-        return Type(self.kinds, optional, many, self.names, self.origins)
+        if optional == self.optional and many == self.many:
+            return self
+        return filled(Type, (self.kinds, optional, many, self.names, self.origins))
 
     def restricted(self, kinds: int) -> Type:
         if not self.kinds & ~kinds:
@@ -95,19 +99,29 @@ class Type(NamedTuple):
         """As seen from another template, where a local variable's name means nothing."""
         if self.origins <= ANYWHERE:
             return self
-        return self._replace(origins=self.origins & SOURCE | ELSEWHERE)
+        return self.among(self.origins & SOURCE | ELSEWHERE)
+
+    def among(self, origins: frozenset[object]) -> Type:
+        return filled(Type, (self.kinds, self.optional, self.many, self.names, origins))
 
     def join(self, other: Type) -> Type:
         if self == other:
             return self
-        if not self.kinds & (ELEMENT | ATTRIBUTE) or not other.kinds & (ELEMENT | ATTRIBUTE):
-            names = self.names if self.kinds & (ELEMENT | ATTRIBUTE) else other.names
-        elif self.names is None or other.names is None or len(self.names | other.names) > _MOST_NAMES:
+        if self is NOTHING:
+            return other
+        kinds, optional, many, names, origins = other
+        if not self.kinds & _NAMED or not kinds & _NAMED:
+            names = self.names if self.kinds & _NAMED else names
+        elif self.names is None or names is None or len(names := self.names | names) > _MOST_NAMES:
             names = None
-        else:
-            names = self.names | other.names
-        counts = self.optional or other.optional, self.many or other.many
-        return Type(self.kinds | other.kinds, *counts, names, self.origins | other.origins)
+        joined = (
+            self.kinds | kinds,
+            self.optional or optional,
+            self.many or many,
+            names,
+            self.origins | origins,
+        )
+        return self if joined == self else filled(Type, joined)
 
 
 NOTHING = Type(0)
@@ -125,7 +139,7 @@ def join_all(types: Iterable[Type]) -> Type:
 
 
 def kinds_named(names: Iterable[str]) -> int:
-    return sum(KINDS[name] for name in names)
+    return sum(map(KINDS.__getitem__, names))
 
 
 def passing(nodes: Type, test: x.NodeTest) -> Type:

@@ -21,6 +21,7 @@ _MOST_CONTEXTS, _DEEPEST_CONTEXT = 2000, 3
 _DEEPEST_QUESTION = 100
 """A longer chain of variables is followed in several goes, which spares the stack."""
 
+_CONCAT, _STRING_JOIN = QName(FN, "concat"), QName(FN, "string-join")
 _Transfer = Callable[[Estimate], Estimate]
 _OF_FIRST_ARGUMENT: dict[str, _Transfer] = {
     QName(FN, "string"): e.as_string,
@@ -154,16 +155,20 @@ class ValueFlow:
         return self._cell(place, lambda: self._of(place))
 
     def _of(self, place: Place) -> Estimate:
+        match node := place.node:
+            case x.VarRef():
+                return self._variable(node.name, place)
+            case x.Call():
+                return self._call(node, place)
+            case x.Literal():
+                return _literal(node)
+        return self._of_parts(place)
+
+    def _of_parts(self, place: Place) -> Estimate:
         def of(part: x.Node) -> Estimate:
             return self._of(place.at(part))
 
-        match node := place.node:
-            case x.Literal():
-                return _literal(node)
-            case x.VarRef(name):
-                return self._variable(name, place)
-            case x.Call():
-                return self._call(node, place)
+        match place.node:
             case x.If(_, then, otherwise):
                 return e.any_of(map(of, (then, otherwise)))
             case x.Sequence(parts):
@@ -215,12 +220,12 @@ class ValueFlow:
             return e.ANY
         binder = place.binder(name) or self._globals.get(name)
         match binder and binder.node:
+            case q.Function() if binder:
+                return self._cell((binder, name), lambda: self._parameter(name, binder))
             case x.Let(_, value, None) | q.Variable(_, x.Expr() as value, None, None) if binder:
                 return self._held(binder.at(value))
             case x.For(bound, value) if binder and bound == name:
                 return self._held(binder.at(value)).counted(False, False)
-            case q.Function() if binder:
-                return self._cell((binder, name), lambda: self._parameter(name, binder))
         return e.ANY
 
     def _parameter(self, name: QName, root: Place) -> Estimate:
@@ -237,17 +242,18 @@ class ValueFlow:
         return e.any_of(self._held(call.at(call.node.args[at])) for call in calls)
 
     def _call(self, call: x.Call, place: Place) -> Estimate:
-        name, args = call.name, [place.at(arg) for arg in call.args]
-        if any(arg is x.PLACEHOLDER for arg in call.args):
+        name, args = call.name, call.args
+        if call.is_partial:
             return e.ANY
         if root := self._functions.get(name):
             return e.ANY if root.node.type else self._held(self._context(root, place).at(root.node.body))
         if name in _OF_FIRST_ARGUMENT and args:
-            return _OF_FIRST_ARGUMENT[name](self._of(args[0]))
-        if name == QName(FN, "concat"):
-            return e.concatenation(map(self._of, args))
-        if name == QName(FN, "string-join"):
-            return e.joined(self._of(args[0]), self._of(args[1]) if args[1:] else e.text(""))
+            return _OF_FIRST_ARGUMENT[name](self._of(place.at(args[0])))
+        values = map(self._of, map(place.at, args))
+        if name == _CONCAT:
+            return e.concatenation(values)
+        if name == _STRING_JOIN:
+            return e.joined(next(values), next(values, e.text("")))
         return _OF_ANY_ARGUMENTS.get(name, e.ANY)
 
     def _context(self, function: Place, call: Place) -> Place:

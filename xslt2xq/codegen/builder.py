@@ -82,10 +82,10 @@ class Builder:
 
     def once(self, key: Hashable, name: str | QName, make: Callable[[QName], Declaration]) -> QName:
         """The name of a declaration, which is made later if this is the first request for it."""
-        if key not in self._named:
-            self._named[key] = name if isinstance(name, QName) else self.names.fresh(name)
-            self._pending.append((self._named[key], make))
-        return self._named[key]
+        if (found := self._named.get(key)) is None:
+            found = self._named[key] = name if isinstance(name, QName) else self.names.fresh(name)
+            self._pending.append((found, make))
+        return found
 
     def known(self, key: Hashable) -> QName | None:
         return self._named.get(key)
@@ -95,8 +95,11 @@ class Builder:
 
     def constant(self, hint: str, value: x.Expr, key: Hashable = None) -> x.Expr:
         """A global variable for a value that is the same throughout the run."""
-        rooted = implicit.in_new_context(value, x.EMPTY)
-        return x.VarRef(self.once(("constant", key or value), hint, lambda name: q.Variable(name, rooted)))
+
+        def declare(name: QName) -> q.Variable:
+            return q.Variable(name, implicit.in_new_context(value, x.EMPTY))
+
+        return x.VarRef(self.once(("constant", key or value), hint, declare))
 
     def parameter(self, name: QName, *, keeps_name: bool) -> x.Expr:
         """A parameter of the compiler's own, which is empty by default."""

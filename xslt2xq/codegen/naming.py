@@ -79,13 +79,13 @@ def in_mode(hint: str, mode: QName) -> str:
 def subject(expr: x.Expr) -> str | None:
     """A word for what a path ends in."""
     match x.unparenthesized(expr):
+        case x.Step() as step:
+            kind = "attribute" if step.axis == "attribute" else step.test.kind
+            return step.test.local or (f"any-{kind}" if kind in ("element", "attribute", "node") else kind)
         case x.Path(_, last) | x.Filter(last, _):
             return subject(last)
         case x.Symbol("/"):
             return "root"
-        case x.Step(axis, x.NodeTest(kind, local=local)):
-            kind = "attribute" if axis == "attribute" else kind
-            return local or (f"any-{kind}" if kind in ("element", "attribute", "node") else kind)
     return None
 
 

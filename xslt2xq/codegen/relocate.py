@@ -53,7 +53,7 @@ def relocate(module: q.Module, stages: Sequence[Translated]) -> q.Module:
         return b.binary(variable(folder), "||", node.value.removeprefix(folder)) if folder else node
 
     def names_a_file(declaration: x.Node) -> bool:
-        return any(literal.value in folders for literal in q.find(declaration, x.Literal))
+        return not folders.keys().isdisjoint([literal.value for literal in q.find(declaration, x.Literal)])
 
     module = module.rewritten(lambda one: rewrite(one) if names_a_file(one) else one)
     return replace(module, variables=(*declared.values(), *module.variables))

@@ -6,7 +6,7 @@ from xslt2xq.codegen import declarations
 from xslt2xq.codegen.builder import Builder, Translated
 from xslt2xq.codegen.expressions import lowering
 from xslt2xq.codegen.facts import Facts
-from xslt2xq.codegen.frame import Frame, Translator
+from xslt2xq.codegen.frame import Translator
 from xslt2xq.codegen.instructions import sequences
 from xslt2xq.codegen.naming import Names
 from xslt2xq.codegen.optimisations import Optimisations
@@ -20,11 +20,8 @@ from xslt2xq.xslt.site import Reporter
 
 
 class _Translator(Translator):
-    def expression(self, expr: x.Expr, frame: Frame) -> x.Expr:
-        return lowering.lower(expr, frame)
-
-    def body(self, body: ast.Body, frame: Frame) -> x.Expr:
-        return sequences.translate(body, frame)
+    expression = staticmethod(lowering.lower)
+    body = staticmethod(sequences.translate)
 
     def declare(self, unit: ast.Unit) -> QName:
         return declarations.declare(unit, self)

@@ -20,6 +20,7 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
 
 _MOST_INLINE_RULES = 8
+_ALONE = x.Let(implicit.POSITION, b.expr(1)), x.Let(implicit.LAST, b.expr(1))
 
 
 def dispatch_in_place(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr | None:
@@ -47,11 +48,10 @@ def dispatch_in_place(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) ->
         return b.flwor(
             [*lets, *entering, *tunnel, *sorting.loop(selected, item, items, node.sorts, frame)], body
         )
-    focus = [x.Let(implicit.POSITION, b.expr(1)), x.Let(implicit.LAST, b.expr(1))]
     lets[:1] = [] if stays else [x.Let(item, nodes)]
     entered = entered_trees(node.select, items, item, frame)
     return b.flwor(
-        [*lets, *entered, *tunnel, *focus], b.if_(b.fn("exists", item) if items.optional else b.TRUE, body)
+        [*lets, *entered, *tunnel, *_ALONE], b.if_(b.fn("exists", item) if items.optional else b.TRUE, body)
     )
 
 

@@ -46,6 +46,8 @@ def _shared_rules(buckets: Sequence[Bucket]) -> tuple[Rule, ...]:
     """The conditional rules for any name that most buckets try first."""
     general = next((bucket for bucket in buckets if bucket.name is None), None)
     rules = () if general is None else general.rules if general.falls_through else general.rules[:-1]
+    if not rules:
+        return ()
     options = (rules[:count] for count in range(len(rules) + 1))
     return max(
         options, key=lambda first: len(first) * sum(one.rules[: len(first)] == first for one in buckets)
@@ -68,11 +70,14 @@ def _by_name(
             not usual,
             outcome(bucket._replace(rules=bucket.rules[len(first) :]) if usual else bucket),
         )
-    ordered = sorted(dict.fromkeys(cases.values()), key=lambda case: case[0])
-    numbers = {case: at for at, case in enumerate(ordered)}
-    number, results = frame.builder.variable("case"), [result for _, result in ordered]
-    unusual = sum(not special for special, _ in ordered)
+    names: dict[tuple[bool, x.Expr], list[QName | None]] = {}
+    for name, case in cases.items():
+        names.setdefault(case, []).append(name)
+    ordered = sorted(names.items(), key=lambda entry: entry[0][0])
+    numbers = {name: at for at, (_, group) in enumerate(ordered) for name in group}
+    number, results = frame.builder.variable("case"), [result for (_, result), _ in ordered]
+    unusual = sum(not special for (special, _), _ in ordered)
     body = b.first_match(list(shared.values()), halved(number, results, 0, unusual))
     if unusual < len(ordered):
         body = x.If(b.binary(number, "lt", unusual), body, halved(number, results, unusual, len(results)))
-    return b.let(number, looked_up({name: numbers[case] for name, case in cases.items()}, mode, frame), body)
+    return b.let(number, looked_up({name: numbers[name] for name in cases}, mode, frame), body)

@@ -10,6 +10,7 @@ from xml.parsers import expat
 
 from xslt2xq.reading.encoding import as_utf8, decoded
 from xslt2xq.reading.entities import Entity
+from xslt2xq.records import filled
 
 _MARKUP = re.compile(
     r"""<(?:([^!?/][^>"']*+(?:(?:"[^"]*+"|'[^']*+')[^>"']*+)*+)>"""
@@ -53,7 +54,7 @@ def _scanned(text: str) -> list[Place]:
         if tag := match[1]:
             start = match.start()
             line, at = line + text.count("\n", at, start), start
-            found.append(Place(line, tag))
+            found.append(filled(Place, (line, tag, None)))
     return found
 
 

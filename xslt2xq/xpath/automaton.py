@@ -6,6 +6,7 @@ of its time there, where this one takes them in a single step.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Container
 from typing import Any
 
@@ -24,17 +25,13 @@ class UnexpectedTokenError(Exception):
         self.token, self.expected = token, expected
 
 
-class Automaton(dict[tuple[int, int, str], _Move]):
-    """The move for the two top states and a terminal, after all the rules that build nothing."""
-
+class Automaton:
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
-
-    def __missing__(self, key: tuple[int, int, str]) -> _Move:
-        self[key] = self._move(*key)
-        return self[key]
+        self.move = functools.cache(self._move)
 
     def _move(self, below: int, top: int, terminal: str) -> _Move:
+        """For the two top states and a terminal, after all the rules that build nothing."""
         actions = self.tables.actions
         while (action := actions[top].get(terminal)) is not None and action < 0:
             rule = self.tables.productions[~action]
@@ -60,9 +57,9 @@ class Parse:
 
     def feed(self, token: Token) -> Any:
         """Returns the whole value, after END."""
-        automaton, states, values = self._automaton, self._states, self._values
+        move, states, values = self._automaton.move, self._states, self._values
         while True:
-            states[-1], action = automaton[states[-2], states[-1], token.type]
+            states[-1], action = move(states[-2], states[-1], token.type)
             if isinstance(action, int):
                 states.append(action)
                 values.append(token)

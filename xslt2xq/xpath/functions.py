@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import NamedTuple
 
 from xslt2xq.xpath import evaluation, exslt
@@ -253,6 +254,7 @@ NODE_SET = frozenset(
 SIGNATURES |= dict.fromkeys(NODE_SET, SIGNATURES[f"{{{EXSL}}}node-set"])
 
 
+@functools.lru_cache(maxsize=1000)
 def signature(name: QName, arity: int | None = None) -> Signature | None:
     found = SIGNATURES.get(name)
     if found is None or arity is None:

@@ -5,20 +5,29 @@ Every pass goes over every node, so that code is generated from the fields, as a
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from typing import Any, TypeVar, dataclass_transform
 
 T = TypeVar("T")
 
 _NODE_TYPES = ("Expr", "Clause", "For", "Entry", "Case", "Catch", "OrderSpec", "DirectAttribute", "Let")
 
+LISTERS: dict[type, Callable[[Any], Sequence[Any]]] = {}
+"""For each class, what gives a node's children."""
+MAPPERS: dict[type, Callable[[Any, Callable[[Any], Any]], Any]] = {}
+"""For each class, what gives a node with each child changed."""
+
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def node(cls: type[T]) -> type[T]:
     """Frozen by the type checker. One that is frozen at run time takes three times as long to make."""
     cls.__doc__ = cls.__doc__ or cls.__name__  # or `dataclass` makes one, which slows every start
-    return dataclass(slots=True, unsafe_hash=True)(cls)
+    made = dataclass(slots=True, unsafe_hash=True, repr=False)(cls)
+    holders = _holders(made)
+    LISTERS[made], MAPPERS[made] = _lister(holders), _mapper(made, holders)
+    return made
 
 
 _LISTED = {
@@ -51,32 +60,23 @@ def _holders(cls: type) -> dict[str, str]:
     return found
 
 
-def _lister(cls: type) -> str:
-    parts = (_LISTED[count].format(name) for name, count in _holders(cls).items())
-    return f"def function(node): return [{', '.join(parts)}]"
+def _lister(holders: dict[str, str]) -> Any:
+    counts = list(holders.values())
+    if counts == ["several"] or (len(counts) > 1 and set(counts) == {"one"}):
+        return attrgetter(*holders)
+    parts = (_LISTED[count].format(name) for name, count in holders.items())
+    return _function(f"def function(node): return [{', '.join(parts)}]")
 
 
-def _mapper(cls: type) -> str:
-    holders = _holders(cls)
+def _mapper(cls: type, holders: dict[str, str]) -> Any:
     values = {one.name: f"node.{one.name}" for one in fields(cls)}
     values |= {name: f"tuple({name})" if count == "several" else name for name, count in holders.items()}
-    return f"""def function(node, change):
+    source = f"""def function(node, change):
     same = True{"".join(_CHANGED[count].format(name) for name, count in holders.items())}
     return node if same else cls({", ".join(values.values())})"""
+    return _function(source, cls=cls)
 
 
-class _Generated(dict[type, T]):
-    def __init__(self, source: Callable[[type], str]) -> None:
-        self._source = source
-
-    def __missing__(self, cls: type) -> T:
-        scope: dict[str, Any] = {"cls": cls}
-        exec(self._source(cls), scope)
-        self[cls] = scope["function"]
-        return self[cls]
-
-
-LISTERS = _Generated[Callable[[Any], list[Any]]](_lister)
-"""For each class, what gives a node's children."""
-MAPPERS = _Generated[Callable[[Any, Callable[[Any], Any]], Any]](_mapper)
-"""For each class, what gives a node with each child changed."""
+def _function(source: str, **scope: Any) -> Any:
+    exec(source, scope)
+    return scope["function"]

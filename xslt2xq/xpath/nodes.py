@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import field
+from dataclasses import field, fields
 from typing import Any, NamedTuple, TypeVar
 
 from xslt2xq.diagnostics import Location
@@ -60,6 +60,10 @@ class SequenceType(NamedTuple):
 class Node:
     __slots__ = ()
 
+    def __repr__(self: Any) -> str:
+        values = (f"{one.name}={getattr(self, one.name)!r}" for one in fields(self))
+        return f"{type(self).__name__}({', '.join(values)})"
+
 
 class Expr(Node):
     __slots__ = ()
@@ -113,6 +117,10 @@ class Call(Expr):
     args: tuple[Expr, ...] = ()
     offset: int = field(default=0, compare=False)
     origin: Location | None = field(default=None, compare=False)
+
+    @property
+    def is_partial(self) -> bool:
+        return id(PLACEHOLDER) in map(id, self.args)
 
 
 @node
@@ -248,7 +256,7 @@ _LEAVES = {Literal, VarRef, Symbol}
 
 
 def children(node: Node) -> list[Any]:
-    return LISTERS[type(node)](node)
+    return [*LISTERS[type(node)](node)]
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -263,11 +271,10 @@ def walk(node: Node) -> Iterator[Node]:
 
 def map_children(node: N, change: Callable[[Any], Any]) -> N:
     """The node with each child changed; the very same node if none is."""
-    changed: N = MAPPERS[type(node)](node, change)
-    return changed
+    return MAPPERS[type(node)](node, change)  # type: ignore[no-any-return]
 
 
 def unparenthesized(expr: Expr) -> Expr:
-    while isinstance(expr, Sequence) and len(expr.items) == 1:
+    while type(expr) is Sequence and len(expr.items) == 1:
         expr = expr.items[0]
     return expr

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import functools
+import re
 from typing import Any
 
 from xslt2xq.xpath.automaton import END, Automaton, Parse, UnexpectedTokenError
 from xslt2xq.xpath.builder import Builder, NameContext
 from xslt2xq.xpath.grammars import load_tables
-from xslt2xq.xpath.nodes import Expr, SequenceType
+from xslt2xq.xpath.names import QName
+from xslt2xq.xpath.nodes import Expr, NodeTest, SequenceType, Step, VarRef
 from xslt2xq.xpath.tokens import XPathError, token, tokens
 
 MAX_NESTING = 250
@@ -16,28 +18,30 @@ MAX_NESTING = 250
 MAX_TOKENS = 100_000
 
 _DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
+_ONE_NAME = re.compile(r"(\$?)([A-Za-z_][\w.-]*)", re.ASCII)
 
 
 def parse_expression(text: str, context: NameContext) -> Expr:
-    expr: Expr = _parse(text, "expr", *_relevant(text, context))
+    expr: Expr = _parse(text, "expr", _bindings(text, context), context.element_namespace, context.xpath1)
     return expr
 
 
 def parse_sequence_type(text: str, context: NameContext) -> SequenceType:
-    found: SequenceType = _parse(text, "sequence_type", *_relevant(text, context))
+    found: SequenceType = _parse(
+        text, "sequence_type", _bindings(text, context), context.element_namespace, context.xpath1
+    )
     return found
 
 
-def _relevant(text: str, context: NameContext) -> tuple[tuple[tuple[str, str], ...], str, bool]:
-    """As much of the context as can change the result, so that equal expressions are parsed once."""
-    bindings = (
-        tuple([one for one in context.namespaces.items() if one[0] + ":" in text]) if ":" in text else ()
-    )
-    return bindings, context.element_namespace, context.xpath1
+def _bindings(text: str, context: NameContext) -> tuple[tuple[str, str], ...]:
+    """Only those that can change the result, so that equal expressions are parsed once."""
+    return tuple([one for one in context.namespaces.items() if one[0] + ":" in text]) if ":" in text else ()
 
 
 @functools.lru_cache(maxsize=50_000)
 def _parse(text: str, start: str, bindings: tuple[tuple[str, str], ...], default: str, xpath1: bool) -> Any:
+    if start == "expr" and (word := _ONE_NAME.fullmatch(text)):  # as a quarter of all are
+        return VarRef(QName("", word[2])) if word[1] else Step("child", NodeTest("element", default, text))
     terminals, depth = _automaton().tables.terminals, 0
     parse = Parse(_automaton(), start, Builder(NameContext(dict(bindings), default, xpath1)))
     try:

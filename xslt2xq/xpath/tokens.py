@@ -9,22 +9,22 @@ from xslt2xq.xpath.names import is_ncname
 from xslt2xq.xpath.nodes import FORWARD_AXES, REVERSE_AXES
 
 # Any non-ASCII character may be part of a word; the builder checks names exactly.
-WORD = r"(?![-.0-9])[^\x00-\x2c/:-@\[-^`{-\x7f]+"
+WORD = r"(?![-.0-9])[^\x00-\x2c/:-@\[-^`{-\x7f]++"
 TOKEN = re.compile(
-    rf"""(?P<WILDCARD>\*:{WORD}|(?:Q\{{[^{{}}]*\}}|{WORD}:)\*)
-      |(?P<NAME>Q\{{[^{{}}]*\}}{WORD}|{WORD}(?::{WORD})?)
-      |(?P<DOUBLE>(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][-+]?[0-9]+)
-      |(?P<DECIMAL>[0-9]+\.[0-9]*|\.[0-9]+)
-      |(?P<INTEGER>[0-9]+)
-      |(?P<STRING>(?:"[^"]*")+|(?:'[^']*')+)
+    rf"""(?![$(),@\[\]/|=])  # half of all tokens are these, and need not try the rest
+      (?:(?P<WILDCARD>\*:{WORD}|(?:Q\{{[^{{}}]*\}}|{WORD}:)\*)
+        |(?P<NAME>Q\{{[^{{}}]*\}}{WORD}|{WORD}(?::{WORD})?)
+        |(?P<STRING>(?:"[^"]*")+|(?:'[^']*')+)
+        |(?P<DOUBLE>(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][-+]?[0-9]+)
+        |(?P<DECIMAL>[0-9]+\.[0-9]*|\.[0-9]+)
+        |(?P<INTEGER>[0-9]+))
       |(?P<SYMBOL>//|\.\.|:=|=>|<<|>>|<=|>=|!=|\|\||.)""",
     re.X | re.S,
 )
+_SPACED_TOKEN = re.compile(rf"(?:{TOKEN.pattern})[ \t\r\n]*", TOKEN.flags)
 _WORD = re.compile(WORD)
 _NUMBERS = ("INTEGER", "DECIMAL", "DOUBLE")
 _AXES = FORWARD_AXES | REVERSE_AXES
-_SKIPPED = frozenset(" \t\r\n(")
-"""What whitespace or a comment can start with."""
 _SPACE = re.compile(r"[ \t\r\n]*")
 _COMMENT_EDGE = re.compile(r"\(:|:\)")
 _BRACE = re.compile(r"\{\{|\}\}|[{}]")
@@ -64,12 +64,14 @@ def tokens(
     text: str, terminals: Mapping[str, str], acceptable: Callable[[], Container[str]], *, xpath1: bool
 ) -> Iterator[Token]:
     """`acceptable` tells what the parser can take next."""
-    at = _skip(text, 0)
-    while match := TOKEN.match(text, at):
-        kind, value, start, at = match.lastgroup or "", match[0], at, match.end()
-        if kind in _NUMBERS and not xpath1 and _WORD.match(text, at):  # appendix A.2.2; 1.0 allows `1div 2`
+    at, has_comments = _skip(text, 0), "(:" in text
+    while match := _SPACED_TOKEN.match(text, at):
+        kind, start, at = match.lastgroup or "", at, match.end()
+        value = match[kind]
+        if kind in _NUMBERS and not xpath1 and _WORD.match(text, match.end(kind)):
+            # Appendix A.2.2; 1.0 allows `1div 2`.
             raise XPathError("XPST0003", "a space must part a number from the word after it", at)
-        if text[at : at + 1] in _SKIPPED:
+        if has_comments:
             at = _skip(text, at)
         if kind == "SYMBOL":
             if value in "'\"":
@@ -85,7 +87,7 @@ def tokens(
                 kind, at = "AXIS", _skip(text, at + 2)
             elif value in _OPENERS and (text[at : at + 1] or " ") in _OPENERS[value]:
                 kind = terminals[value] if terminals[value] in choices else kind
-        if kind in ("NAME", "WILDCARD") and not value.isascii():
+        if not value.isascii() and kind in ("NAME", "WILDCARD"):
             parts = value.rpartition("}")[2].split(":")
             if not all(part == "*" or is_ncname(part) for part in parts):
                 raise XPathError("XPST0003", f"{value!r} is not a valid name", start)

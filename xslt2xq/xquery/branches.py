@@ -13,16 +13,13 @@ from xslt2xq.xquery import nodes as q
 
 def branches(expr: x.Expr) -> list[x.Expr]:
     """One level down. There are none if the expression makes its value itself."""
-    match expr:
-        case x.If(_, then, otherwise):
-            return [then, otherwise]
-        case q.Switch(_, cases, default):
-            return [*(case.result for case in cases), default]
-        case x.Flwor(clauses, result) if all(isinstance(clause, x.Let) for clause in clauses):
-            return [result]
-        case q.Commented(_, inner):
-            return [inner]
-    return []
+    if type(expr) is x.If:
+        return [expr.then, expr.otherwise]
+    if type(expr) is q.Switch:
+        return [*(case.result for case in expr.cases), expr.default]
+    if type(expr) is x.Flwor and all(isinstance(clause, x.Let) for clause in expr.clauses):
+        return [expr.result]
+    return [expr.expr] if type(expr) is q.Commented else []
 
 
 def outcomes(expr: x.Expr) -> list[x.Expr]:

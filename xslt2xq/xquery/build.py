@@ -14,6 +14,7 @@ Operand = x.Expr | QName | str | int | bool
 
 _LONGEST_CHAIN = 60
 TRUE, FALSE = x.Call(QName(FN, "true")), x.Call(QName(FN, "false"))
+_TRUTH = {TRUE.name: True, FALSE.name: False}
 
 
 def expr(value: Operand) -> x.Expr:
@@ -38,7 +39,7 @@ def fn(name: str, *args: Operand) -> x.Call:
 
 def rt(name: str, *args: Operand) -> x.Call:
     """A call of a function in runtime/."""
-    return call(QName(RUNTIME, name, "rt"), *args)
+    return x.Call(QName(RUNTIME, name, "rt"), tuple(map(expr, args)))
 
 
 def on_map(name: str, *args: Operand) -> x.Call:
@@ -46,7 +47,7 @@ def on_map(name: str, *args: Operand) -> x.Call:
 
 
 def is_call(node: object, name: str, uri: str = FN) -> bool:
-    return isinstance(node, x.Call) and node.name.local == name and node.name.uri == uri
+    return type(node) is x.Call and node.name.local == name and node.name.uri == uri
 
 
 def binary(left: Operand, op: str, right: Operand) -> x.Expr:
@@ -81,7 +82,7 @@ def mapping(entries: Mapping[str, Operand]) -> x.Map:
 def sequence(items: Iterable[Operand]) -> x.Expr:
     flat: list[x.Expr] = []
     for item in items:
-        if isinstance(item, x.Sequence):
+        if type(item) is x.Sequence:
             flat += item.items
         else:
             flat.append(expr(item))
@@ -89,12 +90,12 @@ def sequence(items: Iterable[Operand]) -> x.Expr:
 
 
 def is_empty(node: x.Expr) -> bool:
-    return isinstance(node, x.Sequence) and not node.items
+    return type(node) is x.Sequence and not node.items
 
 
 def if_(test: x.Expr, then: Operand, otherwise: Operand = x.EMPTY) -> x.Expr:
-    if isinstance(test, x.Call) and (is_call(test, "true") or is_call(test, "false")):
-        return expr(then if is_call(test, "true") else otherwise)
+    if type(test) is x.Call and test.name in _TRUTH:
+        return expr(then if _TRUTH[test.name] else otherwise)
     return x.If(test, expr(then), expr(otherwise))
 
 
@@ -109,28 +110,26 @@ def first_match(branches: Sequence[tuple[x.Expr, x.Expr]], otherwise: x.Expr) ->
 
 
 def not_(test: x.Expr) -> x.Expr:
-    return (
-        expr(is_call(test, "false")) if is_call(test, "true") or is_call(test, "false") else fn("not", test)
-    )
+    return expr(not _TRUTH[test.name]) if type(test) is x.Call and test.name in _TRUTH else fn("not", test)
 
 
 def all_of(tests: Iterable[x.Expr]) -> x.Expr:
-    return _connect("and", tests, "true", "false")
+    return _connect("and", tests, neutral=True)
 
 
 def any_of(tests: Iterable[x.Expr]) -> x.Expr:
-    return _connect("or", tests, "false", "true")
+    return _connect("or", tests, neutral=False)
 
 
-def _connect(op: str, tests: Iterable[x.Expr], neutral: str, decisive: str) -> x.Expr:
+def _connect(op: str, tests: Iterable[x.Expr], *, neutral: bool) -> x.Expr:
     """The result is right as a condition, but may not itself be a boolean."""
     kept = []
     for test in tests:
-        if is_call(test, decisive):
-            return test
-        if not is_call(test, neutral):
+        if type(test) is not x.Call or test.name not in _TRUTH:
             kept.append(test)
-    return x.Chain(op, tuple(kept)) if len(kept) > 1 else kept[0] if kept else fn(neutral)
+        elif _TRUTH[test.name] != neutral:
+            return test
+    return x.Chain(op, tuple(kept)) if len(kept) > 1 else kept[0] if kept else expr(neutral)
 
 
 def union(operands: Iterable[x.Expr]) -> x.Expr:
@@ -143,9 +142,9 @@ def flwor(clauses: Iterable[x.Clause], result: Operand) -> x.Expr:
     outer, inner = tuple(clauses), expr(result)
     if not outer:
         return inner
-    if isinstance(inner, x.Flwor):
-        loops = any(not isinstance(clause, x.Let) for clause in outer)
-        if not loops or not any(isinstance(clause, q.OrderBy | q.Count) for clause in inner.clauses):
+    if type(inner) is x.Flwor:
+        loops = set(map(type, outer)) != {x.Let}
+        if not loops or {q.OrderBy, q.Count}.isdisjoint(map(type, inner.clauses)):
             return x.Flwor(outer + inner.clauses, inner.result)
     return x.Flwor(outer, inner)
 

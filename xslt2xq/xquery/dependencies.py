@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from functools import cached_property
 from typing import TypeVar
 
@@ -13,9 +13,9 @@ from xslt2xq.xquery.inventory import variable_key as variable_key
 V = TypeVar("V")
 
 
-def mentions(node: x.Node) -> list[str]:
+def mentions(node: x.Node) -> Set[str]:
     """A local variable that hides a global one counts as that, which only overstates."""
-    return list(q.inventory(node).mentions)
+    return q.inventory(node).mentions.keys()
 
 
 class Dependencies:
@@ -24,9 +24,12 @@ class Dependencies:
             (variable_key(variable.name), variable) for variable in variables
         ]
         declared += [(function.name, function) for function in functions]
-        self.edges: dict[str, dict[str, None]] = {key: {} for key, _ in declared}
+        edges: dict[str, dict[str, None]] = {key: {} for key, _ in declared}
         for key, node in declared:  # the arities of a function count as one
-            self.edges[key] |= {name: None for name in mentions(node) if name in self.edges}
+            for name in q.inventory(node).mentions:
+                if name in edges:
+                    edges[key][name] = None
+        self.edges = edges
 
     def reached_from(self, node: x.Node) -> set[str]:
         return closure((name for name in mentions(node) if name in self.edges), self.edges)
@@ -67,7 +70,8 @@ def components(edges: Mapping[V, Iterable[V]]) -> list[list[V]]:
         for other in edges[node]:
             if other not in low:
                 visit(other)
-            low[node] = min(low[node], low[other])
+            if low[other] < low[node]:
+                low[node] = low[other]
         if low[node] == own:
             found.append(stack[own:])
             low.update(dict.fromkeys(stack[own:], done))

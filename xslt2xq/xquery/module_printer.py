@@ -11,6 +11,7 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, OUTPUT, RUNTIME, QName
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery import runtime, spelling
+from xslt2xq.xquery.dependencies import mentions, variable_key
 from xslt2xq.xquery.printer import FIRST_MARK, MARK, STEP, Printer
 
 _NO_ORIGIN = Location("")
@@ -51,9 +52,10 @@ class _ModulePrinter(Printer):
 
     def _enter(self, node: x.Node, parameters: tuple[x.Parameter, ...] = ()) -> None:
         self.visible = {}
-        named: list[Any] = q.find(node, x.VarRef, x.For, x.Let)
-        named += (one for function in q.find(node, x.InlineFunction) for one in function.parameters)
-        self.taken = {one.name.local for one in (*parameters, *named) if not one.name.uri}
+        binders: list[Any] = q.find(node, x.For, x.Let)
+        for function in q.find(node, x.InlineFunction):
+            binders += function.parameters
+        self.taken = mentions(node) | {variable_key(one.name) for one in (*parameters, *binders)}
 
     def _lead(self, node: q.Function | q.Variable) -> str:
         comment = spelling.comment(node.comment, "") + "\n" if node.comment else ""
@@ -81,7 +83,7 @@ class _ModulePrinter(Printer):
     def linked_helpers(self) -> list[str]:
         texts = runtime.link(self.helpers, self._module.runtime)
         for prefix, uri in spelling.OWN_PREFIXES.items():
-            if any(re.search(rf"(?<![\w-]){prefix}:\w", text) for text in texts):
+            if any(f"{prefix}:" in text and re.search(rf"(?<![\w-]){prefix}:\w", text) for text in texts):
                 self.prefixes.claim(prefix, uri)
         return [
             self.mark(_NO_ORIGIN) + re.sub("(?m)^declare ", f"declare {self._private}", text)
@@ -119,7 +121,7 @@ class _ModulePrinter(Printer):
 
 
 def _assembled(blocks: Iterable[str], locations: list[Location]) -> Printed:
-    """A block at a time, since a mark makes a string four times as wide."""
+    """A block at a time, since a mark makes a string twice as wide."""
     origins: dict[int, Location | None] = {}
     texts, line = [], 1
     for block in blocks:
@@ -129,6 +131,6 @@ def _assembled(blocks: Iterable[str], locations: list[Location]) -> Printed:
             location = locations[ord(piece[0]) - FIRST_MARK]
             origins[line] = location if location.file else None
             line += piece.count("\n")
-        texts.append("".join([first, *(piece[1:] for piece in marked)]))
+        texts.append("".join([first, *[piece[1:] for piece in marked]]))
         line += 2
     return Printed("\n\n".join(texts) + "\n", tuple(origins.items()))

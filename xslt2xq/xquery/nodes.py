@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 from xslt2xq.diagnostics import Location
@@ -34,7 +33,7 @@ def generated(hint: str, identity: object = "") -> QName:
 
 
 def is_generated(name: QName) -> bool:
-    return name.uri.startswith(_GENERATED)
+    return name.uri[:1] == _GENERATED
 
 
 def is_unique(name: QName) -> bool:
@@ -54,9 +53,9 @@ class Count(Clause):
 
 def bound_by(node: Node) -> tuple[QName, ...]:
     """The variables that a clause binds."""
-    if isinstance(node, For):
+    if type(node) is For:
         return (node.name, node.position) if node.position else (node.name,)
-    return (node.name,) if isinstance(node, Let | Count) else ()
+    return (node.name,) if isinstance(node, (Let, Count)) else ()
 
 
 @node
@@ -168,20 +167,30 @@ class Invoke(Expr):
 
 
 class Declaration(Node):
-    @cached_property
+    __slots__ = ("_inventory",)
+    _inventory: Inventory
+
+    @property
     def inventory(self) -> Inventory:
-        """Most passes change few declarations, so each is walked once for all the passes that only look."""
-        return Inventory(children(self))
+        return inventory(self)
 
 
 def inventory(code: Node) -> Inventory:
-    return code.inventory if isinstance(code, Declaration) else Inventory([code])
+    """Most passes change few declarations, so each is walked once for all the passes that only look."""
+    if not isinstance(code, Declaration):
+        return Inventory([code])
+    if (found := getattr(code, "_inventory", None)) is None:
+        found = code._inventory = Inventory(children(code))
+    return found
 
 
 def find(code: Node, *kinds: type[N]) -> list[N]:
     """The nodes of just these classes, one class after the other, in an expression or a declaration."""
     by_class = inventory(code).by_class
-    return [one for kind in kinds for one in by_class.get(kind, ())]
+    found: list[N] = []
+    for kind in kinds:
+        found += by_class.get(kind, ())
+    return found
 
 
 @node

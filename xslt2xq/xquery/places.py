@@ -27,7 +27,7 @@ class Place:
     def __init__(self, node: Any, parent: Place | None = None) -> None:
         self.node, self.parent = node, parent
         self._children: dict[int, Place] = {}
-        self._order: dict[int, int] = {}
+        self._order: dict[int, int] | None = None
         self._bound: dict[QName, list[int]] | None = None
 
     def at(self, child: x.Node) -> Place:
@@ -53,16 +53,18 @@ class Place:
 
     def binder(self, name: QName) -> Place | None:
         """The clause, function or catch that binds a variable here. None for a global or implicit one."""
-        for place, child in self.upwards():
+        child = self
+        while place := child.parent:
             kind = type(place.node)
             if kind is x.Flwor or kind is x.Quantified:
                 if clause := place._last_binding(name, child):
                     return clause
             elif kind is q.Function or kind is x.InlineFunction:
-                if any(parameter.name == name for parameter in place.node.parameters):
+                if name in dict(place.node.parameters):
                     return place
             elif kind is q.Catch and name.uri == ERR:
                 return place
+            child = place
         return None
 
     def _last_binding(self, name: QName, child: Place) -> Place | None:
@@ -92,7 +94,8 @@ class Place:
         """To the nodes of these classes below a root."""
         trails: list[Trail] = [[self.node, None, self]]
         for trail in trails:
-            for child in LISTERS[type(trail[0])](trail[0]):
+            node = trail[0]
+            for child in LISTERS[type(node)](node):
                 if type(child) not in _LEAVES:
                     trails.append([child, trail, None])
         return [trail for trail in trails if type(trail[0]) in kinds]
@@ -118,8 +121,7 @@ def place_of(trail: Trail) -> Place:
 def with_ancestors(changes: Mapping[Place, Change]) -> dict[Place, Change]:
     found = dict(changes)
     for start in changes:
-        for place, _ in start.upwards():
-            if place in found:
-                break
-            found[place] = lambda node: node
+        place = start.parent
+        while place and place not in found:
+            found[place], place = (lambda node: node), place.parent
     return found

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from itertools import count
 from typing import Any
 
@@ -18,7 +18,8 @@ _NARROWEST = 50
 STEP = "  "
 MARK = "\0"
 """Followed by one character that numbers a location in the stylesheet. XML cannot hold it."""
-FIRST_MARK = 0x10000
+FIRST_MARK = 0x4000
+"""Past all whitespace, and low enough that a string with a mark takes two bytes a character."""
 
 _LEVELS = (
     "single",
@@ -43,7 +44,7 @@ _LEVELS = (
 )
 _RANK = {word: rank for rank, words in enumerate(_LEVELS, 1) for word in words.split()}
 SINGLE, PATH, AXIS_STEP, PRIMARY = _RANK["single"], _RANK["path"], _RANK["step"], _RANK["primary"]
-_BLOCKS = (x.If, x.Flwor, x.Quantified, q.Switch, q.Try, q.Commented)
+_BLOCKS = frozenset({x.If, x.Flwor, x.Quantified, q.Switch, q.Try, q.Commented})
 _RANK_OF_KIND: dict[type, int] = {
     **dict.fromkeys(_BLOCKS, SINGLE),
     x.Step: AXIS_STEP,
@@ -67,15 +68,16 @@ class Printer:
         self.prefixes = spelling.Prefixes()
         self.helpers: set[tuple[str, int]] = set()
         self.locations: dict[Location, int] = {}
-        self.taken: set[str] = set()
-        """Names that the compiler's own variables must leave alone."""
+        self.taken: Set[str] = set()
+        """The variables, with their $, whose names the compiler's own must leave alone."""
         self.visible: dict[QName, str] = {}
+        """How those of the compiler's own variables that are in scope are written."""
         self._methods: dict[type, Callable[[Any, str], str]] = {}
 
     def print(self, expr: x.Expr, indent: str, rank: int = SINGLE) -> str:
         """`indent` is that of the line on which the expression starts."""
         if type(expr) is x.VarRef:  # a third of all nodes
-            return self.variable(expr.name)
+            return self.visible.get(expr.name) or self.variable(expr.name)
         if (method := self._methods.get(kind := type(expr))) is None:
             method = self._methods[kind] = getattr(
                 self, "_" + re.sub(r"(?<=.)(?=[A-Z])", "_", kind.__name__).lower()
@@ -91,16 +93,17 @@ class Printer:
 
     def bind(self, name: QName) -> str:
         if q.is_generated(name) and name not in self.visible:
-            chosen, numbers, used = name.local, count(2), set(self.visible.values())
+            chosen, numbers, used = "$" + name.local, count(2), set(self.visible.values())
             while chosen in used or chosen in self.taken:
-                chosen = f"{name.local}{next(numbers)}"
+                chosen = f"${name.local}{next(numbers)}"
             self.visible = {**self.visible, name: chosen}
+            return chosen
         return self.variable(name)
 
     def variable(self, name: QName) -> str:
         if not name.uri:
             return "$" + name
-        return "$" + (self.visible[name] if q.is_generated(name) else self.prefixes.name(name))
+        return self.visible[name] if q.is_generated(name) else "$" + self.prefixes.name(name)
 
     def typed(self, type: x.SequenceType | None) -> str:
         return f" as {self.prefixes.sequence_type(type)}" if type else ""
@@ -113,7 +116,7 @@ class Printer:
     def bracket(self, opening: str, items: Sequence[str], closing: str, indent: str, pad: str = "") -> str:
         """`items` were printed one level deeper."""
         line = f"{opening}{pad}{', '.join(items)}{pad}{closing}"
-        if _fits(line, indent) or not items or (len(items) == 1 and "\n" not in line and len(line) < 50):
+        if _fits(line, indent) or not items:
             return line
         inner = "\n" + deeper(indent)
         return f"{opening}{inner}{(',' + inner).join(items)}\n{indent}{closing}"
@@ -121,7 +124,7 @@ class Printer:
     def items(self, expr: x.Expr, indent: str) -> list[str]:
         """The expression as a list to go between brackets."""
         inner = deeper(indent)
-        if isinstance(expr, x.Sequence) and expr.items:
+        if type(expr) is x.Sequence and expr.items:
             return [self.print(part, inner) for part in expr.items]
         return [self.print(expr, inner)]
 
@@ -130,10 +133,13 @@ class Printer:
 
     def after(self, lead: str, expr: x.Expr, indent: str) -> str:
         """An expression that follows a keyword: on the same line, unless it is a block that needs several."""
-        if not isinstance(expr, _BLOCKS):
+        if type(expr) not in _BLOCKS:
             return f"{lead} {self.print(expr, indent)}"
-        text = self.print(expr, deeper(indent))
-        return f"{lead} {text}" if _fits(f"{lead} {text}", indent) else f"{lead}\n{deeper(indent)}{text}"
+        return self._hanging(lead, expr, indent)
+
+    def _hanging(self, lead: str, expr: x.Expr, indent: str) -> str:
+        text = self.print(expr, inner := deeper(indent))
+        return line if _fits(line := f"{lead} {text}", indent) else f"{lead}\n{inner}{text}"
 
     def _arguments(self, opening: str, args: Iterable[x.Expr], indent: str, closing: str = ")") -> str:
         inner = deeper(indent)
@@ -164,7 +170,7 @@ class Printer:
 
     def _path(self, node: x.Path, indent: str) -> str:
         left, slash = node.left, "/"
-        if isinstance(left, x.Path) and isinstance(left.right, x.Step) and left.right == x.DESCENDANT_OR_SELF:
+        if type(left) is x.Path and type(left.right) is x.Step and left.right == x.DESCENDANT_OR_SELF:
             left, slash = left.left, "//"
         start = "" if left is x.ROOT else self.print(left, indent, PATH)
         return start + slash + self.print(node.right, indent, AXIS_STEP)
@@ -178,10 +184,11 @@ class Printer:
         return self.prefixes.name(name, FN)
 
     def _call(self, node: x.Call, indent: str) -> str:
-        opening = self.function_name(node.name, len(node.args)) + "("
-        if len(node.args) == 1 and isinstance(node.args[0], x.Sequence):
-            return self._arguments(self.mark(node.origin) + opening + "(", node.args[0].items, indent, "))")
-        return self._arguments(self.mark(node.origin) + opening, node.args, indent)
+        args = node.args
+        opening = f"{self.mark(node.origin)}{self.function_name(node.name, len(args))}("
+        if len(args) == 1 and type(args[0]) is x.Sequence:
+            return self._arguments(opening + "(", args[0].items, indent, "))")
+        return self._arguments(opening, args, indent)
 
     def _function_ref(self, node: x.FunctionRef, indent: str) -> str:
         return f"{self.function_name(node.name, node.arity)}#{node.arity}"
@@ -235,8 +242,7 @@ class Printer:
             lines.append(self._branch(test + " then", rest.then, indent))
             rest = rest.otherwise
         lines.append(self._branch("else", rest, indent))
-        line = " ".join(lines)
-        if len(lines) == 2 and _fits(line, indent):
+        if len(lines) == 2 and _fits(line := " ".join(lines), indent):
             return line
         text = lines[0]
         for line in lines[1:]:
@@ -244,22 +250,21 @@ class Printer:
         return text
 
     def _branch(self, lead: str, expr: x.Expr, indent: str) -> str:
-        if isinstance(expr, x.Sequence):
+        if type(expr) is x.Sequence:
             return self._arguments(lead + " (", expr.items, indent)
-        text = self.print(expr, deeper(indent))
-        return f"{lead} {text}" if _fits(f"{lead} {text}", indent) else f"{lead}\n{deeper(indent)}{text}"
+        return self._hanging(lead, expr, indent)
 
     def _clause(self, clause: x.Clause, indent: str) -> str:
         match clause:
+            case x.Let() if type(noted := clause.value) is q.Commented:
+                bare = self._clause(x.Let(clause.name, noted.expr, clause.type), indent)
+                return f"{spelling.comment(noted.comment, indent)}\n{indent}{bare}"
+            case x.Let():
+                source = self.after(":=", clause.value, indent)
+                return f"let {self.bind(clause.name)}{self.typed(clause.type)} {source}"
             case x.For(name, value, position):
                 source = self.after("in", value, indent)
                 return f"for {self.bind(name)}{f' at {self.bind(position)}' if position else ''} {source}"
-            case x.Let(name, q.Commented(comment, value), declared):
-                bare = self._clause(x.Let(name, value, declared), indent)
-                return f"{spelling.comment(comment, indent)}\n{indent}{bare}"
-            case x.Let(name, value, declared):
-                source = self.after(":=", value, indent)
-                return f"let {self.bind(name)}{self.typed(declared)} {source}"
             case q.Where(test):
                 return self.after("where", test, indent)
             case q.Count(name):

@@ -21,12 +21,12 @@ OWN_PREFIXES = {
     "output": names.OUTPUT,
 }
 # Besides the syntax, whatever an engine normalises (line ends) or a reader cannot see.
-_UNSEEN = r"\x00-\x1f\x7f-\xa0\xad\u2000-\u200f\u2028-\u202f\u2060-\u206f\ud800-\uf8ff\ufdd0-\ufdef\ufeff"
-_IN_STRING = re.compile(rf"[&{_UNSEEN}]")
-_IN_CONTENT = re.compile(rf"[&<{{}}{_UNSEEN}]|(?<=\]\])>")
-_IN_ATTRIBUTE = re.compile(rf'[&<"{{}}{_UNSEEN}]')
-_IN_URI = re.compile(rf"[&{{}}{_UNSEEN}]")
-_IN_COMMENT = re.compile(rf"[{_UNSEEN}]")
+_UNSEEN = re.compile(
+    r"[\x00-\x1f\x7f-\xa0\xad\u2000-\u200f\u2028-\u202f\u2060-\u206f\ud800-\uf8ff\ufdd0-\ufdef\ufeff]"
+)
+_IN_CONTENT = re.compile(r"[&<{}]|(?<=\]\])>")
+_IN_ATTRIBUTE = re.compile(r'[&<"{}]')
+_IN_URI = re.compile(r"[&{}]")
 LINE_BREAK = "\1"
 """Stands for one inside a string until the layout is done. XML cannot hold it."""
 _LONGEST_LINE = 100
@@ -34,16 +34,24 @@ _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "{": "{{", "}
 
 
 def _escape(match: re.Match[str]) -> str:
-    return _ESCAPES.get(match[0]) or _reference(match)
+    return _ESCAPES[match[0]]
 
 
 def _reference(match: re.Match[str]) -> str:
     return f"&#{ord(match[0])};" if match[0] < "\x7f" else f"&#x{ord(match[0]):X};"
 
 
+def _seen(text: str) -> str:
+    return _UNSEEN.sub(_reference, text)
+
+
+def _braced(uri: str) -> str:
+    return f"Q{{{_seen(_IN_URI.sub(_reference, uri))}}}"
+
+
 def string(value: str, *, xpath: bool = False) -> str:
     quote = "'" if '"' in value and "'" not in value else '"'
-    escaped = value if xpath else _IN_STRING.sub(_escape, value)
+    escaped = value if xpath else _seen(value.replace("&", "&amp;"))
     return quote + escaped.replace(quote, quote * 2) + quote
 
 
@@ -57,17 +65,19 @@ def lines(value: str) -> str:
 
 def content(value: str) -> str:
     # Whitespace alone would be dropped as boundary space.
-    return _IN_CONTENT.sub(_escape, value) if value.strip(" ") else "&#32;" * len(value)
+    return _seen(_IN_CONTENT.sub(_escape, value)) if value.strip(" ") else "&#32;" * len(value)
 
 
 def attribute(value: str) -> str:
     # An engine may misread a doubled brace here when quotes or a real brace follow.
-    return _IN_ATTRIBUTE.sub(lambda match: _reference(match) if match[0] in "{}" else _escape(match), value)
+    return _seen(_IN_ATTRIBUTE.sub(lambda one: _reference(one) if one[0] in "{}" else _escape(one), value))
 
 
 def comment(text: str, indent: str) -> str:
     safe = text.replace("(:", "( :").replace(":)", ": )")
-    lines = [_IN_COMMENT.sub(" ", line).strip() for line in safe.strip().split("\n")]
+    if safe.strip() and not _UNSEEN.search(safe):
+        return f"(: {safe.strip()} :)"
+    lines = [_UNSEEN.sub(" ", line).strip() for line in safe.strip().split("\n")]
     return "(: " + "".join(f"\n{indent}   {line}".rstrip(" ") for line in lines).lstrip() + " :)"
 
 
@@ -89,7 +99,7 @@ class Prefixes:
         """Whether the prefix means this namespace here, binding it in the prolog if it is free."""
         if prefix in self.local or not prefix:
             return self.local.get(prefix, "") == uri
-        if uri in (self.prolog.get(prefix), PREDECLARED.get(prefix)):
+        if uri == self.prolog.get(prefix) or uri == PREDECLARED.get(prefix):
             return True
         if not uri or prefix == "xmlns" or uri != names.collapsed(uri) or self._fixed.get(prefix, uri) != uri:
             return False
@@ -108,16 +118,18 @@ class Prefixes:
             for prefix in chain(known, ["ns"], (f"ns{number}" for number in numbers)):
                 if self.claim(prefix, uri):
                     return prefix + ":"
-        return f"Q{{{_IN_URI.sub(_reference, uri)}}}"
+        return _braced(uri)
 
     def name(self, name: QName, default: str = "") -> str:
+        if name.uri == default:
+            return name.local
         return self.qualifier(name.uri, name.prefix, default) + name.local
 
     def name_test(self, test: x.NodeTest, default: str = "") -> str:
         if test.uri is None:
             return f"*:{test.local}" if test.local else "*"
         if test.local is None and test.uri == default:
-            return f"Q{{{_IN_URI.sub(_reference, test.uri)}}}*"
+            return _braced(test.uri) + "*"
         return self.qualifier(test.uri, test.prefix, default) + (test.local or "*")
 
     def node_test(self, test: x.NodeTest, axis: str | None = None) -> str:
@@ -134,10 +146,10 @@ class Prefixes:
         match type.item:
             case None:
                 return "empty-sequence()"
-            case QName():
-                item = self.name(type.item, "#")
             case x.NodeTest():
                 item = self.node_test(type.item)
+            case QName():
+                item = self.name(type.item, "#")
             case x.FunctionTest(kind, None):
                 item = "item()" if kind == "item" else f"{kind}(*)"
             case x.FunctionTest("function", [*parameters, result]):

@@ -43,6 +43,8 @@ class ValueTemplate(Located):
 
     @property
     def constant(self) -> str | None:
+        if len(self.parts) == 1:
+            return self.parts[0] if isinstance(self.parts[0], str) else None
         fixed = [part for part in self.parts if isinstance(part, str)]
         return "".join(fixed) if len(fixed) == len(self.parts) else None
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
 from xslt2xq.diagnostics import XsltError, did_you_mean
+from xslt2xq.records import filled
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ERR, RESERVED, XML, XSL, QName, is_ncname, split_name
 from xslt2xq.xpath.parser import parse_expression, parse_sequence_type
@@ -29,20 +29,18 @@ class Remark(NamedTuple):
     text: str
 
 
-@dataclass(eq=False, slots=True)
 class Element:
-    name: QName
-    site: Site
-    attributes: dict[str, str]
-    """By Clark name."""
-    children: list[Element | str | Remark] = field(default_factory=list)
-    lines: dict[str, int] | None = None
-    """Of the attributes, by local name, if the start tag spans lines."""
-    xsl: str | None = field(init=False)
-    """The local name, if this is an XSLT element."""
+    __slots__ = ("attributes", "children", "lines", "name", "site", "xsl")
 
-    def __post_init__(self) -> None:
-        self.xsl = self.name.local if self.name.uri == XSL else None
+    def __init__(self, name: QName, site: Site, attributes: dict[str, str], *children: Element) -> None:
+        self.name, self.site = name, site
+        self.attributes = attributes
+        """By Clark name."""
+        self.children: list[Element | str | Remark] = [*children]
+        self.lines: dict[str, int] | None = None
+        """Of the attributes, by local name, if the start tag spans lines."""
+        self.xsl = name.local if name.uri == XSL else None
+        """The local name, if this is an XSLT element."""
 
     @property
     def scope(self) -> Scope:
@@ -51,12 +49,12 @@ class Element:
     def named(self, *locals: str) -> list[Element]:
         if not self.children:
             return []
-        return [child for child in self.children if isinstance(child, Element) and child.xsl in locals]
+        return [child for child in self.children if type(child) is Element and child.xsl in locals]
 
     def at(self, attribute: str) -> Site:
         value, local, site = self.attributes.get(attribute, ""), attribute.rpartition("}")[2], self.site
         line = self.lines.get(local, site.line) if self.lines else site.line
-        return Site(site.scope, line, site.tag, local, value)
+        return filled(Site, (site.scope, line, site.tag, local, value, 0, None))
 
     def token(self, attribute: str) -> str | None:
         value = self.attributes.get(attribute)
@@ -81,7 +79,8 @@ class Element:
         return None if value is None else Decimal(value)
 
     def qname(self, attribute: str) -> QName:
-        return resolve_name(self.at(attribute), self.attributes[attribute])
+        text = self.attributes[attribute]
+        return self.site.scope.resolve(text) or resolve_name(self.at(attribute), text)
 
     def qnames(self, attribute: str, default: str = "", code: str = "XTSE0020") -> tuple[QName, ...]:
         words = self.attributes.get(attribute, "").split()
@@ -89,6 +88,9 @@ class Element:
 
     def declared_name(self) -> QName:
         """The `name` attribute, which may not lie in a reserved namespace."""
+        name = self.site.scope.resolve(self.attributes.get("name", ""))
+        if name and name.uri not in RESERVED:
+            return name
         site = self.at("name")
         return unreserved(site, resolve_name(site, site.value))
 
@@ -141,20 +143,23 @@ class Element:
             self.refuse_validation("")
 
     def validate_attributes(self, spec: vocabulary.ElementSpec) -> None:
-        tag = self.site.tag
         for name in spec.required:
             if name not in self.attributes:
-                missing = self.site.error("XTSE0010", f"{tag} needs a {name} attribute", self._typo(name))
+                missing = self.site.error(
+                    "XTSE0010", f"{self.site.tag} needs a {name} attribute", self._typo(name)
+                )
                 if name != "elements":
                     raise missing
                 self.site.excuse(missing)
                 self.attributes[name] = ""
+        if spec.attributes.issuperset(self.attributes):
+            return
         for name in self.attributes:
             if name in spec.attributes or name in vocabulary.STANDARD_ATTRIBUTES:
                 continue
             foreign = name.startswith("{") and not (self.xsl and name.startswith(f"{{{XSL}}}"))
             if not (foreign or self.scope.forwards):
-                message = f"{tag} has no attribute {self.at(name).attribute}"
+                message = f"{self.site.tag} has no attribute {self.at(name).attribute}"
                 hint = did_you_mean(name, spec.attributes)
                 try:
                     self.site.excuse(self.at(name).error("XTSE0090", message, hint))
@@ -174,16 +179,17 @@ class Element:
         return f"is {near} meant to be {wanted}?" if near else None
 
     def _validate_children(self, content: str) -> None:
-        children = [child for child in self.children if not isinstance(child, Remark)]
         words = [
-            "TEXT " if isinstance(child, str) else _WORDS.get(child.name, "OTHER ") for child in children
+            _WORDS.get(child.name, "OTHER ") if type(child) is Element else "TEXT "
+            for child in self.children
+            if type(child) is not Remark
         ]
-        pattern = vocabulary.content_pattern(content)
-        if pattern.fullmatch("".join(words)):
+        if vocabulary.allows(content, "".join(words)):
             return
+        children = [child for child in self.children if not isinstance(child, Remark)]
         error = self._content_error(content, children, words)
         heeded = misplaced.heeded(self.name.local, [word.strip() for word in words])
-        if heeded is None or not pattern.fullmatch("".join(words[at] for at in heeded)):
+        if heeded is None or not vocabulary.allows(content, "".join(words[at] for at in heeded)):
             raise error
         ignored = (child for at, child in enumerate(children) if at not in heeded)
         names = dict.fromkeys("text" if isinstance(child, str) else child.site.tag for child in ignored)
@@ -198,13 +204,13 @@ class Element:
         hint = f"{tag} holds: {allowed}"
         in_body = False
         for child, word in zip(children, words, strict=True):
-            general = "BODY" in content and vocabulary.content_pattern("BODY").fullmatch(word)
+            general = "BODY" in content and vocabulary.allows("BODY", word)
             late = in_body and not general and (child.xsl if isinstance(child, Element) else None) != "catch"
             if isinstance(child, Element) and late and (child.xsl or "?!") in content:
                 return child.site.error(
                     "XTSE0010", f"{child.site.tag} must come before the instructions", hint
                 )
-            in_body = in_body or bool(general)
+            in_body = in_body or general
             if isinstance(child, Element) and not general and (child.xsl or "?!") not in content:
                 return child.site.error("XTSE0010", f"{child.site.tag} cannot stand in {tag}", hint)
         return self.site.error("XTSE0010", f"the content of {tag} is incomplete or out of order", hint)
@@ -271,6 +277,8 @@ def parse_xpath(site: Site, text: str, syntax_code: str = "XPST0003") -> ast.XPa
 
 
 def parse_template(site: Site, text: str) -> ast.ValueTemplate:
+    if text and "{" not in text and "}" not in text:
+        return ast.ValueTemplate(site, (text,))
     try:
         parts = [
             part if isinstance(part, str) else parse_xpath(site._replace(offset=part.start), text[part])

@@ -62,8 +62,9 @@ _INTEGERS = re.compile(r"\s*-?[0-9]+(\s+-?[0-9]+)*\s*")
 
 
 def mode_name(site: Site, word: str, code: str = "XTSE0020") -> QName:
-    special = {"#default": site.scope.default_mode, "#unnamed": UNNAMED_MODE}
-    return special.get(word) or unreserved(site, resolve_name(site, word, code=code))
+    if word in ("#default", "#unnamed"):
+        return site.scope.default_mode if word == "#default" else UNNAMED_MODE
+    return unreserved(site, resolve_name(site, word, code=code))
 
 
 class InstructionParser:
@@ -77,17 +78,18 @@ class InstructionParser:
         found: list[ast.Instruction] = []
         for child in parent.children:
             try:
-                if isinstance(child, Remark):
+                if isinstance(child, Element):
+                    if instruction := self._instruction(child):
+                        found.append(instruction)
+                elif isinstance(child, Remark):
                     found.append(ast.Note(parent.site, child.text))
-                elif isinstance(child, str):
+                else:
                     found.append(ast.Text(parent.site, _text(parent, child)))
-                elif instruction := self._instruction(child):
-                    found.append(instruction)
             except XsltError as error:
                 self._reporter.fail(error)
         code = traversal.code(body := tuple(found))
         for item in code[:-1]:
-            if isinstance(item, ast.Conditional) and item.kind == "on-empty":
+            if type(item) is ast.Conditional and item.kind == "on-empty":
                 raise item.site.error("XTSE0010", "xsl:on-empty must come last")
         return body if code else ()
 
@@ -118,6 +120,8 @@ class InstructionParser:
         )
 
     def params(self, parent: Element, kind: str) -> tuple[ast.Variable, ...]:
+        if not parent.children:
+            return ()
         found: dict[QName, ast.Variable] = {}
         for element in _validated(parent.named(kind)):
             variable = self._variable(element)
@@ -227,9 +231,11 @@ class InstructionParser:
         return ast.Choose(element.site, branches, self._part(element, "otherwise"))
 
     def _part(self, parent: Element, name: str) -> ast.Body:
-        return next((self.body(child) for child in _validated(parent.named(name))), ())
+        return next(map(self.body, _validated(parent.named(name))), ())
 
     def _sorts(self, parent: Element, name: str = "sort") -> tuple[ast.Sort, ...]:
+        if not parent.children:
+            return ()
         found: list[ast.Sort] = []
         for element in _validated(parent.named(name)):
             if found and "stable" in element.attributes:

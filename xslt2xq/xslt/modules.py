@@ -77,8 +77,6 @@ def load_modules(principal: Principal, options: Options, reporter: Reporter) -> 
     supplied = {QName.from_clark(key): value for key, value in options.static_params.items()}
     loader = _Loader(principal, StaticValues(supplied), options, reporter)
     root = loader.load_level(principal.parsed, principal.name, principal.uri, None)
-    for places in loader.places:
-        places.clear()
     wanted = set() if isinstance(options.static_params, OfferedParams) else supplied.keys()
     for key in wanted - loader.statics.values.keys():
         reporter.warn(root.warning(f"the stylesheet declares no static parameter named {key}"))
@@ -95,7 +93,6 @@ class _Loader:
         self._principal = principal
         self.statics, self._options, self._reporter = statics, options, reporter
         self.declarations: list[Declaration] = []
-        self.places: list[dict[Any, reading.Place]] = []
         self.levels = 0
         self._loaded = 0
         self._open: list[tuple[str, str]] = []
@@ -120,14 +117,16 @@ class _Loader:
         for warning in parsed.warnings:
             self._reporter.warn(warning)
         uri, fragment = urldefrag(uri)
-        document, lines, places = parsed.tree, functools.cache(parsed.lines), parsed.places()
-        self.places.append(places)
+        document, places = parsed.tree, parsed.places()
         principal, inner = self._principal, None if reference else self._principal.root
+        # Nothing may keep the tree of a further module, so that the next one can have its memory.
+        lines = functools.partial(reading.decoded_lines, parsed.data) if reference else parsed.lines
+        markup = _markup(document, inner)
         module = Module(
             name,
             uri,
-            lines,
-            lambda: _markup(document, inner),
+            functools.cache(lines),
+            lambda: markup,
             self._reporter,
             self._options,
             places,
@@ -140,6 +139,14 @@ class _Loader:
         else:
             scope = Scope(module, uri, {}, excluded=principal.hidden)
             node = document.getroot() if inner is None else inner
+        try:
+            return self._load_root(node, scope, fragment, reference, level)
+        finally:
+            places.clear()
+
+    def _load_root(
+        self, node: Any, scope: Scope, fragment: str, reference: Element | None, level: _Level
+    ) -> Site:
         root = open_element(node, scope, self.statics)
         used = root is not None
         if not used and node.tag.startswith(XSL_PREFIX):
@@ -163,14 +170,15 @@ class _Loader:
             )
         root.validate()
         root.choice("input-type-annotations", ("preserve", "strip", "unspecified"))
-        self._open.append((os.path.realpath(local_path(uri) or uri) + fragment, name))
+        uri = scope.module.uri
+        self._open.append((os.path.realpath(local_path(uri) or uri) + fragment, scope.module.file))
         if used:
             self._load_children(root, node, level)
         self._open.pop()
         return root.site
 
     def _load_children(self, root: Element, node: Any, level: _Level) -> None:
-        if any(text.strip(SPACE) for text in node.xpath("text()")):
+        if node.xpath("boolean(text()[normalize-space()])"):
             self._reporter.fail(
                 root.site.error("XTSE0120", "text cannot stand at the top level of a stylesheet")
             )
@@ -301,4 +309,4 @@ def _simplified(root: Element, reference: Element | None) -> Element:
         hint = f"its namespace must be exactly {XSL}" if near else "is this a source document?"
         message = f"this is not a stylesheet: its root element is {root.site.tag}"
         raise root.site.error("XTSE0165" if reference and near else "XTSE0150", message, hint)
-    return Element(QName(XSL, "template"), root.site, {"match": "/"}, [root])
+    return Element(QName(XSL, "template"), root.site, {"match": "/"}, root)

@@ -17,13 +17,13 @@ def unfiltered(expr: x.Expr) -> x.Expr:
 
 def pattern_fault(expr: x.Expr) -> str | None:
     """Why the expression is not a pattern, or None if it is one."""
-    return None if unfiltered(expr) == x.CONTEXT_ITEM else _fault(expr, first=True)
+    return None if unfiltered(expr) is x.CONTEXT_ITEM else _fault(expr, first=True)
 
 
 def _fault(expr: x.Expr, *, first: bool) -> str | None:
     match unfiltered(expr):
-        case x.Step(axis):
-            return None if axis in _AXES else f"it uses the {axis} axis outside a predicate"
+        case x.Step() as step:
+            return None if step.axis in _AXES else f"it uses the {step.axis} axis outside a predicate"
         case x.Chain("|", operands):
             return next(filter(None, (_fault(operand, first=True) for operand in operands)), None)
         case x.Binary("intersect" | "except", left, right):

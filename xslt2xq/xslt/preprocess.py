@@ -13,6 +13,7 @@ from urllib.parse import urljoin
 from lxml import etree
 
 from xslt2xq import reading
+from xslt2xq.records import filled
 from xslt2xq.xpath.names import FUNC, RESERVED, XSL, QName
 from xslt2xq.xslt import properties, vocabulary
 from xslt2xq.xslt.elements import (
@@ -31,22 +32,28 @@ XSL_PREFIX = f"{{{XSL}}}"
 _SCOPED = {XML_BASE, XML_SPACE} | {
     p + name for name in vocabulary.STANDARD_ATTRIBUTES for p in ("", XSL_PREFIX)
 }
+_ORDINARY = frozenset().union(*(spec.attributes for spec in vocabulary.ELEMENTS.values())) - _SCOPED
 _EXSLT_FUNCTION = QName(FUNC, "function")
 _NO_SPACE_BEFORE = frozenset({"param", "sort", "context-item", "on-completion"})
 
 
-def open_element(node: Any, outer: Scope, statics: StaticValues) -> Element | None:
-    """An element without its children; None if use-when excludes it."""
-    scope, namespaces = outer, _namespaces(tuple(node.nsmap.items()))
-    if namespaces != outer.namespaces:
+def open_element(node: Any, outer: Scope, statics: StaticValues, *, may_bind: bool = True) -> Element | None:
+    """An element without its children; None if use-when excludes it.
+
+    Unless it `may_bind` a prefix, its namespaces are known to be those of the outer scope.
+    """
+    scope, namespaces = outer, _namespaces(tuple(node.nsmap.items())) if may_bind else outer.namespaces
+    if may_bind and namespaces != outer.namespaces:
         scope = replace(outer, namespaces=dict(namespaces))
     place = outer.module.places[node]
     if place.entity:
         scope = _entity_scope(scope, place)
-    name = _name(node.tag, node.prefix)
-    element = Element(name, Site(scope, place.line, name.lexical), dict(node.items()))
+    name, tag = _name(node.tag, node.prefix)
+    element = Element(name, filled(Site, (scope, place.line, tag, None, "", 0, None)), dict(node.items()))
     if "\n" in place.tag:
         element.lines = place.attribute_lines()
+    if element.xsl and _ORDINARY.issuperset(element.attributes):
+        return element
     if element.xsl and "_" in [attribute[0] for attribute in element.attributes]:
         if "_use-when" in element.attributes:
             _expand_shadow(element, "_use-when", statics)
@@ -73,9 +80,10 @@ def _namespaces(bindings: tuple[tuple[str | None, str], ...]) -> Mapping[str, st
 
 
 @functools.lru_cache(maxsize=1000)
-def _name(clark: str, prefix: str | None) -> QName:
+def _name(clark: str, prefix: str | None) -> tuple[QName, str]:
     uri, _, local = clark.rpartition("}")
-    return QName(uri[1:], local, prefix or "")
+    name = QName(uri[1:], local, prefix or "")
+    return name, name.lexical
 
 
 def open_excluded_root(node: Any, outer: Scope, statics: StaticValues) -> Element | None:
@@ -87,12 +95,16 @@ def open_excluded_root(node: Any, outer: Scope, statics: StaticValues) -> Elemen
 
 def fill(element: Element, node: Any, statics: StaticValues) -> Element:
     """Add the children. Text on both sides of a comment is one node, so it is stripped or kept as a whole."""
-    spec, scope = vocabulary.ELEMENTS.get(element.name), element.scope
-    keeps_space = element.xsl == "text" or (
-        scope.preserve_space and (not spec or spec.holds_text or not (spec.content or scope.semantics.xpath1))
-    )
+    # Asking each element for its namespaces is slow, and few declare any.
+    may_bind = len(node) > 0 and any(etree.iterwalk(node, events=("start-ns",)))
+    return _filled(element, node, statics, may_bind)
+
+
+def _filled(element: Element, node: Any, statics: StaticValues, may_bind: bool) -> Element:
+    scope = element.site.scope
+    keeps_space = element.xsl == "text" or (scope.preserve_space and _can_keep_space(element))
     text = node.text or ""
-    for child in node:
+    for child in node[:]:
         if (tag := child.tag) is etree.Comment:
             if not keeps_space and scope.semantics.libxslt:  # it strips each side on its own
                 if _parts_space_from_text(child):
@@ -100,16 +112,21 @@ def fill(element: Element, node: Any, statics: StaticValues) -> Element:
                 element.children += [text] * bool(text.strip(SPACE))
                 text = ""
             element.children.append(Remark(child.text or ""))
-        elif isinstance(tag, str) and (opened := open_element(child, scope, statics)):
+        elif isinstance(tag, str) and (opened := open_element(child, scope, statics, may_bind=may_bind)):
             if text.strip(SPACE) or (text and keeps_space and opened.xsl not in _NO_SPACE_BEFORE):
                 element.children.append(text)
-            element.children.append(fill(opened, child, statics))
+            element.children.append(_filled(opened, child, statics, may_bind))
             text = ""
             keeps_space = keeps_space and opened.xsl != "catch"
         text += child.tail or ""
     if text.strip(SPACE) or (text and keeps_space):
         element.children.append(text)
     return element
+
+
+def _can_keep_space(element: Element) -> bool:
+    spec = vocabulary.ELEMENTS.get(element.name)
+    return not spec or spec.holds_text or not (spec.content or element.scope.semantics.xpath1)
 
 
 def _parts_space_from_text(comment: Any) -> bool:

@@ -23,6 +23,7 @@ ENTITY_HABIT = "an external entity has the base URI of its module"
 IF_REACHED = "reaching it is an error"
 
 _CHARACTER = re.compile(r"&[#\w]+;|.", re.S)
+_SPACE = " \t\r\n"
 _LINES_IN_A_TAG = 60
 _EXSLT = "http://exslt.org/"
 
@@ -91,13 +92,21 @@ class Scope:
 
     def resolve(self, text: str, default: str = "") -> QName | None:
         """The name that an EQName stands for here; None if it is malformed or its prefix is unbound."""
-        parts = split_name(text.strip(" \t\r\n"))
-        if parts is None:
-            return None
-        uri, prefix, local = parts
-        if uri is None:
-            uri = XML if prefix == "xml" else self.namespaces.get(prefix) if prefix else default
-        return None if uri is None else QName(uri, local, prefix)
+        if ":" not in text:
+            return _resolved(text, default)
+        prefix = text.lstrip(_SPACE).partition(":")[0]
+        return _resolved(text, default, XML if prefix == "xml" else self.namespaces.get(prefix))
+
+
+@functools.lru_cache(maxsize=10_000)
+def _resolved(text: str, default: str, bound: str | None = None) -> QName | None:
+    parts = split_name(text.strip(_SPACE))
+    if parts is None:
+        return None
+    uri, prefix, local = parts
+    if uri is None:
+        uri = bound if prefix else default
+    return None if uri is None else QName(uri, local, prefix)
 
 
 class Site(NamedTuple):

@@ -42,6 +42,15 @@ def parts(node: ast.Located) -> list[ast.Located]:
 def groups(node: ast.Located) -> list[ast.Located | ast.Body]:
     """As `parts`, but each body stays whole, since its variables are in scope for later instructions."""
     found: list[ast.Located | ast.Body] = []
+    # These three are most of all nodes, and not worth a search.
+    if type(node) is ast.Variable:
+        return [node.content]
+    if type(node) is ast.Content:
+        return list(filter(None, (node.select, node.body, node.separator)))
+    if type(node) is ast.Choose:
+        for test, body in node.branches:
+            found += (test, body) if body else (test,)
+        return [*found, node.otherwise] if node.otherwise else found
     for name in _HOLDERS[type(node)]:
         if not (value := getattr(node, name)):
             continue
@@ -116,4 +125,6 @@ def _collect(value: Any, found: list[ast.Located | ast.Body]) -> None:
 
 def code(body: ast.Body) -> ast.Body:
     """The body without its comments."""
+    if ast.Note not in map(type, body):
+        return body
     return tuple([item for item in body if type(item) is not ast.Note])

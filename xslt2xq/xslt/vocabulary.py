@@ -169,8 +169,13 @@ _INSTRUCTIONS = "|".join(
 )
 
 
+@functools.lru_cache(maxsize=1000)
+def allows(content: str, children: str) -> bool:
+    """Each of the children is written as its name and a space: TEXT and OTHER for the non-XSLT."""
+    return _content_pattern(content).fullmatch(children) is not None
+
+
 @functools.cache
-def content_pattern(content: str) -> re.Pattern[str]:
-    """Matches a list of children, each written as its name and a space: TEXT and OTHER for the non-XSLT."""
+def _content_pattern(content: str) -> re.Pattern[str]:
     words = {"BODY": f"(?:(?:TEXT|OTHER|{_INSTRUCTIONS}) )*", "ANY": ".*", "/": "|", " ": ""}
     return re.compile(re.sub(r"[\w-]+|[/ ]", lambda word: words.get(word[0], f"(?:{word[0]} )"), content))

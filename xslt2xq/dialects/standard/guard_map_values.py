@@ -18,6 +18,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.branches import branches
 
+_ENTRY = QName(MAP, "entry")
 _Lets = Mapping[QName, list[x.Expr]]
 
 
@@ -27,9 +28,11 @@ def guard_map_values(module: q.Module) -> q.Module:
 
 def _guarded(declaration: Any) -> Any:
     values = [entry.value for entry in q.find(declaration, x.Entry)]
-    values += (call.args[-1] for call in q.find(declaration, x.Call) if b.is_call(call, "entry", MAP))
+    values += [call.args[-1] for call in q.find(declaration, x.Call) if call.name == _ENTRY]
+    if not values:
+        return declaration
     lets: dict[QName, list[x.Expr]] = {}
-    for let in q.find(declaration, x.Let) if values else ():
+    for let in q.find(declaration, x.Let):
         lets.setdefault(let.name, []).append(let.value)
     risky = {id(value) for value in values if _is_risky(value, lets, frozenset())}
 
@@ -40,7 +43,7 @@ def _guarded(declaration: Any) -> Any:
     def rewrite(node: Any) -> Any:
         if isinstance(node, x.Entry):
             return x.Entry(rewrite(node.key), guarded(node.value))
-        if b.is_call(node, "entry", MAP):
+        if isinstance(node, x.Call) and node.name == _ENTRY:
             return replace(node, args=tuple(map(guarded, node.args)))
         return x.map_children(node, rewrite)
 

@@ -15,13 +15,15 @@ from dataclasses import replace
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.layout import LISTERS, MAPPERS
 from xslt2xq.xpath.names import LOCAL, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 
 Names = frozenset[QName]
 Constants = Mapping[QName, x.Expr]
-_LEAVES = (x.Literal, x.Symbol, q.Characters)
+_LEAVES = frozenset({x.Literal, x.Symbol, q.Characters})
+_SPECIAL = frozenset({x.Call, x.Flwor, q.Invoke, x.FunctionRef, x.InlineFunction})
 
 
 def thread_variables(module: q.Module, implicit: Sequence[QName]) -> q.Module:
@@ -29,7 +31,7 @@ def thread_variables(module: q.Module, implicit: Sequence[QName]) -> q.Module:
     needs = _needs(module.functions, frozenset(implicit))
     threader = _Threader(
         {name: [one for one in implicit if one in found] for name, found in needs.items()},
-        implicit[0],
+        implicit,
         bool(module.library),
     )
     return replace(
@@ -45,26 +47,28 @@ def _needs(functions: Sequence[q.Function], implicit: Names) -> dict[QName, set[
     callers: dict[QName, set[tuple[QName, Names]]] = defaultdict(set)
 
     def scan(pending: list[Any], free: Names, owner: QName) -> None:
-        while pending:
-            kind = type(node := pending.pop())
+        for node in pending:
+            kind = type(node)
             if kind is x.VarRef:
                 if node.name in free:
                     needs[owner].add(node.name)
             elif kind is x.Flwor:
-                inner = free
+                inner, parts = free, []
                 for clause in node.clauses:
-                    scan(x.children(clause), inner, owner)
-                    inner = inner.difference(q.bound_by(clause))
-                scan([node.result], inner, owner)
+                    parts.append(clause)
+                    if not inner.isdisjoint(bound := q.bound_by(clause)):
+                        scan(parts, inner, owner)
+                        inner, parts = inner.difference(bound), []
+                scan([*parts, node.result], inner, owner)
             elif kind is q.Invoke:
-                callers[node.call.name].add((owner, free - {let.name for let in node.context}))
-                pending += (*node.call.args, *(let.value for let in node.context))
+                callers[node.call.name].add((owner, free.difference([let.name for let in node.context])))
+                pending += (*node.call.args, *node.context)
             elif kind is x.InlineFunction:
                 scan([node.body], free - {name for name, _ in node.parameters}, owner)
             elif kind is not x.Literal:
                 if (kind is x.Call or kind is x.FunctionRef) and node.name in needs:
                     callers[node.name].add((owner, free))
-                pending += x.children(node)
+                pending += LISTERS[kind](node)
 
     for function in functions:
         scan([function.body], implicit - {name for name, _ in function.parameters}, function.name)
@@ -79,8 +83,9 @@ def _needs(functions: Sequence[q.Function], implicit: Names) -> dict[QName, set[
 
 
 class _Threader:
-    def __init__(self, needs: Mapping[QName, list[QName]], first: QName, private: bool) -> None:
-        self._needs, self._first = needs, first
+    def __init__(self, needs: Mapping[QName, list[QName]], implicit: Sequence[QName], private: bool) -> None:
+        self._needs, self._first = needs, implicit[0]
+        self._implicit = {name: x.VarRef(name) for name in implicit}
         self._private = private
         """An engine may refuse a reference by name to a library's private function, even from within."""
         self._used: defaultdict[QName, int] = defaultdict(int)
@@ -100,8 +105,8 @@ class _Threader:
                 return self._with({}, self._constants[node.name])
             self._used[node.name] += 1
             return node
-        if kind in _LEAVES:
-            return node
+        if kind not in _SPECIAL:
+            return node if kind in _LEAVES else MAPPERS[kind](node, self.rewrite)
         if kind is x.Call and self._needs.get(node.name):
             return self._call(node, {})
         if kind is x.Flwor:
@@ -117,7 +122,7 @@ class _Threader:
             body = self._with(_without(self._constants, before), node.body)
             self._used.update(before)
             return x.InlineFunction(node.parameters, body, node.type)
-        return x.map_children(node, self.rewrite)
+        return MAPPERS[kind](node, self.rewrite)
 
     def _with(self, constants: Constants, node: x.Node) -> Any:
         outer, self._constants = self._constants, constants
@@ -127,7 +132,7 @@ class _Threader:
 
     def _call(self, call: x.Call, context: Constants) -> x.Expr:
         needs = self._needs[call.name]
-        extra = [context.get(name) or x.VarRef(name) for name in needs]
+        extra = [context.get(name) or self._implicit[name] for name in needs]
         leading = extra[:1] if needs and needs[0] == self._first else []
         args = (*leading, *call.args, *extra[len(leading) :])
         return x.Call(call.name, tuple([self.rewrite(arg) for arg in args]), origin=call.origin)
@@ -153,7 +158,7 @@ class _Threader:
         kept: list[x.Clause] = []
         for clause, bound, visible in reversed(scoped):
             uses = [self._used.pop(name, 0) for name in bound]
-            if isinstance(clause, x.Let | q.Count) and not uses[0] and q.is_generated(clause.name):
+            if isinstance(clause, (x.Let, q.Count)) and not uses[0] and q.is_generated(clause.name):
                 continue
             if isinstance(clause, x.For) and clause.position and not uses[1]:
                 clause = x.For(clause.name, clause.value)

@@ -12,13 +12,14 @@ from dataclasses import replace
 from typing import Any
 
 from xslt2xq.xpath import nodes as x
+from xslt2xq.xpath.layout import MAPPERS
 from xslt2xq.xpath.names import FN, MAP
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.branches import map_branches
 from xslt2xq.xquery.start_tags import may_fail
 
-_LEAVES = (x.Literal, x.VarRef, x.Symbol, q.Characters)
+_LEAVES = frozenset({x.Literal, x.VarRef, x.Symbol, q.Characters})
 _MOST_OPERANDS = 50
 """An engine's parser may recurse along a longer chain."""
 
@@ -30,7 +31,7 @@ def tidy(module: q.Module) -> q.Module:
 def _rewrite(node: Any) -> Any:
     if (kind := type(node)) in _LEAVES:
         return node
-    node = x.map_children(node, _rewrite)
+    node = MAPPERS[kind](node, _rewrite)
     return _RULES[kind](node) if kind in _RULES else node
 
 
