@@ -104,7 +104,7 @@ class Program:
             return Type(t.STRING if self.semantics.fragments else t.UNTYPED)
         if not self.semantics.fragments:
             return Type(t.DOCUMENT, origins=frozenset({variable}))
-        if variable not in self.scopes.made_into_nodes and self.writes_only_text(body):
+        if variable not in self.strings.used_as_nodes and self.writes_only_text(body):
             return Type(t.TEXT_FRAGMENT, origins=t.ELSEWHERE)
         return Type(t.FRAGMENT, origins=frozenset({variable}))
 

@@ -48,8 +48,6 @@ class Scopes:
     references: ReferenceCache = field(default_factory=ReferenceCache)
     used: set[ast.Variable] = field(default_factory=set)
     """The variables and parameters to which something refers."""
-    made_into_nodes: set[ast.Variable | None] = field(default_factory=set)
-    """Those that are given to node-set()."""
     needs: dict[ast.Unit, dict[ast.Unit, None]] = field(default_factory=lambda: defaultdict(dict))
     """What each declaration names, apart from the templates that it calls."""
     may_need: dict[ast.Unit, dict[ast.Unit, None]] = field(default_factory=lambda: defaultdict(dict))
@@ -302,11 +300,6 @@ class _Resolver:
                     self._evaluating[xpath] = self._unit, place, pattern
                 elif call.name == TRANSFORM:
                     self._transforming[xpath] = self._unit, place
-                if isinstance(call, x.Call) and call.name in functions.NODE_SET:
-                    names = (arg.name for arg in call.args if isinstance(arg, x.VarRef))
-                    self.scopes.made_into_nodes.update(
-                        place.variables.get(n, self._sheet.variables.get(n)) for n in names
-                    )
                 if pattern and call.name.uri == FN and (code := _NOT_IN_PATTERNS.get(call.name.local)):
                     raise xpath.site.error(
                         code, f"a pattern cannot use {call.name.local}()", offset=call.offset

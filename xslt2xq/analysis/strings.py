@@ -1,17 +1,18 @@
 """The variables whose content is only text, and whose readers cannot tell its tree from a string.
 
 A tree shows in a path, in a test for truth, and beside a boolean. Passing it on shows nothing by itself, so
-the question goes on to the variable or parameter that receives it.
+the question goes on to the variable or parameter that receives it. So does the question whether a fragment
+of XSLT 1.0 is used as nodes, which must be the same ones each time.
 """
 
 from __future__ import annotations
 
 import functools
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 
 from xslt2xq.analysis.scopes import Scopes
-from xslt2xq.xpath import evaluation, functions
+from xslt2xq.xpath import evaluation, exslt, functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, QName
 from xslt2xq.xquery.dependencies import closure
@@ -23,6 +24,9 @@ _SILENT = (ast.Variable, ast.Message, ast.Note, ast.Failure, ast.Number)
 _ATOMIZING = x.ARITHMETIC | x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS | {"||"}
 _TREE = "tree"
 """In both graphs, what leads to this needs a tree."""
+_NODES = "nodes"
+_TAKE_NODES = functions.NODE_SET | {QName(FN, "generate-id"), QName(FN, "root")}
+_BY_IDENTITY = frozenset({"is", "<<", ">>", "intersect", "except"})
 
 
 class Strings:
@@ -41,6 +45,7 @@ class Strings:
         )
         trees = closure([_TREE], self._sources) | closure([_TREE], self._users)
         self.held = frozenset(one for one in self._candidates if one not in trees)
+        self.used_as_nodes = frozenset(closure([_NODES], self._sources) if fragments else ())
 
     def _unit(self, unit: ast.Unit) -> None:
         if isinstance(unit, ast.Variable):
@@ -68,6 +73,7 @@ class Strings:
             self._sources[variable].append(source)
         elif select:
             self._expression(select, scope, as_text=False)
+            self._flows(select.tree, variable, scope)
         elif body:
             self._candidates += [variable] * (not variable.type)
             self._body(body, scope)
@@ -105,6 +111,10 @@ class Strings:
             case ast.CopyOf(select=select):
                 self._expression(select, scope, as_text=self._fragments)
             case _:
+                if isinstance(node, (ast.ForEach, ast.ApplyTemplates)):
+                    self._flows(node.select.tree, _NODES, scope)
+                elif isinstance(node, ast.FunctionResult):
+                    self._sources[_NODES].append(node.value)
                 for group in traversal.groups(node):
                     if isinstance(group, tuple):
                         self._body(group, scope)
@@ -130,16 +140,35 @@ class Strings:
         if found.variables:
             self._show(xpath.tree, as_text, xpath.site.scope.semantics.xpath1, scope)
 
-    def _show(self, expr: x.Node, as_text: bool, xpath1: bool, scope: _Scope) -> None:
-        """Note the references at which a tree would show."""
+    def _flows(self, expr: x.Expr, receiver: Hashable, scope: _Scope) -> None:
+        if isinstance(inner := x.unparenthesized(expr), x.VarRef):
+            self._sources[receiver].append(self._named(inner, scope))
+
+    def _receivers(self, expr: x.Node) -> Iterable[tuple[x.Expr, Hashable]]:
+        """The operands that are taken as nodes, or passed to a function's parameter."""
+        match expr:
+            case x.Path(start, _) | x.Filter(start, _):
+                return [(start, _NODES)]
+            case x.Chain("|", operands):
+                return [(operand, _NODES) for operand in operands]
+            case x.Binary(op, left, right) if op in _BY_IDENTITY:
+                return [(left, _NODES), (right, _NODES)]
+            case x.Call(name, args) if own := self._sheet.functions.get((name, len(args))):
+                return zip(args, own.params, strict=False)
+            case x.Call(name, args) if name in _TAKE_NODES or name.uri == exslt.NAMESPACES["set"]:
+                return [(arg, _NODES) for arg in args]
+        return ()
+
+    def _show(self, expr: x.Node, as_text: bool, xpath1: bool, scope: _Scope) -> bool:
+        """Note the references at which a tree would show, and tell whether this is one."""
         parts: list[tuple[x.Node, bool]]
         match expr:
             case x.VarRef():
                 if not as_text:
                     self._sources[_TREE].append(self._named(expr, scope) or _TREE)
-                return
+                return not as_text
             case x.Literal():
-                return
+                return False
             case x.Call() if expr.name.uri == FN:
                 parts = [
                     (arg, _reads_text(expr.name, len(expr.args), at)) for at, arg in enumerate(expr.args)
@@ -150,13 +179,21 @@ class Strings:
                 atomizes = op in _ATOMIZING
                 parts = [(left, atomizes), (right, atomizes)]
             case x.Sequence([inner]):
-                parts = [(inner, as_text)]
+                return self._show(inner, as_text, xpath1, scope)
             case x.Flwor() | x.Quantified() | x.InlineFunction():
-                parts = [(one, False) for one in x.walk(expr) if isinstance(one, x.VarRef)]
+                below = list(x.walk(expr))
+                parts = [(one, False) for one in below if isinstance(one, x.VarRef)]
+                for one in below:
+                    self._pass_on(one, scope)
             case _:
                 parts = [(child, False) for child in x.children(expr)]
-        for part, text in parts:
-            self._show(part, text, xpath1, scope)
+        if sum([self._show(part, text, xpath1, scope) for part, text in parts]):
+            self._pass_on(expr, scope)
+        return False
+
+    def _pass_on(self, expr: x.Node, scope: _Scope) -> None:
+        for operand, receiver in self._receivers(expr) if self._fragments else ():
+            self._flows(operand, receiver, scope)
 
     def _is_no_boolean(self, expr: x.Expr, scope: _Scope | None) -> bool:
         match x.unparenthesized(expr):

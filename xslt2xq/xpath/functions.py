@@ -249,6 +249,7 @@ NODE_SET = frozenset(
         "{http://xml.apache.org/xslt}nodeset",
         "{http://icl.com/saxon}node-set",
         "{http://xmlsoft.org/XSLT/namespace}node-set",
+        "{http://www.jclark.com/xt}node-set",
     }
 )
 SIGNATURES |= dict.fromkeys(NODE_SET, SIGNATURES[f"{{{EXSL}}}node-set"])
