@@ -20,6 +20,11 @@ declare function rt:engine-regex($regex as xs:string, $flags as xs:string) as xs
   )
 };
 
+(: Given a single space for a pattern, BaseX normalizes the text first, from version 11 on. :)
+declare function rt:engine-tokenize($text as xs:string?, $regex as xs:string, $flags as xs:string) as xs:string* {
+  if ($regex eq " ") then tokenize($text, "[ ]") else tokenize($text, $regex, $flags)
+};
+
 (: BaseX lets $ match before these characters, and XPath's syntax cannot forbid that. :)
 declare function rt:checked-end($text as xs:string?, $regex as xs:string, $flags as xs:string) as xs:string? {
   if (
@@ -28,4 +33,16 @@ declare function rt:checked-end($text as xs:string?, $regex as xs:string, $flags
     and matches(substring($text, 1, string-length($text) - 1), $regex, $flags)
   ) then rt:error("FORX0002", "BaseX cannot match $ in a text that ends in U+0085, U+2028 or U+2029")
   else $text
+};
+
+(: EXSLT's str:split(), by way of rt:engine-tokenize. :)
+declare function rt:str-split($text as xs:string) as node()* {
+  rt:str-split($text, " ")
+};
+
+declare function rt:str-split($text as xs:string, $separator as xs:string) as node()* {
+  rt:token-elements(
+    if ($separator) then rt:engine-tokenize($text, $separator, "q")
+    else string-to-codepoints($text) ! codepoints-to-string(.)
+  )
 };

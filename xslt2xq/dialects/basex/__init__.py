@@ -6,6 +6,8 @@ from xslt2xq.dialects.basex.caveats import call_caveat, collation_caveat, type_t
 from xslt2xq.dialects.basex.defer_variables import defer_variables
 from xslt2xq.dialects.basex.finish_content_first import finish_content_first
 from xslt2xq.dialects.basex.identities import declare_identities
+from xslt2xq.dialects.basex.keep_arithmetic import keep_arithmetic
+from xslt2xq.dialects.basex.keep_ranges_apart import keep_ranges_apart
 from xslt2xq.dialects.basex.mend_functions import mend_functions
 from xslt2xq.dialects.basex.order_attributes import order_attributes, ordered
 from xslt2xq.dialects.basex.serialization import BaseXSerializer
@@ -20,6 +22,8 @@ DIALECT = Dialect(
         declare_identities,
         order_attributes,
         avoid_optimiser_faults,
+        keep_arithmetic,
+        keep_ranges_apart,
         finish_content_first,
         spell_out_kinds,
     ),

@@ -45,9 +45,9 @@ def _rewrite(node: Any) -> Any:
         case x.Step(_, x.ANY_NODE, predicates) if not all(map(_is_condition, predicates)):
             # Before a step to an attribute, it reads node() as *, and so counts other nodes.
             return b.rt("opaque", node)
-        case x.Binary(_, x.Binary(_, _, inner) as left, outer) if _is_arithmetic(node) and inner == outer:
-            # It cancels the two in `$a * $b div $b`, even if they are 0 or NaN.
-            return replace(node, left=b.rt("opaque", left))
+        case x.Call(_, [items, *rest]) if b.is_call(node, "distinct-values"):
+            # It takes distinct values from a database's statistics, in another order.
+            return replace(node, args=(b.rt("opaque", items), *rest))
         case x.Call(name, [operand]) if (name.uri == XS or b.is_call(node, "number")) and _may_be_cast(
             operand
         ):
@@ -109,11 +109,14 @@ def _is_condition(predicate: x.Expr) -> bool:
 
 def _exact_comparison(comparison: x.Binary) -> x.Expr:
     """It solves `$a * -1 > 1` for `$a`, and turns `not($a > $b)` into `$a <= $b`, which NaN fails too."""
-    sides = comparison.left, comparison.right
+    sides: tuple[x.Expr, ...] = comparison.left, comparison.right
     if any(isinstance(side, x.Literal) and side.type == "string" for side in sides):
         # Before version 11, `(if ($a) then "x" else $b) = "x"` becomes `boolean($a)`, whatever $b is.
         left, right = (b.rt("opaque", side) if _may_be_a_choice(side) else side for side in sides)
         return replace(comparison, left=left, right=right)
+    if any(b.is_call(side, "true") or b.is_call(side, "false") for side in sides):
+        # Version 9 turns `$a = false()` into `not($a)`, even if $a may be empty.
+        sides = tuple(b.rt("opaque", side) if isinstance(side, x.Path) else side for side in sides)
     if comparison.op in _EQUALITIES and any(isinstance(side, x.Step | x.Path) for side in sides):
         return comparison  # an index may serve it
     if any(b.is_call(side, "position") for side in sides) and not any(map(_is_arithmetic, sides)):

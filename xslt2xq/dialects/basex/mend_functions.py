@@ -41,9 +41,20 @@ def _rewrite(node: Any) -> Any:
         regex = engine_regex(args[1], flags)
         may_end = not isinstance(args[1], x.Literal) or "$" in args[1].value
         text = b.rt("checked-end", args[0], regex, flags) if may_end else args[0]
+        if b.is_call(node, "tokenize") and _may_split_at_spaces(text, regex):
+            if isinstance(regex, x.Literal):
+                return replace(node, args=(text, b.expr("[ ]")))
+            return replace(b.rt("engine-tokenize", text, regex, flags), origin=node.origin)
         return replace(node, args=(text, regex, *args[2:]))
     if b.is_call(node, "serialize"):
         return mend_serialize(node)
     if b.is_call(node, "xml-to-json"):
         return replace(b.rt(name, args[0], args[1] if len(args) > 1 else x.Map()), origin=node.origin)
     return node
+
+
+def _may_split_at_spaces(text: x.Expr, regex: x.Expr) -> bool:
+    """Given a single space for a pattern, it normalizes the text first, from version 11 on."""
+    if isinstance(regex, x.Literal):
+        return regex.value == " " and not b.is_call(text, "normalize-space")
+    return True
