@@ -9,6 +9,8 @@ from xslt2xq.analysis.made_names import constant_name
 from xslt2xq.analysis.program import Program
 from xslt2xq.xslt import ast
 
+_MAKERS = {ast.LiteralElement, ast.Element, ast.Leaf, ast.Attribute, ast.CopyOf, ast.Sequence}
+
 
 class Bindings(NamedTuple):
     default: bool
@@ -22,7 +24,7 @@ def heritable_bindings(program: Program, units: Iterable[ast.Unit]) -> Bindings:
     copies = copies or any(mode.on_no_match == "shallow-copy" for mode in program.sheet.modes.values())
     prefixes = {"", "?"} if copies else set()
     written: set[str] = set()
-    for node in (node for unit in units for node in program.scopes.inside[unit]):
+    for node in (node for unit in units for node in program.scopes.inside[unit] if type(node) in _MAKERS):
         match node:
             case ast.LiteralElement() | ast.Element():
                 own = own_bindings(node)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.types import Type
+from xslt2xq.records import filled
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import XHTML, XML, QName
 from xslt2xq.xslt import ast
@@ -46,8 +47,8 @@ class Shape(NamedTuple):
         if self is NEVER:
             return other
         flags = self.children or other.children, self.untidy or other.untidy
-        methods = self.methods | other.methods
-        return Shape(self.attributes | other.attributes, *flags, methods, self.carries or other.carries)
+        attributes, methods = self.attributes | other.attributes, self.methods | other.methods
+        return filled(Shape, (attributes, *flags, methods, self.carries or other.carries))
 
     def then(self, other: Shape) -> Shape:
         if self is BLANK or other is BLANK:
@@ -57,7 +58,7 @@ class Shape(NamedTuple):
             self.methods - {NOTHING_YET} | other.methods if NOTHING_YET in self.methods else self.methods
         )
         both = self.either(other)
-        return Shape(both.attributes, both.children, both.untidy or clash, methods, both.carries)
+        return filled(Shape, (both.attributes, both.children, both.untidy or clash, methods, both.carries))
 
     def collides(self, names: frozenset[str]) -> bool:
         if not self.attributes - {BINDINGS} or not names - {BINDINGS}:

@@ -7,7 +7,7 @@ needs no repair. The first element decides the default output method.
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
@@ -34,6 +34,7 @@ from xslt2xq.analysis.shape import (
     repeated,
 )
 from xslt2xq.analysis.types import Type
+from xslt2xq.records import filled
 from xslt2xq.xpath import evaluation, functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
@@ -46,6 +47,7 @@ class _Namespace(NamedTuple):
     uri: str
 
 
+_SILENT = {ast.Note, ast.Variable, ast.Message, ast.Failure, ast.NextIteration}
 _Key = tuple[ast.Template | ast.ForEach | RuleSet | tuple[RuleSet, str], Type]
 
 
@@ -58,7 +60,9 @@ class Shapes:
         self._fresh: set[_Key] = set()
         self._open: dict[_Key, bool] = {}
         """Those being worked out, and whether they were asked for meanwhile: only then can a change show."""
-        self._visited: list[_Key] = []
+        self._provisional: set[_Key] = set()
+        """Those of this round that rest on one that was open. The others need no further round."""
+        self._guesses = 0
         self._changed = False
 
     def of(self, body: Iterable[ast.Instruction], focus: Type) -> Shape:
@@ -70,11 +74,11 @@ class Shapes:
     def _settled(self, attempt: Callable[[], Shape]) -> Shape:
         """Templates recurse, so go round until nothing changes; later calls find it all settled."""
         while True:
-            self._changed, self._visited = False, []
+            self._changed, self._provisional = False, set()
             shape = attempt()
             if not self._changed:
                 return shape
-            self._fresh.difference_update(self._visited)
+            self._fresh.difference_update(self._provisional)
 
     def of_rules(self, rules: RuleSet, items: Type) -> Shape:
         """Of applying the rules to some of one node's attributes and children."""
@@ -96,7 +100,8 @@ class Shapes:
     def _body(self, body: ast.Body, focus: Type) -> Shape:
         shape = BLANK
         for instruction in body:
-            shape = shape.then(self._instruction(instruction, focus))
+            if type(instruction) not in _SILENT:
+                shape = shape.then(self._instruction(instruction, focus))
         return shape
 
     def _content(self, content: ast.Content, focus: Type) -> Shape:
@@ -106,14 +111,21 @@ class Shapes:
 
     def _instruction(self, node: ast.Instruction, focus: Type) -> Shape:
         match node:
-            case ast.Note() | ast.Variable() | ast.Message() | ast.Failure() | ast.NextIteration():
-                return BLANK
-            case ast.Text(value=value) if value.constant is not None:
-                return Shape(children=True, methods=XML_METHOD if value.constant.strip() else BLANK.methods)
+            case ast.CallTemplate():
+                return self._template(self._program.sheet.named_templates[node.name], focus)
+            case ast.ApplyTemplates() | ast.NextMatch():
+                return self._applied(node, focus)
+            case ast.Choose():
+                shape = self._body(node.otherwise, focus)
+                for _, body in node.branches:
+                    shape = shape.either(self._body(body, focus))
+                return shape
+            case ast.LiteralElement():
+                return of_elements(frozenset({node.name}))
+            case ast.Text() if (text := node.value.constant) is not None:
+                return Shape(children=True, methods=XML_METHOD if text.strip() else BLANK.methods)
             case ast.Text() | ast.ValueOf() | ast.Number():
                 return TEXT
-            case ast.LiteralElement(name=name):
-                return of_elements(frozenset({name}))
             case ast.Element():
                 return of_elements(frozenset({known}) if (known := constant_name(node)) else None)
             case ast.Attribute():
@@ -124,11 +136,6 @@ class Shapes:
                     if kind == "namespace"
                     else Shape(children=True)
                 )
-            case ast.Choose(branches=branches, otherwise=otherwise):
-                shape = self._body(otherwise, focus)
-                for _, body in branches:
-                    shape = shape.either(self._body(body, focus))
-                return shape
             case ast.Sequence(content=content) | ast.Break(content=content):
                 return self._content(content, focus)
             case ast.Try(content=content, catches=catches):
@@ -156,10 +163,6 @@ class Shapes:
                 return repeated(self._body(node.body, self._flow.types.get(node.select, t.ANY)))
             case ast.AnalyzeString():
                 return repeated(self._body(node.matching + node.non_matching, Type(t.STRING)))
-            case ast.CallTemplate(name=name):
-                return self._template(self._program.sheet.named_templates[name], focus)
-            case ast.ApplyTemplates() | ast.NextMatch():
-                return self._applied(node, focus)
             case ast.ResultDocument():
                 return Shape(children=True, methods=ANY_METHOD | {NOTHING_YET}, carries=True)
         return ANYTHING
@@ -242,34 +245,40 @@ class Shapes:
         if not items.kinds:
             return NEVER
         items = Type(items.kinds, False, False, items.names, _namespace(items) or t.ANYWHERE)
-        return self._remembered(
-            (rules, items), lambda: any_of(self._bucket(rules, one, items) for one in rules.buckets(items))
-        )
+        return self._remembered((rules, items), lambda: any_of(self._buckets(rules, items)))
 
-    def _bucket(self, rules: RuleSet, bucket: Bucket, items: Type) -> Shape:
-        focus = bucket_type(bucket, items)
-        for origin in items.origins:
-            if isinstance(origin, _Namespace):
-                bucket = _in_namespace(bucket, origin.uri)
+    def _buckets(self, rules: RuleSet, items: Type) -> Iterator[Shape]:
+        uris = [origin.uri for origin in items.origins if isinstance(origin, _Namespace)]
+        for bucket in rules.buckets(items):
+            focus = bucket_type(bucket, items)
+            for uri in uris:
+                bucket = _in_namespace(bucket, uri)
+            shapes = self._bucket(rules, bucket, focus)
+            if bucket.name:
+                yield from shapes
+            else:  # many selections share the bucket for any name, which can be long
+                yield self._remembered(((rules, bucket.kind), focus), functools.partial(any_of, shapes))
 
-        def find() -> Shape:
-            shape = any_of(self._template(rule.template, focus) for rule in bucket.rules)
-            return shape.either(self._built_in(rules, focus)) if bucket.falls_through else shape
-
-        # Many selections share the bucket for any name, which can be long.
-        return find() if bucket.name else self._remembered(((rules, bucket.kind), focus), find)
+    def _bucket(self, rules: RuleSet, bucket: Bucket, focus: Type) -> Iterator[Shape]:
+        for rule in bucket.rules:
+            yield self._template(rule.template, focus)
+        if bucket.falls_through:
+            yield self._built_in(rules, focus)
 
     def _remembered(self, key: _Key, find: Callable[[], Shape]) -> Shape:
         if key not in self._fresh:
             self._fresh.add(key)
-            self._open[key] = False
+            self._open[key], guesses = False, self._guesses
             shape, old = find(), self._known.get(key, NEVER)
-            self._visited.append(key)
+            if self._guesses > guesses:
+                self._provisional.add(key)
             self._known[key] = shape = old.either(shape)
             self._changed |= self._open.pop(key) and shape != old
             return shape
         if key in self._open:
             self._open[key] = True
+        if key in self._open or key in self._provisional:
+            self._guesses += 1
         return self._known.get(key, NEVER)
 
     def _built_in(self, rules: RuleSet, focus: Type) -> Shape:
@@ -297,7 +306,9 @@ def _coarse(kinds: int, names: frozenset[QName] | None) -> Type:
 
 
 def _namespace(focus: Type) -> frozenset[object]:
-    return frozenset(one for one in focus.origins if isinstance(one, _Namespace))
+    return focus.origins - t.ANYWHERE and frozenset(
+        one for one in focus.origins if isinstance(one, _Namespace)
+    )
 
 
 def _in_namespace(bucket: Bucket, uri: str) -> Bucket:
@@ -315,5 +326,5 @@ def _in_namespace(bucket: Bucket, uri: str) -> Bucket:
 def _halves(items: Type) -> tuple[Type, Type]:
     """The attributes among the items, and the rest."""
     kinds, _, _, names, origins = items
-    attributes = Type(kinds & t.ATTRIBUTE, False, False, names, origins)
-    return attributes, Type(kinds & ~t.ATTRIBUTE, False, False, names, origins)
+    attributes = filled(Type, (kinds & t.ATTRIBUTE, False, False, names, origins))
+    return attributes, filled(Type, (kinds & ~t.ATTRIBUTE, False, False, names, origins))

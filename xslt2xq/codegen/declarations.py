@@ -19,6 +19,8 @@ from xslt2xq.xquery.dependencies import cycles
 from xslt2xq.xslt import ast, traversal
 
 _CONTENT = q.generated("content")
+_NODE_TYPES = {flag: x.SequenceType(x.NodeTest(kind)) for kind, flag in t.KINDS.items()}
+_ANY_NODE = x.SequenceType(x.ANY_NODE)
 
 
 def declare(unit: ast.Unit, translator: Translator) -> QName:
@@ -62,8 +64,9 @@ def _frame(unit: ast.Unit, translator: Translator) -> Frame:
 
 
 def _node_type(focus: t.Type) -> dict[QName, x.SequenceType]:
-    kind = next((name for name, flag in t.KINDS.items() if flag == focus.kinds and name != "value"), "node")
-    return {implicit.NODE: x.SequenceType(x.NodeTest(kind))} if focus.kinds and focus.one(t.NODE) else {}
+    return (
+        {implicit.NODE: _NODE_TYPES.get(focus.kinds, _ANY_NODE)} if focus.kinds and focus.one(t.NODE) else {}
+    )
 
 
 def _template(name: QName, template: ast.Template, translator: Translator) -> q.Function:

@@ -9,12 +9,13 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
-from xslt2xq.analysis.flow import Situation
+from xslt2xq.analysis.flow import NO_RULE, Situation
 from xslt2xq.analysis.inference import Env, infer
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.builder import Builder
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.optimisations import Optimisations
+from xslt2xq.records import filled
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -91,11 +92,17 @@ class Frame(NamedTuple):
 
     @property
     def semantics(self) -> Semantics:
-        return within(self.translator.facts.program.semantics, self.site.scope.semantics)
+        whole, here = self.translator.facts.program.semantics, self.site.scope.semantics
+        return whole if whole.xpath1 == here.xpath1 else within(whole, here)
 
     def at(self, site: Site) -> Frame:
-        # Asked for each instruction and expression, and `_replace` takes twice as long.
-        return Frame(self.translator, self.env.versioned(site.scope.semantics.xpath1), site, *self[3:])
+        if site is self.site:
+            return self
+        return self._with(self.env.versioned(site.scope.semantics.xpath1), site, self.situation)
+
+    def _with(self, env: Env, site: Site, situation: Situation) -> Frame:
+        # Asked for each instruction and expression, and `_replace` takes four times as long.
+        return filled(Frame, (self.translator, env, site, situation) + self[4:])  # noqa: RUF005
 
     def type(self, expr: x.Expr) -> t.Type:
         return infer(expr, self.env)
@@ -110,7 +117,7 @@ class Frame(NamedTuple):
         return self.translator.declare(unit)
 
     def bind(self, name: QName, type: t.Type) -> Frame:
-        return self._replace(env=self.env.bind(name, type))
+        return self._with(self.env.bind(name, type), self.site, self.situation)
 
     def within(self, items: t.Type) -> Frame:
         return self._replace(
@@ -118,23 +125,14 @@ class Frame(NamedTuple):
         )
 
     def moved(self, node: QName, items: t.Type) -> Frame:
-        situation = self.situation._replace(rules=frozenset({None}))
-        return self._replace(
-            env=self.env.moved(items),
-            node=node,
-            inner=False,
-            situation=situation,
-            owner=None,
-            loops=self.loops + items.many,
-        )
+        frame = self._with(self.env.moved(items), self.site, self.situation.with_rules(NO_RULE))
+        if node == self.node and not (self.inner or self.owner or items.many):
+            return frame
+        return frame._replace(node=node, inner=False, owner=None, loops=self.loops + items.many)
 
     def writing(self, *, observed: bool, captured: bool = False) -> Frame:
-        if observed == self.situation.observed and not captured:
-            return self
-        situation = self.situation._replace(observed=observed)
-        return self._replace(
-            situation=situation._replace(captured=True, final=False) if captured else situation
-        )
+        situation = self.situation.writing(observed=observed, captured=captured)
+        return self if situation is self.situation else self._with(self.env, self.site, situation)
 
     def current(self) -> x.Expr:
         """The current item, or the error for its absence."""

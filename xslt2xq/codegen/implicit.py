@@ -44,11 +44,14 @@ _INITIAL: dict[QName, x.Expr] = {
     ORIGINALS: x.Map(),
     OUTPUT_URI: x.EMPTY,
 }
+_LETS = [x.Let(name, value) for name, value in _INITIAL.items()]
 ALL = (NODE, *_INITIAL, ENVIRONMENT)
 
 
 def in_new_context(body: x.Expr, node: x.Expr | None, keep: Iterable[QName] = ()) -> x.Expr:
     """The body in a new dynamic context. Without a node, it keeps its caller's focus."""
+    if isinstance(body, x.Literal):  # as the value of most parameters is
+        return body
     kept = {*keep, POSITION, LAST} if node is None else set(keep)
-    lets = [x.Let(name, value) for name, value in _INITIAL.items() if name not in kept]
+    lets = [let for let in _LETS if let.name not in kept]
     return x.Flwor(tuple(lets if node is None else [x.Let(NODE, node), *lets]), body)

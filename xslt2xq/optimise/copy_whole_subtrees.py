@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from weakref import WeakKeyDictionary
 
-from xslt2xq.analysis import types as t
 from xslt2xq.analysis.inference import as_tree
 from xslt2xq.analysis.rules import RuleSet
 from xslt2xq.codegen.copies import copied
@@ -21,18 +20,18 @@ _IS_IDENTITY: WeakKeyDictionary[RuleSet, bool] = WeakKeyDictionary()
 
 
 def copy_whole_subtrees(node: ast.ApplyTemplates, rules: RuleSet, frame: Frame) -> x.Expr | None:
-    items = as_tree(frame.at(node.select.site).type(node.select.tree))
-    if frame.situation.observed or node.sorts or not _only_copies(rules, items):
+    if frame.situation.observed or node.sorts or not _only_copies(rules):
         return None
-    if whitespace.may_be_unstripped(items, frame):
+    items = as_tree(frame.at(node.select.site).type(node.select.tree))
+    if not items.only(BELOW.kinds) or whitespace.may_be_unstripped(items, frame):
         return None
     frame.builder.uses.whole_copies.add(frame.builder.caller)
     return copied(values.items(node.select, frame)[0], items, frame)
 
 
-def _only_copies(rules: RuleSet, items: t.Type) -> bool:
-    """Whether nothing but the identity rule can fire, on these nodes and on all below them."""
-    if not items.only(BELOW.kinds) or rules.settings.typed:
+def _only_copies(rules: RuleSet) -> bool:
+    """Whether nothing but the identity rule can fire, on any child or attribute."""
+    if rules.settings.typed:
         return False
     if rules not in _IS_IDENTITY:
         _IS_IDENTITY[rules] = all(

@@ -72,7 +72,7 @@ def _pays(template: ast.Template, calls: int, function: q.Function) -> bool:
     steps = [step for step in x.walk(template.match.tree) if isinstance(step, x.Step)]
     if any(step.predicates for step in steps):
         return False
-    if (function.inventory.size - 1) * calls >= _MOST_NODES:
+    if (q.inventory(function).size - 1) * calls >= _MOST_NODES:
         return False
     general = calls == 1 and not any(step.test.local for step in steps)
     return general or not any(

@@ -58,7 +58,10 @@ def keep_tail_calls(module: q.Module) -> q.Module:
         body = _accumulating(function.body, loops[function.name])
         return replace(function, parameters=(*function.parameters, x.Parameter(_DONE)), body=body)
 
-    functions, variables = tuple(map(declared, module.functions)), tuple(map(start, module.variables))
+    functions = tuple(map(declared, module.functions))
+    variables = tuple(
+        one if loops.keys().isdisjoint(mentions(one)) else start(one) for one in module.variables
+    )
     body = module.body and start(module.body)
     # A function item keeps its name and arity.
     entries = (

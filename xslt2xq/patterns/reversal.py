@@ -92,10 +92,10 @@ class Reverser:
     def _selected(self, expr: x.Expr, origin: Condition | None) -> Condition:
         """That `expr` selects the node from a context of which `origin` holds; None is any context."""
         match x.unparenthesized(expr):
-            case x.Symbol("/"):
-                return Condition(frozenset({"document-node"}), x.NodeTest("document-node"))
             case x.Step() as step:
                 return self._step(step, origin)
+            case x.Symbol("/"):
+                return Condition(frozenset({"document-node"}), x.NodeTest("document-node"))
             case x.Path(x.Path(left, x.DESCENDANT_OR_SELF), x.Step("child" | "attribute") as step):
                 last = self._step(step, None)
                 if left is x.ROOT and self.rooted:
@@ -136,7 +136,8 @@ class Reverser:
             found = found.add(
                 *self._position(x.Step(step.axis, step.test, step.predicates[:last]), len(positional))
             )
-        found = found._replace(predicates=found.predicates + step.predicates[last:])
+        if rest := step.predicates[last:]:
+            found = found._replace(predicates=found.predicates + rest)
         # A pattern's first step also matches a node that has no parent.
         if origin is None and (direct or ("self",) in ways_back):
             return found

@@ -170,10 +170,6 @@ class Declaration(Node):
     __slots__ = ("_inventory",)
     _inventory: Inventory
 
-    @property
-    def inventory(self) -> Inventory:
-        return inventory(self)
-
 
 def inventory(code: Node) -> Inventory:
     """Most passes change few declarations, so each is walked once for all the passes that only look."""

@@ -165,6 +165,8 @@ def _looked_up(rules: RuleSet, buckets: list[Bucket], supplied: Supplied, frame:
 
 def _typeswitch(node: QName, named: dict[x.NodeTest, x.Expr], general: dict[str, x.Expr]) -> x.Expr:
     """Tests with the same result share a case. Text is the commonest kind of node, so it is tried first."""
+    if len(named) + len(general) == 1:
+        return next(iter((named or general).values()))
     names: dict[x.Expr, list[x.NodeTest]] = {}
     for test, result in named.items():
         names.setdefault(result, []).append(test)
@@ -173,9 +175,10 @@ def _typeswitch(node: QName, named: dict[x.NodeTest, x.Expr], general: dict[str,
         kinds.setdefault(general[kind], []).append(x.NodeTest(kind))
     if (otherwise := general.get("value")) is None:
         last = kinds or names or {x.EMPTY: []}
-        otherwise = max(reversed(last), key=lambda result: len(last[result]))
+        otherwise, _ = max(reversed(last.items()), key=lambda case: len(case[1]))
         del last[otherwise]
-    kinds.pop(otherwise, None)
+    else:
+        kinds.pop(otherwise, None)
     if len(names) > 2 and general.get("text") == otherwise:
         kinds[otherwise] = [x.NodeTest("text")]
     cases = [*names.items(), *kinds.items()]
@@ -185,6 +188,8 @@ def _typeswitch(node: QName, named: dict[x.NodeTest, x.Expr], general: dict[str,
 
 
 def try_bucket(rules: RuleSet, bucket: Bucket, supplied: Supplied, frame: Frame) -> x.Expr:
+    if len(bucket.rules) == 1 and not (bucket.falls_through or bucket.partial or rules.settings.typed):
+        return fire(rules.mode, bucket.rules[0], supplied, frame)
     branches = []
     for _, equals in groupby(bucket.rules, lambda rule: (rule.template.precedence.own, rule.priority)):
         tests = {rule: applies(rules, rule, frame) for rule in equals}

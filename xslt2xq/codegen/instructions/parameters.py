@@ -56,10 +56,12 @@ def _has_short_default(param: ast.Variable) -> bool:
     select = param.content.select
     if param.required or param.content.body or (param.type and not select):
         return False
-    tree = select.tree if select else x.EMPTY
-    plain = isinstance(tree, x.Literal) or tree in (x.EMPTY, b.TRUE, b.FALSE)
+    if not select or isinstance(tree := select.tree, x.Literal):
+        return True
     step = isinstance(tree, x.Step) and tree.axis in ("attribute", "child") and not tree.predicates
-    return plain or ((step or tree is x.CONTEXT_ITEM) and param.site.scope.semantics.xpath1)
+    if step or tree is x.CONTEXT_ITEM:
+        return param.site.scope.semantics.xpath1
+    return not isinstance(tree, x.VarRef) and tree in (x.EMPTY, b.TRUE, b.FALSE)
 
 
 def _passed_default(param: ast.Variable, template: ast.Template, frame: Frame, context: _Context) -> x.Expr:

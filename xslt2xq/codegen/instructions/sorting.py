@@ -23,12 +23,13 @@ Key = Callable[[ast.Sort], tuple[x.Expr, t.Type]]
 
 def loop(items: QName, item: QName, type: t.Type, sorts: Sequence[ast.Sort], frame: Frame) -> list[x.Clause]:
     """The clauses that bind the focus to each item in turn."""
+    last = x.Let(implicit.LAST, b.fn("count", items))
+    ordered = frame.optimisations.first(hooks.SORTED, x.VarRef(items), sorts) if sorts else x.VarRef(items)
+    if ordered:
+        return [last, x.For(item, ordered, implicit.POSITION)]
     inside = frame.moved(item, type)
-    if ordered := frame.optimisations.first(hooks.SORTED, x.VarRef(items), sorts):
-        return [x.Let(implicit.LAST, b.fn("count", items)), x.For(item, ordered, implicit.POSITION)]
     settings, order = ordering(sorts, lambda sort: key_value(sort, inside), frame)
-    focus = [x.Let(implicit.LAST, b.fn("count", items)), x.For(item, x.VarRef(items), implicit.POSITION)]
-    return [*settings, *focus, *order]
+    return [*settings, last, x.For(item, x.VarRef(items), implicit.POSITION), *order]
 
 
 def sorted_items(value: x.Expr, type: t.Type, sorts: Sequence[ast.Sort], hint: str, frame: Frame) -> x.Expr:
