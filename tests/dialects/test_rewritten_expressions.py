@@ -14,6 +14,10 @@ def on(select, body, expected, declarations=""):
     return Case(each(select, body), expected, declarations, SOURCE)
 
 
+def each_list(body):
+    return f'<xsl:for-each select="//ul">{body}</xsl:for-each>'
+
+
 def check(case, server, version="2.0"):
     case.check(version)
     case.check_on_basex(server, version)
@@ -73,3 +77,40 @@ def test_nothing_is_not_false(basex_server):
 def test_distinct_values_come_in_the_order_of_the_document(basex_server):
     source = '<doc><a><b n="7"/></a><b n="2"/><a><b n="3"/></a></doc>'
     check(Case(value("distinct-values(//b/@n)"), "7 2 3", source=source), basex_server)
+
+
+LISTS = "<doc><ul><li>1<ul><li>3</li></ul></li><li>2</li></ul></doc>"
+ITEMS = each("li", value("text()"))
+
+
+@table(
+    two_loops=Case(each_list(ITEMS), "1;2;3;", source=LISTS),
+    in_a_template=Case(each_list(call("t")), "1;2;3;", named("t", ITEMS), LISTS),
+    under_a_condition=Case(each_list(f'<xsl:if test="not(@x)">{ITEMS}</xsl:if>'), "1;2;3;", source=LISTS),
+    copies=Case(each_list('<xsl:copy-of select="li/text()"/>'), "123", source=LISTS),
+    copied_elements=Case(
+        each_list('<xsl:copy-of select="li"/>'),
+        "<li>1<ul><li>3</li></ul></li><li>2</li><li>3</li>",
+        source=LISTS,
+    ),
+    in_xpath=Case(value("for $list in //ul return $list/li/text()"), "123", source=LISTS),
+)
+def test_a_loop_over_nested_nodes_keeps_its_order(case, basex_server):
+    check(case, basex_server)
+
+
+def test_a_loop_over_siblings_stays_in_sight():
+    loops = f'<xsl:for-each select="doc/ul">{ITEMS}</xsl:for-each>'
+    assert "opaque" not in Case(loops, "").query("2.0", target="basex")
+
+
+@table(
+    no_limit=on("doc", let("v", "number(@max)") + value("count(b[not(position() > $v)])"), "3;"),
+    named_twice=Case(
+        each("doc", value("count((b)[position() = current()/b/@n])")),
+        "1;",
+        source='<doc><b n="1"/><b n="01"/></doc>',
+    ),
+)
+def test_a_position_is_compared_like_any_number(case, basex_server):
+    check(case, basex_server)

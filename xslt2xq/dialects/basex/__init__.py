@@ -7,6 +7,7 @@ from xslt2xq.dialects.basex.defer_variables import defer_variables
 from xslt2xq.dialects.basex.finish_content_first import finish_content_first
 from xslt2xq.dialects.basex.identities import declare_identities
 from xslt2xq.dialects.basex.keep_arithmetic import keep_arithmetic
+from xslt2xq.dialects.basex.keep_loop_order import keep_loop_order
 from xslt2xq.dialects.basex.keep_ranges_apart import keep_ranges_apart
 from xslt2xq.dialects.basex.mend_functions import mend_functions
 from xslt2xq.dialects.basex.order_attributes import order_attributes, ordered
@@ -24,6 +25,7 @@ DIALECT = Dialect(
         avoid_optimiser_faults,
         keep_arithmetic,
         keep_ranges_apart,
+        keep_loop_order,
         finish_content_first,
         spell_out_kinds,
     ),

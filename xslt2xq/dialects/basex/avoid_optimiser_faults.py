@@ -57,6 +57,9 @@ def _rewrite(node: Any) -> Any:
         case x.TypeOp("instance of", operand, x.SequenceType(x.NodeTest())) if _may_be_a_sequence(operand):
             # Version 12 makes a variable the focus, and then asks if any of its nodes passes the test.
             return replace(node, operand=b.rt("opaque", operand))
+        case x.Call(_, [operand]) if b.is_call(node, "not") and _may_order_position_and_nan(operand):
+            # It turns `not(position() > $a)` into `position() <= $a`, which NaN fails too.
+            return replace(node, args=(b.rt("opaque", operand),))
         case x.Binary("to", x.Literal("1"), end) if not isinstance(end, x.Literal):
             # Version 12 turns a loop over it into replicate(), which refuses a count below 0.
             return b.rt("opaque", node)
@@ -116,11 +119,14 @@ def _exact_comparison(comparison: x.Binary) -> x.Expr:
         return replace(comparison, left=left, right=right)
     if any(b.is_call(side, "true") or b.is_call(side, "false") for side in sides):
         # Version 9 turns `$a = false()` into `not($a)`, even if $a may be empty.
+        sides = tuple(b.rt("opaque", side) if _may_be_no_boolean(side) else side for side in sides)
+    if any(b.is_call(side, "position") for side in sides):
+        # From version 11 on, it picks an item for each untyped value, and fails on none.
         sides = tuple(b.rt("opaque", side) if isinstance(side, x.Path) else side for side in sides)
     if comparison.op in _EQUALITIES and any(isinstance(side, x.Step | x.Path) for side in sides):
         return comparison  # an index may serve it
     if any(b.is_call(side, "position") for side in sides) and not any(map(_is_arithmetic, sides)):
-        return comparison  # the engine stops early for it
+        return replace(comparison, left=sides[0], right=sides[1])  # the engine stops early for it
 
     def hidden(side: x.Expr) -> x.Expr:
         plain = isinstance(side, x.Literal | x.Step | x.Path) or any(
@@ -132,6 +138,24 @@ def _exact_comparison(comparison: x.Binary) -> x.Expr:
         return side if plain or (library and comparison.op in _EQUALITIES) else b.rt("opaque", side)
 
     return replace(comparison, left=hidden(sides[0]), right=hidden(sides[1]))
+
+
+def _may_be_no_boolean(side: x.Expr) -> bool:
+    picks = ("head", "min", "max", "zero-or-one", "subsequence")
+    return isinstance(side, x.Path) or any(b.is_call(side, name) for name in picks)
+
+
+def _may_order_position_and_nan(test: x.Expr) -> bool:
+    match test:
+        case x.Sequence([inner]):
+            return _may_order_position_and_nan(inner)
+        case x.Binary(op, left, right) if op in x.COMPARISONS - _EQUALITIES:
+            counted = [
+                isinstance(one, x.Literal) or any(b.is_call(one, name) for name in _COUNTS)
+                for one in (left, right)
+            ]
+            return (b.is_call(left, "position") or b.is_call(right, "position")) and not all(counted)
+    return False
 
 
 def _may_be_a_choice(expr: x.Expr) -> bool:

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from xslt2xq.dialects.basex.inlining import inlinable_functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, RUNTIME, XS, QName
 from xslt2xq.xquery import build as b
@@ -69,12 +70,8 @@ def _what_each_form_reaches(module: q.Module) -> dict[str, set[_Source]]:
 
 
 def _bindings(module: q.Module) -> Iterator[tuple[_Source, x.Expr]]:
-    """What the engine may put in the place of a name. It never inlines a function that calls itself."""
-    inlined = {
-        (function.name, len(function.parameters)): function
-        for function in module.functions
-        if not any(call.name == function.name for call in q.find(function, x.Call))
-    }
+    """What the engine may put in the place of a name."""
+    inlined = inlinable_functions(module)
     yield from ((key, function.body) for key, function in inlined.items())
     for code in (*module.variables, *module.functions, *filter(None, [module.body])):
         if isinstance(code, q.Variable) and code.value is not None:
