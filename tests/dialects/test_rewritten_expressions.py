@@ -106,6 +106,7 @@ def test_a_loop_over_siblings_stays_in_sight():
 
 @table(
     no_limit=on("doc", let("v", "number(@max)") + value("count(b[not(position() > $v)])"), "3;"),
+    no_start=on("doc", value("count(b[position() > number('')])"), "0;"),
     named_twice=Case(
         each("doc", value("count((b)[position() = current()/b/@n])")),
         "1;",

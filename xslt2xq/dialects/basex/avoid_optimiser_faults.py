@@ -122,7 +122,12 @@ def _exact_comparison(comparison: x.Binary) -> x.Expr:
         sides = tuple(b.rt("opaque", side) if _may_be_no_boolean(side) else side for side in sides)
     if any(b.is_call(side, "position") for side in sides):
         # From version 11 on, it picks an item for each untyped value, and fails on none.
-        sides = tuple(b.rt("opaque", side) if isinstance(side, x.Path) else side for side in sides)
+        # It lets every position pass a lower bound that it knows to be NaN.
+        lower = sides[1] if comparison.op in (">", ">=", "gt", "ge") else sides[0]
+        sides = tuple(
+            b.rt("opaque", side) if isinstance(side, x.Path) or (side is lower and _converts(side)) else side
+            for side in sides
+        )
     if comparison.op in _EQUALITIES and any(isinstance(side, x.Step | x.Path) for side in sides):
         return comparison  # an index may serve it
     if any(b.is_call(side, "position") for side in sides) and not any(map(_is_arithmetic, sides)):
@@ -138,6 +143,15 @@ def _exact_comparison(comparison: x.Binary) -> x.Expr:
         return side if plain or (library and comparison.op in _EQUALITIES) else b.rt("opaque", side)
 
     return replace(comparison, left=hidden(sides[0]), right=hidden(sides[1]))
+
+
+def _converts(side: x.Expr) -> bool:
+    """Whether it may make a number of something that the engine can see."""
+    if not isinstance(side, x.Call) or not (
+        side.name.uri == XS or side.name.local in ("number", "to-number")
+    ):
+        return False
+    return not any(b.is_call(one, "opaque", RUNTIME) for one in side.args)
 
 
 def _may_be_no_boolean(side: x.Expr) -> bool:

@@ -75,8 +75,9 @@ def keep_loop_order(module: q.Module) -> q.Module:
 def _single_items(code: x.Node) -> set[QName]:
     """The variables that hold one item, wherever in this code they are bound."""
     parameters = code.parameters if isinstance(code, q.Function) else ()
-    others = {let.name for let in q.find(code, x.Let)} | {one.name for one in parameters}
-    return {loop.name for loop in q.find(code, x.For)} - others | {q.generated("node")}
+    typed = {one.name for one in parameters if one.type and one.type.occurrence in ("", "?")}
+    others = {let.name for let in q.find(code, x.Let)} | {one.name for one in parameters} - typed
+    return ({loop.name for loop in q.find(code, x.For)} | typed) - others | {q.generated("node")}
 
 
 def _alternatives(expr: x.Expr) -> list[x.Expr]:
