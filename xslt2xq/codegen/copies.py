@@ -6,10 +6,11 @@ from xslt2xq.analysis import types as t
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions.stripping import strips
 from xslt2xq.codegen.facts import Facts
-from xslt2xq.codegen.frame import Frame
+from xslt2xq.codegen.frame import Frame, Share
 from xslt2xq.codegen.optimisations import Optimisations
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
+from xslt2xq.xquery import nodes as q
 
 
 def copied(items: x.Expr, type: t.Type, frame: Frame) -> x.Expr:
@@ -32,9 +33,13 @@ def as_content(items: x.Expr, type: t.Type, frame: Frame) -> x.Expr:
 
 def _rebuilt(items: x.Expr, type: t.Type, frame: Frame) -> x.Expr:
     """A shared element would lose the namespaces that it inherits."""
-    if items != x.VarRef(frame.node) or not type.only(t.ELEMENT) or type.optional:
-        return b.rt("copy", items)
-    return b.rt("element-copy", items, copied_namespaces(frame))
+    other = b.rt("copy", items)
+    if items != x.VarRef(frame.node) or frame.share < Share.MANY:
+        return other
+    element = b.rt("element-copy", items, copied_namespaces(frame))
+    if type.only(t.ELEMENT) and not type.optional:
+        return element
+    return q.Switch(items, (q.Case(element, (x.SequenceType(x.NodeTest("element")),)),), other)
 
 
 def copied_namespaces(frame: Frame) -> x.Expr:
