@@ -11,21 +11,22 @@ declare function rt:copy-namespaces($element as node()) {
       return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
 };
 
-(: From the prefix of a name to the namespace nodes that go with it, if the root has some and all elements have the same.
-   Only the serializer tells that quickly. :)
+(: From the prefix of a name to the namespace nodes that go with it, if all elements have the same. Only the serializer
+   tells that quickly, and a very large document is spared the memory for that. :)
 declare function rt:common-namespaces($source as node()?) as map(*)? {
   for $root in $source[count(element()) = 1]/element()
-  let $nodes :=
-    for $prefix in in-scope-prefixes($root)[. ne "xml"]
-    return namespace-uri-for-prefix($prefix, $root)[.] ! namespace { $prefix } { . }
   return
-    if (empty($nodes)) then ()
+    if (exists($root/descendant::node()[500000])) then ()
     else if (contains(substring-after(serialize($root, map { "indent": false() }), ">"), "xmlns")) then ()
-    else map:merge(for $own in distinct-values(("", "xml", $nodes ! name())) return map:entry($own, $nodes[name() ne $own]))
+    else
+      let $nodes :=
+        for $prefix in in-scope-prefixes($root)[. ne "xml"]
+        return namespace-uri-for-prefix($prefix, $root)[.] ! namespace { $prefix } { . }
+      return map:merge(for $own in distinct-values(("", "xml", $nodes ! name()))[exists($nodes)] return map:entry($own, $nodes[name() ne $own]))
 };
 
-declare function rt:copy-namespaces($element as node(), $common as map(*)?) {
-  if (empty($common)) then rt:copy-namespaces($element) else $common(substring-before(name($element), ":"))
+declare function rt:namespaces-among($element as node(), $common as map(*)?) {
+  if (map:size($common) eq 0) then () else $common(substring-before(name($element), ":"))
 };
 
 (: An element that goes into a constructor loses the bindings that it inherits, unless it is stored. :)

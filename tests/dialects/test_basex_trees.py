@@ -3,6 +3,7 @@
 import pytest
 from lxml import etree
 
+import xslt2xq
 from tests.codegen.cases import IDENTITY, Case, apply, call, let, named, rule, table, value, variable
 from tests.running import run_on_basex, run_saxon_xslt
 from xslt2xq.engines.basex.client import Refusal
@@ -129,8 +130,9 @@ def test_a_test_on_a_subtree_takes_in_its_top(case, basex_server):
     ids=["default", "prefixed", "bound_anew", "undeclared", "only_below"],
 )
 def test_copies_have_their_bindings_without_their_ancestors(source, stripping, basex_server):
-    rules = rule("/", f"<o>{apply('*/*/*')}</o>") + IDENTITY + rule("@m") + rule("none")
+    rules = rule("/*", f"<o>{apply('*/*')}</o>") + IDENTITY + rule("@m") + rule("none")
     stylesheet = Case(None, "", stripping + rules).stylesheet("1.0")
+    assert "rt:common-namespaces" in xslt2xq.compile_string(stylesheet, target="basex").text
     found, expected = run_on_basex(basex_server, stylesheet, source), run_saxon_xslt(stylesheet, source)
     assert _described(found) == _described(expected)
 

@@ -17,7 +17,7 @@ from xslt2xq.xquery import nodes as q
 _HARMLESS_NODES = (x.Literal, x.Symbol, x.Step, x.Path, x.Sequence, x.Map, x.Entry, q.Characters)
 _HARMLESS_CALLS = frozenset(
     {QName(FN, name) for name in ("true", "false", "count", "exists", "empty", "root")}
-    | {QName(RUNTIME, name) for name in ("unset", "fragment")}
+    | {QName(RUNTIME, name) for name in ("unset", "fragment", "common-namespaces")}
 )
 
 
