@@ -50,6 +50,11 @@ def is_call(node: object, name: str, uri: str = FN) -> bool:
     return type(node) is x.Call and node.name.local == name and node.name.uri == uri
 
 
+def is_count(node: object) -> bool:
+    """Whether it calls a function that gives one small integer."""
+    return any(is_call(node, name) for name in ("position", "last", "count", "string-length"))
+
+
 def binary(left: Operand, op: str, right: Operand) -> x.Expr:
     return x.Binary(op, expr(left), expr(right))
 

@@ -114,7 +114,7 @@ def _may_fail(pattern: x.Expr, frame: Frame) -> bool:
 def _is_count(expr: x.Expr) -> bool:
     if isinstance(expr, x.Binary):
         return expr.op in x.ARITHMETIC and _is_count(expr.left) and _is_count(expr.right)
-    counts = any(b.is_call(expr, name) for name in ("position", "last", "count", "string-length"))
+    counts = b.is_count(expr)
     return counts or (isinstance(expr, x.Literal) and expr.type == "integer")
 
 

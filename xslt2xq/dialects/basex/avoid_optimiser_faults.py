@@ -17,7 +17,6 @@ _EQUALITIES = frozenset({"=", "!=", "eq", "ne"})
 _MAY_PASS_ON = frozenset(
     "string data concat string-join substring translate head zero-or-one exactly-one".split()
 )
-_COUNTS = ("position", "last", "count", "string-length")
 
 
 def avoid_optimiser_faults(module: q.Module) -> q.Module:
@@ -134,9 +133,7 @@ def _exact_comparison(comparison: x.Binary) -> x.Expr:
         return replace(comparison, left=sides[0], right=sides[1])  # the engine stops early for it
 
     def hidden(side: x.Expr) -> x.Expr:
-        plain = isinstance(side, x.Literal | x.Step | x.Path) or any(
-            b.is_call(side, name) for name in _COUNTS
-        )
+        plain = isinstance(side, x.Literal | x.Step | x.Path) or b.is_count(side)
         # Anything else may turn into arithmetic once variables and functions are inlined.
         library = isinstance(side, x.Call) and side.name.uri in (FN, RUNTIME) and side.name.local != "number"
         library = library and not (b.is_call(side, "string") and _may_be_a_choice(side))
@@ -164,10 +161,7 @@ def _may_order_position_and_nan(test: x.Expr) -> bool:
         case x.Sequence([inner]):
             return _may_order_position_and_nan(inner)
         case x.Binary(op, left, right) if op in x.COMPARISONS - _EQUALITIES:
-            counted = [
-                isinstance(one, x.Literal) or any(b.is_call(one, name) for name in _COUNTS)
-                for one in (left, right)
-            ]
+            counted = [isinstance(one, x.Literal) or b.is_count(one) for one in (left, right)]
             return (b.is_call(left, "position") or b.is_call(right, "position")) and not all(counted)
     return False
 

@@ -22,7 +22,6 @@ from xslt2xq.xquery import nodes as q
 _SUM, _PRODUCT, _ZERO = "sum", "product", "zero"
 _FORMS = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "div": _PRODUCT}
 _PASS_ON = frozenset("number data head sum min max zero-or-one exactly-one".split())
-_COUNTS = ("position", "last", "count", "string-length")
 
 # A form, the context item, a variable's name, or a function's name and arity.
 _Source = str | x.Symbol | QName | tuple[QName, int]
@@ -127,7 +126,7 @@ def _is_whole(expr: x.Expr) -> bool:
             return type == "integer"
         case x.VarRef(name):
             return q.is_generated(name) and name.local in ("position", "last")
-    return any(b.is_call(expr, name) for name in _COUNTS)
+    return b.is_count(expr)
 
 
 def _adds_on(node: x.Binary) -> bool:

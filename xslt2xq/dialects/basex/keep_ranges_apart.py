@@ -18,7 +18,6 @@ from xslt2xq.xquery import nodes as q
 
 # In a predicate, it reads a value comparison as a general one.
 _ORDERS = frozenset({"<", "<=", ">", ">=", "lt", "le", "gt", "ge"})
-_ONE_ITEM = ("position", "last", "count", "string-length")
 
 
 def keep_ranges_apart(module: q.Module) -> q.Module:
@@ -61,7 +60,7 @@ def _subject(comparison: x.Binary) -> x.Expr | x.NodeTest | None:
 def _is_one_item(expr: x.Expr) -> bool:
     if isinstance(expr, x.Step):
         return expr.axis == "attribute" and None not in (expr.test.uri, expr.test.local)
-    return expr == x.CONTEXT_ITEM or any(b.is_call(expr, name) for name in _ONE_ITEM)
+    return expr == x.CONTEXT_ITEM or b.is_count(expr)
 
 
 def _is_range(comparison: x.Binary) -> bool:
