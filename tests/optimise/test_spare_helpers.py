@@ -12,6 +12,10 @@ FUNCTION = """<func:function name="f:if"><xsl:param name="test"/><xsl:param name
     <xsl:choose><xsl:when test="$test"><func:result select="$a"/></xsl:when>
     <xsl:otherwise><func:result select="$b"/></xsl:otherwise></xsl:choose></func:function>"""
 
+DEPTH = """<func:function name="f:depth"><xsl:param name="n"/><func:result><xsl:choose>
+    <xsl:when test="$n/.."><xsl:value-of select="f:if(1, f:depth($n/..) + 1, 0)"/></xsl:when>
+    <xsl:otherwise>0</xsl:otherwise></xsl:choose></func:result></func:function>"""
+
 
 def either(one, other, test="doc"):
     """Content whose value the compiler cannot know, though it knows both."""
@@ -57,6 +61,11 @@ SPARED = {
         Case(ELEMENT("{f:if(doc, 'p', 'q')}") + value("f:if(doc, //@n, 1)"), "<p/>2", FUNCTION),
     ),
     "a function's text": ("equal", Case(value("f:if(doc, 'p', //@n) = 'p'"), "true", FUNCTION)),
+    "a function that calls itself": ("to-number", Case(value("f:depth(doc/b) + 1"), "3", FUNCTION + DEPTH)),
+    "a function's name in any namespace": (
+        "name-in",
+        Case("<xsl:element name=\"{f:if(doc, 'p', 'q')}\" namespace=\"{doc/@ns}\"/>", "<p/>", FUNCTION),
+    ),
     "a comment": ("comment-text", Case(v(either("a-b", "c"), COMMENT), "<!--a-b-->")),
     "a link": ("link", Case(v(either("x", "y"), '<a href="#{$v}"/>'), '<a href="#x"></a>', HTML)),
     "a fragment": ("fragment", Case(v(either("x", "y"), value("boolean($v)")), "true")),

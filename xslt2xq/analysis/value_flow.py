@@ -262,7 +262,8 @@ class ValueFlow:
             return function
         if call not in self._contexts:
             _, depth = self._callers.get(call.root, (None, 0))
-            if depth >= _DEEPEST_CONTEXT or len(self._contexts) >= _MOST_CONTEXTS:
+            recurses = call.root.node is function.node
+            if recurses or depth >= _DEEPEST_CONTEXT or len(self._contexts) >= _MOST_CONTEXTS:
                 return function
             self._contexts[call] = Place(function.node)
             self._callers[self._contexts[call]] = call, depth + 1

@@ -103,15 +103,9 @@ def _copy_of(site: _Site) -> Change | None:
 
 
 def _fragment(site: _Site) -> Change | None:
-    if b.is_call(site.around, "string") or b.is_call(site.around, "data"):
-        return _operand if _is_read_as_text(site.place) else None
+    if b.is_call(site.around, "string"):
+        return _operand
     return (lambda call: b.text(call.args[0])) if site.argument().lacks(e.BLANK) else None
-
-
-def _is_read_as_text(place: Place) -> bool:
-    """data() would give an untyped value, which only the helper for URIs is known to take for a string."""
-    around = [outer.node for outer, _ in place.upwards()][:2]
-    return b.is_call(around[0], "string") or b.is_call(around[-1], "uris", RUNTIME)
 
 
 def _name(site: _Site) -> Change | None:
@@ -120,7 +114,9 @@ def _name(site: _Site) -> Change | None:
 
 def _name_in(site: _Site) -> Change | None:
     uris = site.argument(0).texts
-    if not uris or XML in uris or not site.is_name(1):
+    # As for a constant name, an element in XML's own namespace is left to the engine.
+    is_element = site.place.node.args[2] == x.Literal("XTDE0820")
+    if not (is_element or (uris and XML not in uris)) or not site.is_name(1):
         return None
     return lambda call: replace(b.fn("QName", *call.args[:2]), origin=call.origin)
 

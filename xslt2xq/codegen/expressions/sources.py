@@ -7,6 +7,7 @@ import posixpath
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 from xslt2xq.analysis import types as t
@@ -19,6 +20,23 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
+
+
+class _Question(NamedTuple):
+    name: str
+    parameters: tuple[str, ...]
+    type: x.SequenceType
+    comment: str
+
+
+_URIS = x.SequenceType(xs("string"), "*")
+_URIS_BESIDE = _Question(
+    "uris-beside", ("references", "base"), _URIS, "For document() with a second argument"
+)
+_URIS_IN = _Question("uris-in", ("references",), _URIS, "For document(), where a node is its own base")
+_LOCATION = _Question(
+    "location-of", ("root",), x.SequenceType(xs("anyURI"), "?"), "The file whose DTD has a tree's entities"
+)
 
 
 def query_base_uri(facts: Facts) -> str:
@@ -158,19 +176,45 @@ def document_uris(call: x.Call, frame: Frame) -> x.Expr:
         return _resolved(conversions.first(references, type) if frame.semantics.xpath1 else references, frame)
     if not type.only(t.TEXTUAL) and frame.semantics.xpath1 and not type.kinds & t.NODE:
         references = conversions.string(references, type, frame)
+    if type.one(t.TEXT_FRAGMENT | t.FRAGMENT):
+        references, type = conversions.string(references, type, frame), t.Type(t.STRING)
     if len(call.args) == 2:
-        base = conversions.first(frame.lower(call.args[1]), frame.type(call.args[1]))
-        base = b.rt("base-of", _based(base, frame.type(call.args[1]), frame), base_uri(frame))
-        return b.rt("uris", b.fn("data", references), base)
+        references = references if type.only(t.STRING) else b.fn("data", references)
+        type = frame.type(call.args[1])
+        given = references, conversions.first(frame.lower(call.args[1]), type)
+
+        def beside(references: x.Expr, node: x.Expr, module: x.Expr) -> x.Expr:
+            return b.rt("uris", references, b.rt("base-of", _based(node, type, frame), module))
+
+        return _by_original(_URIS_BESIDE, beside, given, type, frame)
     if isinstance(references, x.Literal) and references.value:
         return _resolved(references, frame)
-    if type.one(t.TEXT_FRAGMENT | t.FRAGMENT):
-        references = conversions.string(references, type, frame)
-    elif type.kinds & t.NODE:
-        references = _based(references, type, frame, with_text=True)
     if _has_own_base(frame.facts):
         frame.builder.declare_base_uri()
-    return b.rt("uris", references, base_uri(frame))
+    if not type.kinds & t.NODE:
+        return b.rt("uris", references, base_uri(frame))
+
+    def in_nodes(references: x.Expr, module: x.Expr) -> x.Expr:
+        return b.rt("uris", _based(references, type, frame, with_text=True), module)
+
+    return _by_original(_URIS_IN, in_nodes, (references,), type, frame)
+
+
+def _by_original(
+    question: _Question, answer: Callable[..., x.Expr], given: tuple[x.Expr, ...], nodes: t.Type, frame: Frame
+) -> x.Expr:
+    """Finding the original of a stripped node takes many lines, so that is written once, in a function."""
+    given = (*given, x.Literal(base_uri(frame)))
+    if not strips(frame.facts):
+        return answer(*given)
+
+    def declare(name: QName) -> q.Function:
+        parameters = [q.generated(hint) for hint in (*question.parameters, "module")]
+        body = answer(*map(x.VarRef, parameters))
+        return q.Function(name, tuple(map(x.Parameter, parameters)), body, question.type, question.comment)
+
+    reach = nodes.origins <= t.SOURCE, nodes.origins <= t.GLOBAL
+    return b.call(frame.builder.once((question, reach), question.name, declare), *given)
 
 
 def _doc(call: x.Call, frame: Frame) -> x.Expr:
@@ -233,16 +277,13 @@ def _unparsed_entity(call: x.Call, frame: Frame) -> x.Expr:
         code = "XTDE1370" if call.name.local == "unparsed-entity-uri" else "XTDE1380"
         failure = frame.error(code, f"{call.name.local}() needs a tree whose root is a document node")
         root = x.If(x.TypeOp("instance of", root, x.SequenceType(x.NodeTest("document-node"))), root, failure)
-    root = originals.asked(
-        "original-root",
-        root,
-        frame.type(call.args[1]),
-        frame,
-        b.sequence(("stripped", "accumulated", "based")),
-    )
-    return b.rt(
-        call.name.local, name, b.rt("document-location", _twin(root, frame.translator), base_uri(frame))
-    )
+    type, kinds = frame.type(call.args[1]), b.sequence(("stripped", "accumulated", "based"))
+
+    def location(root: x.Expr, module: x.Expr) -> x.Expr:
+        original = originals.asked("original-root", root, type, frame, kinds)
+        return b.rt("document-location", _twin(original, frame.translator), module)
+
+    return b.rt(call.name.local, name, _by_original(_LOCATION, location, (root,), type, frame))
 
 
 def _stream_available(call: x.Call, frame: Frame) -> x.Expr:

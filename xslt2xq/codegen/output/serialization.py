@@ -18,6 +18,7 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, outputs
 
 _RESULT, _PARAMETERS = q.generated("result"), q.generated("parameters")
+_METHOD = q.generated("method")
 _RAW = ("json", "adaptive")
 _MARKUP = {"indent": False, "omit-xml-declaration": False}
 _HTML = {"indent": True, "include-content-type": True, "escape-uri-attributes": True}
@@ -238,12 +239,24 @@ def _with_computed(
         names = [name for name in outputs.METHODS if not (recovers and name in _RAW)]
         methods = {name: parameters({**output, "method": name}, name, frame.facts) for name in names}
         table = {name: as_map(found) for name, found in methods.items()} | ({"": fixed} if recovers else {})
-        fixed, possible = b.rt("by-method", b.mapping(table), computed.pop("method")), tuple(methods.values())
-    if not computed:
-        return Format(fixed, possible)
-    helper = "lenient-output-parameters" if recovers else "output-parameters"
-    default = frame.site.scope.namespaces.get("", "")
-    return Format(
-        b.rt(helper, fixed, b.mapping(computed), values.namespaces(frame), default),
-        tuple({**settings, **dict.fromkeys(computed)} for settings in possible),
-    )
+        method_given = computed.pop("method")
+        chosen = _by_method(b.mapping(table), method_given, b.mapping(computed), content, frame)
+        possible = tuple(methods.values())
+    else:
+        chosen = _amended(fixed, b.mapping(computed), frame) if computed else fixed
+    return Format(chosen, tuple({**settings, **dict.fromkeys(computed)} for settings in possible))
+
+
+def _amended(fixed: x.Expr, computed: x.Expr, frame: Frame) -> x.Expr:
+    helper = "lenient-output-parameters" if frame.facts.program.semantics.recovers else "output-parameters"
+    return b.rt(helper, fixed, computed, values.namespaces(frame), frame.site.scope.namespaces.get("", ""))
+
+
+def _by_method(table: x.Expr, method: x.Expr, computed: x.Expr, content: QName, frame: Frame) -> x.Expr:
+    """The table of defaults is long, so the instructions that have the same one share a function."""
+    body = _amended(b.rt("by-method", table, _METHOD), x.VarRef(_PARAMETERS), frame)
+    if x.VarRef(content) in x.walk(table):
+        return b.flwor([x.Let(_METHOD, method), x.Let(_PARAMETERS, computed)], body)
+    parameters = x.Parameter(_METHOD), x.Parameter(_PARAMETERS)
+    name = frame.builder.once(body, "output-parameters", lambda name: q.Function(name, parameters, body))
+    return x.Call(name, (method, computed), origin=frame.site.location)
