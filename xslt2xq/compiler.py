@@ -135,7 +135,7 @@ def _compile(
         facts = Facts(
             program,
             flow,
-            Shapes(program, flow),
+            optimisations.first(hooks.SHAPES, program, flow) or Shapes(program, flow),
             options,
             dialect_for(entry.delivery, dialect) if entry else dialect,
             embedded=bool(entry or options.library or options.repeat) or len(programs) > 1,

@@ -4,11 +4,14 @@ import pytest
 
 from tests.codegen.cases import Case, apply, call, let, named, rule, table, value, variable
 from tests.codegen.test_construction import attribute
+from tests.optimise.test_spare_helpers import FUNCTION
 
 SOURCE = '<d xmlns:p="urn:p" p:a="1" id="2"><e p:a="3"/></d>'
 ID = attribute("id", "i")
 OWN = "d/@*[namespace-uri() = 'urn:p']"
 DATA = '<xsl:template match="@p:*" xmlns:p="urn:p">{}</xsl:template>'
+NAMED_BY_N = """<xsl:param name="n" select="'id'"/>""" + attribute("{$n}", 1)
+NAMESAKE = """<xsl:attribute name="{name()}" namespace="{namespace-uri()}">copy</xsl:attribute>"""
 RENAMED = DATA.format(attribute("data-{local-name()}", value(".")))
 
 
@@ -26,6 +29,10 @@ def repairs(one, version="1.0"):
     two_starts=case(attribute("a-{name(*)}", 1) + attribute("b-{name(*)}", 2), '<o a-d="1" b-d="2"/>'),
     start_in_a_variable=case(
         let("n", "concat('data-', name(*))") + attribute("{$n}", 1) + ID, '<o data-d="1" id="i"/>'
+    ),
+    given_to_a_template=case(call("t", n="'a'") + ID, '<o a="1" id="i"/>', named("t", NAMED_BY_N)),
+    chosen_by_a_function=case(
+        attribute("{f:if(d, 'xml:lang', 'lang')}", "en") + ID, '<o xml:lang="en" id="i"/>', FUNCTION
     ),
     start_in_a_template=case(
         variable("n", call("t")) + attribute("{$n}", 1) + ID,
@@ -46,6 +53,12 @@ def test_names_that_begin_differently_cannot_repeat(case):
     start_of_a_prefix=case(
         attribute("x{'ml:lang'}", "en") + attribute("xml:lang", "nl"), '<o xml:lang="nl"/>'
     ),
+    one_caller_gives_it=case(
+        call("t", n="'a'") + call("t", n="'id'") + ID, '<o a="1" id="i"/>', named("t", NAMED_BY_N)
+    ),
+    the_default_is_it=case(call("t") + ID, '<o id="i"/>', named("t", NAMED_BY_N)),
+    a_function_may_choose_it=case(attribute("{f:if(d, 'id', 'k')}", 1) + ID, '<o id="i"/>', FUNCTION),
+    a_function_passes_on_any=case(attribute("{f:if(d, name(d/@id), 'k')}", 1) + ID, '<o id="i"/>', FUNCTION),
     variable_with_a_namesake=case(
         f"""<xsl:if test="0">{let("n", "'data-a'")}</xsl:if>{let("n", "'id'")}{attribute("{$n}", 1)}{ID}""",
         '<o id="i"/>',
@@ -71,6 +84,44 @@ def test_names_that_may_be_equal_are_repaired(case):
 def test_attributes_of_one_namespace_meet_only_its_rules(case):
     assert repairs(case) == 1 and "rt:content" not in case.query("1.0")
     case.check("1.0")
+
+
+BY_NAMESPACE = rule("@*[namespace-uri() = '']", ID) + rule("@*[namespace-uri() != '']", NAMESAKE)
+COPIED = '<o xmlns:p="urn:p" p:a="copy" id="i"/>'
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        "namespace-uri()",
+        "namespace-uri(.) != ''",
+        "not(namespace-uri() = '' or . = 0)",
+        "(namespace-uri() != '') and (namespace-uri() != 'urn:q')",
+    ],
+)
+def test_an_attribute_in_a_namespace_cannot_repeat_a_plain_name(test):
+    one = case(call("t") + ID, COPIED, named("t", apply(f"d/@*[{test}]")) + BY_NAMESPACE)
+    assert repairs(one) == 1 and "rt:attributes-once((local:t(" not in one.query("1.0", style="plain")
+    one.check("1.0")
+
+
+@pytest.mark.parametrize("test", ["namespace-uri() != '' or . = 2", "not(namespace-uri() = '' and . = 0)"])
+def test_a_condition_that_lets_plain_attributes_pass_keeps_the_repair(test):
+    case(apply(f"d/@*[{test}]") + ID, COPIED, BY_NAMESPACE).check("1.0")
+
+
+def test_an_attribute_in_a_namespace_can_repeat_a_prefixed_name():
+    later = '<xsl:attribute name="p:a" xmlns:p="urn:p">later</xsl:attribute>'
+    case(apply(OWN) + later, '<o xmlns:p="urn:p" p:a="later"/>', BY_NAMESPACE).check("1.0")
+
+
+def test_the_namesakes_of_one_element_s_attributes_are_distinct():
+    body = (
+        f'<xsl:for-each select="d"><o><xsl:for-each select="@*">{NAMESAKE}</xsl:for-each></o></xsl:for-each>'
+    )
+    one = Case(body, '<o xmlns:p="urn:p" p:a="copy" id="copy"/>', source=SOURCE)
+    assert repairs(one) == 0
+    one.check("1.0")
 
 
 def test_a_rule_with_a_condition_leaves_the_built_in_one_possible():

@@ -8,6 +8,7 @@ from tests.codegen.cases import DOC, IDENTITY, Case, apply, call, each, let, nam
 from xslt2xq.optimise.order import OPTIMISATIONS
 
 N = value("@n")
+K = f'<xsl:attribute name="k">{N}</xsl:attribute>'
 NO_METHOD = '<xsl:output omit-xml-declaration="yes"/>'
 BACKWARDS = '<xsl:sort select="position()" data-type="number" order="descending"/>'
 COUNTDOWN = f"""<xsl:param name="n"/>{value("$n")}<xsl:if test="$n > 1">{call("t", n="$n - 1")}</xsl:if>"""
@@ -23,6 +24,12 @@ CASES = {
         IDENTITY + rule("@m", f'<xsl:attribute name="n">{value(".")}</xsl:attribute>'),
         '<d><a n="1" m="2"/><a m="3"/></d>',
     ),
+    "let_attributes_stray": Case(
+        f"<o>{apply('doc/*')}</o>",
+        '<o k="2">y</o>',
+        "".join(rule(f"e{n}") for n in range(32)) + rule("a[@n = 2]", K) + rule("a"),
+    ),
+    "share_attribute_lists": Case(f"<o>{K}{K}</o>" * 4, '<o k=""/>' * 4),
     "spare_helpers": Case(variable("n", value("count(*)")) + value("$n + 1"), "2"),
     "convert_once": Case(value("$p") * 3, "777", '<xsl:param name="p" select="7"/>'),
     "strip_in_the_walk": Case(value("count(d/node())"), "1", STRIPPING, "<d> <a/> </d>"),

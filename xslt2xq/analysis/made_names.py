@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
+from xslt2xq.analysis import uris
+from xslt2xq.analysis.evaluation.texts import TextFinder
 from xslt2xq.analysis.program import Program
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import FN, XML, QName, is_ncname
@@ -57,9 +57,26 @@ def _is_local(name: x.Expr) -> bool:
     return b.is_call(name, "local-name")
 
 
+def is_namesake(node: ast.Attribute) -> bool:
+    """Whether it takes both parts of its name from the context node."""
+    match node.name.parts, node.namespace and node.namespace.parts:
+        case [ast.XPath(tree=name)], [ast.XPath(tree=uri)]:
+            return uris.is_own(name, "name", "local-name") and uris.is_own(uri, "namespace-uri")
+    return False
+
+
 class AttributeNames:
     def __init__(self, program: Program) -> None:
-        self._program = program
+        self._program, self._visible = program, program.scopes.visible
+        self._texts = TextFinder(program.sheet, program.scopes.callers)
+
+    def all_of(self, node: ast.Attribute) -> frozenset[QName] | None:
+        """The names that it can have, if the stylesheet spells them all out."""
+        if node.namespace or node not in self._visible:
+            return None
+        texts = self._texts.of_template(node.name, self._visible[node])
+        names = [None if "{" in text else node.site.scope.resolve(text, "") for text in texts.known]
+        return None if texts.open or not names or None in names else frozenset(filter(None, names))
 
     def start(self, node: ast.Attribute) -> str:
         """The text that its name begins with, if that also shows it to be in no namespace."""
@@ -68,20 +85,17 @@ class AttributeNames:
         prefixes = (*node.site.scope.namespaces, "xml", "Q")
         return text if is_ncname(text) and not any(one.startswith(text) for one in prefixes) else ""
 
-    def namespace(self, node: ast.ForEach | ast.ApplyTemplates) -> str | None:
-        """That of all the items that it selects, if they are attributes in one."""
+    def namespaces(self, node: ast.ForEach | ast.ApplyTemplates) -> uris.Uris:
+        """Those of the items that it selects, if they are all attributes."""
         select = x.unparenthesized(node.select.tree)
         if (variable := self._variable(select, node)) and variable.content.select:
             select = variable.content.select.tree
         step = select.right if isinstance(select, x.Path) else select
         if not isinstance(step, x.Step) or step.axis != "attribute":
-            return None
-        for predicate in step.predicates:
-            match predicate:
-                case x.Binary("=", x.Call(_, [] | [x.Symbol(".")]) as call, x.Literal(uri, "string")):
-                    if b.is_call(call, "namespace-uri") and self._program.semantics.fragments:
-                        return uri
-        return None if step.test.local else step.test.uri
+            return uris.ALL
+        return uris.passing(
+            step.test.uri, step.predicates if self._program.semantics.fragments else ()
+        ).possibly
 
     def _start_of_value(self, value: x.Expr, place: ast.Located, depth: int) -> str:
         if isinstance(value, x.Literal) and value.type == "string":
@@ -103,14 +117,6 @@ class AttributeNames:
         return ""
 
     def _variable(self, value: x.Expr, place: ast.Located) -> ast.Variable | None:
-        """The local variable that this names, if the name can mean no other."""
-        if not isinstance(value, x.VarRef) or value.name in self._program.sheet.variables:
-            return None
-        unit = self._units.get(place)
-        inside = (*getattr(unit, "params", ()), *self._program.scopes.inside[unit]) if unit else ()
-        found = [one for one in inside if isinstance(one, ast.Variable) and one.name == value.name]
-        return found[0] if len(found) == 1 and not found[0].is_param and not found[0].type else None
-
-    @cached_property
-    def _units(self) -> dict[ast.Located, ast.Unit]:
-        return {node: unit for unit, nodes in self._program.scopes.inside.items() for node in nodes}
+        """The local variable that this names, unless its value can be another than it shows."""
+        found = self._visible.get(place, {}).get(value.name) if isinstance(value, x.VarRef) else None
+        return found if found and not found.is_param and not found.type else None

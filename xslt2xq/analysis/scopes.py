@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from xslt2xq.analysis.evaluation.expansion import Expander
 from xslt2xq.analysis.evaluation.library import library, linked_name
-from xslt2xq.analysis.evaluation.texts import Callers, TextFinder
+from xslt2xq.analysis.evaluation.texts import Callers, TextFinder, Variables
 from xslt2xq.analysis.references import ReferenceCache, arity
 from xslt2xq.analysis.stages.entries import Loader
 from xslt2xq.analysis.stages.plans import Plan, Planner
@@ -60,6 +60,9 @@ class Scopes:
     """How many sorts have each."""
     inside: dict[ast.Unit, list[ast.Located]] = field(default_factory=lambda: defaultdict(list))
     """The instructions in each declaration, at any depth, and their parts other than expressions."""
+    callers: Callers = field(default_factory=Callers)
+    visible: dict[ast.Located, Variables] = field(default_factory=dict)
+    """The local variables at each variable, loop, xsl:apply-templates and xsl:attribute."""
     beyond_xslt1: bool = False
     """Whether anything has a later version, a declared type, or an instruction that makes other items."""
     for_libxslt: bool = False
@@ -114,7 +117,7 @@ class _Resolver:
         self._sheet, self._reporter = sheet, reporter
         self.scopes = Scopes()
         self._unit: ast.Unit
-        self._callers = Callers()
+        self._callers = self.scopes.callers
         self._evaluating: dict[ast.XPath, tuple[ast.Unit, _Place, bool]] = {}
         self._transforming: dict[ast.XPath, tuple[ast.Unit, _Place]] = {}
 
@@ -207,9 +210,12 @@ class _Resolver:
         self.scopes.inside[self._unit].append(node)
         self._note(node)
         match node:
-            case ast.Content() | ast.Variable() | ast.Choose():  # the commonest
+            case ast.Content() | ast.Choose():  # the commonest
                 pass
+            case ast.Variable() | ast.Attribute() | ast.ForEach():
+                self.scopes.visible[node] = place.variables
             case ast.ApplyTemplates():
+                self.scopes.visible[node] = place.variables
                 self.scopes.uses_current_mode |= node.mode == CURRENT_MODE
             case ast.Text() | ast.ValueOf():
                 self.scopes.unescapes |= node.unescaped

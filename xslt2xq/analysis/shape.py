@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterable
+from enum import IntEnum
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -14,8 +15,9 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import XHTML, XML, QName
 from xslt2xq.xslt import ast
 
-ANY_NAME, OWN_NAME = "*", "."
-"""Among attribute names: one that is not known, and that of the context node."""
+ANY_NAME, OWN_NAME, IN_A_NAMESPACE = "*", ".", ":"
+"""Among attribute names: one that is not known, that of the context node, and one that has a prefix."""
+_UNKNOWN_NAMES = frozenset({ANY_NAME, OWN_NAME, IN_A_NAMESPACE})
 BINDINGS = "the namespace axis"
 NOTHING_YET = "nothing"
 XML_METHOD = frozenset({"xml"})
@@ -31,6 +33,15 @@ class PlainName(str):
         return isinstance(other, QName) and not other.uri and other.local.startswith(self[1:])
 
 
+class Strays(IntEnum):
+    """Whether attributes travel in some output as elements, which count as children."""
+
+    NONE = 0
+    POSSIBLE = 1
+    EXPECTED = 2
+    """A rule that makes them is asked for by name."""
+
+
 class Shape(NamedTuple):
     attributes: frozenset[str] = frozenset()
     children: bool = False
@@ -40,6 +51,7 @@ class Shape(NamedTuple):
     """The output methods that the first element or text can imply."""
     carries: bool = False
     """Whether a secondary result may travel in it."""
+    strays: Strays = Strays.NONE
 
     def either(self, other: Shape) -> Shape:
         if self == other or other is NEVER:
@@ -48,7 +60,11 @@ class Shape(NamedTuple):
             return other
         flags = self.children or other.children, self.untidy or other.untidy
         attributes, methods = self.attributes | other.attributes, self.methods | other.methods
-        return filled(Shape, (attributes, *flags, methods, self.carries or other.carries))
+        travellers = (
+            self.carries or other.carries,
+            self.strays if self.strays > other.strays else other.strays,
+        )
+        return filled(Shape, (attributes, *flags, methods, *travellers))
 
     def then(self, other: Shape) -> Shape:
         if self is BLANK or other is BLANK:
@@ -58,7 +74,17 @@ class Shape(NamedTuple):
             self.methods - {NOTHING_YET} | other.methods if NOTHING_YET in self.methods else self.methods
         )
         both = self.either(other)
-        return filled(Shape, (both.attributes, both.children, both.untidy or clash, methods, both.carries))
+        return filled(
+            Shape, (both.attributes, both.children, both.untidy or clash, methods, both.carries, both.strays)
+        )
+
+    @property
+    def strayed(self) -> Shape:
+        return Shape(frozenset(), True, False, self.methods, self.carries, Strays.POSSIBLE)
+
+    def with_strays(self, strays: Strays) -> Shape:
+        """If it has any."""
+        return self._replace(strays=strays) if self.strays and self.strays != strays else self
 
     def collides(self, names: frozenset[str]) -> bool:
         if not self.attributes - {BINDINGS} or not names - {BINDINGS}:
@@ -66,6 +92,10 @@ class Shape(NamedTuple):
         if not {ANY_NAME, OWN_NAME}.isdisjoint(self.attributes | names) or self.attributes & names:
             return True
         sides = (self.attributes, names), (names, self.attributes)
+        if any(
+            IN_A_NAMESPACE in own and any(getattr(one, "uri", "") for one in theirs) for own, theirs in sides
+        ):
+            return True
         return any(
             any(map(one.may_be, theirs)) for own, theirs in sides for one in own if isinstance(one, PlainName)
         )
@@ -73,7 +103,7 @@ class Shape(NamedTuple):
     @property
     def namespace_nodes(self) -> bool:
         """Whether it is known to hold some."""
-        return any(not isinstance(one, QName | PlainName) for one in self.attributes - {ANY_NAME, OWN_NAME})
+        return any(not isinstance(one, QName | PlainName) for one in self.attributes - _UNKNOWN_NAMES)
 
     @property
     def binds_prefixes(self) -> bool:

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
+from xslt2xq.analysis import uris
+from xslt2xq.analysis.attribute_sets import AttributeSets, Part, Use
 from xslt2xq.analysis.flow import Flow
-from xslt2xq.analysis.made_names import AttributeNames, constant_name, is_plain
+from xslt2xq.analysis.made_names import AttributeNames, constant_name, is_namesake, is_plain
 from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Bucket, RuleSet, bucket_type, built_in_selection
 from xslt2xq.analysis.shape import (
@@ -21,12 +22,15 @@ from xslt2xq.analysis.shape import (
     ANYTHING,
     BINDINGS,
     BLANK,
+    IN_A_NAMESPACE,
     NEVER,
     NOTHING_YET,
+    OWN_NAME,
     TEXT,
     XML_METHOD,
     PlainName,
     Shape,
+    Strays,
     any_of,
     looped,
     of_elements,
@@ -34,27 +38,30 @@ from xslt2xq.analysis.shape import (
     repeated,
 )
 from xslt2xq.analysis.types import Type
+from xslt2xq.analysis.uris import Uris
 from xslt2xq.records import filled
 from xslt2xq.xpath import evaluation, functions
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast
 
-
-class _Namespace(NamedTuple):
-    """Among the origins of a focus: it is an attribute in this namespace."""
-
-    uri: str
-
-
 _SILENT = {ast.Note, ast.Variable, ast.Message, ast.Failure, ast.NextIteration}
 _Key = tuple[ast.Template | ast.ForEach | RuleSet | tuple[RuleSet, str], Type]
 
 
 class Shapes:
-    def __init__(self, program: Program, flow: Flow) -> None:
+    def __init__(
+        self,
+        program: Program,
+        flow: Flow,
+        may_stray: frozenset[ast.Template] = frozenset(),
+        straying_copies: frozenset[ast.XPath] = frozenset(),
+    ) -> None:
+        """Any attributes from these rules, and from xsl:copy-of with these selections, travel as elements."""
         self._program, self._flow = program, flow
+        self._may_stray, self.straying_copies = may_stray, straying_copies
         self._names = AttributeNames(program)
+        self.attribute_sets = AttributeSets(program.sheet.attribute_sets)
         self._known: dict[_Key, Shape] = {}
         self._answers: dict[tuple[ast.Body, Type], Shape] = {}
         self._fresh: set[_Key] = set()
@@ -90,11 +97,25 @@ class Shapes:
         """Of applying the rules to one of the items."""
         return self._settled(lambda: self._rules(rules, items))
 
-    def of_sets(self, names: Iterable[QName]) -> Shape:
+    @property
+    def has_strays(self) -> bool:
+        return bool(self.straying_copies or self.straying_rules)
+
+    @functools.cached_property
+    def straying_rules(self) -> frozenset[ast.Template]:
+        rules = (one for one in self._flow.fired if one in self._may_stray)
+        return frozenset(
+            one for one in rules if self._settled(functools.partial(self._whole, one)).attributes
+        )
+
+    def of_sets(self, parts: Iterable[Part]) -> Shape:
         shape = BLANK
-        for name in names:
-            for used, body in self._program.sheet.attribute_sets[name].parts:
-                shape = shape.then(self.of_sets(used)).then(self._body(body, t.ANY))
+        for part in parts:
+            if isinstance(part, Use):
+                whole = self.of_sets(self.attribute_sets.parts(part.attribute_set))
+                shape = shape.then(whole._replace(attributes=whole.attributes - part.overridden))
+            else:
+                shape = shape.then(self._body((part,), t.ANY))
         return shape
 
     def _body(self, body: ast.Body, focus: Type) -> Shape:
@@ -129,7 +150,7 @@ class Shapes:
             case ast.Element():
                 return of_elements(frozenset({known}) if (known := constant_name(node)) else None)
             case ast.Attribute():
-                return Shape(frozenset({constant_name(node) or self._computed_name(node)}))
+                return Shape(self._attribute_names(node, focus))
             case ast.Leaf(kind=kind):
                 return (
                     Shape(frozenset({f"namespace {id(node)}"}))
@@ -165,11 +186,17 @@ class Shapes:
                 return repeated(self._body(node.matching + node.non_matching, Type(t.STRING)))
             case ast.ResultDocument():
                 return Shape(children=True, methods=ANY_METHOD | {NOTHING_YET}, carries=True)
-        return ANYTHING
+        return ANYTHING._replace(strays=Strays(bool(self._may_stray or self.straying_copies)))
 
-    def _computed_name(self, node: ast.Attribute) -> str:
+    def _attribute_names(self, node: ast.Attribute, focus: Type) -> frozenset[str]:
+        if name := constant_name(node):
+            return frozenset({name})
+        if names := self._names.all_of(node):
+            return names
+        if focus.kinds == t.ATTRIBUTE and is_namesake(node):
+            return frozenset({OWN_NAME if _uris(focus).has("") else IN_A_NAMESPACE})
         start = self._names.start(node)
-        return PlainName(f"={start}") if start or is_plain(node) else ANY_NAME
+        return frozenset({PlainName(f"={start}") if start or is_plain(node) else ANY_NAME})
 
     def _selected(
         self, node: ast.ForEach | ast.ApplyTemplates, items: Type, focus: Type
@@ -178,10 +205,8 @@ class Shapes:
         attributes, others = _halves(items)
         if attributes.kinds and node.select.tree is x.CONTEXT_ITEM:
             return attributes._replace(origins=_namespace(focus)), others
-        uri = self._names.namespace(node) if attributes.kinds and not others.kinds else None
-        return (
-            attributes if uri is None else attributes._replace(origins=frozenset({_Namespace(uri)}))
-        ), others
+        among = self._names.namespaces(node) if attributes.kinds and not others.kinds else uris.ALL
+        return attributes if among == uris.ALL else attributes._replace(origins=frozenset({among})), others
 
     def _applied(self, node: ast.ApplyTemplates | ast.NextMatch, focus: Type) -> Shape:
         shape = NEVER
@@ -190,8 +215,16 @@ class Shapes:
                 shape = shape.either(self._rules(rules, items.restricted(focus.kinds)))
             else:
                 halves = [self._rules(rules, part) for part in self._selected(node, items, focus)]
-                shape = shape.either(looped(node.select, items, not node.sorts, halves))
+                applied = looped(node.select, items, not node.sorts, halves)
+                aimed = applied.strays and self._is_aimed(rules, items)
+                shape = shape.either(applied.with_strays(Strays.EXPECTED if aimed else Strays.POSSIBLE))
         return BLANK if shape is NEVER else shape
+
+    def _is_aimed(self, rules: RuleSet, items: Type) -> bool:
+        """Whether the items are named, and a rule for one of those names makes stray attributes."""
+        buckets = rules.buckets(items) if items.names else ()
+        templates = (rule.template for bucket in buckets for rule in bucket.rules)
+        return any(one in self._may_stray and self._whole(one).attributes for one in templates)
 
     def _copied(self, select: ast.XPath, focus: Type) -> Shape:
         items = self._flow.types.get(select, t.ANY)
@@ -201,7 +234,8 @@ class Shapes:
             return Shape(frozenset({BINDINGS}))
         if isinstance(call := select.tree, x.Call) and self._is_missing(call):
             return BLANK
-        return looped(select, items, True, [of_nodes(part) for part in _halves(items)])
+        shape = looped(select, items, True, [of_nodes(part) for part in _halves(items)])
+        return shape.strayed if select in self.straying_copies else shape
 
     def _is_missing(self, call: x.Call) -> bool:
         """Reaching a call of another processor's extension is an error."""
@@ -214,6 +248,8 @@ class Shapes:
 
     def _template(self, template: ast.Template | ast.ForEach, focus: Type) -> Shape:
         shape = self._unrepaired(template, focus)
+        if shape.attributes and template in self._may_stray:
+            return shape.strayed
         if shape.untidy and not shape.children and isinstance(template, ast.Template):
             return shape._replace(untidy=False) if self._may_repair(template) else shape
         return shape
@@ -224,12 +260,15 @@ class Shapes:
             coarse = coarse._replace(origins=_namespace(focus))
         return self._remembered((template, coarse), lambda: self._body(template.body, coarse))
 
+    def _whole(self, template: ast.Template) -> Shape:
+        return self._unrepaired(template, self._flow.focus[template])
+
     def _may_repair(self, template: ast.Template) -> bool:
         """Whether it makes only attributes, of which XSLT 1.0 can see just the last of each name."""
         if not self._program.semantics.fragments or template not in self._flow.focus:
             return False
-        whole = self._unrepaired(template, self._flow.focus[template])
-        if whole.children or whole.namespace_nodes:
+        whole = self._whole(template)
+        if whole.children or template in self._may_stray:
             return False
         calls = (node for node in self._program.scopes.inside[template] if isinstance(node, ast.CallTemplate))
         return all(call.name != template.name for call in calls)  # a repair would undo its tail call
@@ -238,7 +277,7 @@ class Shapes:
         """One repair in a template of attributes spares those in all the elements that call it."""
         if not self._program.semantics.fragments:
             return False
-        whole = self._settled(lambda: self._unrepaired(template, self._flow.focus[template]))
+        whole = self._settled(lambda: self._whole(template))
         return whole.untidy and self._may_repair(template)
 
     def _rules(self, rules: RuleSet, items: Type) -> Shape:
@@ -248,11 +287,10 @@ class Shapes:
         return self._remembered((rules, items), lambda: any_of(self._buckets(rules, items)))
 
     def _buckets(self, rules: RuleSet, items: Type) -> Iterator[Shape]:
-        uris = [origin.uri for origin in items.origins if isinstance(origin, _Namespace)]
         for bucket in rules.buckets(items):
             focus = bucket_type(bucket, items)
-            for uri in uris:
-                bucket = _in_namespace(bucket, uri)
+            if bucket.kind == "attribute" and self._program.semantics.fragments and not rules.ranged:
+                bucket = _in_namespaces(bucket, _uris(items))
             shapes = self._bucket(rules, bucket, focus)
             if bucket.name:
                 yield from shapes
@@ -306,21 +344,26 @@ def _coarse(kinds: int, names: frozenset[QName] | None) -> Type:
 
 
 def _namespace(focus: Type) -> frozenset[object]:
-    return focus.origins - t.ANYWHERE and frozenset(
-        one for one in focus.origins if isinstance(one, _Namespace)
-    )
+    """Among the origins of attributes can be the namespaces that they are in."""
+    return focus.origins - t.ANYWHERE and frozenset(one for one in focus.origins if isinstance(one, Uris))
 
 
-def _in_namespace(bucket: Bucket, uri: str) -> Bucket:
-    """With only the rules that can fire for those of its nodes that are in the namespace."""
-    if bucket.name:
-        return bucket if bucket.name.uri == uri else bucket._replace(rules=(), falls_through=False)
-    rules = [rule for rule in bucket.rules if rule.condition.test.uri in (None, uri)]
-    for at, rule in enumerate(rules):
+def _uris(focus: Type) -> Uris:
+    return next((one for one in focus.origins if isinstance(one, Uris)), uris.ALL)
+
+
+def _in_namespaces(bucket: Bucket, among: Uris) -> Bucket:
+    """With only the rules that can fire for those of its attributes that are in the namespaces."""
+    among = among & Uris(frozenset({bucket.name.uri})) if bucket.name else among
+    rules = []
+    for rule in bucket.rules:
         test = rule.condition.test
-        if test == x.NodeTest("attribute", uri, None, test.prefix) and not rule.condition.predicates:
-            return bucket._replace(rules=tuple(rules[: at + 1]), falls_through=False)
-    return bucket._replace(rules=tuple(rules))
+        surely, possibly = uris.passing(test.uri, rule.condition.predicates)
+        if among & possibly != uris.NONE:
+            rules.append(rule)
+        if not test.annotation and (bucket.name or not test.local):
+            among &= ~surely
+    return bucket._replace(rules=tuple(rules), falls_through=bucket.falls_through and among != uris.NONE)
 
 
 def _halves(items: Type) -> tuple[Type, Type]:

@@ -24,8 +24,11 @@ _SILENT = (ast.Variable, ast.Message, ast.Note, ast.Failure, ast.Number)
 _ATOMIZING = x.ARITHMETIC | x.GENERAL_COMPARISONS | x.VALUE_COMPARISONS | {"||"}
 _TREE = "tree"
 """In both graphs, what leads to this needs a tree."""
-_NODES = "nodes"
+_NODES, _COUNTED, _COPIED, _HANDED_OUT = "nodes", "counted", "copied", "handed out"
+"""What becomes of a fragment. One that is handed out goes where it is not followed."""
 _TAKE_NODES = functions.NODE_SET | {QName(FN, "generate-id"), QName(FN, "root")}
+_SHALLOW = frozenset(QName(FN, name) for name in ("not", "boolean", "count", "name", "local-name"))
+_COUNT = QName(FN, "count")
 _BY_IDENTITY = frozenset({"is", "<<", ">>", "intersect", "except"})
 
 
@@ -39,13 +42,27 @@ class Strings:
         self._candidates: list[ast.Variable] = []
         for unit in sheet.units():
             self._unit(unit)
+        self._sources[_TREE].append(_HANDED_OUT)
         self._users[_TREE] += [CURRENT_MODE]
         self._users[_TREE] += (
             name for name, mode in sheet.modes.items() if mode.on_no_match in ("shallow-copy", "deep-copy")
         )
         trees = closure([_TREE], self._sources) | closure([_TREE], self._users)
         self.held = frozenset(one for one in self._candidates if one not in trees)
-        self.used_as_nodes = frozenset(closure([_NODES], self._sources) if fragments else ())
+        self.used_as_nodes = frozenset(closure([_NODES, _COUNTED], self._sources) if fragments else ())
+
+    @functools.cached_property
+    def looked_into(self) -> frozenset[Hashable]:
+        """The fragments of which more can show than their text, a copy and the number of their children."""
+        return frozenset(closure([_NODES, _HANDED_OUT], self._sources))
+
+    @functools.cached_property
+    def counted(self) -> frozenset[Hashable]:
+        return frozenset(closure([_COUNTED], self._sources))
+
+    @functools.cached_property
+    def copied(self) -> frozenset[Hashable]:
+        return frozenset(closure([_COPIED], self._sources))
 
     def _unit(self, unit: ast.Unit) -> None:
         if isinstance(unit, ast.Variable):
@@ -68,7 +85,7 @@ class Strings:
     def _variable(self, variable: ast.Variable, scope: _Scope) -> None:
         select, body = variable.content.select, variable.content.body
         if variable.tunnel or (variable.type and not isinstance(variable.type.item, QName)):
-            self._sources[_TREE].append(variable)
+            self._sources[_HANDED_OUT].append(variable)
         if select and isinstance(select.tree, x.VarRef) and (source := self._named(select.tree, scope)):
             self._sources[variable].append(source)
         elif select:
@@ -94,6 +111,7 @@ class Strings:
         match node:
             case ast.XPath():
                 self._expression(node, scope, as_text=False)
+                self._flows(node.tree, _HANDED_OUT, scope)
             case ast.Choose():
                 for test, body in node.branches:
                     self._expression(test, scope, as_text=False)
@@ -110,6 +128,7 @@ class Strings:
                         self._inside(other, scope)
             case ast.CopyOf(select=select):
                 self._expression(select, scope, as_text=self._fragments)
+                self._flows(select.tree, _COPIED, scope)
             case _:
                 if isinstance(node, (ast.ForEach, ast.ApplyTemplates)):
                     self._flows(node.select.tree, _NODES, scope)
@@ -129,19 +148,19 @@ class Strings:
     def _receiver(self, node: ast.Located, given: ast.Variable) -> Hashable:
         if isinstance(node, ast.CallTemplate) and (callee := self._sheet.named_templates.get(node.name)):
             return next((param for param in callee.params if param.name == given.name), None)
-        return given.name if isinstance(node, (ast.ApplyTemplates, ast.NextMatch)) else _TREE
+        return given.name if isinstance(node, (ast.ApplyTemplates, ast.NextMatch)) else _HANDED_OUT
 
     def _expression(self, xpath: ast.XPath, scope: _Scope, *, as_text: bool) -> None:
         found = self._scopes.references(xpath.tree)
         for call in found.calls:
             if call.name.uri == evaluation.INTERNAL or call.name in evaluation.EVALUATORS:
-                self._sources[_TREE] += (*scope.values(), *self._sheet.variables.values())
+                self._sources[_HANDED_OUT] += (*scope.values(), *self._sheet.variables.values())
                 break
         if found.variables:
             self._show(xpath.tree, as_text, xpath.site.scope.semantics.xpath1, scope)
 
-    def _flows(self, expr: x.Expr, receiver: Hashable, scope: _Scope) -> None:
-        if isinstance(inner := x.unparenthesized(expr), x.VarRef):
+    def _flows(self, expr: x.Node, receiver: Hashable, scope: _Scope) -> None:
+        if isinstance(expr, x.Expr) and isinstance(inner := x.unparenthesized(expr), x.VarRef):
             self._sources[receiver].append(self._named(inner, scope))
 
     def _receivers(self, expr: x.Node) -> Iterable[tuple[x.Expr, Hashable]]:
@@ -169,6 +188,9 @@ class Strings:
                 return not as_text
             case x.Literal():
                 return False
+            case x.Call() if self._fragments and (counted := _counted_parent(expr)):
+                self._flows(counted, _COUNTED, scope)
+                parts = [(counted, False)]
             case x.Call() if expr.name.uri == FN:
                 parts = [
                     (arg, _reads_text(expr.name, len(expr.args), at)) for at, arg in enumerate(expr.args)
@@ -189,7 +211,15 @@ class Strings:
                 parts = [(child, False) for child in x.children(expr)]
         if sum([self._show(part, text, xpath1, scope) for part, text in parts]):
             self._pass_on(expr, scope)
+            for part, text in parts if self._may_look_inside(expr) else ():
+                self._flows(part, None if text else _HANDED_OUT, scope)
         return False
+
+    def _may_look_inside(self, expr: x.Node) -> bool:
+        """At its operands. A stylesheet's function is followed, and one that does not exist is an error."""
+        if isinstance(expr, x.Call):
+            return expr.name not in _SHALLOW and functions.signature(expr.name, len(expr.args)) is not None
+        return not isinstance(expr, x.Chain) and getattr(expr, "op", "") not in x.GENERAL_COMPARISONS
 
     def _pass_on(self, expr: x.Node, scope: _Scope) -> None:
         for operand, receiver in self._receivers(expr) if self._fragments else ():
@@ -227,6 +257,14 @@ class Strings:
                     self._users[ALL_MODES].append(holder)
                 case _ if not isinstance(node, _SILENT):
                     self._users[_TREE].append(holder)
+
+
+def _counted_parent(call: x.Call) -> x.VarRef | None:
+    """`$v` in `count(exsl:node-set($v)/*)`."""
+    match call:
+        case x.Call(name, [x.Path(x.Call(inner, [x.VarRef() as parent]), x.Step("child", _, ()))]):
+            return parent if name == _COUNT and inner in functions.NODE_SET else None
+    return None
 
 
 @functools.lru_cache(maxsize=1000)

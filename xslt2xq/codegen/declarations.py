@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from itertools import groupby
+from typing import Any
+
 from xslt2xq.analysis import types as t
+from xslt2xq.analysis.attribute_sets import Part, Use
 from xslt2xq.analysis.flow import template_focus, template_situation
 from xslt2xq.codegen import hooks, implicit, naming
 from xslt2xq.codegen.dispatch import modes
 from xslt2xq.codegen.expressions import stripping, values
 from xslt2xq.codegen.frame import Frame, Share, Translator
 from xslt2xq.codegen.instructions import parameters
+from xslt2xq.codegen.instructions.repairs import used_set
 from xslt2xq.codegen.output.serialization import base_output_uri
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, RUNTIME, QName
@@ -78,7 +83,9 @@ def _template(name: QName, template: ast.Template, translator: Translator) -> q.
     general = template.match and offered.names is None and offered.origins == t.SOURCE
     inside = inside._replace(share=Share.MOST if general else Share.FEW)
     body = frame.optimisations.first(hooks.TEMPLATE_BODY, template, inside) or inside.body(template.body)
-    if translator.facts.shapes.repairs_itself(template):
+    if template in translator.facts.shapes.straying_rules:
+        body = b.rt("as-strays", body)
+    elif translator.facts.shapes.repairs_itself(template):
         body = b.rt("attributes-once", body)
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])
@@ -146,11 +153,15 @@ def _unwrapped(body: x.Expr) -> x.Expr | None:
 def _attribute_set(name: QName, attribute_set: ast.AttributeSet, translator: Translator) -> q.Function:
     frame = _frame(attribute_set, translator).writing(observed=False)
     parts: list[x.Expr] = []
-    for used, body in attribute_set.parts:
-        parts += [b.call(declare(translator.facts.sheet.attribute_sets[other], translator)) for other in used]
-        parts.append(frame.body(body))
+    for is_use, run in groupby(translator.facts.shapes.attribute_sets.parts(attribute_set), _is_use):
+        own: tuple[Any, ...] = tuple(run)
+        parts += [used_set(use, frame) for use in own] if is_use else [frame.body(own)]
     comment = naming.provenance(f'attribute-set="{attribute_set.name.lexical}"', attribute_set.site, None)
     return q.Function(name, (), b.sequence(parts), None, comment, attribute_set.site.location)
+
+
+def _is_use(part: Part) -> bool:
+    return isinstance(part, Use)
 
 
 def _variable(name: QName, variable: ast.Variable, translator: Translator) -> q.Variable:

@@ -77,7 +77,7 @@ class Facts:
 
     @cached_property
     def only_writes_trees(self) -> bool:
-        return made_trees.are_only_written(self.program, self.flow)
+        return not self.shapes.has_strays and made_trees.are_only_written(self.program, self.flow)
 
     @cached_property
     def only_reads_namespace_nodes(self) -> bool:
@@ -90,6 +90,12 @@ class Facts:
     @cached_property
     def read_elsewhere(self) -> frozenset[QName] | None:
         return contents.read_elsewhere(self.program, self.flow)
+
+    @cached_property
+    def numberings(self) -> int:
+        """How many xsl:number instructions can run."""
+        inside = self.program.scopes.inside
+        return sum(type(node) is ast.Number for unit in self.flow.focus for node in inside[unit])
 
     @cached_property
     def positions(self) -> Positions:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from xslt2xq.analysis.flow import Flow
+from xslt2xq.analysis.program import Program
 from xslt2xq.analysis.rules import Bucket, RuleSet
+from xslt2xq.analysis.shapes import Shapes
 from xslt2xq.codegen.builder import Translated
 from xslt2xq.codegen.facts import Facts
 from xslt2xq.codegen.frame import Frame
@@ -14,6 +17,8 @@ from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
 
+SHAPES: Hook[[Program, Flow], Shapes] = Hook()
+"""What instructions make, which decides where attributes are repaired."""
 APPLY_TEMPLATES: Hook[[ast.ApplyTemplates, RuleSet, Frame], x.Expr] = Hook()
 """The whole instruction, for one mode."""
 TEMPLATE_BODY: Hook[[ast.Template, Frame], x.Expr] = Hook()

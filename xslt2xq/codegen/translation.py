@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from xslt2xq.analysis.shape import BLANK
 from xslt2xq.codegen import declarations
 from xslt2xq.codegen.builder import Builder, Translated
 from xslt2xq.codegen.expressions import lowering
@@ -11,6 +12,7 @@ from xslt2xq.codegen.instructions import sequences
 from xslt2xq.codegen.naming import Names
 from xslt2xq.codegen.optimisations import Optimisations
 from xslt2xq.codegen.output.delivery import result_shape
+from xslt2xq.codegen.trees import tree_of
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
@@ -44,7 +46,7 @@ def translate(facts: Facts, names: Names, optimisations: Optimisations, reporter
 
 
 def _tree(result: x.Expr, facts: Facts) -> x.Expr:
-    if facts.program.semantics.recovers and result_shape(facts).attributes:
-        result = b.rt("children", result)
+    shape = result_shape(facts) if facts.program.semantics.recovers else BLANK
     separator = facts.sheet.outputs.get(None, {}).get("item-separator", "#absent")
-    return b.document(result if separator == "#absent" else b.rt("separated", result, str(separator)))
+    content = result if separator == "#absent" else b.rt("separated", result, str(separator))
+    return tree_of(content, shape, settled=facts.shapes.has_strays)

@@ -29,6 +29,7 @@ _CONVERSIONS = {
     "to-number": "number",
     "libxslt-spelled": "spelled",
     "copy-of": "nodes",
+    "as-strays": "content",
     "fragment": "fragment",
     "link": "link",
     "name": "name",

@@ -14,6 +14,7 @@ from xslt2xq.optimise.inline_small_rules import inline_small_rules
 from xslt2xq.optimise.keep_running_totals import keep_running_totals
 from xslt2xq.optimise.keep_tail_calls import keep_tail_calls
 from xslt2xq.optimise.leave_look_ups_unstripped import leave_look_ups_unstripped
+from xslt2xq.optimise.let_attributes_stray import let_attributes_stray
 from xslt2xq.optimise.look_up_names import look_up_names
 from xslt2xq.optimise.loop_over_siblings import loop_over_siblings
 from xslt2xq.optimise.pass_parents import pass_parents
@@ -23,6 +24,7 @@ from xslt2xq.optimise.reuse_namespace_nodes import reuse_namespace_nodes
 from xslt2xq.optimise.reverse_by_position import reverse_by_position
 from xslt2xq.optimise.scan_for_namespaces import scan_for_namespaces
 from xslt2xq.optimise.serialize_in_place import serialize_in_place
+from xslt2xq.optimise.share_attribute_lists import share_attribute_lists
 from xslt2xq.optimise.shelve_documents import shelve_documents
 from xslt2xq.optimise.shelve_listed_documents import shelve_listed_documents
 from xslt2xq.optimise.skip_silent_walk import skip_silent_walk
@@ -33,6 +35,7 @@ from xslt2xq.optimise.strip_in_the_walk import strip_in_the_walk
 from xslt2xq.optimise.trust_node_names import trust_node_names
 
 OPTIMISATIONS = (
+    hooks.SHAPES.offered(let_attributes_stray),
     hooks.APPLY_TEMPLATES.offered(copy_whole_subtrees),
     hooks.APPLY_TEMPLATES.offered(dispatch_in_place),
     hooks.APPLY_TEMPLATES.offered(handle_leaves_in_place),
@@ -58,6 +61,7 @@ OPTIMISATIONS = (
     hooks.STYLESHEET.offered(inline_small_rules),
     hooks.STYLESHEET.offered(pass_parents),
     hooks.STYLESHEET.offered(stream_last_calls),
+    hooks.STYLESHEET.offered(share_attribute_lists),
     hooks.SERIALIZED_TREE.offered(serialize_in_place),
     hooks.MODULE.offered(keep_tail_calls),
 )

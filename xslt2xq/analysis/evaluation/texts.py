@@ -64,6 +64,7 @@ class TextFinder:
         """With `guesses`, an attribute may be any of that name in the stylesheet's own tables."""
         self._sheet, self._callers, self._guesses = sheet, callers, guesses
         self._found: dict[ast.Variable, Texts] = {}
+        self._within_call = False
 
     def of(self, expr: x.Expr, variables: Variables) -> Texts:
         match x.unparenthesized(expr):
@@ -78,11 +79,27 @@ class TextFinder:
                 return _joined([self.of(left, variables), self.of(right, variables)])
             case x.Call(name, args) if name.uri == FN and name.local in ("concat", "string") and args:
                 return _joined([self.of(arg, variables) for arg in args])
+            case x.Call(name, args) if (own := self._sheet.functions.get((name, len(args)))) and own.exslt:
+                return self._result(own, [self.of(arg, variables) for arg in args])
             case x.Step("attribute", test) | x.Path(_, x.Step("attribute", test)) if (
                 self._guesses and test.name
             ):
                 return _either([Texts(tuple(self._tabled.get(test.name, ())), open=True)])
         return _UNKNOWN
+
+    def of_template(self, template: ast.ValueTemplate, variables: Variables) -> Texts:
+        parts = template.parts
+        return _joined(
+            [Texts((one,)) if isinstance(one, str) else self.of(one.tree, variables) for one in parts]
+        )
+
+    def _result(self, function: ast.Function, arguments: list[Texts]) -> Texts:
+        """Of one call. A call inside it is not followed."""
+        if self._within_call:
+            return _UNKNOWN
+        inner = TextFinder(self._sheet, self._callers, guesses=self._guesses)
+        inner._within_call, inner._found = True, dict(zip(function.params, arguments, strict=False))
+        return inner._body(function.body, {param.name: param for param in function.params})
 
     @cached_property
     def _tabled(self) -> dict[QName, list[str]]:
@@ -166,6 +183,8 @@ class TextFinder:
                 return Texts((value.constant,))
             case ast.ValueOf(content=ast.Content(select=ast.XPath(tree=tree))):
                 return self.of(tree, variables)
+            case ast.FunctionResult(value=value):
+                return self._value(value, variables)
             case ast.Choose(branches=branches, otherwise=otherwise):
                 bodies = (*(body for _, body in branches), otherwise)
                 return _either(self._body(body, variables) for body in bodies)

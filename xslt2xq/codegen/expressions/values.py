@@ -6,10 +6,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from xslt2xq.analysis import types as t
+from xslt2xq.analysis.shape import BLANK, Strays
 from xslt2xq.codegen.expressions import conversions, engine_numbers, originals, sources
 from xslt2xq.codegen.frame import Frame
+from xslt2xq.codegen.trees import tree_of
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import QName, xs
+from xslt2xq.xpath.names import RUNTIME, QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.branches import branches, map_branches
@@ -30,6 +32,8 @@ def expression(xpath: ast.XPath, frame: Frame) -> x.Expr:
 
 def condition(xpath: ast.XPath, frame: Frame) -> x.Expr:
     test = expression(xpath, frame)
+    if b.is_call(test, "fragment", RUNTIME) and isinstance(xpath.tree, x.VarRef):
+        return b.TRUE  # even an empty fragment has a root
     return test.args[0] if isinstance(test, x.Call) and b.is_call(test, "boolean") else test
 
 
@@ -82,7 +86,7 @@ def simple_content(
     separator = template(content.separator, frame) if content.separator else None
     if content.select:
         return string(content.select, frame, separator if first_only else separator or x.Literal(" "))
-    body = frame._replace(escapable=False).writing(observed=False).body(content.body)
+    body = items_for_text(content.body, frame)
     if (
         spaced
         and not frame.semantics.xslt1_instructions
@@ -97,10 +101,19 @@ def simple_content(
     return b.rt("escaped", found) if _may_hold_markers(content.body, frame) else found
 
 
+def items_for_text(body: ast.Body, frame: Frame) -> x.Expr:
+    """Where only their string values count."""
+    items, shapes = frame._replace(escapable=False).writing(observed=False).body(body), frame.facts.shapes
+    has_strays = shapes.has_strays and shapes.of(body, frame.env.focus).strays
+    return b.rt("strays-unpacked", items) if has_strays else items
+
+
 def _may_hold_markers(body: ast.Body, frame: Frame) -> bool:
     """Whether text with its escaping disabled can come in from a template or a fragment."""
-    if not frame.facts.may_mark_unescaped:
-        return False
+    return frame.facts.may_mark_unescaped and _takes_other_output(body)
+
+
+def _takes_other_output(body: ast.Body) -> bool:
     sources = ast.CallTemplate | ast.ApplyTemplates | ast.NextMatch | ast.CopyOf
     return any(isinstance(node, sources) for instruction in body for node in traversal.walk(instruction))
 
@@ -137,11 +150,24 @@ def content_items(content: ast.Content, frame: Frame) -> x.Expr:
     return expression(content.select, frame) if content.select else frame.body(content.body)
 
 
-def document(body: ast.Body, frame: Frame) -> x.Expr:
-    content = frame.writing(observed=False).body(body)
-    if frame.semantics.recovers and frame.facts.shapes.of(body, frame.env.focus).attributes:
-        content = b.rt("children", content)
-    return b.document(content)
+def document(body: ast.Body, frame: Frame, holder: ast.Variable | None = None) -> x.Expr:
+    content, program = frame.writing(observed=False).body(body), frame.facts.program
+    shape = frame.facts.shapes.of(body, frame.env.focus) if frame.semantics.recovers else BLANK
+    if not frame.facts.shapes.has_strays or program.writes_only_text(body) or not _takes_other_output(body):
+        return tree_of(content, shape)
+    if holder is None or holder in program.strings.looked_into:
+        return tree_of(content, shape, settled=True)
+    # A stray attribute has no text, and behind a child it comes too late for any copy.
+    if holder not in program.strings.counted and (
+        holder not in program.strings.copied or _leads_with_text(body)
+    ):
+        shape = shape._replace(strays=Strays.NONE)
+    return tree_of(content, shape)
+
+
+def _leads_with_text(body: ast.Body) -> bool:
+    first = traversal.code(body)[0]
+    return isinstance(first, ast.Text) and bool(first.value.constant)
 
 
 def variable_value(variable: ast.Variable, frame: Frame) -> x.Expr:
@@ -165,7 +191,7 @@ def variable_value(variable: ast.Variable, frame: Frame) -> x.Expr:
         return value if variable.type else _based_here(value, frame)
     if kinds == t.TEXT_FRAGMENT:
         return conversions.text_fragment(text_of(frame.body(content.body)))
-    return _based_here(document(content.body, frame), frame)
+    return _based_here(document(content.body, frame, variable), frame)
 
 
 def _based_here(tree: x.Expr, frame: Frame) -> x.Expr:

@@ -316,6 +316,8 @@ def copy_of(node: ast.CopyOf, frame: Frame) -> x.Expr:
             else b.text(conversions.string(value, type, frame))
         )
     value = engine_numbers.for_content(value, type, frame)
+    if node.select in frame.facts.shapes.straying_copies:
+        value = b.rt("as-strays", value)
     if not node.copy_namespaces:
         return _remembering(value, type, lambda items: b.rt("copy-without-namespaces", items), node, frame)
     return _remembering(value, type, lambda items: copied(items, type, frame), node, frame)

@@ -153,16 +153,8 @@ def _parts(text: x.Expr, node: ast.AnalyzeString, frame: Frame) -> x.Expr:
 
 def _fixed(template: ast.ValueTemplate, frame: Frame) -> str | None:
     """Its text, if literals and global variables spell that out."""
-    finder, hidden = TextFinder(frame.facts.sheet, Callers()), dict.fromkeys(frame.env.variables)
-    pieces = []
-    for part in template.parts:
-        if not isinstance(part, str):
-            found = finder.of(part.tree, hidden)
-            if found.open or len(found.known) != 1:
-                return None
-            part = found.known[0]
-        pieces.append(part)
-    return "".join(pieces)
+    found = TextFinder(frame.facts.sheet, Callers()).of_template(template, dict.fromkeys(frame.env.variables))
+    return None if found.open or len(found.known) != 1 else found.known[0]
 
 
 def _matches_nothing(regex: str, flags: str) -> bool:

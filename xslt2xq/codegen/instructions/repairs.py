@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import takewhile
 
-from xslt2xq.analysis.shape import Shape
+from xslt2xq.analysis.attribute_sets import Use
+from xslt2xq.analysis.made_names import constant_name
+from xslt2xq.analysis.shape import Shape, Strays
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions import values
 from xslt2xq.codegen.frame import Frame
@@ -19,7 +22,28 @@ Attributes = Iterable[tuple[QName, ast.ValueTemplate]]
 
 def content_shape(node: ast.LiteralElement | ast.Element | ast.Copy, frame: Frame) -> Shape:
     shapes = frame.facts.shapes
-    return shapes.of_sets(node.attribute_sets).then(shapes.of(node.body, frame.env.focus))
+    return shapes.of_sets(_sets(node, frame)).then(shapes.of(node.body, frame.env.focus))
+
+
+def _sets(node: ast.LiteralElement | ast.Element | ast.Copy, frame: Frame) -> list[Use]:
+    if not node.attribute_sets:
+        return []
+    shapes = frame.facts.shapes
+    start = takewhile(lambda one: not shapes.of([one], frame.env.focus).children, node.body)
+    made = (constant_name(one) for one in start if isinstance(one, ast.Attribute))
+    literal = (name for name, _ in getattr(node, "attributes", ()))
+    return shapes.attribute_sets.uses(node.attribute_sets, (*literal, *filter(None, made)))
+
+
+def used_set(use: Use, frame: Frame) -> x.Expr:
+    attributes, names = frame.call(frame.declare(use.attribute_set)), sorted(use.overridden)
+    if not names:
+        return attributes
+    if any(name.uri for name in names):
+        overridden = b.binary(b.fn("node-name"), "=", b.sequence(map(b.qname, names)))
+    else:
+        overridden = b.binary(b.fn("name"), "=", b.sequence(name.local for name in names))
+    return x.Filter(attributes, b.not_(overridden))
 
 
 def element_content(
@@ -28,11 +52,11 @@ def element_content(
     """The literal attributes that can stay in the start tag, and the content, repaired if need be."""
     focus = frame.env.focus
     frame = frame.writing(observed=False)
-    sets = [frame.call(frame.declare(frame.facts.sheet.attribute_sets[name])) for name in node.attribute_sets]
+    sets = [used_set(use, frame) for use in _sets(node, frame)]
     shape = content_shape(node, frame)
     moved = [(name, value) for name, value in literal if shape.collides(frozenset({name}))]
     kept = [pair for pair in literal if pair not in moved]
-    if not shape.untidy and not moved:
+    if not shape.untidy and not moved and shape.strays != Strays.EXPECTED:
         return kept, b.sequence([*sets, frame.body(node.body)])
     leading = [
         *sets,
@@ -40,7 +64,10 @@ def element_content(
     ]
     repair = "content" if frame.facts.program.semantics.recovers else "attributes-once"
     shapes = [frame.facts.shapes.of([instruction], focus) for instruction in node.body]
-    end = max((at + 1 for at, one in enumerate(shapes) if one.attributes), default=0)
+    end = max(
+        (at + 1 for at, one in enumerate(shapes) if one.attributes or one.strays == Strays.EXPECTED),
+        default=0,
+    )
     head, tail = node.body[:end], node.body[end:]
     if head and (apart := frame.optimisations.first(hooks.ATTRIBUTES_APART, head[-1], frame)):
         head, tail = (*head[:-1], apart[0]), (apart[1], *tail)
@@ -70,6 +97,8 @@ class Repaired(ast.Instruction):
 def repaired(node: Repaired, frame: Frame) -> x.Expr:
     content = b.sequence([*node.leading, frame.body(node.body)])
     writes_documents = ast.ResultDocument in frame.facts.program.scopes.instructions
+    if frame.facts.shapes.has_strays and frame.facts.shapes.of(node.body, frame.env.focus).strays:
+        return b.rt("content-with-strays", content)
     if writes_documents and frame.facts.shapes.of(node.body, frame.env.focus).carries:
         content = b.rt("carried-last", content)
     usual = b.rt(node.helper, content)

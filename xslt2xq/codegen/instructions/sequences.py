@@ -121,10 +121,9 @@ def _sequence(node: ast.Sequence, frame: Frame) -> x.Expr:
 
 
 def _message(node: ast.Message, frame: Frame) -> x.Expr:
-    content, inside = node.content, frame._replace(escapable=False).writing(observed=False)
-    items = b.sequence(
-        [*([values.expression(content.select, frame)] if content.select else []), inside.body(content.body)]
-    )
+    content = node.content
+    selected = [values.expression(content.select, frame)] if content.select else []
+    items = b.sequence([*selected, values.items_for_text(content.body, frame)])
     text = (
         values.text_of(items)
         if frame.semantics.xslt1_instructions and not content.select
