@@ -160,6 +160,19 @@ def test_numbers_of_xslt1(case):
     case.check("1.0")
 
 
+@pytest.mark.parametrize("pairs", [2, 20])
+@pytest.mark.parametrize("tree", ["doc", "exsl:node-set($copy)/doc"])
+def test_many_instructions_that_count_one_name_each_share_an_index(tree, pairs, basex_server):
+    numbers = '<xsl:number count="a"/>-<xsl:number count="b"/>,' * 4
+    body = variable("copy", '<xsl:copy-of select="doc"/>') + each(
+        f"{tree}/*[position() > last() - 2]", numbers
+    )
+    case = Case(body, f"{f'{pairs}-,' * 4};{f'-{pairs},' * 4};", source=f"<doc>{'<a/><b/>' * pairs}</doc>")
+    assert tree != "doc" or "rt:sibling-numbers" not in case.query("1.0")
+    case.check("1.0")
+    case.check_on_basex(basex_server, "1.0")
+
+
 def with_variable(select, attributes, expected, **rest):
     number = let("v", "'2'") + f'<xsl:number level="any" {attributes}/>'
     return Case(each(select, number), expected, source=BOOK, **rest)

@@ -5,11 +5,13 @@ import re
 import pytest
 
 import xslt2xq
-from tests.codegen.cases import Case, apply, call, each, named, rule, table, value
+from tests.codegen.cases import Case, apply, call, each, named, rule, table, value, variable
+from tests.optimise.test_spare_helpers import either
 from tests.running import execute, root_template
 
 MANY_RULES = "".join(rule(f"e{n}", f"<r{n}/>") for n in range(40))
 LONG = "one line of a script;\n" * 8
+PARAMETERS = '<xsl:param name="p" select="1000 * 1000"/><xsl:param name="q"/>'
 DEFAULT = named("t", f'<xsl:param name="p">{value("name(*)")}!</xsl:param>{value("$p")}')
 
 
@@ -23,8 +25,10 @@ DEFAULT = named("t", f'<xsl:param name="p">{value("name(*)")}!</xsl:param>{value
         (Case(each("doc/a/@n[b/@c = 'x']", "never") + "end", "end"), '"end"', "never"),
         (Case(call("t") + call("t", p="'given'"), "doc!given", DEFAULT), "local:default-p-of-t(", "?1"),
         (Case(apply("doc/a"), "xz", rule("a[@n = '2']", "x") + rule("doc/a[last()]", "z")), "a-2", "a-3"),
+        (Case(either(value("$p"), value("$q")), "1000000", PARAMETERS), "rt:string(if (", "rt:string($"),
+        (Case(variable("v", value("none")) + either("yes", "no", "$v"), "yes"), '"yes"', "rt:fragment"),
     ],
-    ids=["text", "lines", "long string", "dead loop", "default", "names"],
+    ids=["text", "lines", "long string", "dead loop", "default", "names", "branches", "fragment"],
 )
 def test_wording(case, wanted, unwanted, style):
     case.check("1.0", style=style)

@@ -20,6 +20,9 @@ from xslt2xq.xslt import ast
 
 _PLAIN_FORMAT = re.compile(r"[ -/:-@\[-`{-~]*(?:(?:0*1|[aAiI])(?:[ -/:-@\[-`{-~]+|$))*")
 _MOST_NAMES = 6
+_MANY_NUMBERINGS = 8
+_NAMESAKES = False, None
+"""The key of the index for xsl:number without a pattern."""
 _BEFORE = ("preceding", "ancestor-or-self")
 
 
@@ -99,7 +102,7 @@ def _by_function(node: ast.Number, frame: Frame) -> x.Expr | None:
     """Counting through a whole tree takes a dozen lines, which would bury the template around them."""
     focus = frame.env.focus
     count = node.count or _own_name(node, focus)
-    if node.level != "any" or not count or focus.portable.origins != focus.origins:
+    if node.level != "any" or not count or not _is_portable(focus):
         return None
     patterns = [pattern for pattern in (count, node.start) if pattern]
     if not all(matching.is_fixed(pattern, frame) for pattern in patterns):
@@ -114,6 +117,11 @@ def _by_function(node: ast.Number, frame: Frame) -> x.Expr | None:
     key = ast.Number, items, *((one.tree, one.site.scope.semantics) for one in patterns)
     hint = "-since-".join(naming.loop_hint(pattern.tree) for pattern in patterns)
     return frame.call(frame.builder.once(key, f"number-of-{hint}", declare))
+
+
+def _is_portable(focus: t.Type) -> bool:
+    """Whether a function can find its index. That of a local variable's tree is bound beside the variable."""
+    return focus.portable.origins == focus.origins
 
 
 def _counted(node: ast.Number, frame: Frame) -> x.Expr:
@@ -195,8 +203,48 @@ def _counted(node: ast.Number, frame: Frame) -> x.Expr:
         ancestors = current
     item = frame.node if ancestors is current else frame.builder.variable("counted")
     slowly = b.binary(b.fn("count", b.path(item, step("preceding-sibling", count))), "+", 1)
-    one = numbered(x.VarRef(item), lambda root: b.rt("sibling-numbers", nodes(count, root)), slowly)
+    if (
+        count
+        and _is_a_name(count.tree)
+        and frame.facts.numberings >= _MANY_NUMBERINGS
+        and _is_portable(focus)
+    ):
+        one = _among_namesakes(item, slowly, node, frame)
+    else:
+        one = numbered(x.VarRef(item), lambda root: b.rt("sibling-numbers", nodes(count, root)), slowly)
     return one if ancestors is current else b.flwor([x.For(item, ancestors)], one)
+
+
+def _is_a_name(pattern: x.Expr) -> bool:
+    match pattern:
+        case x.Step("child", x.NodeTest("element") as test, ()):
+            return bool(test.name) and not test.annotation
+    return False
+
+
+def _among_namesakes(item: QName, slowly: x.Expr, node: ast.Number, frame: Frame) -> x.Expr:
+    """One index serves every name. It holds only the elements that have many siblings."""
+    origins = frame.env.focus.origins
+    comment = "xsl:number, for an element that has many siblings"
+    index = Index(
+        _NAMESAKES,
+        "numbers-by-name",
+        node.site,
+        comment,
+        lambda root: b.rt("namesake-numbers", root.node, True),
+    )
+
+    def declare(name: QName) -> q.Function:
+        element, inside = q.generated("element"), frame.translator.frame(node.site, t.EMPTY)
+        identity = b.fn("generate-id", element)
+        body = index.use(
+            x.VarRef(element), origins, inside, lambda one: b.get(one, identity), lambda: x.EMPTY
+        )
+        return q.Function(name, (x.Parameter(element),), body, None, comment)
+
+    found = frame.builder.variable("number")
+    known = b.call(frame.builder.once((_NAMESAKES, origins), "known-number", declare), item)
+    return b.let(found, known, x.If(b.fn("exists", found), x.VarRef(found), slowly))
 
 
 def _among_candidates(pattern: ast.XPath | None, slowly: x.Expr, frame: Frame) -> x.Expr:

@@ -2,6 +2,7 @@
 
 text { "(" }, text { string($v) }, text { ")" }   ->   text { "(" || $v || ")" }
 ancestor::node()[self::section]                   ->   ancestor::section
+if ($a) then rt:string($b) else rt:string($c)     ->   rt:string(if ($a) then $b else $c)
 for $name in $names[@kind/() = "PTR"] return ()   ->   ()
 """
 
@@ -13,13 +14,16 @@ from typing import Any
 
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.layout import MAPPERS
-from xslt2xq.xpath.names import FN, MAP
+from xslt2xq.xpath.names import FN, MAP, RUNTIME, QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.branches import map_branches
 from xslt2xq.xquery.start_tags import may_fail
 
 _LEAVES = frozenset({x.Literal, x.VarRef, x.Symbol, q.Characters})
+_CONVERSIONS = frozenset(
+    QName(RUNTIME, name) for name in ("string", "to-string", "to-number", "copy-of", "link", "format-numbers")
+)
 _MOST_OPERANDS = 50
 """An engine's parser may recurse along a longer chain."""
 
@@ -122,7 +126,22 @@ def _if(node: x.If) -> x.Expr:
             return then
     if b.is_call(then, "true") and b.is_call(otherwise, "false"):
         return test if isinstance(test, x.Chain) and test.op in ("and", "or") else b.fn("boolean", test)
-    return b.if_(test, then, otherwise)
+    return _one_call(test, then, otherwise) or b.if_(test, then, otherwise)
+
+
+def _one_call(test: x.Expr, then: x.Expr, otherwise: x.Expr) -> x.Expr | None:
+    """For branches that differ only in what they convert."""
+    if type(then) is not type(otherwise):
+        return None
+    if type(then) is q.Constructor and type(otherwise) is q.Constructor:
+        alike = then.kind == otherwise.kind == "text" and then.merges == otherwise.merges
+        inner = _one_call(test, then.content, otherwise.content) if alike else None
+        return replace(then, content=inner) if inner else None
+    if type(then) is not x.Call or type(otherwise) is not x.Call or then.name not in _CONVERSIONS:
+        return None
+    if then.name != otherwise.name or then.args[1:] != otherwise.args[1:]:
+        return None
+    return replace(then, args=(b.if_(test, then.args[0], otherwise.args[0]), *then.args[1:]))
 
 
 def _switch(node: q.Switch) -> x.Expr:
