@@ -11,6 +11,9 @@ from tests.running import execute, root_template
 
 MANY_RULES = "".join(rule(f"e{n}", f"<r{n}/>") for n in range(40))
 LONG = "one line of a script;\n" * 8
+SHORT_DEFAULTS = named(
+    "t", f'<xsl:param name="p">span</xsl:param><xsl:param name="q" select="name()"/>{value("concat($p, $q)")}'
+)
 PARAMETERS = '<xsl:param name="p" select="1000 * 1000"/><xsl:param name="q"/>'
 DEFAULT = named("t", f'<xsl:param name="p">{value("name(*)")}!</xsl:param>{value("$p")}')
 
@@ -25,10 +28,15 @@ DEFAULT = named("t", f'<xsl:param name="p">{value("name(*)")}!</xsl:param>{value
         (Case(each("doc/a/@n[b/@c = 'x']", "never") + "end", "end"), '"end"', "never"),
         (Case(call("t") + call("t", p="'given'"), "doc!given", DEFAULT), "local:default-p-of-t(", "?1"),
         (Case(apply("doc/a"), "xz", rule("a[@n = '2']", "x") + rule("doc/a[last()]", "z")), "a-2", "a-3"),
-        (Case(either(value("$p"), value("$q")), "1000000", PARAMETERS), "rt:string(if (", "rt:string($"),
+        (Case(either(value("$p"), value("$q")), "1000000", PARAMETERS), "rt:string(if (", "rt:string($p"),
         (Case(variable("v", value("none")) + either("yes", "no", "$v"), "yes"), '"yes"', "rt:fragment"),
+        (
+            Case(call("t") + call("t", p=1, q=2), "span12", SHORT_DEFAULTS),
+            'local:t("span", name(',
+            "default-",
+        ),
     ],
-    ids=["text", "lines", "long string", "dead loop", "default", "names", "branches", "fragment"],
+    ids=["text", "lines", "long string", "dead loop", "default", "names", "branches", "fragment", "short"],
 )
 def test_wording(case, wanted, unwanted, style):
     case.check("1.0", style=style)
@@ -55,6 +63,36 @@ def test_in_the_plain_style_each_template_is_a_function():
     case = Case(None, "2y1", rule("a", value("@n")) + rule("b", value(".")))
     query = case.query("1.0", style="plain")
     assert all(f"case element({name}) return local:{name}($node)" in query for name in "ab")
+
+
+P = 'xmlns:p="urn:p"'
+ROWS = "".join(rule(f"e{n}", f"<r{n} {P}/>") for n in range(10))
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("<doc><e1/><e2/></doc>", f"<o {P}><r1/><r2/></o>"),
+        ("<other><e1/>x<doc><e2/></doc></other>", f"<r1 {P}/>x<r2 {P}/>"),
+    ],
+)
+def test_the_rule_for_the_root_element_declares_a_namespace_for_all(source, expected):
+    case = Case(None, expected, rule("/doc", f"<o {P}>{apply('*')}</o>") + ROWS, source)
+    assert case.query("1.0", style="plain").count(P) == 2
+    case.check("1.0")
+
+
+@pytest.mark.parametrize(
+    ("other", "expected"),
+    [
+        (rule("comment()", apply("//e1")), f"<r1 {P}/><o {P}><r1/></o>"),
+        (rule("/", apply("*") + apply("//e1")), f"<o {P}><r1/></o><r1 {P}/>"),
+        (rule("doc[e1]", apply("*"), 'priority="9"'), f"<r1 {P}/>"),
+    ],
+)
+def test_what_can_stand_beside_that_rule_s_element_keeps_its_declaration(other, expected):
+    rules = rule("/doc", f"<o {P}>{apply('*')}</o>") + ROWS + other
+    Case(None, expected, rules, "<!--c--><doc><e1/></doc>").check("1.0")
 
 
 def test_a_query_that_reads_no_file_names_no_folder(tmp_path):

@@ -17,8 +17,8 @@ from xslt2xq.xslt import ast
 
 ANY_NAME, OWN_NAME, IN_A_NAMESPACE = "*", ".", ":"
 """Among attribute names: one that is not known, that of the context node, and one that has a prefix."""
-_UNKNOWN_NAMES = frozenset({ANY_NAME, OWN_NAME, IN_A_NAMESPACE})
-BINDINGS = "the namespace axis"
+BINDINGS = "namespace nodes"
+"""These may repeat, so they need a repair only if they come late."""
 NOTHING_YET = "nothing"
 XML_METHOD = frozenset({"xml"})
 ANY_METHOD = frozenset({"html", "xhtml", "xml"})
@@ -103,7 +103,7 @@ class Shape(NamedTuple):
     @property
     def namespace_nodes(self) -> bool:
         """Whether it is known to hold some."""
-        return any(not isinstance(one, QName | PlainName) for one in self.attributes - _UNKNOWN_NAMES)
+        return BINDINGS in self.attributes
 
     @property
     def binds_prefixes(self) -> bool:
@@ -145,7 +145,7 @@ def of_nodes(item: Type) -> Shape:
     if item.kinds & (t.CHILD & ~t.ELEMENT | t.TEXT_FRAGMENT | t.ATOMIC):
         shape = shape.either(TEXT)
     if item.kinds & t.NAMESPACE:
-        shape = shape.either(Shape(frozenset({"namespace"})))
+        shape = shape.either(Shape(frozenset({BINDINGS})))
     return ANYTHING._replace(carries=False) if item.kinds & t.FUNCTION else shape
 
 

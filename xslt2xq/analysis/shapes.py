@@ -152,11 +152,7 @@ class Shapes:
             case ast.Attribute():
                 return Shape(self._attribute_names(node, focus))
             case ast.Leaf(kind=kind):
-                return (
-                    Shape(frozenset({f"namespace {id(node)}"}))
-                    if kind == "namespace"
-                    else Shape(children=True)
-                )
+                return Shape(frozenset({BINDINGS})) if kind == "namespace" else Shape(children=True)
             case ast.Sequence(content=content) | ast.Break(content=content):
                 return self._content(content, focus)
             case ast.Try(content=content, catches=catches):

@@ -9,15 +9,21 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from xslt2xq.analysis.outer_rule import outer_rule
 from xslt2xq.codegen.builder import Translated
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import RUNTIME, QName
+from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
+from xslt2xq.xquery.branches import outcomes
 from xslt2xq.xquery.dependencies import mentions
 
 _Bindings = frozenset[tuple[str, str]]
 _NONE = _Bindings()
-_REPAIRS = ("content", "attributes-once", "carried-last", "children")
+_REPAIRS = (
+    "content attributes-once carried-last children as-strays content-with-strays without-strays".split()
+)
+_WORTH_A_TEST = 8
 
 
 def inherit_bindings(stage: Translated) -> Translated | None:
@@ -26,8 +32,42 @@ def inherit_bindings(stage: Translated) -> Translated | None:
         return None
     if not stage.uses.spare_bindings:
         return None
-    inherited = _inherited(stage)
+    usual = _dropped(stage, _inherited(stage, _NONE))
+    return _below_the_outer_rule(stage, usual) or usual
 
+
+def _below_the_outer_rule(stage: Translated, usual: Translated) -> Translated | None:
+    """With another root element, nothing declares the bindings, so the whole result inherits them.
+
+    An element of xsl:element then has one more than it would, as section 16.1 of XSLT 1.0 allows.
+    """
+    found = outer_rule(stage.facts.program) if stage.facts.program.semantics.fragments else None
+    if not found or not isinstance(result := stage.result, q.Constructor) or result.kind != "document":
+        return None
+    template, step = found
+    names = [name for name, (one, _) in stage.uses.rules.items() if one is template]
+    function = next((one for one in stage.functions if one.name in names), None)
+    match function and outcomes(function.body):
+        case [q.DirectElement() as outer] if function and not outer.rebinds:
+            used = outer.name, *(one.name for one in outer.attributes)
+            bindings = _inside(_NONE, dict(outer.namespaces), used)
+        case _:
+            return None
+    changed = _dropped(stage, _inherited(stage, bindings, function.name))
+    if _declarations(usual) - _declarations(changed) < _WORTH_A_TEST:
+        return None
+    around = q.DirectElement(QName("", "result"), tuple(sorted(bindings)), (), (result.content,))
+    content = x.If(b.path(stage.input, step), result.content, x.Path(around, x.CHILDREN))
+    return replace(changed, result=replace(result, content=content))
+
+
+def _declarations(stage: Translated) -> int:
+    return sum(
+        len(one.namespaces) for function in stage.functions for one in q.find(function, q.DirectElement)
+    )
+
+
+def _dropped(stage: Translated, inherited: Mapping[QName, _Bindings]) -> Translated:
     def rewritten(function: q.Function) -> q.Function:
         spare = function.name in stage.uses.spare_bindings
         return (
@@ -39,7 +79,9 @@ def inherit_bindings(stage: Translated) -> Translated | None:
     return replace(stage, functions=tuple(map(rewritten, stage.functions)))
 
 
-def _inherited(stage: Translated) -> dict[QName, _Bindings]:
+def _inherited(
+    stage: Translated, at_the_top: _Bindings, outermost: QName | None = None
+) -> dict[QName, _Bindings]:
     """For each function: the bindings that all the elements have into which its result can go."""
     functions = {function.name: function for function in stage.functions}
     found: dict[QName, _Bindings] = {}
@@ -65,7 +107,8 @@ def _inherited(stage: Translated) -> dict[QName, _Bindings]:
 
     for variable in stage.variables:
         elsewhere(variable)
-    visit(stage.result, _NONE)
+    offer(outermost, _NONE)
+    visit(stage.result, at_the_top)
     while pending:
         name, _ = pending.popitem()
         if found[name] or any(one.namespaces for one in q.find(functions[name], q.DirectElement)):

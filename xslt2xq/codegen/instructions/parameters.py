@@ -7,6 +7,7 @@ from enum import Enum, auto
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import template_situation
+from xslt2xq.analysis.uris import is_own
 from xslt2xq.codegen import implicit, naming
 from xslt2xq.codegen.expressions import values
 from xslt2xq.codegen.frame import Frame, Translator
@@ -18,6 +19,7 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
 
 _WRONG_TYPE = "XTTE0590"
+_SHORT_TEXT = 20
 _Context = tuple[x.Let, ...]
 
 
@@ -53,14 +55,18 @@ def _mentions(param: ast.Variable, translator: Translator) -> Iterator[QName]:
 
 def _has_short_default(param: ast.Variable) -> bool:
     """Whether the default means the same at the call as in the template, and is cheap and cannot fail."""
-    select = param.content.select
-    if param.required or param.content.body or (param.type and not select):
+    select, xpath1 = param.content.select, param.site.scope.semantics.xpath1
+    if param.required or (param.type and not select):
         return False
+    if param.content.body:
+        only, *others = param.content.body
+        text = only.value.constant if isinstance(only, ast.Text) and not only.unescaped else None
+        return xpath1 and not others and text is not None and len(text) <= _SHORT_TEXT
     if not select or isinstance(tree := select.tree, x.Literal):
         return True
     step = isinstance(tree, x.Step) and tree.axis in ("attribute", "child") and not tree.predicates
-    if step or tree is x.CONTEXT_ITEM:
-        return param.site.scope.semantics.xpath1
+    if step or tree is x.CONTEXT_ITEM or is_own(tree, "name", "local-name"):
+        return xpath1
     return not isinstance(tree, x.VarRef) and tree in (x.EMPTY, b.TRUE, b.FALSE)
 
 
