@@ -52,6 +52,7 @@ declare function rt:without-default-namespace($items as item()*) as item()* {
     else $item
 };
 
+(: rt:rebuilt finishes the children first: once it has an attribute, version 9 refuses them a default namespace. :)
 declare function rt:stripped($node as node(), $strips as function(*), $preserved as xs:boolean) as node() {
   if ($node instance of document-node()) then document { $node/node() ! rt:stripped(., $strips, false()) }
   else if (not($node instance of element()) or not($node/element() or $node/text()[not(normalize-space())])) then $node
@@ -65,19 +66,4 @@ declare function rt:stripped($node as node(), $strips as function(*), $preserved
         if ($child instance of text()) then $child[$keeps or normalize-space()]
         else rt:stripped($child, $strips, $preserved)
     )
-};
-
-(: The children are finished first: once it has an attribute, version 9 refuses them a default namespace. :)
-declare %basex:inline(0) function rt:rebuilt($element as element(), $children as item()*) as element() {
-  element { node-name($element) } { rt:copy-namespaces($element), $element/@*, $children }
-};
-
-(: Once this is inlined, version 9 can take a namespace node for the element. :)
-declare %basex:inline(0) function rt:namespaces($node as node(), $index as map(*)) {
-  for $element in $node/self::element()
-  return
-    if (map:contains($index, generate-id($element))) then $index(generate-id($element))
-    else
-      for $prefix in ("xml", in-scope-prefixes($element)[. ne "xml"])
-      return namespace-uri-for-prefix($prefix, $element)[.] ! namespace { $prefix } { . }
 };

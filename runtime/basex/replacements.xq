@@ -8,7 +8,7 @@ declare function rt:to-string($number as xs:numeric) as xs:string {
 
 (: The same value, hidden from an optimiser that would rewrite the expression around it wrongly.
    From version 11 on, a parameter gets the type that all calls agree on. The call that never happens prevents that. :)
-declare %basex:inline(0) function rt:opaque($value) {
+declare function rt:opaque($value) {
   if (count($value) = 9223372036854775807) then rt:opaque(($value, true#0)) else $value
 };
 

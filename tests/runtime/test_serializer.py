@@ -10,6 +10,7 @@ import pytest
 from tests.runtime.conftest import PROLOG
 from xslt2xq.engines.basex.client import Refusal, Session
 from xslt2xq.engines.basex.versions import parse_as_xslt_does
+from xslt2xq.dialects.basex import DIALECT
 from xslt2xq.xquery import runtime
 
 XHTML = 'xmlns="http://www.w3.org/1999/xhtml"'
@@ -47,6 +48,7 @@ def parsed(markup):
 @pytest.fixture(scope="module")
 def ours(basex_server):
     library = "\n".join([PROLOG, *runtime.link(ENTRIES, "basex")])
+    library = library.replace("declare function", f"declare {DIALECT.helper_annotation} function")
 
     def write(writer, items, parameters):
         body = f"""

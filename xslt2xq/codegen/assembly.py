@@ -62,6 +62,7 @@ def assemble(
         functions=(*module.functions, *(one for stage in called for one in stage.functions), *entries),
         library=facts.options.library,
         runtime=facts.dialect.runtime,
+        helper_annotation=facts.dialect.helper_annotation,
         engine_options=_engine_options(facts, optimisations),
         comment=f"Compiled by xslt2xq from {files}, for the target {facts.options.target}",
         base_uri=sources.query_base_uri(stages[-1].facts)

@@ -18,6 +18,8 @@ def _no_caveat(_: object) -> None:
 class Dialect:
     runtime: str | None = None
     """The folder below runtime/ whose functions take the place of those of the same name."""
+    helper_annotation: str = ""
+    """For each function of runtime/."""
     rewrites: tuple[Callable[[q.Module], q.Module], ...] = ()
     """The last passes before printing."""
     prolog_options: Mapping[str, str] = field(default_factory=dict)

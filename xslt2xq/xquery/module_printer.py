@@ -85,10 +85,8 @@ class _ModulePrinter(Printer):
         for prefix, uri in spelling.OWN_PREFIXES.items():
             if any(f"{prefix}:" in text and re.search(rf"(?<![\w-]){prefix}:\w", text) for text in texts):
                 self.prefixes.claim(prefix, uri)
-        return [
-            self.mark(_NO_ORIGIN) + re.sub("(?m)^declare ", f"declare {self._private}", text)
-            for text in texts
-        ]
+        start = f"declare {self._private}{self._module.helper_annotation}".rstrip()
+        return [self.mark(_NO_ORIGIN) + re.sub("(?m)^declare", start, text) for text in texts]
 
     def settings(self) -> list[str]:
         module, lines = self._module, []

@@ -222,6 +222,7 @@ class Module:
     library: str | None = None
     runtime: str | None = None
     """The folder of the helpers that take the place of the usual ones."""
+    helper_annotation: str = ""
     engine_options: Mapping[str, str] = field(default_factory=dict)
     """By their names as written: with a URI, or a prefix that the engine predeclares."""
     inherits_namespaces: bool = True

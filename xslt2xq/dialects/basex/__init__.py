@@ -17,6 +17,9 @@ from xslt2xq.dialects.dialect import Dialect
 
 DIALECT = Dialect(
     runtime="basex",
+    # It compiles a query at each run, and inlining helpers costs more than it saves. Some also rely on a
+    # call: rt:opaque hides its value, and in version 9 rt:rebuilt and rt:namespaces go wrong once inlined.
+    helper_annotation="%basex:inline(0)",
     rewrites=(
         defer_variables,
         mend_functions,
