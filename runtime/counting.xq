@@ -56,6 +56,14 @@ declare function rt:running-numbers($counted as node()*, $starts as node()*) as 
   )
 };
 
+(: For each text, the places of the nodes that are counted for it. :)
+declare function rt:numbers-by-text($texts as xs:anyAtomicType*, $counted as function(*)) as map(*) {
+  map:merge(
+    for $text in $texts
+    return map:entry($text, map:merge(for $node at $number in $counted($text) return map:entry(generate-id($node), $number)))
+  )
+};
+
 (: Each element's place among those of its name: in the whole tree, or among its siblings if they are many. :)
 declare function rt:namesake-numbers($root as node(), $among-siblings as xs:boolean) as map(*) {
   map:merge(

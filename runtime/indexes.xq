@@ -86,11 +86,17 @@ declare function rt:node-ids($nodes as node()*) as map(*) {
 declare function rt:index-trees($trees as map(*), $items as item()*, $builders as map(*)) as map(*) {
   fold-left($items[. instance of node()]/root(), $trees, function($known, $root) {
     let $own := ($known(generate-id($root)), map {})[1]
-    let $new := map:keys($builders)[not(map:contains($own, .))]
-    return
-      if (empty($new)) then $known
-      else map:put($known, generate-id($root), map:merge(($own, $new ! (try { map:entry(., $builders(.)($root)) } catch * { () }))))
+    let $new := map:remove($builders, map:keys($own))
+    return if (map:size($new) = 0) then $known else map:put($known, generate-id($root), map:merge(($own, rt:indexes($root, $new))))
   })
+};
+
+(: By name. One that fails is left out, and the search that takes its place says why. :)
+declare function rt:indexes($root as node()?, $builders as map(*)) as map(*) {
+  map:merge(
+    for $name in map:keys($builders)[exists($root)]
+    return try { map:entry($name, $builders($name)($root)) } catch * { () }
+  )
 };
 
 (: For each element, the sum of the amounts of the siblings before it, added in document order. :)

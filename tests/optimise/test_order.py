@@ -57,6 +57,9 @@ CASES = {
     ),
     "reuse_namespace_nodes": Case(None, WITHOUT_B, IDENTITY + rule("b") + rule("@m")),
     "keep_running_totals": Case(each("doc/a", value("sum(preceding-sibling::a/@n)")), "0;2;"),
+    "number_by_value": Case(
+        each("doc/a", let("n", "@n") + '<xsl:number level="any" count="a[@n = $n]"/>'), "1;1;"
+    ),
     "leave_look_ups_unstripped": Case(value("count($list/*)"), "1", STRIPPING + LIST, peer=None),
     "shelve_documents": Case(value("count($list/*/text())"), "0", STRIPPING + LIST, peer=None),
     "shelve_listed_documents": Case(

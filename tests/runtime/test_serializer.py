@@ -8,9 +8,9 @@ import re
 import pytest
 
 from tests.runtime.conftest import PROLOG
+from xslt2xq.dialects.basex import DIALECT
 from xslt2xq.engines.basex.client import Refusal, Session
 from xslt2xq.engines.basex.versions import parse_as_xslt_does
-from xslt2xq.dialects.basex import DIALECT
 from xslt2xq.xquery import runtime
 
 XHTML = 'xmlns="http://www.w3.org/1999/xhtml"'

@@ -62,7 +62,7 @@ class Scopes:
     """The instructions in each declaration, at any depth, and their parts other than expressions."""
     callers: Callers = field(default_factory=Callers)
     visible: dict[ast.Located, Variables] = field(default_factory=dict)
-    """The local variables at each variable, loop, xsl:apply-templates and xsl:attribute."""
+    """The local variables at each variable, loop, xsl:apply-templates, xsl:attribute and xsl:number."""
     beyond_xslt1: bool = False
     """Whether anything has a later version, a declared type, or an instruction that makes other items."""
     for_libxslt: bool = False
@@ -212,7 +212,7 @@ class _Resolver:
         match node:
             case ast.Content() | ast.Choose():  # the commonest
                 pass
-            case ast.Variable() | ast.Attribute() | ast.ForEach():
+            case ast.Variable() | ast.Attribute() | ast.ForEach() | ast.Number():
                 self.scopes.visible[node] = place.variables
             case ast.ApplyTemplates():
                 self.scopes.visible[node] = place.variables

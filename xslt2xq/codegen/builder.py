@@ -33,6 +33,8 @@ class Uses:
     """The builders of the keys that depend on nothing but their tree."""
     shelves: list[x.Expr] = field(default_factory=list)
     """Each gives the indexes of documents that are prepared once, for the root that `SHELVED_ROOT` holds."""
+    single_shelves: list[tuple[QName, QName]] = field(default_factory=list)
+    """The variables for the root of one such document, and for its indexes."""
     shelved: set[Caller] = field(default_factory=set)
     """The declarations that read a document from a shelf."""
     other_trees: set[Caller] = field(default_factory=set)

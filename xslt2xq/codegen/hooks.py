@@ -43,6 +43,8 @@ UNSTRIPPED_SOURCE: Hook[[Facts], frozenset[QName]] = Hook()
 """That steps pass over stripped whitespace, with the names of the elements that must hold none for that."""
 UNSTRIPPED_DOCUMENTS: Hook[[Facts], frozenset[QName]] = Hook()
 """That other documents keep their whitespace, with the names of the elements that must hold none for that."""
+COUNTED_BY_VARIABLE: Hook[[ast.Number, ast.XPath, x.Expr, Frame], x.Expr] = Hook()
+"""The number at any level, for a pattern with a local variable, given the usual code."""
 SUM: Hook[[x.Expr, Frame], x.Expr] = Hook()
 """XPath 1.0's sum() of an expression."""
 LOADED_DOCUMENTS: Hook[[x.Call, x.Expr, Frame], x.Expr] = Hook()

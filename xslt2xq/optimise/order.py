@@ -17,6 +17,7 @@ from xslt2xq.optimise.leave_look_ups_unstripped import leave_look_ups_unstripped
 from xslt2xq.optimise.let_attributes_stray import let_attributes_stray
 from xslt2xq.optimise.look_up_names import look_up_names
 from xslt2xq.optimise.loop_over_siblings import loop_over_siblings
+from xslt2xq.optimise.number_by_value import number_by_value
 from xslt2xq.optimise.pass_parents import pass_parents
 from xslt2xq.optimise.repair_attributes_alone import repair_attributes_alone
 from xslt2xq.optimise.repair_several_attributes import repair_several_attributes
@@ -53,6 +54,7 @@ OPTIMISATIONS = (
     hooks.UNSTRIPPED_SOURCE.offered(strip_in_the_walk),
     hooks.UNSTRIPPED_DOCUMENTS.offered(leave_look_ups_unstripped),
     hooks.SUM.offered(keep_running_totals),
+    hooks.COUNTED_BY_VARIABLE.offered(number_by_value),
     hooks.LOADED_DOCUMENTS.offered(shelve_documents),
     hooks.LOADED_DOCUMENTS.offered(shelve_listed_documents),
     hooks.STYLESHEET.offered(spare_helpers),

@@ -8,6 +8,8 @@ it fails, the usual code says why.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen import implicit
 from xslt2xq.codegen.expressions import originals, sources, stripping
@@ -36,21 +38,35 @@ def shelve_documents(call: x.Call, usual: x.Expr, frame: Frame) -> x.Expr | None
         value = quietly(prepared(_uris(call, top), top))
         return q.Variable(name, implicit.in_new_context(value, x.EMPTY), origin=frame.site.location)
 
-    def indexes(name: QName) -> q.Variable:
-        return q.Variable(name, indexed(x.VarRef(documents), top), origin=frame.site.location)
-
     key = call.name, call.args, sources.base_uri(frame), frame.semantics
     is_new = not frame.builder.known(("shelf", key))
     documents = frame.builder.once(("shelf", key), "shelf", shelf)
     frame.builder.uses.shelved.add(frame.builder.caller)
     if is_new and frame.facts.sheet.keys:
-        frame.builder.uses.shelves.append(
-            x.VarRef(frame.builder.once(("indexes", key), "shelf-indexes", indexes))
-        )
+        type = frame.type(call.args[0])
+        _index(documents, top, several=type.only(t.NODE) and type.many)
     if not strips and isinstance(call.args[0], x.Literal):
         return usual  # the engine keeps the document itself
     found = remembered(x.VarRef(documents), sources.document_uris(call, frame), frame)
     return x.If(b.fn("exists", documents), found, usual)
+
+
+def _index(documents: QName, frame: Frame, *, several: bool) -> None:
+    def declared(hint: str, value: Callable[[], x.Expr]) -> QName:
+        return frame.builder.once(
+            (documents, hint), hint, lambda name: q.Variable(name, value(), origin=frame.site.location)
+        )
+
+    def of_one() -> x.Expr:
+        frame.builder.uses.other_trees.add(frame.builder.caller)
+        return b.rt("indexes", root, b.call(PLAIN_KEYS))
+
+    if several:
+        indexes = declared("shelf-indexes", lambda: indexed(x.VarRef(documents), frame))
+        frame.builder.uses.shelves.append(x.VarRef(indexes))
+    else:
+        root = declared("shelf-root", lambda: b.fn("root", b.fn("head", documents)))
+        frame.builder.uses.single_shelves.append((root, declared("shelf-indexes", of_one)))
 
 
 def _uris(call: x.Call, frame: Frame) -> x.Expr:

@@ -123,8 +123,12 @@ def _name_in(site: _Site) -> Change | None:
 
 def _look_up(site: _Site) -> Change | None:
     values = site.argument(1)
-    single = values.only(t.STRING) and not values.optional and not values.many
-    return (lambda call: b.get(*call.args)) if single else None
+    if not values.only(t.STRING) or values.many:
+        return None
+    if not values.optional:
+        return lambda call: b.get(*call.args)
+    each = isinstance(site.place.node.args[0], x.VarRef)
+    return (lambda call: b.binary(call.args[1], "!", b.get(call.args[0], x.CONTEXT_ITEM))) if each else None
 
 
 def _comment_text(site: _Site) -> Change | None:

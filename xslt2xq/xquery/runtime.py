@@ -10,9 +10,7 @@ from typing import NamedTuple
 from xslt2xq import resources
 
 # A declaration starts in the first column, with its comment, and ends with the first "};" there.
-_DECLARATION = re.compile(
-    r"^(?:\(:(?:(?!:\)).)*:\)\n)?declare function rt:([\w-]+)\(.*?^\};", re.M | re.S
-)
+_DECLARATION = re.compile(r"^(?:\(:(?:(?!:\)).)*:\)\n)?declare function rt:([\w-]+)\(.*?^\};", re.M | re.S)
 _REFERENCE = re.compile(r"rt:([\w-]+)(?:#(\d+)|\()")
 _OPAQUE = re.compile(r"""\(:.*?:\)|"[^"]*"|'[^']*'""", re.S)
 

@@ -14,7 +14,7 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.dependencies import Dependencies
 
-_ID = q.generated("id")
+_ID, _OWN = q.generated("id"), q.generated("index", "carried")
 _MOST_INDEXES = 4
 """Code that can reach more is a large part of a large stylesheet, and would use few of them."""
 
@@ -25,7 +25,7 @@ def choose_tree_indexes(stage: Translated) -> Translated:
     graph = Dependencies([], stage.functions if finders and entering else [])
     carried: set[str] = set()
 
-    shelved = stage.uses.plain_keys if stage.uses.shelves else set()
+    shelved = stage.uses.plain_keys if stage.uses.shelves or stage.uses.single_shelves else set()
     plain_keys = b.mapping({key.local: x.FunctionRef(key, 1) for key in finders.values() if key in shelved})
 
     def unless_shelved(finder: QName) -> x.Expr:
@@ -70,18 +70,23 @@ def choose_tree_indexes(stage: Translated) -> Translated:
         if builder and isinstance(body := function.body, x.If):
             elsewhere = body.otherwise if builder.local in carried else x.EMPTY
             if builder in shelved:
-                if builder.local in carried:
-                    elsewhere = x.Lookup(b.get(implicit.TREES, _ID), x.Literal(builder.local))
-                # The first that has it ends the search, so the later shelves may never be filled.
-                places = (
-                    b.get(shelf, _ID)
-                    for shelf in sorted(stage.uses.shelves, key=lambda one: isinstance(one, x.Call))
-                )
-                found = b.sequence(
-                    [elsewhere, *(x.Lookup(place, x.Literal(builder.local)) for place in places)]
-                )
-                root = b.fn("root", function.parameters[0].name)
-                lets = [x.Let(SHELVED_ROOT, root), x.Let(_ID, b.fn("generate-id", SHELVED_ROOT))]
-                elsewhere = b.flwor(lets, b.filtered(found, 1))
+                elsewhere = _on_shelves(function.parameters[0].name, builder, builder.local in carried, stage)
             functions[at] = replace(function, body=replace(body, otherwise=elsewhere))
     return replace(stage, functions=tuple(functions), variables=tuple(variables))
+
+
+def _on_shelves(node: QName, builder: QName, is_carried: bool, stage: Translated) -> x.Expr:
+    """The first that has the index ends the search, so the later shelves may never be filled."""
+    maps = sorted(stage.uses.shelves, key=lambda one: isinstance(one, x.Call))
+    found = [b.lookup(b.get(one, _ID), builder.local) for one in maps]
+    by_id = b.filtered(b.sequence(found), 1) if found else x.EMPTY
+    singles = [
+        (b.binary(SHELVED_ROOT, "is", root), b.lookup(indexes, builder.local))
+        for root, indexes in stage.uses.single_shelves
+    ]
+    index = b.first_match(singles, by_id)
+    if is_carried:
+        own = b.lookup(b.get(implicit.TREES, _ID), builder.local)
+        index = b.let(_OWN, own, x.If(b.fn("exists", _OWN), x.VarRef(_OWN), index))
+    identity = [x.Let(_ID, b.fn("generate-id", SHELVED_ROOT))] * (is_carried or bool(maps))
+    return b.flwor([x.Let(SHELVED_ROOT, b.fn("root", node)), *identity], index)

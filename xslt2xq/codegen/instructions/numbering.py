@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from xslt2xq.analysis import types as t
-from xslt2xq.codegen import naming
+from xslt2xq.codegen import hooks, naming
 from xslt2xq.codegen.dispatch import matching
 from xslt2xq.codegen.expressions import conversions, values
 from xslt2xq.codegen.frame import Frame
@@ -182,6 +182,10 @@ def _counted(node: ast.Number, frame: Frame) -> x.Expr:
             earlier, above = (b.fn("count", b.path(current, step(axis, count))) for axis in _BEFORE)
             total = b.binary(earlier, "+", above) if indexable else b.fn("count", before(count))
             slowly = b.filtered(total, b.binary(x.CONTEXT_ITEM, "gt", 0))
+            if count and not indexable:
+                return (
+                    frame.optimisations.first(hooks.COUNTED_BY_VARIABLE, node, count, slowly, frame) or slowly
+                )
         return numbered(
             current, lambda root: b.rt("running-numbers", nodes(count, root), nodes(node.start, root)), slowly
         )
