@@ -15,7 +15,6 @@ from xslt2xq.codegen.output.delivery import result_shape
 from xslt2xq.codegen.trees import tree_of
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
-from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
 from xslt2xq.xslt.site import Reporter
@@ -47,6 +46,6 @@ def translate(facts: Facts, names: Names, optimisations: Optimisations, reporter
 
 def _tree(result: x.Expr, facts: Facts) -> x.Expr:
     shape = result_shape(facts) if facts.program.semantics.recovers else BLANK
-    separator = facts.sheet.outputs.get(None, {}).get("item-separator", "#absent")
-    content = result if separator == "#absent" else b.rt("separated", result, str(separator))
-    return tree_of(content, shape, settled=facts.shapes.has_strays)
+    given = facts.sheet.outputs.get(None, {}).get("item-separator", "#absent")
+    separator = None if given == "#absent" else str(given)
+    return tree_of(result, shape, settled=facts.shapes.has_strays, separator=separator)

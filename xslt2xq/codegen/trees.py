@@ -7,10 +7,11 @@ from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 
 
-def tree_of(content: x.Expr, shape: Shape, *, settled: bool = False) -> x.Expr:
+def tree_of(content: x.Expr, shape: Shape, *, settled: bool = False, separator: str | None = None) -> x.Expr:
     """Unless it is `settled`, stray attributes wait inside its elements, and travel on with any copy."""
-    if shape.strays and not settled:
+    if shape.strays and (not settled or separator is not None):
         content = b.rt("without-strays", content)
     elif shape.attributes:
         content = b.rt("children", content)
-    return b.rt("settled", b.document(content)) if settled else b.document(content)
+    tree = b.document(content if separator is None else b.rt("separated", content, separator))
+    return b.rt("settled", tree) if settled else tree

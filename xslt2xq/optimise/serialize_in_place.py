@@ -1,6 +1,7 @@
-"""Serialize an unchanged element of the source where it stands; a document node would copy it first.
+"""Serialize nodes that exist already where they stand; a document node would copy them first.
 
-document { $nodes }   ->   if (one element) then $nodes else document { $nodes }
+document { $nodes }                ->   if (one unchanged element) then $nodes else document { $nodes }
+document { rt:children($nodes) }   ->   rt:children($nodes)
 """
 
 from __future__ import annotations
@@ -15,11 +16,12 @@ _NODES = q.generated("nodes")
 
 
 def serialize_in_place(result: x.Expr, settings: x.Expr, stage: Translated) -> tuple[x.Let, x.Expr] | None:
-    if not (
-        stage.uses.whole_copies
-        and b.is_call(settings, "xml-or-html", RUNTIME)
-        and isinstance(result, q.Constructor)
-    ):
+    if not isinstance(result, q.Constructor):
+        return None
+    if isinstance(settings, x.Map) and b.is_call(result.content, "children", RUNTIME):
+        only_nodes = stage.facts.program.semantics.fragments and stage.facts.sheet.builds_tree
+        return (x.Let(_NODES, result.content), x.VarRef(_NODES)) if only_nodes else None
+    if not stage.uses.whole_copies or not b.is_call(settings, "xml-or-html", RUNTIME):
         return None
     # Counted apart, since an optimiser has taken a comment and an element for one element.
     first = b.instance_of(b.fn("head", _NODES), x.NodeTest("element"))

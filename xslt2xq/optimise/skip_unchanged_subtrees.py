@@ -70,8 +70,11 @@ def _changes_nearby(different: list[Bucket], spaced: bool, frame: Frame) -> x.Ex
     children = steps.pop("element", [])
     own = [step for some in steps.values() for step in some]
     if spaced or children == [_ELEMENTS]:
-        paths = [_ELEMENTS, *own, *[stripping.WHITESPACE] * spaced]
-        return b.any_of(b.path(frame.node, step) for step in paths)
+        node = x.VarRef(frame.node)
+        loses_space = (
+            whitespace.is_listed(node, frame) or b.path(node, stripping.WHITESPACE) if spaced else b.FALSE
+        )
+        return b.any_of([*(b.path(node, step) for step in (_ELEMENTS, *own)), loses_space])
     near = (b.path(frame.node, step) for step in (*children, *own))
     below = (b.path(frame.node, _ELEMENTS, step) for step in own)
     return b.any_of([b.path(frame.node, _ELEMENTS, _ELEMENTS), *near, *below])

@@ -117,7 +117,7 @@ def _folded(node: Any, site: Site, names: Names) -> Any:
     node = x.map_children(node, lambda child: _folded(child, site, names))
     if not isinstance(node, x.Call) or node.name.uri != g.XPROC:
         return node
-    if x.PLACEHOLDER in node.args:
+    if node.is_partial:
         return x.DynamicCall(_folded(x.FunctionRef(node.name, len(node.args)), site, names), node.args)
     literal = node.args[0].value if node.args and isinstance(node.args[0], x.Literal) else None
     name = site.scope.resolve(literal) if literal else None

@@ -57,7 +57,7 @@ class Expander:
             return changed
 
         changed = x.map_children(node, child)
-        if not isinstance(node, x.Call) or node.name not in e.EVALUATORS or x.PLACEHOLDER in node.args:
+        if not isinstance(node, x.Call) or node.name not in e.EVALUATORS or node.is_partial:
             return changed
         if node.name == e.INSTRUCTION:
             return self._instruction(node, variables)

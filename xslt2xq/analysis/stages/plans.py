@@ -78,11 +78,7 @@ class Planner:
                 return changed
 
             changed = x.map_children(node, child)
-            if (
-                isinstance(node, x.Call)
-                and node.name == transform.TRANSFORM
-                and x.PLACEHOLDER not in node.args
-            ):
+            if isinstance(node, x.Call) and node.name == transform.TRANSFORM and not node.is_partial:
                 options = Value(ast.Content(xpath.site, ast.XPath(xpath.site, node.args[0])), around)
                 self.plans.append(self._plan(options))
                 return x.Call(transform.RESULTS, (b.expr(len(self.plans) - 1), changed.args[0]), node.offset)

@@ -43,12 +43,19 @@ def visible(start: x.Expr, step: x.Step, frame: Frame) -> x.Expr | None:
         return q.Function(name, (x.Parameter(_PARENT),), body, comment="As xsl:strip-space leaves them")
 
     found: x.Expr = b.call(frame.builder.once(("kept-children", any_tree), "kept-children", declare), start)
-    if len(rules) <= _MOST_TESTS_IN_PLACE and all(test.local for test in rules):
-        listed = b.any_of(b.path(start, x.Step("self", test)) for test in rules)
+    if listed := is_listed(start, frame):
         found = x.If(listed, found, b.path(start, x.CHILDREN))
     for predicate in (*[x.Step("self", step.test)] * (step.test.kind == "text"), *step.predicates):
         found = x.Filter(found, predicate)
     return found
+
+
+def is_listed(element: x.Expr, frame: Frame) -> x.Expr | None:
+    """Whether xsl:strip-space names the element, if it names just a few."""
+    tests = [rule.test for rule in frame.facts.sheet.space_rules if rule.strip]
+    if len(tests) > _MOST_TESTS_IN_PLACE or not all(test.local for test in tests):
+        return None
+    return b.any_of(b.path(element, x.Step("self", test)) for test in tests)
 
 
 def _no_whitespace() -> list[x.Expr]:

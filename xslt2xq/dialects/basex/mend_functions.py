@@ -33,7 +33,7 @@ def _rewrite(node: Any) -> Any:
         return replaced
     if mended := mend_serialize_function(node):
         return mended
-    if not isinstance(node, x.Call) or node.name.uri not in (FN, RUNTIME) or x.PLACEHOLDER in node.args:
+    if not isinstance(node, x.Call) or node.name.uri not in (FN, RUNTIME) or node.is_partial:
         return node
     name, args = node.name.local, node.args
     if name in FLAGS_AT and len(args) > 1:

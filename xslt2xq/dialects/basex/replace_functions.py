@@ -32,7 +32,7 @@ def replace_function(call: x.Call) -> x.Expr | None:
             return replace(b.rt(call.name.local, number, *(precision or [b.expr(0)])), origin=call.origin)
         case ("collation-key", (text, *collation)):
             return b.rt("engine-collation-key", text, b.sequence(collation))
-        case _ if x.PLACEHOLDER in call.args:
+        case _ if call.is_partial:
             return None
         case ("deep-equal", (left, right, *collation)) if not any(
             isinstance(one, x.Literal) for one in (left, right)

@@ -62,7 +62,7 @@ def mend_serialize_function(node: object) -> x.Expr | None:
     """fn:serialize as a function item: named, or partly applied."""
     if isinstance(node, x.FunctionRef) and node.name == QName(FN, "serialize"):
         node = x.Call(node.name, (x.PLACEHOLDER,) * node.arity)
-    if not (isinstance(node, x.Call) and b.is_call(node, "serialize") and x.PLACEHOLDER in node.args):
+    if not (isinstance(node, x.Call) and b.is_call(node, "serialize") and node.is_partial):
         return None
     named = list(zip((q.generated("to-serialize"), q.generated("serialize-with")), node.args, strict=False))
     call = replace(node, args=tuple(x.VarRef(name) if arg == x.PLACEHOLDER else arg for name, arg in named))

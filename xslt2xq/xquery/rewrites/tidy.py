@@ -104,7 +104,7 @@ def _attribute(node: q.DirectAttribute) -> q.DirectAttribute:
 
 
 def _call(node: x.Call) -> x.Expr:
-    if node.origin is None and b.is_call(node, "concat") and x.PLACEHOLDER not in node.args:
+    if node.origin is None and b.is_call(node, "concat") and not node.is_partial:
         return _joined(node.args)
     if b.is_call(node, "not"):
         return b.not_(_condition(node.args[0]))

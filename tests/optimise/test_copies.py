@@ -1,0 +1,168 @@
+"""What no rule changes is copied whole, which nothing can tell."""
+
+import re
+
+import pytest
+
+from tests.codegen.cases import IDENTITY, Case, apply, call, named, rule, table, variable
+
+MIXED = '<doc k="1"><!--c--><a n="2">x<?p q?></a><b><c m="3">y</c></b></doc>'
+COPY = "<xsl:copy>{}</xsl:copy>"
+
+
+def test_a_subtree_that_only_the_identity_rule_sees_is_copied_whole():
+    assert "apply-templates" not in Case(apply("doc"), "", IDENTITY).query("1.0")
+
+
+def test_the_identity_rule_looks_for_a_change_before_it_copies():
+    assert "else $node" in Case(None, "", IDENTITY + rule("c")).query("1.0")
+
+
+@table(
+    nothing_else=Case(None, MIXED, IDENTITY, MIXED),
+    deep_element=Case(None, MIXED.replace('<b><c m="3">y</c></b>', "<b/>"), IDENTITY + rule("c"), MIXED),
+    deep_attribute=Case(None, MIXED.replace(' m="3"', ""), IDENTITY + rule("@m"), MIXED),
+    own_attribute=Case(None, MIXED.replace(' k="1"', ""), IDENTITY + rule("@k"), MIXED),
+    comment=Case(None, MIXED.replace("<!--c-->", ""), IDENTITY + rule("comment()"), MIXED),
+    instruction=Case(
+        None, MIXED.replace("<?p q?>", ""), IDENTITY + rule("processing-instruction('p')"), MIXED
+    ),
+    some_text=Case(None, MIXED.replace(">y<", ">Y<"), IDENTITY + rule("c/text()", "Y"), MIXED),
+    any_element_with_a_predicate=Case(
+        None, MIXED.replace('<c m="3">y</c>', "!"), IDENTITY + rule("*[@m]", "!"), MIXED
+    ),
+    attributes_not_selected=Case(
+        None,
+        "<doc><!--c--><a>x<?p q?></a><b><c>y</c></b></doc>",
+        rule("@*|node()", COPY.format(apply("node()"))),
+        MIXED,
+    ),
+    attributes_not_matched=Case(
+        None, "<doc>1<a>2x</a><b><c>3y</c></b></doc>", rule("*", COPY.format(apply("@*|node()"))), MIXED
+    ),
+    only_text_selected=Case(
+        None, "<doc>ac</doc>", rule("*", COPY.format(apply("text()"))), "<doc>a<b>b</b>c</doc>"
+    ),
+    children_sorted=Case(
+        None,
+        "<doc><a>a<!--c-->b</a></doc>",
+        rule("node()", COPY.format(apply("node()", "<xsl:sort select=\"translate(., 'cb', 'bc')\"/>"))),
+        "<doc><a>b<!--c-->a</a></doc>",
+    ),
+    children_twice=Case(
+        None, "<doc>tt</doc>", rule("node()", COPY.format(apply("node()") * 2)), "<doc>t</doc>"
+    ),
+    goes_on_in_another_mode=Case(
+        None, "<doc>xy</doc>", rule("@*|node()", COPY.format(apply("node()", "", 'mode="m"'))), MIXED
+    ),
+    unused_namespaces_stay=Case(
+        None,
+        '<doc xmlns:p="urn:p"><a xmlns="urn:d"><b xmlns=""/></a></doc>',
+        IDENTITY + rule("c"),
+        '<doc xmlns:p="urn:p"><a xmlns="urn:d"><b xmlns=""/></a></doc>',
+    ),
+    stripped_space_stays_out=Case(
+        None, "<doc><a/></doc>", '<xsl:strip-space elements="*"/>' + IDENTITY, "<doc> <a> </a> </doc>"
+    ),
+)
+def test_a_whole_copy_is_what_the_rules_would_make(case):
+    case.check("1.0")
+
+
+IN_MODE = IDENTITY.replace('node()"', 'node()" mode="m"')
+SHALLOW = '<xsl:mode name="m" on-no-match="shallow-copy"/>'
+
+
+@table(
+    copy_is_a_new_node=Case(
+        variable("v", apply("doc/b", "", 'mode="m"'), 'as="element()"') + "{$v is doc/b} {count($v/..)}",
+        "false 0",
+        IN_MODE,
+    ),
+    built_in_copy_is_a_new_node=Case(
+        "{f:copy(doc/b) is doc/b}",
+        "false",
+        SHALLOW
+        + f"""<xsl:function name="f:copy"><xsl:param name="n"/>
+        {apply("$n", "", 'mode="m"')}</xsl:function>""",
+    ),
+    document_gives_its_children_to_a_typed_template=Case(
+        call("t"), "<doc/>", IN_MODE + named("t", apply("/", "", 'mode="m"'), 'as="element()"'), "<doc/>"
+    ),
+    document_gives_its_children_to_a_separator=Case(
+        f"""<xsl:value-of separator="-">{apply("$t", "", 'mode="m"')}</xsl:value-of>""",
+        "1-2",
+        IN_MODE + variable("t", "<a>1</a><b>2</b>"),
+    ),
+    document_gives_its_children_to_where_populated=Case(
+        f"""<xsl:where-populated>{apply("$t", "", 'mode="m"')}</xsl:where-populated>""",
+        "<b>2</b>",
+        IN_MODE + variable("t", "<a/><b>2</b>"),
+    ),
+    namespaces_dropped=Case(
+        None,
+        "<doc><a/></doc>",
+        IDENTITY.replace("<xsl:copy>", '<xsl:copy copy-namespaces="no">'),
+        '<doc xmlns:p="urn:p"><a/></doc>',
+    ),
+    reached_by_next_match=Case(
+        None,
+        "<doc>[<a>[<a/>]</a>]</doc>",
+        IDENTITY + rule("a", "[<xsl:next-match/>]"),
+        "<doc><a><a/></a></doc>",
+    ),
+    namespace_wildcard=Case(
+        None,
+        '<doc xmlns:f="urn:f"><a/></doc>',
+        IDENTITY + rule("f:*|@f:*"),
+        '<doc xmlns:f="urn:f"><a f:n="1"><f:b/></a></doc>',
+    ),
+)
+def test_a_whole_copy_cannot_be_told_from_a_made_one(case):
+    case.check("3.0")
+
+
+def test_stored_nodes_keep_their_place_beside_new_ones_on_basex(basex_server):
+    source = "<!--first--><a><!--inner-->text<b/></a><!--last-->"
+    case = Case(None, source, '<xsl:output omit-xml-declaration="yes"/>' + IDENTITY, source)
+    case.check_on_basex(basex_server, "1.0")
+
+
+RECORDS = '<d><r><a k="2">1</a></r><r><a/><!--c--></r><r><a><?p q?></a></r><r k="4"><a/><c/></r><r/></d>'
+OTHER_NAMES = rule("e|f|g|h|@e|@f|@g|@h")
+
+
+@pytest.mark.parametrize("others", ["", OTHER_NAMES], ids=["few_names", "many_names"])
+@table(
+    child=Case(None, RECORDS.replace("<c/>", ""), rule("c") + rule("@m"), RECORDS),
+    attributes=Case(None, re.sub(' k="."', "", RECORDS), rule("@k") + rule("m"), RECORDS),
+    comment=Case(None, RECORDS.replace("<!--c-->", ""), rule("comment()") + rule("m"), RECORDS),
+    instruction=Case(
+        None, RECORDS.replace("<a><?p q?></a>", "<a/>"), rule("processing-instruction('p')"), RECORDS
+    ),
+    namesake_in_a_namespace=Case(
+        None, '<d><c xmlns="urn:c"/></d>', rule("c") + rule("@m"), '<d><c xmlns="urn:c"/><c/></d>'
+    ),
+    grandchild=Case(None, "<d><r><s/></r></d>", rule("c") + rule("@m"), "<d><r><s><c/></s></r></d>"),
+)
+def test_a_record_is_copied_whole_only_if_nothing_in_it_changes(case, others):
+    case = case._replace(declarations=IDENTITY + case.declarations + others)
+    assert "$node/*/*" in case.query("1.0")
+    case.check("1.0")
+
+
+SPACED = "<d><a> </a><b> </b><r><a> </a></r></d>"
+
+
+@pytest.mark.parametrize("stripped", ["a", "a w x y z"])
+def test_a_leaf_that_loses_its_whitespace_is_not_copied_whole(stripped):
+    rules = f'<xsl:strip-space elements="{stripped}"/>' + IDENTITY + rule("c") + rule("@m")
+    Case(None, "<d><a/><b> </b><r><a/></r></d>", rules, SPACED).check("1.0")
+
+
+def test_nodes_that_a_repair_has_built_are_serialized_where_they_stand(basex_server):
+    raw = '<xsl:text disable-output-escaping="yes">&lt;br></xsl:text>'
+    case = Case(f'<xsl:copy-of select="//a[1]/@n"/>x{raw}<o/>y', "x<br><o/>y", peer=None)
+    assert "document {" not in case.query("1.0")
+    case.check("1.0")
+    case.check_on_basex(basex_server, "1.0")
