@@ -1,10 +1,6 @@
 (: The namespace bindings of elements. :)
 module namespace rt = "urn:xslt2xq:runtime";
 
-declare function rt:has-namespaces($root as node()?) as xs:boolean {
-  exists($root//*[in-scope-prefixes(.)[2]])
-};
-
 declare function rt:copy-namespaces($node) {
   let $element as element() := $node
   for $prefix in in-scope-prefixes($element)

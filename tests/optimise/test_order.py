@@ -51,8 +51,11 @@ CASES = {
         '<doc><a k="2">x</a><a k="1">z</a></doc>',
         IDENTITY + rule("b") + rule("@n", f'<xsl:attribute name="k">{value(".")}</xsl:attribute>'),
     ),
+    "construct_attributes": Case(
+        each("doc/b", '<o a="{@n}" b="&#10;{.}}}">t</o>'), '<o a="10" b="&#xA;y}">t</o>;', peer="saxon"
+    ),
     "trust_node_names": Case(each("doc/b", '<xsl:element name="{local-name()}"/>'), "<b/>;"),
-    "scan_for_namespaces": Case(
+    "count_namespaces_first": Case(
         None, "<doc><a/><b/><a/></doc>", rule("*", f"<xsl:copy>{apply('*')}</xsl:copy>")
     ),
     "reuse_namespace_nodes": Case(None, WITHOUT_B, IDENTITY + rule("b") + rule("@m")),

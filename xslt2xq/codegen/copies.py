@@ -6,7 +6,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions.stripping import strips
 from xslt2xq.codegen.facts import Facts
-from xslt2xq.codegen.frame import Frame, Share
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.optimisations import Optimisations
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
@@ -34,7 +34,7 @@ def as_content(items: x.Expr, type: t.Type, frame: Frame) -> x.Expr:
 def _rebuilt(items: x.Expr, type: t.Type, frame: Frame) -> x.Expr:
     """A shared element would lose the namespaces that it inherits."""
     other = b.rt("copy", items)
-    if items != x.VarRef(frame.node) or frame.share < Share.MANY:
+    if items != x.VarRef(frame.node) or not frame.is_general:
         return other
     element = b.rt("element-copy", items, copied_namespaces(frame))
     if type.only(t.ELEMENT) and not type.optional:

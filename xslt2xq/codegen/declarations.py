@@ -11,7 +11,7 @@ from xslt2xq.analysis.flow import template_focus, template_situation
 from xslt2xq.codegen import hooks, implicit, naming
 from xslt2xq.codegen.dispatch import modes
 from xslt2xq.codegen.expressions import stripping, values
-from xslt2xq.codegen.frame import Frame, Share, Translator
+from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import parameters
 from xslt2xq.codegen.instructions.repairs import used_set
 from xslt2xq.codegen.output.serialization import base_output_uri
@@ -81,7 +81,7 @@ def _template(name: QName, template: ast.Template, translator: Translator) -> q.
     )
     declared, clauses, inside = parameters.receive(template, frame)
     general = template.match and offered.names is None and offered.origins == t.SOURCE
-    inside = inside._replace(share=Share.MOST if general else Share.FEW)
+    inside = inside._replace(is_general=bool(general))
     body = frame.optimisations.first(hooks.TEMPLATE_BODY, template, inside) or inside.body(template.body)
     if template in translator.facts.shapes.straying_rules:
         body = b.rt("as-strays", body)

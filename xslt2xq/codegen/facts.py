@@ -98,6 +98,13 @@ class Facts:
         return sum(type(node) is ast.Number for unit in self.flow.focus for node in inside[unit])
 
     @cached_property
+    def matches_namespaces(self) -> bool:
+        """Whether most of the rules that name an element name one in a namespace."""
+        tests = (rule.condition.test for fired in self.flow.fired.values() for _, rule in fired)
+        uris = [test.uri for test in tests if test.kind == "element" and test.uri is not None]
+        return 2 * sum(map(bool, uris)) > len(uris)
+
+    @cached_property
     def positions(self) -> Positions:
         return Positions(self.program)
 

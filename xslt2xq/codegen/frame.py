@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import NamedTuple
 
 from xslt2xq.analysis import types as t
@@ -49,14 +48,6 @@ class Translator(ABC):
         return Frame(self, env, site, situation or Situation(observed=True, captured=True))
 
 
-class Share(IntEnum):
-    """For how many elements of the source some code runs, which tells whether one scan of it pays."""
-
-    FEW = 0
-    MANY = 1
-    MOST = 2
-
-
 class Frame(NamedTuple):
     translator: Translator
     env: Env
@@ -70,7 +61,8 @@ class Frame(NamedTuple):
     """False where text cannot have its escaping disabled."""
     owner: QName | None = None
     """The parent of the context item, where that is a namespace node."""
-    share: Share = Share.FEW
+    is_general: bool = False
+    """Whether it runs for many elements of the source, so that one scan of the source can pay."""
     loops: int = 0
     """How many loops and predicates lie around this place."""
     trees: Mapping[ast.Variable, tuple[int, dict[QName, x.Let]]] = {}

@@ -35,6 +35,8 @@ ATTRIBUTES_APART: Hook[[ast.Instruction, Frame], tuple[ast.Instruction, ast.Inst
 """An instruction as two, of which only the first can make attributes."""
 REPAIR: Hook[[ast.Body, Sequence[x.Expr], x.Expr, x.Expr, Frame], x.Expr] = Hook()
 """The start of an element: from instructions, the attributes before them, all their code, and its repair."""
+START_TAG: Hook[[Sequence[q.Constructor], Frame], list[x.Expr]] = Hook()
+"""Content in place of the attributes of a direct constructor."""
 COMPUTED_NAME: Hook[[ast.Element | ast.Attribute, x.Expr, Frame], x.Expr] = Hook()
 """The QName, from the text of the name."""
 COPIED_NAMESPACES: Hook[[x.Expr, Frame], x.Expr] = Hook()

@@ -27,6 +27,8 @@ class Dialect:
 
     copies_tail_calls: bool = False
     """Whether a tail call's elements are built and then copied, where any other call writes them in place."""
+    joins_direct_attributes: bool = False
+    """Whether it joins the parts of an attribute in a start tag each time, even if there is only one."""
 
     call_caveat: Callable[[x.Call], str | None] = _no_caveat
     """The warning for a call of a standard function that can give another result on this engine."""

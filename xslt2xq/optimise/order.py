@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.optimisations import Optimisation
+from xslt2xq.optimise.construct_attributes import construct_attributes
 from xslt2xq.optimise.convert_once import convert_once
 from xslt2xq.optimise.copy_leaves_in_place import copy_leaves_in_place
 from xslt2xq.optimise.copy_whole_subtrees import copy_whole_subtrees
+from xslt2xq.optimise.count_namespaces_first import count_namespaces_first
 from xslt2xq.optimise.dispatch_in_place import dispatch_in_place
 from xslt2xq.optimise.handle_leaves_in_place import handle_leaves_in_place
 from xslt2xq.optimise.inherit_bindings import inherit_bindings
@@ -23,7 +25,6 @@ from xslt2xq.optimise.repair_attributes_alone import repair_attributes_alone
 from xslt2xq.optimise.repair_several_attributes import repair_several_attributes
 from xslt2xq.optimise.reuse_namespace_nodes import reuse_namespace_nodes
 from xslt2xq.optimise.reverse_by_position import reverse_by_position
-from xslt2xq.optimise.scan_for_namespaces import scan_for_namespaces
 from xslt2xq.optimise.serialize_in_place import serialize_in_place
 from xslt2xq.optimise.share_attribute_lists import share_attribute_lists
 from xslt2xq.optimise.shelve_documents import shelve_documents
@@ -48,8 +49,9 @@ OPTIMISATIONS = (
     hooks.SORTED.offered(reverse_by_position),
     hooks.ATTRIBUTES_APART.offered(repair_attributes_alone),
     hooks.REPAIR.offered(repair_several_attributes),
+    hooks.START_TAG.offered(construct_attributes),
     hooks.COMPUTED_NAME.offered(trust_node_names),
-    hooks.COPIED_NAMESPACES.offered(scan_for_namespaces),
+    hooks.COPIED_NAMESPACES.offered(count_namespaces_first),
     hooks.COPIED_NAMESPACES.offered(reuse_namespace_nodes),
     hooks.UNSTRIPPED_SOURCE.offered(strip_in_the_walk),
     hooks.UNSTRIPPED_DOCUMENTS.offered(leave_look_ups_unstripped),
@@ -70,8 +72,10 @@ OPTIMISATIONS = (
 
 # Most of these number the rules, copy their bodies or fuse walks, so a rule added by hand might never fire.
 _OBSCURING = {
+    construct_attributes,
     copy_whole_subtrees,
     copy_leaves_in_place,
+    count_namespaces_first,
     repair_several_attributes,
     handle_leaves_in_place,
     skip_unchanged_subtrees,

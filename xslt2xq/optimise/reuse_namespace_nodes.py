@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from xslt2xq.analysis import types as t
 from xslt2xq.codegen.expressions import stripping
-from xslt2xq.codegen.frame import Frame, Share
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 
 
 def reuse_namespace_nodes(copied: x.Expr, frame: Frame) -> x.Expr | None:
-    if frame.share < Share.MANY or frame.env.focus.origins != t.SOURCE:
+    if not frame.is_general or frame.env.focus.origins != t.SOURCE:
         return None
     if frame.facts.dialect.finds_namespaces_quickly or frame.facts.embedded or not _starts_the_walk(frame):
         return None

@@ -12,7 +12,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Bucket
 from xslt2xq.codegen.copies import copied
 from xslt2xq.codegen.expressions import stripping, whitespace
-from xslt2xq.codegen.frame import Frame, Share
+from xslt2xq.codegen.frame import Frame
 from xslt2xq.optimise.identity_rules import BELOW, copied_kinds, is_copied
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
@@ -28,11 +28,11 @@ def skip_unchanged_subtrees(template: ast.Template, frame: Frame) -> x.Expr | No
         return None
     spaced = whitespace.may_be_unstripped(frame.env.focus, frame)
     if len(different) == 1 and different[0].kind == "element" and different[0].name and not spaced:
-        changes, share = b.path(frame.node, x.DESCENDANT_OR_SELF, _step_to(different[0])), Share.FEW
+        changes = b.path(frame.node, x.DESCENDANT_OR_SELF, _step_to(different[0]))
+        frame = frame._replace(is_general=False)
     else:
-        changes, share = _changes_nearby(different, spaced, frame), min(frame.share, Share.MANY)
+        changes = _changes_nearby(different, spaced, frame)
     frame.builder.uses.whole_copies.add(frame.builder.caller)
-    frame = frame._replace(share=share)
     return b.if_(changes, frame.body(template.body), copied(x.VarRef(frame.node), frame.env.focus, frame))
 
 

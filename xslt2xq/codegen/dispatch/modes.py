@@ -13,7 +13,7 @@ from xslt2xq.codegen.copies import as_content, copied_namespaces
 from xslt2xq.codegen.dispatch import large_modes
 from xslt2xq.codegen.dispatch.strategies import rule_test
 from xslt2xq.codegen.expressions import originals, whitespace
-from xslt2xq.codegen.frame import Frame, Share, Translator
+from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import parameters, sorting
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
@@ -287,6 +287,6 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
             if mixed
             else b.sequence([b.rt("attributes-once", attributes), children])
         )
-    namespaces = copied_namespaces(frame._replace(share=Share.MOST))
+    namespaces = copied_namespaces(frame._replace(is_general=True))
     copy = q.Constructor("element", b.sequence([namespaces, content]), None, b.fn("node-name", node))
     return remembering(copy)

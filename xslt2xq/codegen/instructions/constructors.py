@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.made_names import constant_name, is_plain
+from xslt2xq.codegen import hooks
 from xslt2xq.codegen.copies import copied, copied_namespaces
 from xslt2xq.codegen.expressions import conversions, engine_numbers, originals, values
 from xslt2xq.codegen.frame import Frame, Translator
@@ -112,7 +113,7 @@ def _direct(
         if scoped and (extra or shape.binds_prefixes):
             made = replace(made, name=None, computed_name=b.qname(name))
         return _made(node, made, frame)
-    direct = [q.DirectAttribute(key, _inline(_attribute_value(key, value, frame))) for key, value in kept]
+    leading = [q.Constructor("attribute", _attribute_value(key, value, frame), key) for key, value in kept]
     parts = list(content.items if isinstance(content, x.Sequence) else (content,))
     while (
         parts
@@ -121,8 +122,12 @@ def _direct(
         and first.name
         and not first.name.uri
     ):
-        direct.append(q.DirectAttribute(first.name, _inline(first.content)))
+        leading.append(first)
         del parts[0]
+    constructed = frame.optimisations.first(hooks.START_TAG, leading, frame) or []
+    direct = [
+        q.DirectAttribute(one.name, _inline(one.content)) for one in leading if one.name and not constructed
+    ]
     # An attribute's prefix gives way to the element's, as namespace fixup has it.
     bindings = {**namespaces, name.prefix: name.uri} if name.prefix in namespaces else dict(namespaces)
     for at, attribute in enumerate(direct):
@@ -133,8 +138,10 @@ def _direct(
     if bindings.keys() - {name.prefix, ""}:
         frame.builder.uses.spare_bindings.add(frame.builder.caller)
     inherits = must_inherit(name, bindings, frame)
-    flags = inherits, shape.binds_prefixes, bool(shape.attributes)
-    return q.DirectElement(name, tuple(bindings.items()), tuple(direct), _enclosed(parts), *flags)
+    flags = inherits, shape.binds_prefixes, bool(shape.attributes or constructed)
+    return q.DirectElement(
+        name, tuple(bindings.items()), tuple(direct), _enclosed(constructed + parts), *flags
+    )
 
 
 def _made(node: ast.LiteralElement | ast.Element | ast.Copy, made: q.Constructor, frame: Frame) -> x.Expr:
