@@ -5,6 +5,7 @@ case text() return local:text()   ->   case text() return (: match="text()", a.x
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -25,17 +26,19 @@ def inline_small_rules(stage: Translated) -> Translated:
     functions = {function.name: function for function in stage.functions}
     bodies: dict[QName, x.Expr] = {}
     callers: dict[QName, list[QName | None]] = {}
+    hosts = {name for name in stage.uses.modes if _calls(functions[name], functions) <= _MOST_CALLS}
+    # Several names can share one case, and so one call.
+    written = Counter(call.name for host in hosts for call in q.find(functions[host], x.Call))
     for name, (template, places) in stage.uses.rules.items():
-        function = functions[name]
+        function, calls = functions[name], written[name] + sum(one not in hosts for one in places)
         if (
             not function.parameters
             and not function.type
             and not template.name
-            and _pays(template, len(places), function)
+            and _pays(template, calls, function)
         ):
             bodies[function.name] = q.Commented(function.comment or "", function.body)
             callers[function.name] = places
-    hosts = {name for name in stage.uses.modes if _calls(functions[name], functions) <= _MOST_CALLS}
     # A template that must stay a function for some caller is not shown a second time.
     while kept := [
         name for name in bodies if any(one not in hosts and one not in bodies for one in callers[name])
