@@ -59,6 +59,7 @@ CASES = {
         None, "<doc><a/><b/><a/></doc>", rule("*", f"<xsl:copy>{apply('*')}</xsl:copy>")
     ),
     "reuse_namespace_nodes": Case(None, WITHOUT_B, IDENTITY + rule("b") + rule("@m")),
+    "read_nodes_as_strings": Case(each("doc/a", value("@n = '2'")), "true;false;"),
     "keep_running_totals": Case(each("doc/a", value("sum(preceding-sibling::a/@n)")), "0;2;"),
     "number_by_value": Case(
         each("doc/a", let("n", "@n") + '<xsl:number level="any" count="a[@n = $n]"/>'), "1;1;"

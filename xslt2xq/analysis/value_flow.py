@@ -231,8 +231,6 @@ class ValueFlow:
     def _parameter(self, name: QName, root: Place) -> Estimate:
         function: q.Function = root.node
         at = next(at for at, parameter in enumerate(function.parameters) if parameter.name == name)
-        if function.parameters[at].type:
-            return e.ANY
         if root in self._callers:
             calls: Iterable[Place] = [self._callers[root][0]]
         elif function.name in self._referenced or function.name not in self._calling:

@@ -107,7 +107,7 @@ def _template(name: QName, template: ast.Template, translator: Translator) -> q.
             template.modes != ("#unnamed",)
         )
     comment = naming.provenance(" ".join(what), template.site, template.comment)
-    declared = parameters.with_node_types(declared, template, body, frame)
+    declared = parameters.with_known_types(declared, template, body, frame)
     return q.Function(name, tuple(declared), body, type, comment, template.site.location, _node_type(offered))
 
 

@@ -47,6 +47,8 @@ UNSTRIPPED_DOCUMENTS: Hook[[Facts], frozenset[QName]] = Hook()
 """That other documents keep their whitespace, with the names of the elements that must hold none for that."""
 COUNTED_BY_VARIABLE: Hook[[ast.Number, ast.XPath, x.Expr, Frame], x.Expr] = Hook()
 """The number at any level, for a pattern with a local variable, given the usual code."""
+OPERATION: Hook[[x.Call | x.Binary, x.Expr, Frame], x.Expr] = Hook()
+"""A call or an operator, given the usual code."""
 SUM: Hook[[x.Expr, Frame], x.Expr] = Hook()
 """XPath 1.0's sum() of an expression."""
 LOADED_DOCUMENTS: Hook[[x.Call, x.Expr, Frame], x.Expr] = Hook()

@@ -27,6 +27,8 @@ class Dialect:
 
     copies_tail_calls: bool = False
     """Whether a tail call's elements are built and then copied, where any other call writes them in place."""
+    prefers_known_types: bool = False
+    """Whether it is much faster with a value that it knows to be one string or number."""
     joins_direct_attributes: bool = False
     """Whether it joins the parts of an attribute in a start tag each time, even if there is only one."""
 

@@ -21,6 +21,7 @@ from xslt2xq.optimise.look_up_names import look_up_names
 from xslt2xq.optimise.loop_over_siblings import loop_over_siblings
 from xslt2xq.optimise.number_by_value import number_by_value
 from xslt2xq.optimise.pass_parents import pass_parents
+from xslt2xq.optimise.read_nodes_as_strings import read_nodes_as_strings
 from xslt2xq.optimise.repair_attributes_alone import repair_attributes_alone
 from xslt2xq.optimise.repair_several_attributes import repair_several_attributes
 from xslt2xq.optimise.reuse_namespace_nodes import reuse_namespace_nodes
@@ -55,6 +56,7 @@ OPTIMISATIONS = (
     hooks.COPIED_NAMESPACES.offered(reuse_namespace_nodes),
     hooks.UNSTRIPPED_SOURCE.offered(strip_in_the_walk),
     hooks.UNSTRIPPED_DOCUMENTS.offered(leave_look_ups_unstripped),
+    hooks.OPERATION.offered(read_nodes_as_strings),
     hooks.SUM.offered(keep_running_totals),
     hooks.COUNTED_BY_VARIABLE.offered(number_by_value),
     hooks.LOADED_DOCUMENTS.offered(shelve_documents),
@@ -84,6 +86,7 @@ _OBSCURING = {
     skip_silent_walk,
     inline_small_rules,
     pass_parents,
+    read_nodes_as_strings,
     stream_last_calls,
     strip_in_the_walk,
     leave_look_ups_unstripped,

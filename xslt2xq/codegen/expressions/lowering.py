@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
-from xslt2xq.codegen import implicit
+from xslt2xq.codegen import hooks, implicit
 from xslt2xq.codegen.expressions import calls, conversions, engine_numbers, stripping, values, whitespace
 from xslt2xq.codegen.expressions.attribute_order import in_document_order
 from xslt2xq.codegen.expressions.caveats import warn_of_namespace_identity
@@ -41,7 +41,7 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
         case x.Path():
             return in_document_order(expr, _path(expr, frame), frame)
         case x.Call():
-            return calls.lower_call(expr, frame)
+            return _optimised(expr, calls.lower_call(expr, frame), frame)
         case x.FunctionRef():
             return calls.lower_reference(expr, frame)
         case x.Symbol("/"):
@@ -53,7 +53,7 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
         case x.Binary("<<" | ">>" | "intersect" | "except"):
             return in_document_order(expr, _binary(expr, frame), frame)
         case x.Binary():
-            return _binary(expr, frame)
+            return _optimised(expr, _binary(expr, frame), frame)
         case x.Chain("and" | "or" as op, operands):
             return _logic(op, operands, frame)
         case x.Chain(_, operands):
@@ -97,6 +97,10 @@ def lower(expr: x.Expr, frame: Frame) -> x.Expr:
         case x.Map(entries):
             return x.Map(tuple(x.map_children(entry, frame.lower) for entry in entries))
     return x.map_children(expr, frame.lower)
+
+
+def _optimised(written: x.Call | x.Binary, code: x.Expr, frame: Frame) -> x.Expr:
+    return frame.optimisations.first(hooks.OPERATION, written, code, frame) or code
 
 
 def _variable(reference: x.VarRef, frame: Frame) -> x.Expr:

@@ -13,12 +13,13 @@ from xslt2xq.codegen.expressions import values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import lone_defaults
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xpath.names import QName
+from xslt2xq.xpath.names import QName, xs
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast, traversal
 
 _WRONG_TYPE = "XTTE0590"
+_ATOMIC_TYPES = {t.STRING: "string", t.INTEGER: "integer", t.DOUBLE: "double", t.BOOLEAN: "boolean"}
 _SHORT_TEXT = 20
 _Context = tuple[x.Let, ...]
 
@@ -205,26 +206,24 @@ def receive(
     return declared, clauses, frame
 
 
-def with_node_types(
+def with_known_types(
     declared: list[x.Parameter], template: ast.Template, body: x.Expr, frame: Frame
 ) -> list[x.Parameter]:
-    """An engine sorts the result of a path, unless it knows that the path starts from at most one node."""
-    single = {
-        param.name: "element" if type.only(t.ELEMENT) else "node"
-        for param in template.params
-        if (type := frame.facts.flow.types.get(param, t.ANY)).kinds
-        and type.only(t.TREE_NODE)
-        and not (type.many or param.type)
-        and passing(param, template, frame.translator) is Passing.PLAIN
-    }
-    paths = q.find(body, x.Path) if single else ()
-    starts = single.keys() & {path.left.name for path in paths if isinstance(path.left, x.VarRef)}
-    return [
-        x.Parameter(one.name, x.SequenceType(x.NodeTest(single[one.name]), "?"))
-        if one.name in starts
-        else one
-        for one in declared
-    ]
+    """Where an engine gains by them. It sorts the result of a path, unless that starts from at most one node."""
+    known: dict[QName, x.SequenceType] = {}
+    for param in template.params:
+        type = frame.facts.flow.types.get(param, t.ANY)
+        if param.type or type.many or passing(param, template, frame.translator) is not Passing.PLAIN:
+            continue
+        if type.kinds in _ATOMIC_TYPES and not type.optional and frame.facts.dialect.prefers_known_types:
+            known[param.name] = x.SequenceType(xs(_ATOMIC_TYPES[type.kinds]))
+        elif type.kinds and type.only(t.TREE_NODE) and _starts_a_path(param.name, body):
+            known[param.name] = x.SequenceType(x.NodeTest("element" if type.only(t.ELEMENT) else "node"), "?")
+    return [x.Parameter(one.name, known[one.name]) if one.name in known else one for one in declared]
+
+
+def _starts_a_path(name: QName, body: x.Expr) -> bool:
+    return any(type(path.left) is x.VarRef and path.left.name == name for path in q.find(body, x.Path))
 
 
 def missing(template: ast.Template, frame: Frame) -> x.Expr | None:

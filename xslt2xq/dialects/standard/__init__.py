@@ -20,6 +20,7 @@ from xslt2xq.dialects.standard.limit_references import limit_references
 DIALECT = Dialect(
     rewrites=(guard_map_values, keep_loops_in_try, limit_references),
     copies_tail_calls=True,
+    prefers_known_types=True,
     joins_direct_attributes=True,
     # Any other engine ignores an option that it does not know.
     prolog_options={"Q{http://basex.org}compile-this-with-target-basex": ""},
