@@ -35,5 +35,9 @@ declare function rt:settled($node as node()) as node() {
   else
     let $content := rt:content-with-strays(($node/@*, $node/node()))
     let $start := $content[. instance of attribute() or . instance of namespace-node()]
-    return rt:rebuilt(element { node-name($node) } { rt:copy-namespaces($node), $start }, rt:children($content) ! rt:settled(.))
+    (: What a stray binds takes the place of a binding that is only inherited. :)
+    let $bound := $start ! (if (. instance of attribute()) then prefix-from-QName(node-name()) else name())
+    let $inherited := function($binding) { $node/parent::element() ! namespace-uri-for-prefix(name($binding), .) = $binding }
+    let $bindings := rt:copy-namespaces($node)[not(name() = $bound and $inherited(.))]
+    return rt:rebuilt(element { node-name($node) } { $bindings, $start }, rt:children($content) ! rt:settled(.))
 };

@@ -8,6 +8,7 @@ from saxonche import PySaxonApiError
 
 import xslt2xq
 from tests.running import execute, root_template, run, run_libxslt, run_on_basex, run_saxon_xslt, sheet
+from xslt2xq.codegen.hooks import START_TAG
 from xslt2xq.compiler import compile_text
 from xslt2xq.optimise.order import OPTIMISATIONS
 from xslt2xq.options import Options
@@ -80,7 +81,8 @@ class Case(NamedTuple):
         def watched(one):
             def rule(*args):
                 offer = one.rule(*args)
-                if offer is not None and offer != args[0]:
+                # A start tag is told which attributes to leave to constructors, as they are.
+                if offer is not None and (offer != args[0] or one.hook is START_TAG):
                     taken.add(one.name)
                 return offer
 

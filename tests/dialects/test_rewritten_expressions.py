@@ -42,7 +42,7 @@ def test_arithmetic_is_done_as_written(case, basex_server):
 @pytest.mark.parametrize("expression", ["count(*) + position() - 1", "@a + @b + @c", "@a * 2 + 1"])
 def test_arithmetic_that_is_safe_stays_in_sight(expression):
     query = on("doc", f'<xsl:sequence select="{expression}"/>', "").query("2.0", target="basex")
-    assert "opaque" not in query.split("declare function rt:")[0]
+    assert "opaque" not in query.split(" function rt:")[0]
 
 
 @table(

@@ -32,3 +32,9 @@ def elements(*arguments):
 def test_each_element_keeps_its_own_values(case):
     assert "a-and-style-attributes" in case.query("1.0")
     case.check("1.0")
+
+
+def test_each_element_keeps_its_own_prefix():
+    made = '<xsl:attribute name="{0}:k" namespace="urn:k">1</xsl:attribute>'.format
+    body = "".join(f"<o>{made(prefix) * 2}</o>" for prefix in "ppppq")
+    Case(body, "".join(f'<o xmlns:{prefix}="urn:k" {prefix}:k="1"/>' for prefix in "ppppq")).check("1.0")

@@ -13,6 +13,7 @@ FIRST, LATE, TWICE = '<d><k v="1"/>x</d>', '<d>x<k v="1"/></d>', '<d><k v="1"/><
 DEEP = '<d><e1><e2><k v="1"/>x</e2><e3>y<k v="2"/></e3></e1></d>'
 SETTLED = '<p><p k="1">x</p><p>y</p></p>'
 FRAGMENT = variable("v", BELOW)
+IN_M = 'mode="m"'
 COPY = '<xsl:copy-of select="$v"/>'
 TAKES_V = '<xsl:param name="v"/>'
 
@@ -35,6 +36,20 @@ def inside(body, expected, source, declarations="", peer=None):
     over_a_literal=case(f'<o n="0" k="0">{BELOW}</o>', '<o n="0" k="1">x</o>', FIRST, peer="usual"),
     before_an_attribute=inside(BELOW + attribute("k", 3), '<o k="3"/>', '<d><k v="1"/></d>', peer="usual"),
     asked_for_by_name=inside(apply("d/k"), '<o k="2">x</o>', TWICE, peer="usual"),
+    asked_for_over_a_literal=case(f'<o k="0">{apply("d/k")}</o>', '<o k="1"/>', FIRST, peer="usual"),
+    before_an_attribute_over_a_literal=case(
+        f'<o k="0">{BELOW}{attribute("z", 3)}</o>', '<o k="1" z="3"/>', '<d><k v="1"/></d>', peer="usual"
+    ),
+    from_a_rule_for_an_attribute=case(
+        f'<xsl:for-each select="d"><o>{apply("@*|node()", attributes=IN_M)}</o></xsl:for-each>',
+        '<o k="1" z="6"/>',
+        '<d a="5" b="6"><k v="1"/></d>',
+        rule("@a", apply("../node()"), IN_M) + rule("@b", attribute("z", 6), IN_M) + rule("*", "", IN_M),
+        peer="usual",
+    ),
+    a_copy_counted=case(
+        variable("v", "-" + BELOW) + variable("w", COPY) + value("count(exsl:node-set($w)/*)"), "0", FIRST
+    ),
     called=inside(call("k"), '<o k="">x</o>', "<d>x</d>", peer="usual"),
     in_a_namespace=case(
         f'<o xmlns="urn:o">{BELOW}</o>',
@@ -62,6 +77,24 @@ def test_a_rare_rule_gives_its_attributes_to_the_element_around_it(case, basex_s
     assert "rt:as-strays" in case.query("1.0")
     case.check("1.0")
     case.check_on_basex(basex_server, "1.0")
+
+
+def test_a_call_at_the_end_of_the_rule_stays_a_tail_call():
+    countdown = rule(
+        "r",
+        '<xsl:param name="n" select="20000"/>'
+        f'<xsl:if test="$n = 20000">{attribute("k", 1)}</xsl:if>'
+        f"""<xsl:if test="$n > 0">.{apply(".", '<xsl:with-param name="n" select="$n - 1"/>')}</xsl:if>""",
+    )
+    deep = inside(BELOW, "", "", countdown)
+    assert run(deep.stylesheet("1.0"), "<d><r/></d>") == f'<o k="1">{"." * 20000}</o>'
+
+
+@pytest.mark.parametrize("setting", ['method="adaptive"', 'build-tree="no"', 'item-separator="|"'])
+def test_no_attribute_strays_into_a_sequence(setting):
+    assert "stray" not in inside(BELOW, "", FIRST, f"<xsl:output {setting}/>").query("1.0")
+    document = f'<xsl:result-document href="a.xml" {setting}>{BELOW}</xsl:result-document>'
+    assert "stray" not in inside(document, "", FIRST).query("1.0", result="documents")
 
 
 def test_the_other_rules_need_no_repair():

@@ -95,6 +95,13 @@ def test_what_can_stand_beside_that_rule_s_element_keeps_its_declaration(other, 
     Case(None, expected, rules, "<!--c--><doc><e1/></doc>").check("1.0")
 
 
+def test_a_source_with_several_root_elements_keeps_the_declarations(tmp_path):
+    (first := tmp_path / "first.xsl").write_text(root_template("<doc/><e1/>"))
+    rules = rule("/doc", f"<o {P}>{apply('*')}</o>") + ROWS
+    (second := tmp_path / "second.xsl").write_text(Case(None, "", rules).stylesheet("1.0"))
+    assert execute(xslt2xq.compile_file([first, second]).text).decode() == f"<o {P}/><r1 {P}/>"
+
+
 def test_a_query_that_reads_no_file_names_no_folder(tmp_path):
     (sheet := tmp_path / "a.xsl").write_text(root_template(value("count(document('')/*)")))
     assert tmp_path.name not in xslt2xq.compile_file(sheet).text

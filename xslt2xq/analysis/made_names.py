@@ -61,7 +61,9 @@ def is_namesake(node: ast.Attribute) -> bool:
     """Whether it takes both parts of its name from the context node."""
     match node.name.parts, node.namespace and node.namespace.parts:
         case [ast.XPath(tree=name)], [ast.XPath(tree=uri)]:
-            return uris.is_own(name, "name", "local-name") and uris.is_own(uri, "namespace-uri")
+            return b.is_call_on_context(name, "name", "local-name") and b.is_call_on_context(
+                uri, "namespace-uri"
+            )
     return False
 
 

@@ -57,12 +57,8 @@ class Strings:
         return frozenset(closure([_NODES, _HANDED_OUT], self._sources))
 
     @functools.cached_property
-    def counted(self) -> frozenset[Hashable]:
-        return frozenset(closure([_COUNTED], self._sources))
-
-    @functools.cached_property
-    def copied(self) -> frozenset[Hashable]:
-        return frozenset(closure([_COPIED], self._sources))
+    def counted_or_copied(self) -> frozenset[Hashable]:
+        return frozenset(closure([_COUNTED, _COPIED], self._sources))
 
     def _unit(self, unit: ast.Unit) -> None:
         if isinstance(unit, ast.Variable):

@@ -59,14 +59,10 @@ def _of(test: x.Expr) -> Passing:
             return ~passing(None, map(b.not_, operands))
         case x.Call(_, [operand]) as call if b.is_call(call, "not"):
             return ~_of(operand)
-        case x.Binary("=" | "!=" as op, own, x.Literal(uri, "string")) if is_own(own, "namespace-uri"):
+        case x.Binary("=" | "!=" as op, own, x.Literal(uri, "string")) if b.is_call_on_context(
+            own, "namespace-uri"
+        ):
             return passing(uri, ()) if op == "=" else ~passing(uri, ())
-        case own if is_own(own, "namespace-uri"):
+        case own if b.is_call_on_context(own, "namespace-uri"):
             return ~passing("", ())
     return Passing(NONE, ALL)
-
-
-def is_own(expr: x.Expr, *functions: str) -> bool:
-    """Whether it calls one of the functions on the context node."""
-    named = isinstance(expr, x.Call) and any(b.is_call(expr, name) for name in functions)
-    return named and expr.args in ((), (x.CONTEXT_ITEM,))  # type: ignore[attr-defined]

@@ -14,6 +14,7 @@ from xslt2xq.codegen.expressions import stripping, values
 from xslt2xq.codegen.frame import Frame, Translator
 from xslt2xq.codegen.instructions import parameters
 from xslt2xq.codegen.instructions.repairs import used_set
+from xslt2xq.codegen.instructions.strays import with_strays
 from xslt2xq.codegen.output.serialization import base_output_uri
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import LOCAL, RUNTIME, QName
@@ -82,10 +83,11 @@ def _template(name: QName, template: ast.Template, translator: Translator) -> q.
     declared, clauses, inside = parameters.receive(template, frame)
     general = template.match and offered.names is None and offered.origins == t.SOURCE
     inside = inside._replace(is_general=bool(general))
-    body = frame.optimisations.first(hooks.TEMPLATE_BODY, template, inside) or inside.body(template.body)
+    body = frame.optimisations.first(hooks.TEMPLATE_BODY, template, inside)
     if template in translator.facts.shapes.straying_rules:
-        body = b.rt("as-strays", body)
-    elif translator.facts.shapes.repairs_itself(template):
+        body = b.rt("as-strays", body) if body else inside.body(with_strays(template.body, inside))
+    body = body or inside.body(template.body)
+    if translator.facts.shapes.repairs_itself(template):
         body = b.rt("attributes-once", body)
     if check := parameters.missing(template, inside):
         body = b.sequence([check, body])

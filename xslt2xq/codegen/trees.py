@@ -9,7 +9,7 @@ from xslt2xq.xquery import build as b
 
 def tree_of(content: x.Expr, shape: Shape, *, settled: bool = False, separator: str | None = None) -> x.Expr:
     """Unless it is `settled`, stray attributes wait inside its elements, and travel on with any copy."""
-    if shape.strays and (not settled or separator is not None):
+    if shape.strays and not settled:
         content = b.rt("without-strays", content)
     elif shape.attributes:
         content = b.rt("children", content)

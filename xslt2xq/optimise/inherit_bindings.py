@@ -57,7 +57,9 @@ def _below_the_outer_rule(stage: Translated, usual: Translated) -> Translated | 
     if _declarations(usual) - _declarations(changed) < _WORTH_A_TEST:
         return None
     around = q.DirectElement(QName("", "result"), tuple(sorted(bindings)), (), (result.content,))
-    content = x.If(b.path(stage.input, step), result.content, x.Path(around, x.CHILDREN))
+    others = x.Filter(b.union(x.Step("child", x.NodeTest(kind)) for kind in ("element", "text")), b.expr(2))
+    is_alone = b.all_of([b.path(stage.input, step), b.not_(b.path(stage.input, others))])
+    content = x.If(is_alone, result.content, x.Path(around, x.CHILDREN))
     return replace(changed, result=replace(result, content=content))
 
 

@@ -68,8 +68,7 @@ def number_by_value(node: ast.Number, pattern: ast.XPath, slowly: x.Expr, frame:
     hint = f"numbers-{naming.loop_hint(pattern.tree)}-by-{name.local}"
     index = Index(node, hint, node.site, naming.provenance("xsl:number", node.site, None), build)
     known = index.use(x.VarRef(frame.node), focus.origins, frame, looked_up, lambda: x.EMPTY)
-    found = frame.builder.variable("number")
-    return b.let(found, known, x.If(b.fn("exists", found), x.VarRef(found), slowly))
+    return b.otherwise(frame.builder.variable("number"), known, slowly)
 
 
 def _sole_variable(pattern: ast.XPath, frame: Frame) -> QName | None:

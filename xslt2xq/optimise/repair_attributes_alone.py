@@ -43,6 +43,7 @@ def repair_attributes_alone(
         rules = facts.program.rules(mode)
         if facts.shapes.of_rules(rules, items).attributes or facts.positions.used_in(mode):
             return None
-        if facts.shapes.of_rules(rules, typed(attributes.select.tree)).carries:
-            return None  # the flow would not know that a secondary result must move behind the attributes
+        first = facts.shapes.of_rules(rules, typed(attributes.select.tree))
+        if first.carries or first.strays:
+            return None  # the flow would not know what the repair must deal with among the attributes
     return attributes, children

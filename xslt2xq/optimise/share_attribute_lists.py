@@ -30,14 +30,16 @@ _Uses = dict[Place, list[x.Expr]]
 
 def share_attribute_lists(stage: Translated) -> Translated | None:
     roots = roots_of(stage)
-    outlines: dict[x.Expr, _Uses] = defaultdict(dict)
+    outlines: dict[tuple[x.Expr, tuple[str, ...]], _Uses] = defaultdict(dict)
     for place in _lists(roots):
         gaps: list[x.Expr] = []
-        outlines[_outline(place.node, place, gaps)][place] = gaps
+        # Two names are equal whatever their prefixes.
+        prefixes = tuple(one.name.prefix for one in q.find(place.node, q.Constructor) if one.name)
+        outlines[_outline(place.node, place, gaps), prefixes][place] = gaps
     changes: dict[Place, Change] = {}
     functions = [
         function
-        for outline, uses in outlines.items()
+        for (outline, _), uses in outlines.items()
         if len(uses) >= _FEWEST_USES and (function := _shared(outline, uses, stage, changes))
     ]
     if not functions:

@@ -50,8 +50,8 @@ def trust_node_names(node: ast.Element | ast.Attribute, name: x.Expr, frame: Fra
 def _is_own(value: ast.ValueTemplate, function: str) -> bool:
     """Whether it is just this function of the context node."""
     match value.parts:
-        case [ast.XPath(tree=x.Call(args=[] | [x.Symbol(".")]) as call)]:
-            return b.is_call(call, function)
+        case [ast.XPath(tree=tree)]:
+            return b.is_call_on_context(tree, function)
     return False
 
 

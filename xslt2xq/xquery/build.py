@@ -50,6 +50,11 @@ def is_call(node: object, name: str, uri: str = FN) -> bool:
     return type(node) is x.Call and node.name.local == name and node.name.uri == uri
 
 
+def is_call_on_context(node: object, *names: str) -> bool:
+    named = any(is_call(node, name) for name in names)
+    return named and isinstance(node, x.Call) and node.args in ((), (x.CONTEXT_ITEM,))
+
+
 def is_count(node: object) -> bool:
     """Whether it calls a function that gives one small integer."""
     return any(is_call(node, name) for name in ("position", "last", "count", "string-length"))
@@ -156,6 +161,11 @@ def flwor(clauses: Iterable[x.Clause], result: Operand) -> x.Expr:
 
 def let(name: QName, value: Operand, result: Operand) -> x.Expr:
     return flwor([x.Let(name, expr(value))], result)
+
+
+def otherwise(name: QName, first: Operand, second: Operand) -> x.Expr:
+    """The first unless it is empty. The variable holds it meanwhile."""
+    return let(name, first, if_(fn("exists", name), name, second))
 
 
 def function(parameters: Iterable[QName], body: Operand) -> x.Expr:

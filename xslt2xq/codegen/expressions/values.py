@@ -157,17 +157,8 @@ def document(body: ast.Body, frame: Frame, holder: ast.Variable | None = None) -
         return tree_of(content, shape)
     if holder is None or holder in program.strings.looked_into:
         return tree_of(content, shape, settled=True)
-    # A stray attribute has no text, and behind a child it comes too late for any copy.
-    if holder not in program.strings.counted and (
-        holder not in program.strings.copied or _leads_with_text(body)
-    ):
-        shape = shape._replace(strays=Strays.NONE)
-    return tree_of(content, shape)
-
-
-def _leads_with_text(body: ast.Body) -> bool:
-    first = traversal.code(body)[0]
-    return isinstance(first, ast.Text) and bool(first.value.constant)
+    only_text_shows = holder not in program.strings.counted_or_copied
+    return tree_of(content, shape._replace(strays=Strays.NONE) if only_text_shows else shape)
 
 
 def variable_value(variable: ast.Variable, frame: Frame) -> x.Expr:

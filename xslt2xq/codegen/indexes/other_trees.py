@@ -31,9 +31,8 @@ def choose_tree_indexes(stage: Translated) -> Translated:
     def unless_shelved(finder: QName) -> x.Expr:
         if finders[finder] not in shelved:
             return x.FunctionRef(finders[finder], 1)
-        found = q.generated("index")
-        index = x.If(b.fn("exists", found), x.VarRef(found), b.call(finders[finder], SHELVED_ROOT))
-        return b.function([SHELVED_ROOT], b.let(found, b.call(finder, SHELVED_ROOT), index))
+        known, built = (b.call(name, SHELVED_ROOT) for name in (finder, finders[finder]))
+        return b.function([SHELVED_ROOT], b.otherwise(q.generated("index"), known, built))
 
     def rewrite(node: Any) -> Any:
         node = x.map_children(node, rewrite)
@@ -87,6 +86,6 @@ def _on_shelves(node: QName, builder: QName, is_carried: bool, stage: Translated
     index = b.first_match(singles, by_id)
     if is_carried:
         own = b.lookup(b.get(implicit.TREES, _ID), builder.local)
-        index = b.let(_OWN, own, x.If(b.fn("exists", _OWN), x.VarRef(_OWN), index))
+        index = b.otherwise(_OWN, own, index)
     identity = [x.Let(_ID, b.fn("generate-id", SHELVED_ROOT))] * (is_carried or bool(maps))
     return b.flwor([x.Let(SHELVED_ROOT, b.fn("root", node)), *identity], index)

@@ -21,8 +21,6 @@ from xslt2xq.xslt import ast
 _PLAIN_FORMAT = re.compile(r"[ -/:-@\[-`{-~]*(?:(?:0*1|[aAiI])(?:[ -/:-@\[-`{-~]+|$))*")
 _MOST_NAMES = 6
 _MANY_NUMBERINGS = 8
-_NAMESAKES = False, None
-"""The key of the index for xsl:number without a pattern."""
 _BEFORE = ("preceding", "ancestor-or-self")
 
 
@@ -149,25 +147,20 @@ def _counted(node: ast.Number, frame: Frame) -> x.Expr:
     def numbered(item: x.Expr, build: Callable[[Frame], x.Expr], slowly: x.Expr) -> x.Expr:
         if not indexable or (not count and node.level == "any" and node.start):
             return slowly
-        key = node.level == "any", *((p.tree, p.site.scope.semantics.xpath1) if p else None for p in patterns)
-        hint, comment = (
-            f"numbers-{naming.loop_hint(count.tree) if count else 'by-name'}",
-            naming.provenance("xsl:number", node.site, None),
-        )
-
-        def by_name(root: Frame) -> x.Expr:
-            return b.rt("namesake-numbers", root.node, node.level != "any")
-
-        def looked_up(otherwise: x.Expr) -> x.Expr:
-            return Index(key, hint, node.site, comment, build if count else by_name).use(
-                item, focus.origins, frame, lambda index: b.get(index, identity), lambda: otherwise
+        if count:
+            key = (
+                node.level == "any",
+                *((p.tree, p.site.scope.semantics.xpath1) if p else None for p in patterns),
             )
-
-        identity, found = b.fn("generate-id", item), frame.builder.variable("number")
+            comment = naming.provenance("xsl:number", node.site, None)
+            index = Index(key, f"numbers-{naming.loop_hint(count.tree)}", node.site, comment, build)
+        else:
+            index = _by_name(node)
         if count and node.level != "any":
-            return looked_up(slowly)
+            return _looked_up(index, item, focus.origins, slowly, frame)
         # Such an index need not have the node.
-        return b.let(found, looked_up(x.EMPTY), x.If(b.fn("exists", found), x.VarRef(found), slowly))
+        known = _looked_up(index, item, focus.origins, x.EMPTY, frame)
+        return b.otherwise(frame.builder.variable("number"), known, slowly)
 
     if node.level == "any":
 
@@ -226,29 +219,32 @@ def _is_a_name(pattern: x.Expr) -> bool:
     return False
 
 
-def _among_namesakes(item: QName, slowly: x.Expr, node: ast.Number, frame: Frame) -> x.Expr:
-    """One index serves every name. It holds only the elements that have many siblings."""
-    origins = frame.env.focus.origins
-    comment = "xsl:number, for an element that has many siblings"
-    index = Index(
-        _NAMESAKES,
-        "numbers-by-name",
-        node.site,
-        comment,
-        lambda root: b.rt("namesake-numbers", root.node, True),
+def _looked_up(index: Index, item: x.Expr, origins: frozenset[object], miss: x.Expr, frame: Frame) -> x.Expr:
+    return index.use(
+        item, origins, frame, lambda found: b.get(found, b.fn("generate-id", item)), lambda: miss
     )
+
+
+def _by_name(node: ast.Number) -> Index:
+    """It serves every name. Among siblings, it holds only the elements that have many."""
+    among_siblings, comment = node.level != "any", naming.provenance("xsl:number", node.site, None)
+
+    def build(root: Frame) -> x.Expr:
+        return b.rt("namesake-numbers", root.node, among_siblings)
+
+    return Index(("namesakes", among_siblings), "numbers-by-name", node.site, comment, build)
+
+
+def _among_namesakes(item: QName, slowly: x.Expr, node: ast.Number, frame: Frame) -> x.Expr:
+    index, origins = _by_name(node), frame.env.focus.origins
 
     def declare(name: QName) -> q.Function:
         element, inside = q.generated("element"), frame.translator.frame(node.site, t.EMPTY)
-        identity = b.fn("generate-id", element)
-        body = index.use(
-            x.VarRef(element), origins, inside, lambda one: b.get(one, identity), lambda: x.EMPTY
-        )
-        return q.Function(name, (x.Parameter(element),), body, None, comment)
+        body = _looked_up(index, x.VarRef(element), origins, x.EMPTY, inside)
+        return q.Function(name, (x.Parameter(element),), body, None, "xsl:number, among many siblings")
 
-    found = frame.builder.variable("number")
-    known = b.call(frame.builder.once((_NAMESAKES, origins), "known-number", declare), item)
-    return b.let(found, known, x.If(b.fn("exists", found), x.VarRef(found), slowly))
+    known = b.call(frame.builder.once((index.key, origins), "known-number", declare), item)
+    return b.otherwise(frame.builder.variable("number"), known, slowly)
 
 
 def _among_candidates(pattern: ast.XPath | None, slowly: x.Expr, frame: Frame) -> x.Expr:

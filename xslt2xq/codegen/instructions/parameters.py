@@ -7,7 +7,6 @@ from enum import Enum, auto
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import template_situation
-from xslt2xq.analysis.uris import is_own
 from xslt2xq.codegen import implicit, naming
 from xslt2xq.codegen.expressions import values
 from xslt2xq.codegen.frame import Frame, Translator
@@ -66,7 +65,7 @@ def _has_short_default(param: ast.Variable) -> bool:
     if not select or isinstance(tree := select.tree, x.Literal):
         return True
     step = isinstance(tree, x.Step) and tree.axis in ("attribute", "child") and not tree.predicates
-    if step or tree is x.CONTEXT_ITEM or is_own(tree, "name", "local-name"):
+    if step or tree is x.CONTEXT_ITEM or b.is_call_on_context(tree, "name", "local-name"):
         return xpath1
     return not isinstance(tree, x.VarRef) and tree in (x.EMPTY, b.TRUE, b.FALSE)
 
@@ -209,7 +208,7 @@ def receive(
 def with_known_types(
     declared: list[x.Parameter], template: ast.Template, body: x.Expr, frame: Frame
 ) -> list[x.Parameter]:
-    """Where an engine gains by them. It sorts the result of a path, unless that starts from at most one node."""
+    """Where an engine gains by them. It sorts the result of a path unless that starts from one node."""
     known: dict[QName, x.SequenceType] = {}
     for param in template.params:
         type = frame.facts.flow.types.get(param, t.ANY)

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from xslt2xq.analysis.attribute_sets import Use
 from xslt2xq.analysis.made_names import constant_name
-from xslt2xq.analysis.shape import Shape, Strays
+from xslt2xq.analysis.shape import ANY_NAME, BINDINGS, Shape, Strays
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.expressions import values
 from xslt2xq.codegen.frame import Frame
@@ -22,7 +22,15 @@ Attributes = Iterable[tuple[QName, ast.ValueTemplate]]
 
 def content_shape(node: ast.LiteralElement | ast.Element | ast.Copy, frame: Frame) -> Shape:
     shapes = frame.facts.shapes
-    return shapes.of_sets(_sets(node, frame)).then(shapes.of(node.body, frame.env.focus))
+    shape = shapes.of_sets(_sets(node, frame)).then(shapes.of(node.body, frame.env.focus))
+    if shape.strays and (shape.untidy or shape.strays == Strays.EXPECTED or shape.collides(_literal(node))):
+        # The repair makes attributes of the strays again.
+        return shape._replace(attributes=shape.attributes | {ANY_NAME, BINDINGS}, untidy=True)
+    return shape
+
+
+def _literal(node: ast.LiteralElement | ast.Element | ast.Copy) -> frozenset[QName]:
+    return frozenset(name for name, _ in getattr(node, "attributes", ()))
 
 
 def _sets(node: ast.LiteralElement | ast.Element | ast.Copy, frame: Frame) -> list[Use]:
@@ -31,8 +39,7 @@ def _sets(node: ast.LiteralElement | ast.Element | ast.Copy, frame: Frame) -> li
     shapes = frame.facts.shapes
     start = takewhile(lambda one: not shapes.of([one], frame.env.focus).children, node.body)
     made = (constant_name(one) for one in start if isinstance(one, ast.Attribute))
-    literal = (name for name, _ in getattr(node, "attributes", ()))
-    return shapes.attribute_sets.uses(node.attribute_sets, (*literal, *filter(None, made)))
+    return shapes.attribute_sets.uses(node.attribute_sets, (*_literal(node), *filter(None, made)))
 
 
 def used_set(use: Use, frame: Frame) -> x.Expr:
@@ -56,7 +63,7 @@ def element_content(
     shape = content_shape(node, frame)
     moved = [(name, value) for name, value in literal if shape.collides(frozenset({name}))]
     kept = [pair for pair in literal if pair not in moved]
-    if not shape.untidy and not moved and shape.strays != Strays.EXPECTED:
+    if not shape.untidy and not moved:
         return kept, b.sequence([*sets, frame.body(node.body)])
     leading = [
         *sets,

@@ -10,7 +10,7 @@ from xslt2xq.analysis.scopes import ERROR_VARIABLES
 from xslt2xq.codegen.copies import as_content
 from xslt2xq.codegen.expressions import engine_numbers, values
 from xslt2xq.codegen.frame import Frame
-from xslt2xq.codegen.instructions import constructors, invocations, loops, numbering, repairs
+from xslt2xq.codegen.instructions import constructors, invocations, loops, numbering, repairs, strays
 from xslt2xq.codegen.output import serialization
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import ERR, QName
@@ -208,6 +208,7 @@ _INSTRUCTIONS: dict[type, Callable[[Any, Frame], x.Expr]] = {
     ast.Map: constructors.map_,
     ast.MapEntry: constructors.map_entry,
     repairs.Repaired: repairs.repaired,
+    strays.Straying: strays.straying,
     ast.Sequence: _sequence,
     ast.Choose: _choose,
     ast.Try: _try,
