@@ -63,3 +63,9 @@ def test_an_override_that_is_certain_needs_no_repair(case, basex_server):
 )
 def test_an_override_that_may_not_happen_is_left_to_the_query(case):
     case.check("1.0")
+
+
+def test_an_attribute_that_is_overridden_still_sends_its_message():
+    stopping = attribute("a", '<xsl:message terminate="yes">stop</xsl:message>')
+    twice = attribute_set("t", stopping + attribute("a", 2))
+    case('xsl:use-attribute-sets="t"', "", "XTMM9000", twice).check_failure("1.0")

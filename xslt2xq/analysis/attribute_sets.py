@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from xslt2xq.analysis.made_names import constant_name
+from xslt2xq.analysis.program import Program
 from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast
 
@@ -19,8 +20,8 @@ Part = Use | ast.Instruction
 
 
 class AttributeSets:
-    def __init__(self, sets: Mapping[QName, ast.AttributeSet]) -> None:
-        self._sets = sets
+    def __init__(self, program: Program) -> None:
+        self._sets, self._inside = program.sheet.attribute_sets, program.scopes.inside
         self._resolved: dict[ast.AttributeSet, tuple[list[Part], frozenset[QName]]] = {}
 
     def uses(self, names: Iterable[QName], later: Iterable[QName] = ()) -> list[Use]:
@@ -37,11 +38,13 @@ class AttributeSets:
             for used, body in attribute_set.parts:
                 written += used
                 written += body
-            self._resolved[attribute_set] = self._resolve(written, frozenset())
+            # An attribute that is overridden must still send its message.
+            speaks = any(type(node) is ast.Message for node in self._inside[attribute_set])
+            self._resolved[attribute_set] = self._resolve(written, frozenset(), drops=not speaks)
         return self._resolved[attribute_set]
 
     def _resolve(
-        self, written: list[QName | ast.Instruction], later: frozenset[QName]
+        self, written: list[QName | ast.Instruction], later: frozenset[QName], *, drops: bool = True
     ) -> tuple[list[Part], frozenset[QName]]:
         """The parts that count, and the names that are sure to be made."""
         parts: list[Part] = []
@@ -52,7 +55,7 @@ class AttributeSets:
                 later |= names
             elif not (name := isinstance(one, ast.Attribute) and constant_name(one)):
                 parts.append(one)
-            elif name not in later:
+            elif name not in later or not drops:
                 parts.append(one)
                 later |= {name}
         return parts[::-1], later

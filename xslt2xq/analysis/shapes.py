@@ -61,7 +61,7 @@ class Shapes:
         self._program, self._flow = program, flow
         self._may_stray, self.straying_copies = may_stray, straying_copies
         self._names = AttributeNames(program)
-        self.attribute_sets = AttributeSets(program.sheet.attribute_sets)
+        self.attribute_sets = AttributeSets(program)
         self._known: dict[_Key, Shape] = {}
         self._answers: dict[tuple[ast.Body, Type], Shape] = {}
         self._fresh: set[_Key] = set()
