@@ -85,9 +85,15 @@ def literal_element(node: ast.LiteralElement, frame: Frame) -> x.Expr:
 def element(node: ast.Element, frame: Frame) -> x.Expr:
     if name := constant_name(node):
         return _direct(node, name, {}, (), frame)
-    _, content = element_content(node, (), frame)
+    content = _computed_content(node, frame)
     made = q.Constructor("element", content, None, computed_name(node, frame), node.site.location)
     return _made(node, made, frame)
+
+
+def _computed_content(node: ast.Element | ast.Copy, frame: Frame) -> x.Expr:
+    """Text that stands alone needs no node of its own."""
+    _, content = element_content(node, (), frame)
+    return conversions.held_string(content) or content
 
 
 def _direct(
@@ -272,7 +278,7 @@ def _copy(node: ast.Copy, frame: Frame) -> x.Expr:
     if focus.kinds & t.ELEMENT:
         inside = frame._replace(env=frame.env.moved(focus.restricted(t.ELEMENT)))
         namespaces = [copied_namespaces(inside)] * node.copy_namespaces
-        content = b.sequence([*namespaces, element_content(node, (), inside)[1]])
+        content = b.sequence([*namespaces, _computed_content(node, inside)])
         made = q.Constructor("element", content, None, b.fn("node-name", item))
         cases.append(("element", _made(node, made, inside)))
     if focus.kinds & t.DOCUMENT:
