@@ -3,8 +3,9 @@ module namespace rt = "urn:xslt2xq:runtime";
 
 (: number() of XPath 1.0, which knows no plus sign or INF. Exponents pass, as in libxslt and Saxon. :)
 declare function rt:to-number($text) {
-  let $t := normalize-space($text)
-  return number(if (starts-with($t, "+") or contains($t, "I")) then () else $t)
+  let $t as xs:string := string($text)
+  let $is-foreign := contains($t, "I") or contains($t, "+") and starts-with(normalize-space($t), "+")
+  return if ($is-foreign) then number(()) else number($t)
 };
 
 declare function rt:number($value as item()*) as xs:double {
