@@ -54,7 +54,10 @@ _OF_ANY_ARGUMENTS: dict[str, Estimate] = {
     },
     **{QName(RUNTIME, name): e.BOOLEAN for name in ("equal", "unequal", "less", "less-or-equal")},
     **{QName(FN, name): e.STRING for name in ("name", "format-number", "translate")},
-    **{QName(RUNTIME, name): e.STRING for name in ("format-numbers", "format-plain-numbers", "escaped")},
+    **{
+        QName(RUNTIME, name): e.STRING
+        for name in ("format-numbers", "format-plain-numbers", "plain-numeral", "escaped")
+    },
     **{QName(RUNTIME, f"date-{name}"): e.number(t.DOUBLE, 3) for name in _SMALL_DATE_PARTS.split()},
     QName(FN, "generate-id"): Estimate(t.STRING, characters=e.ODD_NUMERAL | e.BLANK),
     QName(FN, "local-name"): Estimate(t.STRING, characters=e.ODD_NUMERAL | e.HYPHEN | e.BLANK),

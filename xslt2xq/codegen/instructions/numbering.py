@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,13 +11,13 @@ from xslt2xq.codegen.dispatch import matching
 from xslt2xq.codegen.expressions import conversions, values
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.codegen.indexes.index import Index
+from xslt2xq.codegen.instructions.number_formats import formatted, formatted_value
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xpath.names import QName
 from xslt2xq.xquery import build as b
 from xslt2xq.xquery import nodes as q
 from xslt2xq.xslt import ast
 
-_PLAIN_FORMAT = re.compile(r"[ -/:-@\[-`{-~]*(?:(?:0*1|[aAiI])(?:[ -/:-@\[-`{-~]+|$))*")
 _MOST_NAMES = 6
 _MANY_NUMBERINGS = 8
 _BEFORE = ("preceding", "ancestor-or-self")
@@ -26,7 +25,7 @@ _BEFORE = ("preceding", "ancestor-or-self")
 
 def number(node: ast.Number, frame: Frame) -> x.Expr:
     if node.value:
-        return b.text(_formatted_value(node, node.value, frame))
+        return b.text(formatted_value(node, node.value, frame))
     if node.select:
         value, type = values.typed(node.select, frame)
         item = frame.builder.variable("node")
@@ -39,56 +38,7 @@ def number(node: ast.Number, frame: Frame) -> x.Expr:
         item = frame.builder.variable("node")
         checked = x.TypeOp("treat as", frame.current(), x.SequenceType(x.ANY_NODE), node.site.location)
         numbers = b.let(item, checked, _count(node, frame.moved(item, frame.env.focus.restricted(t.NODE))))
-    return b.text(_format(node, numbers, node.level != "multiple", frame))
-
-
-def _formatted_value(node: ast.Number, select: ast.XPath, frame: Frame) -> x.Expr:
-    value, type = values.typed(select, frame)
-    if not frame.semantics.xpath1:
-        return _format(node, values.located(b.rt("whole-numbers", value), frame), not type.many, frame)
-    if any(b.is_call(select.tree, name) for name in ("position", "last")):
-        return _format(node, value, True, frame)
-    # XSLT 1.0 writes what it cannot format as a plain string (erratum E24).
-    given = frame.builder.variable("number")
-    formatted = _format(node, b.rt("whole-numbers", given), True, frame)
-    fits = b.all_of(
-        [
-            b.binary(
-                given, "ge", 0 if not frame.semantics.xslt1_instructions else x.Literal("0.5", "decimal")
-            ),
-            b.binary(b.binary(given, "-", given), "eq", 0),
-        ]
-    )
-    return b.let(given, conversions.number(value, type, frame), x.If(fits, formatted, b.rt("string", given)))
-
-
-def _format(node: ast.Number, numbers: x.Expr, single: bool, frame: Frame) -> x.Expr:
-    options = {name: values.template(option, frame) for name, option in node.options.items()}
-    picture = options.pop("format", x.Literal("1"))
-    if frame.semantics.xslt1_instructions and not node.value and node.level == "any":
-        numbers = b.filtered(b.sequence([numbers, 0]), 1)
-    elif (
-        frame.semantics.xslt1_instructions
-        and not node.value
-        and picture != x.Literal("1")
-        and (node.count or node.start)
-    ):
-        # With nothing to count, XSLT 1.0 processors leave out the punctuation too.
-        counted = frame.builder.variable("numbers")
-        formatted = _punctuated(x.VarRef(counted), single, picture, options, frame)
-        return b.let(counted, numbers, x.If(b.fn("exists", counted), formatted, x.Literal("")))
-    return _punctuated(numbers, single, picture, options, frame)
-
-
-def _punctuated(
-    numbers: x.Expr, single: bool, picture: x.Expr, options: dict[str, x.Expr], frame: Frame
-) -> x.Expr:
-    if options:
-        return values.located(b.rt("format-numbers", numbers, picture, b.mapping(options)), frame)
-    if picture == x.Literal("1"):
-        return b.fn("string", numbers) if single else b.fn("string-join", numbers, ".")
-    plain = isinstance(picture, x.Literal) and _PLAIN_FORMAT.fullmatch(picture.value)
-    return b.rt("format-plain-numbers" if plain else "format-numbers", numbers, picture)
+    return b.text(formatted(node, numbers, node.level != "multiple", frame))
 
 
 def _count(node: ast.Number, frame: Frame) -> x.Expr:
