@@ -60,6 +60,11 @@ CASES = {
     ),
     "reuse_namespace_nodes": Case(None, WITHOUT_B, IDENTITY + rule("b") + rule("@m")),
     "read_nodes_as_strings": Case(each("doc/a", value("@n = '2'")), "true;false;"),
+    "compare_numbers_natively": Case(
+        each("d/a", value("@n = 2") + value("b = 2")),
+        "truetrue;falsefalse;truefalse;",
+        source='<d><a n="2"><b>1</b><b>2.0</b></a><a n="+2"><b>+2</b></a><a n=" 02 "><b>x</b></a></d>',
+    ),
     "keep_running_totals": Case(each("doc/a", value("sum(preceding-sibling::a/@n)")), "0;2;"),
     "number_by_value": Case(
         each("doc/a", let("n", "@n") + '<xsl:number level="any" count="a[@n = $n]"/>'), "1;1;"

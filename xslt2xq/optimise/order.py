@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from xslt2xq.codegen import hooks
 from xslt2xq.codegen.optimisations import Optimisation
+from xslt2xq.optimise.compare_numbers_natively import compare_numbers_natively
 from xslt2xq.optimise.construct_attributes import construct_attributes
 from xslt2xq.optimise.convert_once import convert_once
 from xslt2xq.optimise.copy_leaves_in_place import copy_leaves_in_place
@@ -57,6 +58,7 @@ OPTIMISATIONS = (
     hooks.UNSTRIPPED_SOURCE.offered(strip_in_the_walk),
     hooks.UNSTRIPPED_DOCUMENTS.offered(leave_look_ups_unstripped),
     hooks.OPERATION.offered(read_nodes_as_strings),
+    hooks.OPERATION.offered(compare_numbers_natively),
     hooks.SUM.offered(keep_running_totals),
     hooks.COUNTED_BY_VARIABLE.offered(number_by_value),
     hooks.LOADED_DOCUMENTS.offered(shelve_documents),
@@ -74,6 +76,7 @@ OPTIMISATIONS = (
 
 # Most of these number the rules, copy their bodies or fuse walks, so a rule added by hand might never fire.
 _OBSCURING = {
+    compare_numbers_natively,
     construct_attributes,
     copy_whole_subtrees,
     copy_leaves_in_place,
