@@ -99,11 +99,13 @@ declare function rt:children($content as item()*) as item()* {
 
 (: No separator goes between adjacent text nodes. :)
 declare function rt:simple-content($content as item()*, $separator as xs:string) as xs:string {
-  let $items := array:flatten($content)[not(. instance of text() and . = "")]
-  return string-join(
-    for $item at $at in $items
-    return ($separator[$at > 1 and not($item instance of text() and $items[$at - 1] instance of text())], string($item))
-  )
+  if ($content instance of node()? or $content instance of xs:string) then string(head($content))
+  else
+    let $items := array:flatten($content)[not(. instance of text() and . = "")]
+    return string-join(
+      for $item at $at in $items
+      return ($separator[$at > 1 and not($item instance of text() and $items[$at - 1] instance of text())], string($item))
+    )
 };
 
 declare function rt:separated($items as item()*, $separator as xs:string) as item()* {

@@ -55,7 +55,7 @@ declare function rt:without-doctype($markup as xs:string?) as xs:string? {
 };
 
 declare function rt:keeps-space($element as node()) as xs:boolean {
-  $element/ancestor-or-self::*[@xml:space][1]/@xml:space = "preserve"
+  $element/ancestor-or-self::*/@xml:space and $element/ancestor-or-self::*[@xml:space][1]/@xml:space = "preserve"
 };
 
 (: The tree itself if there is nothing to strip, and otherwise a copy. :)

@@ -23,8 +23,13 @@ declare function rt:qualified-name($name as xs:string, $namespaces as map(*), $d
       )
 };
 
-(: With a namespace of its own, the name's prefix is only a wish. :)
 declare function rt:name-in($uri as xs:string, $name as xs:string, $code as xs:string) as xs:QName {
+  if (contains($name, ":") or $uri eq "http://www.w3.org/XML/1998/namespace") then rt:qualified-name-in($uri, $name, $code)
+  else try { QName($uri, $name) } catch * { rt:qualified-name-in($uri, $name, $code) }
+};
+
+(: With a namespace of its own, the name's prefix is only a wish. :)
+declare function rt:qualified-name-in($uri as xs:string, $name as xs:string, $code as xs:string) as xs:QName {
   let $parts := tokenize(normalize-space($name), ":")
   return
     if (not(count($parts) = (1, 2) and (every $part in $parts satisfies $part castable as xs:NCName))) then

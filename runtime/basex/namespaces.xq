@@ -12,21 +12,22 @@ declare function rt:copy-namespaces($element as node()) {
 };
 
 (: From the prefix of a name to the namespace nodes that go with it, if all elements have the same. Only the serializer
-   tells that quickly, and a very large document is spared the memory for that. :)
+   tells that quickly, and a very large document is spared the memory for that. Where the root has no binding,
+   it is quicker to ask each element. :)
 declare function rt:common-namespaces($source as node()?) as map(*)? {
   for $root in $source[count(element()) = 1]/element()
   return
-    if (exists($root/descendant::node()[500000])) then ()
+    if (count(in-scope-prefixes($root)) = 1 or exists($root/descendant::node()[500000])) then ()
     else if (contains(substring-after(serialize($root, map { "indent": false() }), ">"), "xmlns")) then ()
     else
       let $nodes :=
         for $prefix in in-scope-prefixes($root)[. ne "xml"]
         return namespace-uri-for-prefix($prefix, $root)[.] ! namespace { $prefix } { . }
-      return map:merge(for $own in distinct-values(("", "xml", $nodes ! name()))[exists($nodes)] return map:entry($own, $nodes[name() ne $own]))
+      return map:merge(for $own in distinct-values(("", "xml", $nodes ! name())) return map:entry($own, $nodes[name() ne $own]))
 };
 
 declare function rt:namespaces-among($element as node(), $common as map(*)?) {
-  if (map:size($common) eq 0) then () else $common(substring-before(name($element), ":"))
+  $common(substring-before(name($element), ":"))
 };
 
 (: An element that goes into a constructor loses the bindings that it inherits, unless it is stored. :)

@@ -22,3 +22,13 @@ def test_counts_cannot_fail(predicate):
 @pytest.mark.parametrize("operator", ["mod", "idiv", "div"])
 def test_a_division_by_a_count_can(operator):
     matching(f"count(@n) {operator} count(self::b) ge 0", "x!z").check("3.0")
+
+
+def test_a_list_of_strings_cannot_fail():
+    case = matching("@n = ('10', '1')", "x!!")
+    assert "try" not in case.query("3.0")
+    case.check("3.0")
+
+
+def test_a_list_with_a_number_can():
+    matching(". = ('y', 1)", "x!z").check("3.0")

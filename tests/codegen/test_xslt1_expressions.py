@@ -204,3 +204,11 @@ def test_result_tree_fragments(case):
 )
 def test_functions(case):
     case.check("1.0")
+
+
+@pytest.mark.parametrize(("more", "count"), [("", "4"), ("@n | ", "5"), ("*/* | ", "5")])
+def test_a_union_of_every_kind_of_child_is_one_step(more, count):
+    union = f"count(* | {more}text() | comment() | processing-instruction())"
+    case = Case(each("d", value(union)), count + ";", source='<d n="1">t<e><f/></e><!--c--><?p?></d>')
+    assert "comment()" not in case.query("1.0")
+    case.check("1.0")

@@ -81,6 +81,8 @@ def _may_fail(pattern: x.Expr, frame: Frame) -> bool:
             case x.VarRef(name):
                 type = frame.env.variables.get(name)
                 return bool(type and type.only(t.TEXTUAL) and (several or not type.many))
+            case x.Sequence(items) if several:
+                return all(is_text(item, several=True) for item in items)
             case x.Symbol("."):
                 return not frame.env.focus.kinds & t.VALUE
             case x.Call(name):

@@ -15,6 +15,9 @@ from xslt2xq.xquery import build as b
 from xslt2xq.xslt.error_codes import XSLT_CODES
 
 _DOWNWARD = ("child", "descendant")
+_ALL_CHILDREN = tuple(
+    x.Step("child", x.NodeTest(kind)) for kind in ("element", "text", "comment", "processing-instruction")
+)
 # The same nodes as each axis gives from a namespace node, when starting from its element.
 _FROM_OWNER = {
     "parent": ("self",),
@@ -144,6 +147,8 @@ def _shallow(op: str, operands: list[x.Expr], most: int = 50) -> x.Expr:
 
 def _union(operands: tuple[x.Expr, ...], frame: Frame) -> x.Expr:
     warn_of_namespace_identity(operands, frame)
+    if len(operands) >= len(_ALL_CHILDREN) and all(step in operands for step in _ALL_CHILDREN):
+        return lower(b.union([*(one for one in operands if one not in _ALL_CHILDREN), x.CHILDREN]), frame)
     steps = [operand for operand in operands if isinstance(operand, x.Step)]
     if len(steps) == len(operands) and not _may_be_namespace(frame):
         # These axes come one after another in document order, so nothing needs sorting.
