@@ -1,4 +1,4 @@
-"""Keep a call that makes elements from being a tail call, whose result an engine may build and then copy.
+"""Keep a call that makes nodes from being a tail call, whose result an engine may build and then copy.
 
 declare function local:para($node) { local:block($node) };   ->   ... { local:block($node), rt:nothing() };
 
@@ -16,7 +16,7 @@ from xslt2xq.xquery import nodes as q
 from xslt2xq.xquery.branches import branches, last_calls
 from xslt2xq.xquery.dependencies import closure, cycles
 
-_ELEMENT = ""
+_NODE = ""
 
 
 def stream_last_calls(stage: Translated) -> Translated | None:
@@ -29,7 +29,7 @@ def stream_last_calls(stage: Translated) -> Translated | None:
 
     def streamed(function: q.Function) -> q.Function:
         copies = any(callee in builders and not behind for callee, behind in last[function.name])
-        if not copies or function.type or function.name in recursive:
+        if not copies or function.name in recursive:
             return function
         return replace(function, body=b.sequence([function.body, b.rt("nothing")]))
 
@@ -37,18 +37,18 @@ def stream_last_calls(stage: Translated) -> Translated | None:
 
 
 def _builders(functions: tuple[q.Function, ...]) -> set[str]:
-    """The functions whose result can be an element that they, or those that they call, have made."""
-    users: dict[str, list[str]] = {_ELEMENT: [], **{function.name: [] for function in functions}}
+    """The functions whose result can be a node that they, or those that they call, have made."""
+    users: dict[str, list[str]] = {_NODE: [], **{function.name: [] for function in functions}}
     for function in functions:
         pending = [function.body]
         while pending:
             match node := pending.pop():
-                case q.DirectElement() | q.Constructor("element"):
-                    users[_ELEMENT].append(function.name)
+                case q.DirectElement() | q.Constructor():
+                    users[_NODE].append(function.name)
                 case x.Call(name) | q.Invoke(x.Call(name)) if name in users:
                     users[name].append(function.name)
                 case x.Sequence(items):
                     pending += items
                 case _:
                     pending += [node.result] if isinstance(node, x.Flwor) else branches(node)
-    return closure([_ELEMENT], users)
+    return closure([_NODE], users)
