@@ -44,9 +44,13 @@ declare function rt:snapshot($items as item()*) as item()* {
 
 (: Of two attributes with one name, the later takes the place of the earlier. One after a child stays an error. :)
 declare function rt:attributes-once($content as item()*) as item()* {
-  let $names := for $item in $content return if ($item instance of attribute()) then local-name($item) else ()
+  let $names :=
+    for $item in $content
+    (: An array may hold anything, so it counts as a name that repeats. :)
+    return if ($item instance of attribute()) then local-name($item) else if ($item instance of array(*)) then ("", "") else ()
   return
     if (count($names) lt 2 or count(distinct-values($names)) eq count($names)) then $content
+    else if (some $item in $content satisfies $item instance of array(*)) then rt:attributes-once(array:flatten($content))
     else
       let $start := rt:before-children($content)
       return (
