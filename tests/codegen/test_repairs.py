@@ -207,3 +207,35 @@ def test_a_repair_keeps_what_is_in_order(case, basex_server):
     assert repairs(case) == 1
     case._replace(peer=None).check("1.0")
     case.check_on_basex(basex_server, "1.0")
+
+
+def calling(body, expected, declared="node()*", before=ID):
+    function = f'''<xsl:function name="f:f" as="{declared}"><xsl:param name="e"/>{body}</xsl:function>'''
+    content = f'<o xsl:exclude-result-prefixes="#all">{before}<xsl:sequence select="f:f(d)"/></o>'
+    return Case(content, expected, function, '<d id="2"><e/></d>')
+
+
+AGAIN = '<xsl:for-each select="$e/*"><xsl:sequence select="f:f(.)"/></xsl:for-each>'
+CHILD = '<a xsl:exclude-result-prefixes="#all"/>'
+
+
+@table(
+    element=calling(CHILD, '<o id="i"><a/></o>'),
+    other_attribute=calling(attribute("k", 1), '<o id="i" k="1"/>', "item()"),
+    recursive=calling(CHILD + AGAIN, '<o id="i"><a/><a/></o>'),
+    atomized=calling(attribute("id", 1), '<o id="i">1</o>', "xs:string"),
+)
+def test_a_function_shows_what_it_writes(case):
+    assert repairs(case, "3.0") == 0
+    case.check("3.0")
+
+
+@table(
+    made=calling(attribute("id", 1), '<o id="1"/>'),
+    selected=calling('<xsl:sequence select="$e/@*"/>', '<o id="2"/>'),
+    copied=calling('<xsl:for-each select="$e/@*"><xsl:copy/></xsl:for-each>', '<o id="2"/>'),
+    in_an_array=calling('<xsl:sequence select="[$e/@id]"/>', '<o id="2"/>', "item()"),
+    in_each_call=calling(attribute("k", value("name($e)")) + AGAIN, '<o k="e"/>', before=""),
+)
+def test_a_function_can_repeat_an_attribute(case):
+    case.check("3.0")

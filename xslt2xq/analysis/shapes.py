@@ -46,7 +46,8 @@ from xslt2xq.xpath.names import QName
 from xslt2xq.xslt import ast
 
 _SILENT = {ast.Note, ast.Variable, ast.Message, ast.Failure, ast.NextIteration}
-_Key = tuple[ast.Template | ast.ForEach | RuleSet | tuple[RuleSet, str], Type]
+_Unit = ast.Template | ast.ForEach | ast.Function
+_Key = tuple[_Unit | RuleSet | tuple[RuleSet, str], Type]
 
 
 class Shapes:
@@ -100,6 +101,9 @@ class Shapes:
     @property
     def has_strays(self) -> bool:
         return bool(self.straying_copies or self.straying_rules)
+
+    def holds_strays(self, body: ast.Body, focus: Type) -> bool:
+        return self.has_strays and bool(self.of(body, focus).strays)
 
     @functools.cached_property
     def straying_rules(self) -> frozenset[ast.Template]:
@@ -230,8 +234,17 @@ class Shapes:
             return Shape(frozenset({BINDINGS}))
         if isinstance(call := select.tree, x.Call) and self._is_missing(call):
             return BLANK
+        # A type that allows attributes converts nothing, so the body tells more.
+        if items.kinds & t.ATTRIBUTE and (function := self._function(select.tree)):
+            return self._unrepaired(function, t.EMPTY)
         shape = looped(select, items, True, [of_nodes(part) for part in _halves(items)])
         return shape.strayed if select in self.straying_copies else shape
+
+    def _function(self, call: x.Expr) -> ast.Function | None:
+        if not isinstance(call, x.Call) or functions.signature(call.name, len(call.args)):
+            return None
+        function = self._program.sheet.functions.get((call.name, len(call.args)))
+        return function if function in self._flow.focus and not function.exslt else None
 
     def _is_missing(self, call: x.Call) -> bool:
         """Reaching a call of another processor's extension is an error."""
@@ -250,7 +263,7 @@ class Shapes:
             return shape._replace(untidy=False) if self._may_repair(template) else shape
         return shape
 
-    def _unrepaired(self, template: ast.Template | ast.ForEach, focus: Type) -> Shape:
+    def _unrepaired(self, template: _Unit, focus: Type) -> Shape:
         coarse = _coarse(focus.kinds, focus.names)
         if focus.kinds == t.ATTRIBUTE:
             coarse = coarse._replace(origins=_namespace(focus))

@@ -103,9 +103,8 @@ def simple_content(
 
 def items_for_text(body: ast.Body, frame: Frame) -> x.Expr:
     """Where only their string values count."""
-    items, shapes = frame._replace(escapable=False).writing(observed=False).body(body), frame.facts.shapes
-    has_strays = shapes.has_strays and shapes.of(body, frame.env.focus).strays
-    return b.rt("strays-unpacked", items) if has_strays else items
+    items = frame._replace(escapable=False).writing(observed=False).body(body)
+    return b.rt("strays-unpacked", items) if frame.facts.shapes.holds_strays(body, frame.env.focus) else items
 
 
 def _may_hold_markers(body: ast.Body, frame: Frame) -> bool:

@@ -104,7 +104,7 @@ class Repaired(ast.Instruction):
 def repaired(node: Repaired, frame: Frame) -> x.Expr:
     content = b.sequence([*node.leading, frame.body(node.body)])
     writes_documents = ast.ResultDocument in frame.facts.program.scopes.instructions
-    if frame.facts.shapes.has_strays and frame.facts.shapes.of(node.body, frame.env.focus).strays:
+    if frame.facts.shapes.holds_strays(node.body, frame.env.focus):
         return b.rt("content-with-strays", content)
     if writes_documents and frame.facts.shapes.of(node.body, frame.env.focus).carries:
         content = b.rt("carried-last", content)
