@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.codegen.cases import IDENTITY, Case, apply, call, named, rule, table, variable
+from tests.codegen.cases import IDENTITY, Case, apply, call, named, rule, table, value, variable
 
 MIXED = '<doc k="1"><!--c--><a n="2">x<?p q?></a><b><c m="3">y</c></b></doc>'
 COPY = "<xsl:copy>{}</xsl:copy>"
@@ -166,3 +166,45 @@ def test_nodes_that_a_repair_has_built_are_serialized_where_they_stand(basex_ser
     assert "document {" not in case.query("1.0")
     case.check("1.0")
     case.check_on_basex(basex_server, "1.0")
+
+
+ATTRIBUTES = '<xsl:copy-of select="@*"/>'
+LEAVES = '<d k="1"><a>x</a><a n="2">y<!--c-->z</a><a><b m="3">u</b>v<c/></a><a/></d>'
+
+
+def passing_on(content, expected, others="", match="*"):
+    return Case(None, expected, rule(match, COPY.format(content)) + others, LEAVES)
+
+
+@pytest.mark.parametrize("version", ["1.0", "3.0"])
+@table(
+    attributes_copied=passing_on(ATTRIBUTES + apply("node()"), LEAVES.replace("<!--c-->", "")),
+    rules_do_not_see_copied_attributes=passing_on(
+        ATTRIBUTES + apply("node()"), LEAVES.replace("<c/>", ""), rule("c") + rule("@m|@k"), "node()"
+    ),
+    children_copied=passing_on(
+        apply("@*") + '<xsl:copy-of select="node()"/>',
+        '<d><a>x</a><a n="2">y<!--c-->z</a><a><b m="3">u</b>v<c/></a><a/></d>',
+        rule("@*") + rule("text()") + rule("c"),
+    ),
+    value=passing_on(value("."), "<a>x</a><a>yz</a><a>uv</a><a/>", match="a"),
+    attributes_and_value=passing_on(
+        ATTRIBUTES + value("."), '<a>x</a><a n="2">yz</a><a>uv</a><a/>', rule("text()"), "a"
+    ),
+    text_copied=passing_on('<xsl:copy-of select="text()"/>', "<a>x</a><a>yz</a><a>v</a><a/>", match="a"),
+)
+def test_content_that_is_copied_or_read_is_passed_on_too(case, version, basex_server):
+    assert "skip_unchanged_subtrees" in case.without_each_optimisation(version)
+    case.check(version)
+    case.check_on_basex(basex_server, version)
+
+
+def test_a_value_that_is_not_escaped_is_no_copy():
+    raw = '<xsl:value-of select="." disable-output-escaping="yes"/>'
+    Case(None, "<a><b/></a>", rule("a", COPY.format(raw)), "<a>&lt;b/></a>").check("1.0")
+
+
+def test_a_mode_that_copies_attributes_and_goes_on_is_left_out():
+    case = Case(apply("d"), LEAVES, rule("node()|@*", COPY.format(ATTRIBUTES + apply("node()"))), LEAVES)
+    assert "apply-templates" not in case.query("1.0")
+    case.check("1.0")

@@ -12,7 +12,7 @@ from xslt2xq.analysis.rules import RuleSet
 from xslt2xq.codegen.copies import copied
 from xslt2xq.codegen.expressions import values, whitespace
 from xslt2xq.codegen.frame import Frame
-from xslt2xq.optimise.identity_rules import BELOW, copied_kinds, is_copied
+from xslt2xq.optimise.identity_rules import BELOW, copying, is_copied
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xslt import ast
 
@@ -33,10 +33,14 @@ def _only_copies(rules: RuleSet) -> bool:
     """Whether nothing but the identity rule can fire, on any child or attribute."""
     if rules.settings.typed:
         return False
+
+    def is_identity(template: ast.Template) -> bool:
+        passed = copying(template, rules.mode)
+        return passed.kinds == BELOW.kinds and not passed.sorts
+
     if rules not in _IS_IDENTITY:
         _IS_IDENTITY[rules] = all(
-            is_copied(bucket, rules)
-            and all(copied_kinds(rule.template, rules.mode) == (BELOW.kinds, False) for rule in bucket.rules)
+            is_copied(bucket, rules) and all(is_identity(rule.template) for rule in bucket.rules)
             for bucket in rules.buckets(BELOW)
         )
     return _IS_IDENTITY[rules]

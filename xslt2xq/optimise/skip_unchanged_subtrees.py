@@ -1,4 +1,4 @@
-"""In a rule that copies its node and goes on below it, first ask whether any other rule could fire there.
+"""In a rule that copies its node and passes on its content, first ask whether any other rule could fire there.
 
 identity rule, <template match="price">   ->   if ($node//price) then ... else $node
 
@@ -10,10 +10,10 @@ from __future__ import annotations
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.rules import Bucket
-from xslt2xq.codegen.copies import copied
+from xslt2xq.codegen.copies import copied, shares_nodes
 from xslt2xq.codegen.expressions import stripping, whitespace
 from xslt2xq.codegen.frame import Frame
-from xslt2xq.optimise.identity_rules import BELOW, copied_kinds, is_copied
+from xslt2xq.optimise.identity_rules import BELOW, copying, is_copied
 from xslt2xq.xpath import nodes as x
 from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
@@ -48,13 +48,20 @@ def _changed_buckets(template: ast.Template, frame: Frame) -> list[Bucket] | Non
     ):
         return None
     rules = frame.facts.program.rules(modes.pop())
-    selected, sorts = copied_kinds(template, rules.mode)
-    if not selected & t.TEXT or rules.settings.typed:
+    passed = copying(template, rules.mode)
+    if not passed.kinds & t.TEXT or rules.settings.typed:
+        return None
+
+    # An element that is rebuilt in any case gains only if that spares applying rules.
+    if not passed.applied and shares_nodes(frame.facts, frame.optimisations):
         return None
 
     def differs(bucket: Bucket) -> bool:
+        kind = t.KINDS[bucket.kind]
+        if not passed.applied & kind:
+            return not passed.kept & kind
         same = is_copied(bucket, rules) and all(rule.template is template for rule in bucket.rules)
-        return not same or not selected & t.KINDS[bucket.kind] or (sorts and bucket.kind != "text")
+        return not same or (passed.sorts and bucket.kind != "text")
 
     general = [bucket for bucket in rules.general_buckets(BELOW) if differs(bucket)]
     other_kinds = BELOW.restricted(~t.kinds_named({bucket.kind for bucket in general}))
