@@ -176,26 +176,26 @@ def looped(select: ast.XPath | None, items: Type, in_order: bool, halves: list[S
         keeps_names
         and not on_attributes.children
         and ordered
-        and (select is None or _from_one_node(select.tree))
+        and (select is None or from_one_node(select.tree))
     ):
         return _elsewhere(both, names).either(BLANK)
     return repeated(both)
 
 
-def _from_one_node(expr: x.Expr) -> bool:
+def from_one_node(expr: x.Expr) -> bool:
     """Whether any attributes selected are the context node's, and come first."""
     match x.unparenthesized(expr):
         case x.Step("attribute" | "child"):
             return True
         case x.Chain("|", operands):
-            return all(map(_from_one_node, operands))
+            return all(map(from_one_node, operands))
         case x.Sequence(parts):
             attributes = list(takewhile(lambda part: _is_along("attribute", part), parts))
             names = {part.test.name for part in attributes if isinstance(part, x.Step)} - {None}
             distinct = len(attributes) in (1, len(names))
             return distinct and all(_is_along("child", part) for part in parts[len(attributes) :])
         case x.Binary("except", left, _) | x.Filter(left, _) | x.Path(x.Symbol("."), left):
-            return _from_one_node(left)
+            return from_one_node(left)
     return False
 
 

@@ -32,6 +32,7 @@ from xslt2xq.analysis.shape import (
     Shape,
     Strays,
     any_of,
+    from_one_node,
     looped,
     of_elements,
     of_nodes,
@@ -171,7 +172,8 @@ class Shapes:
                 return self._copied(select, focus)
             case ast.Copy(select=None):
                 shape = of_nodes(focus.restricted(~t.DOCUMENT))
-                return shape.either(self._body(node.body, focus)) if focus.kinds & t.DOCUMENT else shape
+                root = focus.restricted(t.DOCUMENT)
+                return shape.either(self._body(node.body, root)) if root.kinds else shape
             case ast.Document():
                 return self._body(node.body, focus)._replace(
                     attributes=frozenset(), children=True, untidy=False
@@ -214,6 +216,7 @@ class Shapes:
             if isinstance(node, ast.NextMatch):
                 shape = shape.either(self._rules(rules, items.restricted(focus.kinds)))
             else:
+                items = _within_reach(node.select, items, focus)
                 halves = [self._rules(rules, part) for part in self._selected(node, items, focus)]
                 applied = looped(node.select, items, not node.sorts, halves)
                 aimed = applied.strays and self._is_aimed(rules, items)
@@ -227,7 +230,7 @@ class Shapes:
         return any(one in self._may_stray and self._whole(one).attributes for one in templates)
 
     def _copied(self, select: ast.XPath, focus: Type) -> Shape:
-        items = self._flow.types.get(select, t.ANY)
+        items = _within_reach(select, self._flow.types.get(select, t.ANY), focus)
         if select.tree is x.CONTEXT_ITEM:
             return of_nodes(focus)
         if isinstance(select.tree, x.Step) and select.tree.axis == "namespace":
@@ -350,6 +353,12 @@ def _coarse(kinds: int, names: frozenset[QName] | None) -> Type:
     coarse |= t.CHILD if kinds & t.ELEMENT else t.TEXT if kinds & t.CHILD else 0
     harmless = kinds & t.ELEMENT and names is not None and of_elements(names).methods == XML_METHOD
     return Type(coarse, names=frozenset() if harmless else None)
+
+
+def _within_reach(select: ast.XPath, items: Type, focus: Type) -> Type:
+    """A rule may match elements too, but here it has a document node, which has no attributes."""
+    is_bare = focus.kinds == t.DOCUMENT and from_one_node(select.tree)
+    return items.restricted(~t.ATTRIBUTE) if is_bare else items
 
 
 def _namespace(focus: Type) -> frozenset[object]:

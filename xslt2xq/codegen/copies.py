@@ -16,7 +16,7 @@ from xslt2xq.xquery import nodes as q
 def copied(items: x.Expr, type: t.Type, frame: Frame) -> x.Expr:
     """XQuery copies whatever goes into a constructor, so most copies need no code."""
     if frame.situation.observed and type.kinds & t.NODE:
-        return b.rt("copy", items)
+        return b.text(items) if type.one(t.TEXT) else b.rt("copy", items)
     return as_content(items, type, frame)
 
 
