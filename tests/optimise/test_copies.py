@@ -208,3 +208,50 @@ def test_a_mode_that_copies_attributes_and_goes_on_is_left_out():
     case = Case(apply("d"), LEAVES, rule("node()|@*", COPY.format(ATTRIBUTES + apply("node()"))), LEAVES)
     assert "apply-templates" not in case.query("1.0")
     case.check("1.0")
+
+
+BUILT_IN = '<xsl:mode on-no-match="shallow-copy"/>'
+
+
+@table(
+    element=Case(None, MIXED.replace('<b><c m="3">y</c></b>', "<b/>"), rule("c"), MIXED),
+    attribute=Case(None, MIXED.replace(' m="3"', ""), rule("@m"), MIXED),
+    comment=Case(None, MIXED.replace("<!--c-->", ""), rule("comment()"), MIXED),
+    failed_predicate=Case(None, MIXED.replace("<?p q?>", ""), rule("a[@z]|processing-instruction()"), MIXED),
+    after_next_match=Case(
+        None, "<doc>[<a>[<a/>]</a>]</doc>", rule("a", "[<xsl:next-match/>]"), "<doc><a><a/></a></doc>"
+    ),
+    stripped=Case(None, "<d><a/><b> </b><r><a/></r></d>", '<xsl:strip-space elements="a"/>', SPACED),
+    namespaces=Case(None, '<d xmlns:p="urn:p"><a/></d>', rule("c"), '<d xmlns:p="urn:p"><a/><c/></d>'),
+    below_a_rule_that_keeps_attributes=Case(
+        None,
+        '<d><a m="1"><b/></a></d>',
+        rule("a", COPY.format(ATTRIBUTES + apply("node()"))) + rule("@m"),
+        '<d m="0"><a m="1"><b m="2"/></a></d>',
+    ),
+)
+def test_the_built_in_copy_skips_only_what_no_rule_changes(case, basex_server):
+    case = case._replace(declarations=BUILT_IN + case.declarations)
+    assert "skip_shallow_copies" in case.without_each_optimisation("3.0")
+    case.check("3.0")
+    case.check_on_basex(basex_server, "3.0")
+
+
+def test_a_rule_of_several_modes_minds_the_changes_of_each():
+    current = apply("@*|node()", "", 'mode="#current"')
+    rules = rule("@*|node()", COPY.format(current), 'mode="p q"')
+    rules += rule("c", "", 'mode="p"') + rule("@m", "", 'mode="q"')
+    body = apply("doc/b", "", 'mode="p"') + apply("doc/b", "", 'mode="q"')
+    case = Case(body, "<b/><b><c>y</c></b>", rules, MIXED)
+    assert "skip_unchanged_subtrees" in case.without_each_optimisation("2.0")
+    case.check("2.0")
+
+
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+@pytest.mark.parametrize("content", [apply("@*|node()"), ATTRIBUTES + apply("node()")])
+def test_an_identity_rule_may_match_the_root_too(content, version):
+    rules = rule("/|@*|node()", COPY.format(content)) + rule("c") + rule("comment()")
+    case = Case(None, "<d><a k='1'/></d>".replace("'", '"'), rules, "<!--c--><d><a k='1'/><c/></d>")
+    assert "skip_unchanged_subtrees" in case.without_each_optimisation(version)
+    assert "rt:children" not in case.query(version)
+    case.check(version)

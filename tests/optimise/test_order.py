@@ -42,6 +42,7 @@ CASES = {
     "dispatch_in_place": Case(apply("doc/a"), "21", rule("a", N)),
     "handle_leaves_in_place": Case(None, "...", rule("*", apply("node()")) + rule("text()", ".")),
     "skip_unchanged_subtrees": Case(None, WITHOUT_B, IDENTITY + rule("b")),
+    "skip_shallow_copies": Case(None, WITHOUT_B, '<xsl:mode on-no-match="shallow-copy"/>' + rule("b")),
     "loop_over_siblings": Case(apply("doc/a[1]"), "21", rule("a", N + apply("following-sibling::a[1]"))),
     "look_up_names": Case(None, "x10z", "".join(rule(f"e{n}", n) for n in range(40)) + rule("b", N)),
     "skip_silent_walk": Case(None, "10", rule("text()") + rule("b", N)),
@@ -85,8 +86,9 @@ CASES = {
 def test_an_optimisation_changes_the_query_and_not_the_result(name):
     case = CASES[name]
     target = "basex" if name == "reuse_namespace_nodes" else "standard"
-    assert case.without_each_optimisation("1.0", target=target)[name] != case.query("1.0", target=target)
-    case.check("1.0")
+    version = "3.0" if "xsl:mode" in case.declarations else "1.0"
+    assert case.without_each_optimisation(version, target=target)[name] != case.query(version, target=target)
+    case.check(version)
 
 
 def test_every_rule_in_the_folder_is_listed(repository):

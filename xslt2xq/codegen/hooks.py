@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from xslt2xq.analysis.flow import Flow
 from xslt2xq.analysis.program import Program
@@ -29,6 +29,8 @@ CHOICE_OF_RULE: Hook[[RuleSet, list[Bucket], Mapping[QName, x.Expr] | None, Fram
 """Firing the best rule among the buckets of one kind of node, with these parameters."""
 BUILT_IN_CHILDREN: Hook[[RuleSet, Frame], x.Expr] = Hook()
 """The nodes to which a built-in rule applies the mode."""
+SHALLOW_COPY: Hook[[RuleSet, Callable[[Frame], x.Expr], Frame], x.Expr] = Hook()
+"""The built-in rule's copy of an element in this mode, given a way to make the usual code."""
 SORTED: Hook[[x.Expr, Sequence[ast.Sort]], x.Expr] = Hook()
 """The items in order."""
 ATTRIBUTES_APART: Hook[[ast.Instruction, Frame], tuple[ast.Instruction, ast.Instruction]] = Hook()

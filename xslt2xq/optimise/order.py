@@ -31,6 +31,7 @@ from xslt2xq.optimise.serialize_in_place import serialize_in_place
 from xslt2xq.optimise.share_attribute_lists import share_attribute_lists
 from xslt2xq.optimise.shelve_documents import shelve_documents
 from xslt2xq.optimise.shelve_listed_documents import shelve_listed_documents
+from xslt2xq.optimise.skip_shallow_copies import skip_shallow_copies
 from xslt2xq.optimise.skip_silent_walk import skip_silent_walk
 from xslt2xq.optimise.skip_unchanged_subtrees import skip_unchanged_subtrees
 from xslt2xq.optimise.spare_helpers import spare_helpers
@@ -48,6 +49,7 @@ OPTIMISATIONS = (
     hooks.FIRED_RULE.offered(copy_leaves_in_place),
     hooks.CHOICE_OF_RULE.offered(look_up_names),
     hooks.BUILT_IN_CHILDREN.offered(skip_silent_walk),
+    hooks.SHALLOW_COPY.offered(skip_shallow_copies),
     hooks.SORTED.offered(reverse_by_position),
     hooks.ATTRIBUTES_APART.offered(repair_attributes_alone),
     hooks.REPAIR.offered(repair_several_attributes),
@@ -84,6 +86,7 @@ _OBSCURING = {
     repair_several_attributes,
     handle_leaves_in_place,
     skip_unchanged_subtrees,
+    skip_shallow_copies,
     loop_over_siblings,
     look_up_names,
     skip_silent_walk,

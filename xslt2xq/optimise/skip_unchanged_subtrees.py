@@ -1,103 +1,32 @@
-"""In a rule that copies its node and passes on its content, first ask whether any other rule could fire there.
+"""In a rule that copies its node and its content, first ask whether any other rule could fire there.
 
 identity rule, <template match="price">   ->   if ($node//price) then ... else $node
-
-A search below each element pays only as one quick scan for a name. For anything else it goes down two
-levels at most, which is where most of a document is, and keeps the cost linear.
 """
 
 from __future__ import annotations
 
 from xslt2xq.analysis import types as t
-from xslt2xq.analysis.rules import Bucket
-from xslt2xq.codegen.copies import copied, shares_nodes
-from xslt2xq.codegen.expressions import stripping, whitespace
+from xslt2xq.codegen.copies import shares_nodes
 from xslt2xq.codegen.frame import Frame
-from xslt2xq.optimise.identity_rules import BELOW, copying, is_copied
+from xslt2xq.optimise.identity_rules import BELOW, copying
+from xslt2xq.optimise.unchanged import changed_buckets, unless_unchanged
 from xslt2xq.xpath import nodes as x
-from xslt2xq.xquery import build as b
 from xslt2xq.xslt import ast
-
-_MOST_SEARCHES = 4
-_ELEMENTS = x.Step("child", x.NodeTest("element"))
 
 
 def skip_unchanged_subtrees(template: ast.Template, frame: Frame) -> x.Expr | None:
-    different = _changed_buckets(template, frame)
-    if different is None or any(bucket.kind == "text" for bucket in different):
+    modes, focus = sorted({mode for mode, _ in frame.facts.flow.fired.get(template, ())}), frame.env.focus
+    if not modes or frame.situation.observed or template.name:
         return None
-    spaced = whitespace.may_be_unstripped(frame.env.focus, frame)
-    if len(different) == 1 and different[0].kind == "element" and different[0].name and not spaced:
-        changes = b.path(frame.node, x.DESCENDANT_OR_SELF, _step_to(different[0]))
-        frame = frame._replace(is_general=False)
-    else:
-        changes = _changes_nearby(different, spaced, frame)
-    frame.builder.uses.whole_copies.add(frame.builder.caller)
-    return b.if_(changes, frame.body(template.body), copied(x.VarRef(frame.node), frame.env.focus, frame))
-
-
-def _changed_buckets(template: ast.Template, frame: Frame) -> list[Bucket] | None:
-    """Those whose nodes may not come out as they are; None unless this is such a rule."""
-    modes, focus = {mode for mode, _ in frame.facts.flow.fired.get(template, ())}, frame.env.focus
-    if (
-        len(modes) != 1
-        or frame.situation.observed
-        or template.name
-        or not focus.kinds & t.ELEMENT
-        or not focus.only(BELOW.kinds)
-    ):
+    if not focus.kinds & t.ELEMENT or not focus.only(BELOW.kinds | t.DOCUMENT):
         return None
-    rules = frame.facts.program.rules(modes.pop())
-    passed = copying(template, rules.mode)
-    if not passed.kinds & t.TEXT or rules.settings.typed:
-        return None
-
-    # An element that is rebuilt in any case gains only if that spares applying rules.
-    if not passed.applied and shares_nodes(frame.facts, frame.optimisations):
-        return None
-
-    def differs(bucket: Bucket) -> bool:
-        kind = t.KINDS[bucket.kind]
-        if not passed.applied & kind:
-            return not passed.kept & kind
-        same = is_copied(bucket, rules) and all(rule.template is template for rule in bucket.rules)
-        return not same or (passed.sorts and bucket.kind != "text")
-
-    general = [bucket for bucket in rules.general_buckets(BELOW) if differs(bucket)]
-    other_kinds = BELOW.restricted(~t.kinds_named({bucket.kind for bucket in general}))
-    return general + [bucket for bucket in rules.buckets(other_kinds) if bucket.name and differs(bucket)]
-
-
-def _changes_nearby(different: list[Bucket], spaced: bool, frame: Frame) -> x.Expr:
-    """False only for an unchanged leaf, or an unchanged element whose children are all leaves."""
-    if not different and not spaced:
-        return b.FALSE
-    kinds = dict.fromkeys(bucket.kind for bucket in different)
-    steps = {kind: _steps_to([one for one in different if one.kind == kind], frame) for kind in kinds}
-    children = steps.pop("element", [])
-    own = [step for some in steps.values() for step in some]
-    if spaced or children == [_ELEMENTS]:
-        node = x.VarRef(frame.node)
-        loses_space = (
-            whitespace.is_listed(node, frame) or b.path(node, stripping.WHITESPACE) if spaced else b.FALSE
-        )
-        return b.any_of([*(b.path(node, step) for step in (_ELEMENTS, *own)), loses_space])
-    near = (b.path(frame.node, step) for step in (*children, *own))
-    below = (b.path(frame.node, _ELEMENTS, step) for step in own)
-    return b.any_of([b.path(frame.node, _ELEMENTS, _ELEMENTS), *near, *below])
-
-
-def _steps_to(buckets: list[Bucket], frame: Frame) -> list[x.Expr]:
-    """To the nodes of these buckets, which are of one kind, and maybe to their namesakes."""
-    if len(buckets) <= _MOST_SEARCHES:
-        return [_step_to(bucket) for bucket in buckets]
-    kind = buckets[0].kind
-    names = b.mapping({bucket.name.local: True for bucket in buckets if bucket.name})
-    changed = frame.builder.constant(f"changed-{kind}s", names)
-    return [b.filtered(_step_to(buckets[0]._replace(name=None)), b.get(changed, b.fn("local-name")))]
-
-
-def _step_to(bucket: Bucket) -> x.Step:
-    name = bucket.name
-    test = x.NodeTest(bucket.kind, name.uri, name.local, name.prefix) if name else x.NodeTest(bucket.kind)
-    return x.Step("attribute" if bucket.kind == "attribute" else "child", test)
+    changed = []
+    for rules in map(frame.facts.program.rules, modes):
+        passed = copying(template, rules.mode)
+        if not passed.kinds & t.TEXT or rules.settings.typed:
+            return None
+        # An element that is rebuilt in any case gains only if that spares applying rules.
+        if not passed.applied and shares_nodes(frame.facts, frame.optimisations):
+            return None
+        changed += changed_buckets(template, passed, rules)
+    return unless_unchanged(changed, lambda inside: inside.body(template.body), frame)

@@ -9,7 +9,7 @@ from xslt2xq.analysis import types as t
 from xslt2xq.analysis.flow import Situation
 from xslt2xq.analysis.rules import Bucket, Rule, RuleSet, bucket_type, built_in_selection
 from xslt2xq.codegen import hooks, implicit, naming
-from xslt2xq.codegen.copies import as_content, copied_namespaces
+from xslt2xq.codegen.copies import copied, copied_namespaces
 from xslt2xq.codegen.dispatch import large_modes
 from xslt2xq.codegen.dispatch.strategies import rule_test
 from xslt2xq.codegen.expressions import originals, whitespace
@@ -260,11 +260,7 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
         return x.If(b.instance_of(node, x.FunctionTest("array")), members, other.get(action, x.EMPTY))
     if not built_in_selection(rules.settings, frame.env.focus).kinds:
         if action in ("deep-copy", "shallow-copy") or (action, kind) == ("text-only-copy", "text"):
-            return (
-                remembering(b.rt("copy", node))
-                if observed
-                else as_content(node, frame.env.focus, frame.writing(observed=False))
-            )
+            return remembering(copied(node, frame.env.focus, frame.writing(observed=observed)))
         return b.text(b.fn("string", node)) if (action, kind) == ("text-only-copy", "attribute") else x.EMPTY
     children = applied(
         frame.optimisations.first(hooks.BUILT_IN_CHILDREN, frame.facts.program.rules(rules.mode), frame)
@@ -287,6 +283,10 @@ def _built_in(rules: RuleSet, kind: str, supplied: Supplied, frame: Frame) -> x.
             if mixed
             else b.sequence([b.rt("attributes-once", attributes), children])
         )
-    namespaces = copied_namespaces(frame._replace(is_general=True))
-    copy = q.Constructor("element", b.sequence([namespaces, content]), None, b.fn("node-name", node))
-    return remembering(copy)
+
+    def rebuilt(inside: Frame) -> x.Expr:
+        everything = b.sequence([copied_namespaces(inside), content])
+        return q.Constructor("element", everything, None, b.fn("node-name", node))
+
+    frame = frame.writing(observed=observed)._replace(is_general=True)
+    return remembering(frame.optimisations.first(hooks.SHALLOW_COPY, whole, rebuilt, frame) or rebuilt(frame))
