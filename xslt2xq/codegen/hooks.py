@@ -31,6 +31,8 @@ BUILT_IN_CHILDREN: Hook[[RuleSet, Frame], x.Expr] = Hook()
 """The nodes to which a built-in rule applies the mode."""
 SHALLOW_COPY: Hook[[RuleSet, Callable[[Frame], x.Expr], Frame], x.Expr] = Hook()
 """The built-in rule's copy of an element in this mode, given a way to make the usual code."""
+VARIABLES: Hook[[Sequence[x.Let], x.Expr], list[x.Let]] = Hook()
+"""Some local variables, given the code that follows them."""
 SORTED: Hook[[x.Expr, Sequence[ast.Sort]], x.Expr] = Hook()
 """The items in order."""
 ATTRIBUTES_APART: Hook[[ast.Instruction, Frame], tuple[ast.Instruction, ast.Instruction]] = Hook()

@@ -35,6 +35,7 @@ from xslt2xq.optimise.skip_shallow_copies import skip_shallow_copies
 from xslt2xq.optimise.skip_silent_walk import skip_silent_walk
 from xslt2xq.optimise.skip_unchanged_subtrees import skip_unchanged_subtrees
 from xslt2xq.optimise.spare_helpers import spare_helpers
+from xslt2xq.optimise.stop_at_the_first import stop_at_the_first
 from xslt2xq.optimise.stream_last_calls import stream_last_calls
 from xslt2xq.optimise.strip_in_the_walk import strip_in_the_walk
 from xslt2xq.optimise.trust_node_names import trust_node_names
@@ -50,6 +51,7 @@ OPTIMISATIONS = (
     hooks.CHOICE_OF_RULE.offered(look_up_names),
     hooks.BUILT_IN_CHILDREN.offered(skip_silent_walk),
     hooks.SHALLOW_COPY.offered(skip_shallow_copies),
+    hooks.VARIABLES.offered(stop_at_the_first),
     hooks.SORTED.offered(reverse_by_position),
     hooks.ATTRIBUTES_APART.offered(repair_attributes_alone),
     hooks.REPAIR.offered(repair_several_attributes),
@@ -93,6 +95,7 @@ _OBSCURING = {
     inline_small_rules,
     pass_parents,
     read_nodes_as_strings,
+    stop_at_the_first,
     stream_last_calls,
     strip_in_the_walk,
     leave_look_ups_unstripped,

@@ -7,6 +7,7 @@ from typing import Any
 
 from xslt2xq.analysis import types as t
 from xslt2xq.analysis.scopes import ERROR_VARIABLES
+from xslt2xq.codegen import hooks
 from xslt2xq.codegen.copies import as_content
 from xslt2xq.codegen.expressions import engine_numbers, values
 from xslt2xq.codegen.frame import Frame
@@ -92,7 +93,8 @@ def _nested(runs: list[_Run], frame: Frame) -> x.Expr:
         return x.Flwor(tuple(clauses), b.sequence(pieces))
     result: x.Expr = x.EMPTY
     for lets, items in reversed(groups):
-        result = b.flwor(lets, b.sequence([*items, result]))
+        scope = b.sequence([*items, result])
+        result = b.flwor(frame.optimisations.first(hooks.VARIABLES, lets, scope) or lets, scope)
     return result
 
 
