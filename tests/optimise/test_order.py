@@ -46,6 +46,7 @@ CASES = {
     "loop_over_siblings": Case(apply("doc/a[1]"), "21", rule("a", N + apply("following-sibling::a[1]"))),
     "look_up_names": Case(None, "x10z", "".join(rule(f"e{n}", n) for n in range(40)) + rule("b", N)),
     "skip_silent_walk": Case(None, "10", rule("text()") + rule("b", N)),
+    "skip_silent_rules": Case(None, "10", rule("*", apply("*")) + rule("b", N)),
     "stop_at_the_first": Case(let("v", "//a") + value("$v"), "x"),
     "reverse_by_position": Case(each("doc/*", BACKWARDS + N), "1;10;2;"),
     "repair_attributes_alone": Case(

@@ -69,10 +69,10 @@ def _parts(node: ast.Instruction, mode: QName) -> list[Copying]:
 
 def _selections(select: ast.XPath) -> list[int]:
     tree = x.unparenthesized(select.tree)
-    return [*map(_selected_kinds, tree.items if isinstance(tree, x.Sequence) else (tree,))]
+    return [*map(selected_kinds, tree.items if isinstance(tree, x.Sequence) else (tree,))]
 
 
-def _selected_kinds(select: x.Expr) -> int:
+def selected_kinds(select: x.Expr) -> int:
     """The kinds of which it selects every child or attribute; none if it is not that simple."""
     kinds = 0
     for step in alternatives(select):

@@ -32,6 +32,7 @@ from xslt2xq.optimise.share_attribute_lists import share_attribute_lists
 from xslt2xq.optimise.shelve_documents import shelve_documents
 from xslt2xq.optimise.shelve_listed_documents import shelve_listed_documents
 from xslt2xq.optimise.skip_shallow_copies import skip_shallow_copies
+from xslt2xq.optimise.skip_silent_rules import skip_silent_rules
 from xslt2xq.optimise.skip_silent_walk import skip_silent_walk
 from xslt2xq.optimise.skip_unchanged_subtrees import skip_unchanged_subtrees
 from xslt2xq.optimise.spare_helpers import spare_helpers
@@ -47,6 +48,7 @@ OPTIMISATIONS = (
     hooks.APPLY_TEMPLATES.offered(handle_leaves_in_place),
     hooks.TEMPLATE_BODY.offered(skip_unchanged_subtrees),
     hooks.TEMPLATE_BODY.offered(loop_over_siblings),
+    hooks.TEMPLATE_BODY.offered(skip_silent_rules),
     hooks.FIRED_RULE.offered(copy_leaves_in_place),
     hooks.CHOICE_OF_RULE.offered(look_up_names),
     hooks.BUILT_IN_CHILDREN.offered(skip_silent_walk),
@@ -91,6 +93,7 @@ _OBSCURING = {
     skip_shallow_copies,
     loop_over_siblings,
     look_up_names,
+    skip_silent_rules,
     skip_silent_walk,
     inline_small_rules,
     pass_parents,
