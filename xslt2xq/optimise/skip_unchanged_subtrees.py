@@ -6,7 +6,6 @@ identity rule, <template match="price">   ->   if ($node//price) then ... else $
 from __future__ import annotations
 
 from xslt2xq.analysis import types as t
-from xslt2xq.codegen.copies import shares_nodes
 from xslt2xq.codegen.frame import Frame
 from xslt2xq.optimise.identity_rules import BELOW, copying
 from xslt2xq.optimise.unchanged import changed_buckets, unless_unchanged
@@ -25,8 +24,7 @@ def skip_unchanged_subtrees(template: ast.Template, frame: Frame) -> x.Expr | No
         passed = copying(template, rules.mode)
         if not passed.kinds & t.TEXT or rules.settings.typed:
             return None
-        # An element that is rebuilt in any case gains only if that spares applying rules.
-        if not passed.applied and shares_nodes(frame.facts, frame.optimisations):
-            return None
         changed += changed_buckets(template, passed, rules)
-    return unless_unchanged(changed, lambda inside: inside.body(template.body), frame)
+    return unless_unchanged(
+        changed, lambda inside: inside.body(template.body), frame, keeps=bool(passed.kept)
+    )

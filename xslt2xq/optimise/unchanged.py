@@ -40,8 +40,13 @@ def changed_buckets(template: ast.Template | None, passed: Copying, rules: RuleS
 
 
 def unless_unchanged(
-    changed: Iterable[Bucket], rebuilt: Callable[[Frame], x.Expr], frame: Frame
+    changed: Iterable[Bucket], rebuilt: Callable[[Frame], x.Expr], frame: Frame, *, keeps: bool = False
 ) -> x.Expr | None:
+    """`keeps` says that the rule copies some of the content without applying rules to it."""
+
+    def whole(inside: Frame) -> x.Expr:
+        return copied(x.VarRef(inside.node), inside.env.focus, inside)
+
     found = {(bucket.kind, bucket.name): bucket for bucket in changed}
     different = [one for one in found.values() if not one.name or (one.kind, None) not in found]
     if any(bucket.kind == "text" for bucket in different):
@@ -50,12 +55,14 @@ def unless_unchanged(
     if len(different) == 1 and different[0].kind == "element" and different[0].name and not spaced:
         changes = b.path(frame.node, x.DESCENDANT_OR_SELF, _step_to(different[0]))
         frame = frame._replace(is_general=False)
+    elif different and whole(frame) != x.VarRef(frame.node) and (keeps or ("element", None) in found):
+        return None  # where the engine rebuilds even an unchanged element, this would spare too little
     else:
         changes = _changes_nearby(different, spaced, frame)
     if frame.env.focus.kinds & t.DOCUMENT:
         changes = b.any_of([changes, b.instance_of(frame.node, x.NodeTest("document-node"))])
     frame.builder.uses.whole_copies.add(frame.builder.caller)
-    return b.if_(changes, rebuilt(frame), copied(x.VarRef(frame.node), frame.env.focus, frame))
+    return b.if_(changes, rebuilt(frame), whole(frame))
 
 
 def _changes_nearby(different: list[Bucket], spaced: bool, frame: Frame) -> x.Expr:
