@@ -255,3 +255,9 @@ def test_an_identity_rule_may_match_the_root_too(content, version):
     assert "skip_unchanged_subtrees" in case.without_each_optimisation(version)
     assert "rt:children" not in case.query(version)
     case.check(version)
+
+
+@pytest.mark.parametrize("others", [rule("comment()"), rule("c") + rule("@m")])
+def test_a_child_with_a_prefix_inherits_the_default_namespace_that_it_had_undeclared(others):
+    start = '<s:a xmlns="urn:d" xmlns:s="urn:s">'
+    Case(None, f"{start}<s:b/></s:a>", IDENTITY + others, f'{start}<s:b xmlns=""/></s:a>').check("2.0")

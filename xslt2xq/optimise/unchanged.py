@@ -81,7 +81,16 @@ def _changes_nearby(different: list[Bucket], spaced: bool, frame: Frame) -> x.Ex
         return b.any_of([*(b.path(node, step) for step in (_ELEMENTS, *own)), loses_space])
     near = (b.path(frame.node, step) for step in (*children, *own))
     below = (b.path(frame.node, _ELEMENTS, step) for step in own)
-    return b.any_of([b.path(frame.node, _ELEMENTS, _ELEMENTS), *near, *below])
+    return b.any_of([b.path(frame.node, _ELEMENTS, _ELEMENTS), *near, *below, _undeclares(frame)])
+
+
+def _undeclares(frame: Frame) -> x.Expr:
+    """Whether a child has xmlns="". A whole copy keeps that, but a rebuilt child inherits."""
+    if not frame.facts.dialect.copies_inherited_namespaces:
+        return b.FALSE
+    own, of_child = (b.fn("namespace-uri-for-prefix", "", one) for one in (frame.node, x.CONTEXT_ITEM))
+    lacking = b.path(frame.node, b.filtered(_ELEMENTS, b.not_(of_child)))
+    return b.all_of([b.path(frame.node, _ELEMENTS), own, lacking])
 
 
 def _steps_to(buckets: list[Bucket], frame: Frame) -> list[x.Expr]:
