@@ -3,8 +3,10 @@
 import re
 
 import pytest
+from lxml import etree
 
 from tests.codegen.cases import IDENTITY, Case, apply, call, named, rule, table, value, variable
+from tests.running import run_on_basex, sheet
 
 MIXED = '<doc k="1"><!--c--><a n="2">x<?p q?></a><b><c m="3">y</c></b></doc>'
 COPY = "<xsl:copy>{}</xsl:copy>"
@@ -261,3 +263,10 @@ def test_an_identity_rule_may_match_the_root_too(content, version):
 def test_a_child_with_a_prefix_inherits_the_default_namespace_that_it_had_undeclared(others):
     start = '<s:a xmlns="urn:d" xmlns:s="urn:s">'
     Case(None, f"{start}<s:b/></s:a>", IDENTITY + others, f'{start}<s:b xmlns=""/></s:a>').check("2.0")
+
+
+def test_such_a_child_inherits_on_basex_where_the_rule_copies_attributes(basex_server):
+    start = '<s:a xmlns="urn:d" xmlns:s="urn:s">'
+    identity = rule("*", COPY.format(ATTRIBUTES + apply("node()")))
+    found = run_on_basex(basex_server, sheet(identity, "2.0"), f'{start}<s:b xmlns=""/></s:a>')
+    assert etree.fromstring(found)[0].nsmap[None] == "urn:d"

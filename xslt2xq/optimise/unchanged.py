@@ -55,8 +55,10 @@ def unless_unchanged(
     if len(different) == 1 and different[0].kind == "element" and different[0].name and not spaced:
         changes = b.path(frame.node, x.DESCENDANT_OR_SELF, _step_to(different[0]))
         frame = frame._replace(is_general=False)
-    elif different and whole(frame) != x.VarRef(frame.node) and (keeps or ("element", None) in found):
-        return None  # where the engine rebuilds even an unchanged element, this would spare too little
+    elif different and keeps and not frame.facts.dialect.copies_inherited_namespaces:
+        return None  # on such an engine it spares too little, and a copy does not inherit a default namespace
+    elif ("element", None) in found and whole(frame) != x.VarRef(frame.node):
+        return None  # the engine rebuilds even an unchanged leaf
     else:
         changes = _changes_nearby(different, spaced, frame)
     if frame.env.focus.kinds & t.DOCUMENT:
